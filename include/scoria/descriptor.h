@@ -1,0 +1,45 @@
+/*
+ * Descriptor sets as shaders read them. A set is flat memory, in which a binding is an array at an
+ * offset that its layout gives. An inline uniform block is its own bytes.
+ */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "scoria/limits.h"
+#include "scoria/texture.h"
+
+/* A null descriptor is all zero. */
+struct sc_buffer_descriptor {
+    uint8_t *address;
+    uint64_t size; /* Bytes; below 4 GiB. A dynamic offset moves the address and keeps the size. */
+};
+
+/* Images, samplers, both together, and texel buffers. A null descriptor has the null view. */
+struct sc_image_descriptor {
+    const struct sc_view *view;
+    const struct sc_sampler *sampler;
+    sc_sample_function *sample; /* Suits this view with this sampler, if both are here. */
+};
+
+/* Has no padding, so that it can be hashed. */
+struct sc_binding_layout {
+    uint32_t binding;
+    VkDescriptorType type;
+    uint32_t count;         /* Elements, at most; bytes for an inline uniform block. */
+    uint32_t offset;        /* Bytes from the start of the set. */
+    uint32_t stride;        /* Bytes between elements. */
+    uint32_t dynamic_index; /* Of the first element, among the dynamic offsets of the set. */
+};
+
+struct sc_set_layout {
+    const struct sc_binding_layout *bindings; /* By rising binding number. */
+    uint32_t binding_count;
+};
+
+/* What is bound at one bind point. */
+struct sc_bindings {
+    const uint8_t *sets[SC_MAX_DESCRIPTOR_SETS];
+    const uint32_t *dynamic_offsets[SC_MAX_DESCRIPTOR_SETS];
+    uint8_t push_constants[SC_MAX_PUSH_CONSTANT_BYTES];
+};

@@ -1,0 +1,30 @@
+/* The limits that size the driver's arrays. The device reports these same numbers. */
+#pragma once
+
+#define SC_MAX_DESCRIPTOR_SETS 8
+#define SC_MAX_PUSH_CONSTANT_BYTES 256
+#define SC_MAX_PUSH_DESCRIPTORS 32
+
+#define SC_MAX_WORKGROUP_INVOCATIONS 1024
+#define SC_MAX_SHARED_BYTES 65536
+
+#define SC_MAX_VERTEX_BINDINGS 32
+#define SC_MAX_VERTEX_ATTRIBUTES 32
+#define SC_MAX_LOCATIONS 32
+#define SC_MAX_DISTANCES 8 /* Clip and cull distances, each and together. */
+#define SC_MAX_PATCH_VERTICES 32
+#define SC_MAX_TESSELLATION_LEVEL 64
+#define SC_MAX_GEOMETRY_VERTICES 1024
+#define SC_MAX_FEEDBACK_BUFFERS 4
+#define SC_MAX_STREAMS 4
+#define SC_MAX_VIEWPORTS 16
+#define SC_MAX_VIEWS 16
+
+#define SC_SUBPIXEL_BITS 8
+#define SC_MAX_COLOR_ATTACHMENTS 8
+#define SC_MAX_SAMPLES 8
+
+#define SC_MAX_IMAGE_SIDE 16384
+#define SC_MAX_MIP_LEVELS 15
+#define SC_MAX_LAYERS 2048
+#define SC_MAX_PLANES 3

@@ -1,0 +1,96 @@
+/* What the executor hands to the renderer: one rendering, and the draws inside it. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "scoria/graphics_state.h"
+#include "scoria/shader.h"
+#include "scoria/surface.h"
+
+/* Slice 0 of a surface is layer 0, or view 0, of the rendering. */
+struct sc_attachment {
+    struct sc_surface surface;
+    struct sc_surface resolve;
+    VkResolveModeFlagBits resolve_mode;
+    VkAttachmentLoadOp load_op;
+    VkAttachmentStoreOp store_op;
+    VkClearValue clear_value;
+};
+
+struct sc_rendering {
+    VkRect2D area;
+    uint32_t layer_count;
+    uint32_t view_mask;
+    uint32_t color_count;
+    struct sc_attachment colors[SC_MAX_COLOR_ATTACHMENTS];
+    struct sc_attachment depth, stencil;
+};
+
+/* The first are in the order of the bits of VkQueryPipelineStatisticFlags. */
+enum sc_counter {
+    SC_COUNT_INPUT_VERTICES,
+    SC_COUNT_INPUT_PRIMITIVES,
+    SC_COUNT_VERTEX_INVOCATIONS,
+    SC_COUNT_GEOMETRY_INVOCATIONS,
+    SC_COUNT_GEOMETRY_PRIMITIVES,
+    SC_COUNT_CLIPPING_INVOCATIONS,
+    SC_COUNT_CLIPPING_PRIMITIVES,
+    SC_COUNT_FRAGMENT_INVOCATIONS,
+    SC_COUNT_CONTROL_PATCHES,
+    SC_COUNT_EVALUATION_INVOCATIONS,
+    SC_COUNT_COMPUTE_INVOCATIONS,
+    SC_COUNT_SAMPLES_PASSED,
+    SC_COUNT_PRIMITIVES_GENERATED, /* This and those below: one for each stream. */
+    SC_COUNT_FEEDBACK_WRITTEN = SC_COUNT_PRIMITIVES_GENERATED + SC_MAX_STREAMS,
+    SC_COUNT_FEEDBACK_NEEDED = SC_COUNT_FEEDBACK_WRITTEN + SC_MAX_STREAMS,
+    SC_COUNTER_COUNT = SC_COUNT_FEEDBACK_NEEDED + SC_MAX_STREAMS,
+};
+
+/* Totals that only grow. A query is the difference between two readings, each after a flush. */
+struct sc_counters {
+    _Atomic uint64_t totals[SC_COUNTER_COUNT];
+};
+
+/* A null buffer is all zero. Vertex and index reads never leave the range. */
+struct sc_buffer_range {
+    uint8_t *address;
+    uint64_t size;
+};
+
+/* The renderer advances `offsets`, which are up to date after a flush. */
+struct sc_feedback {
+    struct sc_buffer_range buffers[SC_MAX_FEEDBACK_BUFFERS];
+    uint64_t offsets[SC_MAX_FEEDBACK_BUFFERS];
+};
+
+/* The members of sc_draw_state that may differ from those of the last draw. */
+enum sc_changed {
+    SC_CHANGED_SHADERS = 1 << 0,
+    SC_CHANGED_GEOMETRY_STATE = 1 << 1,
+    SC_CHANGED_FRAGMENT_STATE = 1 << 2,
+    SC_CHANGED_BINDINGS = 1 << 3,
+    SC_CHANGED_VERTEX_BUFFERS = 1 << 4,
+    SC_CHANGED_EVERYTHING = (1 << 5) - 1,
+};
+
+/* The executor's. The renderer copies what changed; what it points to must last until a flush. */
+struct sc_draw_state {
+    const struct sc_shader *shaders[SC_GRAPHICS_STAGES]; /* Null where a stage is absent. */
+    struct sc_graphics_state fixed;
+    struct sc_bindings bindings;
+    struct sc_buffer_range vertex_buffers[SC_MAX_VERTEX_BINDINGS];
+    uint32_t changed;
+};
+
+struct sc_draw {
+    uint32_t count; /* Vertices or indices. */
+    uint32_t first;
+    uint32_t instance_count;
+    uint32_t first_instance;
+    int32_t vertex_offset;
+    uint32_t draw_index;
+    uint32_t index_size; /* Bytes; zero if the draw is not indexed. */
+    struct sc_buffer_range indices;
+    struct sc_counters *counters; /* Null unless a query is active. */
+    struct sc_feedback *feedback; /* Null unless transform feedback is active. */
+};

@@ -1,0 +1,7 @@
+/* Messages for the user. Any thread may log; lines never interleave. */
+#pragma once
+
+#include "base/macros.h"
+
+/* Writes "scoria: ", the message and a newline to standard error. Control characters become '?'. */
+void sc_log(const char *format, ...) SC_PRINTF(1, 2);

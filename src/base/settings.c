@@ -1,0 +1,140 @@
+#include "base/settings.h"
+
+#include <ctype.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/log.h"
+
+static bool means_off(const char *value)
+{
+    return !strcasecmp(value, "off") || !strcasecmp(value, "no") || !strcasecmp(value, "false") ||
+           !strcmp(value, "0");
+}
+
+static bool means_on(const char *value)
+{
+    return !strcasecmp(value, "on") || !strcasecmp(value, "yes") || !strcasecmp(value, "true") ||
+           !strcmp(value, "1");
+}
+
+static bool parse_threads(struct sc_settings *settings, const char *value)
+{
+    char *rest;
+    long count = strtol(value, &rest, 10);
+
+    if (*rest || count < 1 || count > SC_MAX_THREADS)
+        return false;
+    settings->thread_count = count;
+    return true;
+}
+
+static bool parse_isa(struct sc_settings *settings, const char *value)
+{
+    for (enum sc_isa isa = SC_ISA_BASELINE; isa <= SC_ISA_AVX512; isa++) {
+        if (!strcasecmp(value, sc_isa_name(isa))) {
+            settings->isa = SC_MIN(isa, settings->isa);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Someone who writes "1" wants something turned on, not a folder of that name. */
+static bool parse_folder(char folder[PATH_MAX], const char *value)
+{
+    if (means_on(value))
+        return false;
+    snprintf(folder, PATH_MAX, "%s", means_off(value) ? "" : value);
+    return true;
+}
+
+static bool parse_cache(struct sc_settings *settings, const char *value)
+{
+    return means_on(value) || parse_folder(settings->cache_folder, value);
+}
+
+static bool parse_frames(struct sc_settings *settings, const char *value)
+{
+    return parse_folder(settings->frames_folder, value);
+}
+
+static bool parse_dump(struct sc_settings *settings, const char *value)
+{
+    return parse_folder(settings->dump_folder, value);
+}
+
+static const struct variable {
+    const char *name;
+    bool (*parse)(struct sc_settings *settings, const char *value);
+    const char *accepted;
+} variables[] = {
+    {"SCORIA_THREADS", parse_threads, "a whole number from 1 to 256"},
+    {"SCORIA_ISA", parse_isa, "avx512, avx2 or baseline"},
+    {"SCORIA_CACHE", parse_cache, "a folder, or off"},
+    {"SCORIA_FRAMES", parse_frames, "a folder, or off"},
+    {"SCORIA_DUMP", parse_dump, "a folder, or off"},
+};
+
+static void read_variable(struct sc_settings *settings, const struct variable *variable)
+{
+    const char *text = secure_getenv(variable->name);
+    char value[PATH_MAX];
+
+    if (!text)
+        return;
+    while (isspace((unsigned char)*text))
+        text++;
+
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        length--;
+    if (!length)
+        return;
+
+    snprintf(value, sizeof(value), "%.*s", (int)length, text);
+    if (length >= sizeof(value) || !variable->parse(settings, value))
+        sc_log("%s=%.200s is not understood: give %s. Using the default.", variable->name, value,
+               variable->accepted);
+}
+
+/* The XDG specification has relative paths ignored. */
+static void default_cache_folder(char folder[PATH_MAX])
+{
+    const char *cache = secure_getenv("XDG_CACHE_HOME"), *home = secure_getenv("HOME");
+    int length = 0;
+
+    if (cache && cache[0] == '/')
+        length = snprintf(folder, PATH_MAX, "%s/scoria", cache);
+    else if (home && home[0] == '/')
+        length = snprintf(folder, PATH_MAX, "%s/.cache/scoria", home);
+    if (length >= PATH_MAX)
+        folder[0] = '\0';
+}
+
+void sc_settings_read(struct sc_settings *settings)
+{
+    *settings = (struct sc_settings){.cpu_count = sc_cpu_count(), .isa = sc_cpu_isa()};
+    settings->thread_count = SC_MIN(settings->cpu_count, SC_MAX_THREADS);
+    default_cache_folder(settings->cache_folder);
+    for (size_t i = 0; i < SC_COUNT(variables); i++)
+        read_variable(settings, &variables[i]);
+}
+
+static struct sc_settings process_settings;
+
+static void read_process_settings(void)
+{
+    sc_settings_read(&process_settings);
+}
+
+const struct sc_settings *sc_settings(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, read_process_settings);
+    return &process_settings;
+}

@@ -1,0 +1,25 @@
+/* The SCORIA_* environment variables, read once for each time that the driver is loaded. */
+#pragma once
+
+#include <limits.h>
+
+#include "base/cpu.h"
+
+/* More threads than this is a typing mistake. */
+#define SC_MAX_THREADS 256
+
+/* A folder that is not set, or is turned off, is an empty string. */
+struct sc_settings {
+    uint32_t cpu_count;    /* What the process may use. */
+    uint32_t thread_count; /* SCORIA_THREADS */
+    enum sc_isa isa;       /* SCORIA_ISA, at most what the processor has. */
+    char cache_folder[PATH_MAX];
+    char frames_folder[PATH_MAX];
+    char dump_folder[PATH_MAX];
+};
+
+/* The settings of this process. Any thread may call. */
+const struct sc_settings *sc_settings(void);
+
+/* Reads the environment afresh. A value that can't be read is logged and leaves the default. */
+void sc_settings_read(struct sc_settings *settings);

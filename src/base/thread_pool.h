@@ -1,0 +1,34 @@
+/*
+ * The helper threads of a device, shared by its queues and its compiles.
+ *
+ * Helpers start at the first job that can use them. A caller works on its own job, so a job
+ * finishes even if every helper is busy or none could be started.
+ */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+struct sc_thread_pool;
+
+/*
+ * One item of a job. `thread` is below sc_thread_pool_width, and no two threads in one job have the
+ * same, so it can index scratch memory that belongs to the job's caller. The caller is thread 0.
+ */
+typedef void sc_job_function(void *context, uint32_t item, uint32_t thread);
+
+/* `width` counts the caller. Null when memory runs out. */
+struct sc_thread_pool *sc_thread_pool_create(const VkAllocationCallbacks *allocator,
+                                             uint32_t width);
+
+/* Joins the helpers. No job may be running. `pool` may be null. */
+void sc_thread_pool_destroy(struct sc_thread_pool *pool, const VkAllocationCallbacks *allocator);
+
+uint32_t sc_thread_pool_width(const struct sc_thread_pool *pool);
+
+/*
+ * Runs items 0 to count - 1 and returns when all are done and their writes are visible. Items are
+ * begun in order, and each costs an atomic increment: make it microseconds of work. Any thread may
+ * call, several at once, and from inside an item.
+ */
+void sc_thread_pool_run(struct sc_thread_pool *pool, sc_job_function *function, void *context,
+                        uint32_t count);
