@@ -1,0 +1,57 @@
+/*
+ * The shader compiler: SPIR-V to a binary, and a binary to a shader that can run.
+ *
+ * A binary is plain bytes that refer to nothing in the process, so caches can keep it. It depends
+ * only on the source, the driver's build and the instruction set. Any thread may call, several at
+ * once. Memory comes from the C library.
+ */
+#pragma once
+
+#include "scoria/shader.h"
+
+enum sc_compile_flags {
+    /* Out of bounds, a read gives zero and a write is dropped. This serves both robustness levels.
+     */
+    SC_COMPILE_ROBUST_UNIFORM_BUFFERS = 1 << 0,
+    SC_COMPILE_ROBUST_STORAGE_BUFFERS = 1 << 1,
+    /* ViewIndex reads as the device index. */
+    SC_COMPILE_VIEW_INDEX_FROM_DEVICE = 1 << 2,
+};
+
+/* Has no padding, so that it can be hashed. */
+struct sc_compile_options {
+    enum sc_stage stage;
+    uint32_t flags;
+};
+
+/* All that shapes a shader's code. It is only read, and only during the compile. */
+struct sc_shader_source {
+    const uint32_t *words;
+    size_t word_count;
+    const char *entry_point;
+    const VkSpecializationInfo *specialization; /* May be null. */
+    struct sc_set_layout sets[SC_MAX_DESCRIPTOR_SETS];
+    struct sc_compile_options options;
+};
+
+/* The owner frees `bytes` with free(). */
+struct sc_shader_binary {
+    void *bytes;
+    size_t size;
+};
+
+/*
+ * Gives VK_ERROR_OUT_OF_HOST_MEMORY, or VK_ERROR_UNKNOWN for a module that is broken, unsupported
+ * or too large, after logging a message that names the instruction.
+ */
+VkResult sc_shader_compile(const struct sc_shader_source *source, struct sc_shader_binary *binary);
+
+/*
+ * Makes a binary runnable. The bytes may have any alignment and are not kept. Gives
+ * VK_ERROR_OUT_OF_HOST_MEMORY, or silently VK_ERROR_UNKNOWN if the bytes are not laid out as a
+ * binary. The machine code in them is trusted: a cache checks its own checksum first.
+ */
+VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader);
+
+/* No thread may be running the shader. It may be null. */
+void sc_shader_unload(struct sc_shader *shader);

@@ -1,0 +1,1 @@
+scoria_part(compute SOURCES dispatch.c USES base)

@@ -1,0 +1,102 @@
+#include "compute/dispatch.h"
+
+#include <stdlib.h>
+
+#include "base/macros.h"
+
+/* With this many items for each thread, uneven workgroups still end at about the same time. */
+#define ITEMS_PER_THREAD 32
+/* An item costs an atomic increment and the shader's prologue, so it has at least this much work.
+ */
+#define MIN_ITEM_INVOCATIONS 64
+/* Scratch areas are whole pages apart, so that no prefetcher carries one thread into the next. */
+#define SCRATCH_ALIGNMENT 4096
+
+struct sc_compute_engine {
+    struct sc_thread_pool *pool;
+    uint8_t *scratch;
+    size_t scratch_stride; /* Bytes for each thread. */
+};
+
+/* Workgroups are numbered with x fastest, and an item is a run of those numbers. */
+struct dispatch_job {
+    const struct sc_compute_engine *engine;
+    const struct sc_dispatch *dispatch;
+    uint64_t group_total;
+    uint64_t groups_per_item;
+};
+
+struct sc_compute_engine *sc_compute_engine_create(struct sc_thread_pool *pool)
+{
+    struct sc_compute_engine *engine = malloc(sizeof(*engine));
+
+    if (engine)
+        *engine = (struct sc_compute_engine){.pool = pool};
+    return engine;
+}
+
+void sc_compute_engine_destroy(struct sc_compute_engine *engine)
+{
+    if (engine)
+        free(engine->scratch);
+    free(engine);
+}
+
+static bool reserve_scratch(struct sc_compute_engine *engine, uint64_t size)
+{
+    size_t stride = sc_align_up(SC_MAX(size, 1), SCRATCH_ALIGNMENT);
+
+    if (stride <= engine->scratch_stride)
+        return true;
+    free(engine->scratch);
+    engine->scratch = aligned_alloc(SCRATCH_ALIGNMENT, stride * sc_thread_pool_width(engine->pool));
+    engine->scratch_stride = engine->scratch ? stride : 0;
+    return engine->scratch != NULL;
+}
+
+static void run_item(void *context, uint32_t item, uint32_t thread)
+{
+    const struct dispatch_job *job = context;
+    const uint32_t *base = job->dispatch->base_group, *count = job->dispatch->group_count;
+    uint64_t group = item * job->groups_per_item;
+    uint64_t end = SC_MIN(group + job->groups_per_item, job->group_total);
+    struct sc_compute_call call = {
+        .bindings = job->dispatch->bindings,
+        .scratch = job->engine->scratch + thread * job->engine->scratch_stride,
+        .group_count = {count[0], count[1], count[2]},
+    };
+
+    for (; group < end; group += call.run_length) {
+        uint64_t x = group % count[0], row = group / count[0];
+
+        call.first_group[0] = base[0] + x;
+        call.first_group[1] = base[1] + row % count[1];
+        call.first_group[2] = base[2] + row / count[1];
+        call.run_length = SC_MIN(count[0] - x, end - group);
+        job->dispatch->shader->run_workgroups(&call);
+    }
+}
+
+VkResult sc_compute_dispatch(struct sc_compute_engine *engine, const struct sc_dispatch *dispatch)
+{
+    const struct sc_shader_info *info = &dispatch->shader->info;
+    const uint32_t *count = dispatch->group_count, *size = info->workgroup_size;
+    uint64_t total = (uint64_t)count[0] * count[1] * count[2];
+
+    if (total == 0)
+        return VK_SUCCESS;
+    if (!reserve_scratch(engine, info->scratch_size))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    uint64_t wanted_items = (uint64_t)sc_thread_pool_width(engine->pool) * ITEMS_PER_THREAD;
+    uint64_t fewest_groups = sc_divide_up(MIN_ITEM_INVOCATIONS, size[0] * size[1] * size[2]);
+    struct dispatch_job job = {
+        .engine = engine,
+        .dispatch = dispatch,
+        .group_total = total,
+        .groups_per_item = SC_MAX(sc_divide_up(total, wanted_items), fewest_groups),
+    };
+
+    sc_thread_pool_run(engine->pool, run_item, &job, sc_divide_up(total, job.groups_per_item));
+    return VK_SUCCESS;
+}
