@@ -1,0 +1,3 @@
+scoria_part(command
+    SOURCES dynamic_state.c
+    USES base)

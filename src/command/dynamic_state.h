@@ -1,0 +1,96 @@
+/*
+ * struct sc_graphics_state as a set of states, each of which a pipeline either fixes or leaves to a
+ * vkCmdSet* command.
+ */
+#pragma once
+
+#include "base/macros.h"
+#include "scoria/graphics_state.h"
+
+/* X(NAME, member of sc_graphics_state, how its words print), in the order of the members. */
+#define SC_STATES(X)                                                 \
+    X(VERTEX_ATTRIBUTES, geometry.attributes, UNSIGNED)              \
+    X(VERTEX_RATES, geometry.rates, UNSIGNED)                        \
+    X(VERTEX_STRIDES, geometry.strides, UNSIGNED)                    \
+    X(TOPOLOGY, geometry.topology, UNSIGNED)                         \
+    X(PRIMITIVE_RESTART, geometry.primitive_restart, BYTE)           \
+    X(PATCH_CONTROL_POINTS, geometry.patch_control_points, UNSIGNED) \
+    X(DOMAIN_ORIGIN, geometry.domain_origin, UNSIGNED)               \
+    X(VIEWPORT_COUNT, geometry.viewport_count, UNSIGNED)             \
+    X(VIEWPORTS, geometry.viewports, FLOAT)                          \
+    X(SCISSORS, geometry.scissors, UNSIGNED)                         \
+    X(RASTERIZER_DISCARD, geometry.rasterizer_discard, BYTE)         \
+    X(RASTERIZATION_STREAM, geometry.rasterization_stream, UNSIGNED) \
+    X(DEPTH_CLAMP, geometry.depth_clamp, BYTE)                       \
+    X(DEPTH_CLIP, geometry.depth_clip, UNSIGNED)                     \
+    X(NEGATIVE_ONE_TO_ONE, geometry.negative_one_to_one, BYTE)       \
+    X(POLYGON_MODE, geometry.polygon_mode, UNSIGNED)                 \
+    X(CULL_MODE, geometry.cull_mode, UNSIGNED)                       \
+    X(FRONT_FACE, geometry.front_face, UNSIGNED)                     \
+    X(PROVOKING_VERTEX, geometry.provoking_vertex, UNSIGNED)         \
+    X(DEPTH_BIAS_ENABLE, geometry.depth_bias_enable, BYTE)           \
+    X(DEPTH_BIAS, geometry.depth_bias, FLOAT)                        \
+    X(LINE_WIDTH, geometry.line_width, FLOAT)                        \
+    X(LINE_MODE, geometry.line_mode, UNSIGNED)                       \
+    X(LINE_STIPPLE_ENABLE, geometry.line_stipple_enable, BYTE)       \
+    X(LINE_STIPPLE, geometry.line_stipple, UNSIGNED)                 \
+    X(SAMPLES, fragment.samples, UNSIGNED)                           \
+    X(SAMPLE_MASK, fragment.sample_mask, UNSIGNED)                   \
+    X(SAMPLE_SHADING, fragment.sample_shading, BYTE)                 \
+    X(MIN_SAMPLE_SHADING, fragment.min_sample_shading, FLOAT)        \
+    X(ALPHA_TO_COVERAGE, fragment.alpha_to_coverage, BYTE)           \
+    X(ALPHA_TO_ONE, fragment.alpha_to_one, BYTE)                     \
+    X(DEPTH_TEST, fragment.depth_test, BYTE)                         \
+    X(DEPTH_WRITE, fragment.depth_write, BYTE)                       \
+    X(DEPTH_COMPARE, fragment.depth_compare, UNSIGNED)               \
+    X(DEPTH_BOUNDS_TEST, fragment.depth_bounds_test, BYTE)           \
+    X(DEPTH_BOUNDS, fragment.depth_bounds, FLOAT)                    \
+    X(STENCIL_TEST, fragment.stencil_test, BYTE)                     \
+    X(STENCIL_OPS, fragment.stencil_ops, UNSIGNED)                   \
+    X(STENCIL_COMPARE_MASK, fragment.stencil_compare_mask, UNSIGNED) \
+    X(STENCIL_WRITE_MASK, fragment.stencil_write_mask, UNSIGNED)     \
+    X(STENCIL_REFERENCE, fragment.stencil_reference, UNSIGNED)       \
+    X(LOGIC_OP_ENABLE, fragment.logic_op_enable, BYTE)               \
+    X(LOGIC_OP, fragment.logic_op, UNSIGNED)                         \
+    X(BLEND_ENABLE, fragment.blend_enable, BYTE)                     \
+    X(BLEND_EQUATIONS, fragment.blend_equations, UNSIGNED)           \
+    X(COLOR_WRITE_MASKS, fragment.color_write_masks, BYTE)           \
+    X(COLOR_WRITE_ENABLE, fragment.color_write_enable, BYTE)         \
+    X(BLEND_CONSTANTS, fragment.blend_constants, FLOAT)              \
+    X(COLOR_LOCATIONS, fragment.color_locations, UNSIGNED)
+
+enum sc_state {
+#define X(name, member, kind) SC_STATE_##name,
+    SC_STATES(X)
+#undef X
+        SC_STATE_COUNT
+};
+
+/* A bit for each sc_state. */
+typedef uint64_t sc_state_set;
+
+#define SC_STATE_BIT(name) ((sc_state_set)1 << SC_STATE_##name)
+#define SC_ALL_STATES (((sc_state_set)1 << SC_STATE_COUNT) - 1)
+
+enum sc_word_kind { SC_WORD_BYTE, SC_WORD_UNSIGNED, SC_WORD_FLOAT };
+
+struct sc_state_info {
+    const char *member;
+    uint16_t offset, size; /* Bytes, in struct sc_graphics_state. */
+    enum sc_word_kind kind;
+};
+
+static const struct sc_state_info sc_state_infos[SC_STATE_COUNT] = {
+#define X(name, member, kind)                             \
+    {#member, offsetof(struct sc_graphics_state, member), \
+     sizeof(((struct sc_graphics_state *)0)->member), SC_WORD_##kind},
+    SC_STATES(X)
+#undef X
+};
+
+/* What a VkDynamicState leaves to commands. Empty if no engine reads that state. */
+sc_state_set sc_states_of(VkDynamicState dynamic_state);
+
+/* Copies the members that `states` names, and no others. */
+void sc_copy_states(struct sc_graphics_state *to, const struct sc_graphics_state *from,
+                    sc_state_set states);
