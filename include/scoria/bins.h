@@ -1,0 +1,82 @@
+/*
+ * What the front end hands to the rasterizer: triangles in framebuffer coordinates, sorted into
+ * tiles. Points and lines arrive as triangles too. Nothing here changes until it has been drawn.
+ */
+#pragma once
+
+#include "scoria/rendering.h"
+
+/* Tiles are squares of this many pixels, on a grid that starts at the framebuffer's origin. */
+#define SC_TILE_BITS 6
+#define SC_TILE_SIZE (1 << SC_TILE_BITS)
+
+/* Vertices lie between these, in pixels, so that edge functions fit 32 bits inside a tile. */
+#define SC_GUARD_BAND_MIN (-8000)
+#define SC_GUARD_BAND_MAX (SC_MAX_IMAGE_SIDE + 8000)
+
+/* The rasterizer works these inputs out itself, so they have no place in a vertex. */
+static inline bool sc_slot_is_rasterized(uint32_t slot)
+{
+    return (slot >= SC_SLOT_POSITION && slot < SC_SLOT_POINT_SIZE) ||
+           (slot >= SC_SLOT_FRONT_FACING && slot <= SC_SLOT_SAMPLE_MASK);
+}
+
+/* Triangles may share a vertex. It is read 16 bytes at a time, so that many must be readable. */
+struct sc_raster_vertex {
+    int32_t x, y; /* With SC_SUBPIXEL_BITS of fraction. The centre of pixel 0 is at one half. */
+    float z;      /* Framebuffer depth, with any bias added. */
+    float inverse_w;
+    /* The fragment shader's other inputs, in its order, as the last stage wrote them. */
+    uint32_t values[];
+};
+
+/* Made by the rasterizer from the fragment state and the fragment shader. */
+struct sc_raster_state;
+
+enum sc_raster_flags {
+    /* Front faces have (x1 - x0) (y2 - y0) - (x2 - x0) (y1 - y0) above zero, not below. */
+    SC_RASTER_CLOCKWISE_IS_FRONT = 1 << 0,
+    /* A pixel whose centre is covered has all its samples covered: Bresenham and smooth lines. */
+    SC_RASTER_WHOLE_PIXELS = 1 << 1,
+    /* One more value ends each vertex. Interpolated and clamped to [0, 1], it scales alpha. */
+    SC_RASTER_SMOOTH = 1 << 2,
+};
+
+/* What triangles share. Changing draws ends a batch, so share one for as long as it holds. */
+struct sc_raster_draw {
+    const struct sc_raster_state *state;
+    const struct sc_bindings *bindings;
+    struct sc_counters *counters; /* Null unless a query is active. */
+    VkRect2D scissor;             /* Inside the render area. */
+    float depth_min, depth_max;   /* Fragment depth is clamped to these. */
+    uint32_t flags;
+    uint16_t layer; /* The slice of the attachments: the layer, or with multiview the view. */
+    uint16_t view_index;
+};
+
+/* Of either winding; one without area draws nothing. Flat inputs are those of the first vertex. */
+struct sc_triangle {
+    const struct sc_raster_vertex *vertices[3];
+    const struct sc_raster_draw *draw;
+};
+
+/* One rectangle of one attachment of vkCmdClearAttachments. With multiview it clears each view. */
+struct sc_clear_rectangle {
+    VkClearAttachment attachment;
+    VkClearRect where;
+};
+
+/*
+ * A stretch of the rendering's work: one clear if `clear` is set, and otherwise triangles.
+ *
+ * The triangles lie in a rectangle of tiles, which may be empty. Its tile i, counting row by row,
+ * draws triangles[indices[n]] for n from starts[i] up to starts[i + 1], in API order. A triangle
+ * may be listed in a tile that it misses.
+ */
+struct sc_bin_chunk {
+    uint16_t first_column, first_row, columns, rows;
+    const uint32_t *starts;
+    const uint16_t *indices;
+    const struct sc_triangle *triangles;
+    const struct sc_clear_rectangle *clear;
+};

@@ -1,0 +1,1 @@
+scoria_part(raster USES base)
