@@ -13,6 +13,7 @@ set(SCORIA_HEADERS "" CACHE PATH
 include(CompilerOptions)
 include(Dependencies)
 include(Parts)
+include(Shaders)
 
 add_library(scoria_contracts INTERFACE)
 target_include_directories(scoria_contracts INTERFACE include)
