@@ -1,0 +1,59 @@
+# The driver itself. Its headers are "icd/...", and those made from the registry "generated/...".
+set(view "${PROJECT_BINARY_DIR}/parts/icd")
+set(generated "${view}/generated")
+file(MAKE_DIRECTORY "${generated}")
+file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${view}/icd" SYMBOLIC)
+
+file(GLOB generator_inputs CONFIGURE_DEPENDS generate/*.py capabilities/*.txt)
+set(generated_files
+    capabilities.c capabilities.h entry_points.c entry_points.h enum_names.c enum_names.h)
+list(TRANSFORM generated_files PREPEND "${generated}/")
+add_custom_command(OUTPUT ${generated_files}
+    COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/generate/main.py"
+        "${SCORIA_VK_XML}" "${CMAKE_CURRENT_SOURCE_DIR}/capabilities" "${generated}"
+    DEPENDS ${generator_inputs} "${SCORIA_VK_XML}"
+    COMMENT "Generating the tables of the Vulkan API")
+
+# Its sources are not in a static library, where the weak references of the dispatch table would
+# not pull them in.
+add_library(vulkan_scoria SHARED
+    ${generated_files}
+    object.c
+    device/private_data.c)
+target_include_directories(vulkan_scoria PRIVATE "${view}")
+target_link_libraries(vulkan_scoria PRIVATE scoria_base scoria_command scoria_shader_jit)
+
+# Vulkan fixes the parameters of an entry point, whether the driver needs them or not.
+target_compile_options(vulkan_scoria PRIVATE -Wno-unused-parameter)
+
+set(exports "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+target_link_options(vulkan_scoria PRIVATE "-Wl,--version-script=${exports}" -Wl,--build-id=sha1)
+if(NOT SCORIA_SANITIZE)
+    target_link_options(vulkan_scoria PRIVATE -Wl,--no-undefined)
+endif()
+set_target_properties(vulkan_scoria PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" LINK_DEPENDS "${exports}")
+
+foreach(folder IN ITEMS command sync wsi)
+    if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
+        add_subdirectory(${folder})
+    endif()
+endforeach()
+
+# The manifests find the library by a relative path, so a build or an installation can be moved.
+include(GNUInstallDirs)
+set(version_header "${CMAKE_CURRENT_SOURCE_DIR}/device/physical_device.h")
+file(STRINGS "${version_header}" api_version REGEX "^#define SC_API_VERSION")
+string(REGEX REPLACE ".*\\(0, ([0-9]+), ([0-9]+),.*" "\\1.\\2.${header_version}"
+    api_version "${api_version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${version_header}")
+
+set(library_path ./libvulkan_scoria.so)
+configure_file(manifest.json.in "${PROJECT_BINARY_DIR}/scoria_icd.json" @ONLY)
+
+file(RELATIVE_PATH library_path "${CMAKE_INSTALL_FULL_DATADIR}/vulkan/icd.d"
+    "${CMAKE_INSTALL_FULL_LIBDIR}/libvulkan_scoria.so")
+configure_file(manifest.json.in installed/scoria_icd.json @ONLY)
+install(TARGETS vulkan_scoria LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/installed/scoria_icd.json"
+    DESTINATION "${CMAKE_INSTALL_DATADIR}/vulkan/icd.d")

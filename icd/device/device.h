@@ -1,0 +1,27 @@
+/* VkDevice. */
+#pragma once
+
+#include "base/thread_pool.h"
+#include "icd/device/instance.h"
+
+struct sc_device {
+    struct sc_object base;
+    struct sc_physical_device *physical_device;
+    const VkAllocationCallbacks *allocator; /* Null, or `callbacks`. */
+    VkAllocationCallbacks callbacks;
+    struct sc_extensions extensions; /* Enabled, as in `extensions.KHR_swapchain`. */
+    struct sc_features features;     /* Enabled, as in `features.robustBufferAccess`. */
+
+    struct sc_thread_pool *thread_pool;
+    struct sc_shader_cache *shader_cache;
+    struct sc_queues *queues; /* Made and read by icd/sync. */
+    _Atomic uint64_t private_data_slots_made;
+};
+SC_DEFINE_HANDLE(device, VkDevice, VK_OBJECT_TYPE_DEVICE)
+
+/* The allocator for an object whose vkCreate* or vkDestroy* command was given `allocator`. */
+static inline const VkAllocationCallbacks *
+sc_device_allocator(const struct sc_device *device, const VkAllocationCallbacks *allocator)
+{
+    return allocator ? allocator : device->allocator;
+}

@@ -1,0 +1,13 @@
+/* VkPipeline. Immutable once it is made. */
+#pragma once
+
+#include "command/program.h"
+#include "icd/object.h"
+
+struct sc_pipeline {
+    struct sc_object base;
+    VkPipelineBindPoint bind_point;
+    const struct sc_shader *compute;
+    struct sc_graphics_program graphics;
+};
+SC_DEFINE_HANDLE(pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELINE)

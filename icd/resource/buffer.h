@@ -1,0 +1,29 @@
+/* VkBuffer. Its device address is its host address. */
+#pragma once
+
+#include "icd/object.h"
+#include "scoria/rendering.h"
+
+struct sc_buffer {
+    struct sc_object base;
+    uint8_t *address; /* Null until memory is bound. */
+    uint64_t size;
+};
+SC_DEFINE_HANDLE(buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
+
+/* `size` may be VK_WHOLE_SIZE. The range never leaves the buffer; a null buffer gives an empty one.
+ */
+static inline struct sc_buffer_range sc_buffer_range(VkBuffer handle, VkDeviceSize offset,
+                                                     VkDeviceSize size)
+{
+    const struct sc_buffer *buffer = sc_buffer_from_handle(handle);
+
+    if (!buffer || offset > buffer->size)
+        return (struct sc_buffer_range){0};
+    return (struct sc_buffer_range){buffer->address + offset, SC_MIN(size, buffer->size - offset)};
+}
+
+static inline uint8_t *sc_buffer_address(VkBuffer handle, VkDeviceSize offset)
+{
+    return sc_buffer_from_handle(handle)->address + offset;
+}

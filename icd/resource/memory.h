@@ -1,0 +1,31 @@
+/* VkDeviceMemory: host memory, always mapped and coherent. There is one memory type. */
+#pragma once
+
+#include "icd/object.h"
+
+#define SC_MEMORY_TYPE_BITS 1u
+
+/* Bytes. Every allocation starts on a cache line, which is also a whole vector. */
+#define SC_MEMORY_ALIGNMENT 64
+
+/* Bytes that may be read past the end of any resource, since the engines load whole vectors. */
+#define SC_MEMORY_SLACK 64
+
+/* Bytes. The size of a buffer descriptor stays below 4 GiB. */
+#define SC_MAX_ALLOCATION_SIZE (UINT64_C(0xffff) << 16)
+
+struct sc_memory {
+    struct sc_object base;
+    uint8_t *address;
+    uint64_t size;
+    enum sc_memory_source {
+        SC_MEMORY_FROM_HEAP,
+        SC_MEMORY_FROM_MAPPING,
+        SC_MEMORY_FROM_APPLICATION,
+    } source;
+    int file; /* The descriptor of shareable memory, or -1. */
+};
+SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
+
+/* Answers a query about a resource of `size` bytes. */
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size);
