@@ -1,0 +1,3 @@
+scoria_part(texture
+    SOURCES layout.c
+    USES base format)

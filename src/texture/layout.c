@@ -1,0 +1,117 @@
+#include "texture/layout.h"
+
+static uint32_t at_level(uint32_t size, uint32_t level)
+{
+    return SC_MAX(size >> level, 1u);
+}
+
+/* A whole level, without its address. */
+static struct sc_surface describe_level(const struct sc_image_layout *layout, uint32_t plane,
+                                        uint32_t level)
+{
+    const struct sc_format *format = sc_format_get(layout->format->planes[plane]);
+    uint32_t x_shift = plane ? layout->format->chroma_shift[0] : 0;
+    uint32_t y_shift = plane ? layout->format->chroma_shift[1] : 0;
+    struct sc_surface surface = {
+        .format = format->format,
+        .width = at_level(layout->extent.width >> x_shift, level),
+        .height = at_level(layout->extent.height >> y_shift, level),
+        .slices = at_level(layout->extent.depth, level) * layout->layers,
+        .block_bytes = format->block_bytes,
+        .samples = layout->samples,
+        .tiled = layout->tiled,
+    };
+    /* A linear row is padded like a tiled one: its pitch is then whole texels and whole words. */
+    uint64_t columns = sc_align_up(sc_divide_up(surface.width, format->block_width), 4);
+    uint64_t rows = sc_divide_up(surface.height, layout->tiled ? 4 : format->block_height);
+
+    surface.row_pitch = columns * format->block_bytes * (layout->tiled ? 4 : 1);
+    surface.sample_pitch = rows * surface.row_pitch;
+    if (layout->tiled)
+        surface.sample_pitch = sc_align_up(surface.sample_pitch, SC_IMAGE_ALIGNMENT);
+    surface.slice_pitch = surface.sample_pitch * layout->samples;
+    return surface;
+}
+
+void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInfo *info)
+{
+    const struct sc_format *format = sc_format_get(info->format);
+
+    *layout = (struct sc_image_layout){
+        .format = format,
+        .type = info->imageType,
+        .extent = info->extent,
+        .levels = SC_MIN(info->mipLevels, SC_MAX_MIP_LEVELS),
+        .layers = info->arrayLayers,
+        .samples = info->samples,
+        .tiled = info->tiling == VK_IMAGE_TILING_OPTIMAL && info->imageType != VK_IMAGE_TYPE_1D &&
+                 format->compression == SC_UNCOMPRESSED,
+    };
+    for (uint32_t i = 0; i < format->plane_count; i++) {
+        struct sc_plane_layout *plane = &layout->planes[i];
+
+        for (uint32_t level = 0; level < layout->levels; level++) {
+            struct sc_surface surface = describe_level(layout, i, level);
+
+            plane->level_offsets[level] = plane->size;
+            plane->size += sc_align_up(surface.slice_pitch * surface.slices, SC_IMAGE_ALIGNMENT);
+        }
+        plane->offset =
+            info->flags & VK_IMAGE_CREATE_DISJOINT_BIT && sc_format_is_multiplanar(format)
+                ? 0
+                : layout->size;
+        layout->size += plane->size;
+    }
+}
+
+void sc_image_layout_bind(struct sc_image_layout *layout, uint8_t *memory)
+{
+    for (uint32_t i = 0; i < layout->format->plane_count; i++)
+        layout->planes[i].base = memory + layout->planes[i].offset;
+}
+
+struct sc_surface sc_image_surface(const struct sc_image_layout *layout, VkImageAspectFlags aspect,
+                                   uint32_t level, uint32_t first_layer, uint32_t layer_count)
+{
+    uint32_t index = sc_format_plane(layout->format, aspect);
+    const struct sc_plane_layout *plane = &layout->planes[index];
+    struct sc_surface surface = describe_level(layout, index, level);
+
+    if (plane->base)
+        surface.base =
+            plane->base + plane->level_offsets[level] + first_layer * surface.slice_pitch;
+    surface.slices = SC_MIN(layer_count, surface.slices - first_layer);
+    return surface;
+}
+
+struct sc_surface sc_surface_viewed_as(struct sc_surface surface, VkFormat view_format)
+{
+    const struct sc_format *stored = sc_format_get(surface.format);
+    const struct sc_format *viewed = sc_format_get(view_format);
+
+    if (viewed->plane_count > 1 || !viewed->block_bytes)
+        return surface;
+    if (stored->block_width != viewed->block_width) {
+        surface.width = sc_divide_up(surface.width, stored->block_width) * viewed->block_width;
+        surface.height = sc_divide_up(surface.height, stored->block_height) * viewed->block_height;
+    }
+    surface.format = view_format;
+    return surface;
+}
+
+VkSubresourceLayout sc_image_subresource_layout(const struct sc_image_layout *layout,
+                                                const VkImageSubresource *subresource)
+{
+    uint32_t index = sc_format_plane(layout->format, subresource->aspectMask);
+    const struct sc_plane_layout *plane = &layout->planes[index];
+    struct sc_surface surface = describe_level(layout, index, subresource->mipLevel);
+
+    return (VkSubresourceLayout){
+        .offset = plane->offset + plane->level_offsets[subresource->mipLevel] +
+                  subresource->arrayLayer * surface.slice_pitch,
+        .size = surface.slice_pitch * (surface.slices / layout->layers),
+        .rowPitch = surface.row_pitch,
+        .arrayPitch = surface.slice_pitch,
+        .depthPitch = surface.slice_pitch,
+    };
+}

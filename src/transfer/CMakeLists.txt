@@ -1,0 +1,2 @@
+scoria_part(transfer
+    USES base format texture)
