@@ -9,6 +9,8 @@
 
 #include "base/log.h"
 
+#define SWITCH_FORMS "1, true, on or yes, or 0, false, off or no"
+
 static bool means_off(const char *value)
 {
     return !strcasecmp(value, "off") || !strcasecmp(value, "no") || !strcasecmp(value, "false") ||
@@ -41,6 +43,17 @@ static bool parse_isa(struct sc_settings *settings, const char *value)
         }
     }
     return false;
+}
+
+static bool parse_switch(bool *setting, const char *value)
+{
+    *setting = means_on(value);
+    return *setting || means_off(value);
+}
+
+static bool parse_perf_map(struct sc_settings *settings, const char *value)
+{
+    return parse_switch(&settings->perf_map, value);
 }
 
 /* Someone who writes "1" wants something turned on, not a folder of that name. */
@@ -77,6 +90,7 @@ static const struct variable {
     {"SCORIA_CACHE", parse_cache, "a folder, or off"},
     {"SCORIA_FRAMES", parse_frames, "a folder, or off"},
     {"SCORIA_DUMP", parse_dump, "a folder, or off"},
+    {"SCORIA_PERF_MAP", parse_perf_map, SWITCH_FORMS},
 };
 
 static void read_variable(struct sc_settings *settings, const struct variable *variable)

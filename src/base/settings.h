@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits.h>
+#include <stdbool.h>
 
 #include "base/cpu.h"
 
@@ -13,6 +14,7 @@ struct sc_settings {
     uint32_t cpu_count;    /* What the process may use. */
     uint32_t thread_count; /* SCORIA_THREADS */
     enum sc_isa isa;       /* SCORIA_ISA, at most what the processor has. */
+    bool perf_map;         /* SCORIA_PERF_MAP */
     char cache_folder[PATH_MAX];
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];
