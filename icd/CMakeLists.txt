@@ -18,19 +18,26 @@ add_custom_command(OUTPUT ${generated_files}
 # not pull them in.
 add_library(vulkan_scoria SHARED
     ${generated_files}
-    object.c
-    device/private_data.c)
+    dispatch.c object.c
+    device/capabilities.c device/device.c device/format_support.c device/instance.c
+    device/messenger.c device/physical_device.c device/private_data.c device/properties.c
+    resource/buffer.c resource/buffer_view.c resource/host_copy.c resource/image.c
+    resource/image_view.c resource/memory.c resource/sampler.c
+    descriptor/pool.c descriptor/set_layout.c descriptor/update_template.c descriptor/write.c
+    pipeline/graphics_pipeline.c pipeline/pipeline.c pipeline/pipeline_cache.c
+    pipeline/pipeline_layout.c pipeline/shader_module.c pipeline/shader_stage.c)
 target_include_directories(vulkan_scoria PRIVATE "${view}")
-target_link_libraries(vulkan_scoria PRIVATE scoria_base scoria_command scoria_shader_jit)
+target_link_libraries(vulkan_scoria PRIVATE
+    scoria_base scoria_cache scoria_command scoria_shader_jit scoria_texture scoria_transfer)
+set_property(SOURCE device/properties.c PROPERTY COMPILE_DEFINITIONS
+    SC_VERSION_MAJOR=${PROJECT_VERSION_MAJOR} SC_VERSION_MINOR=${PROJECT_VERSION_MINOR}
+    SC_VERSION_PATCH=${PROJECT_VERSION_PATCH})
 
 # Vulkan fixes the parameters of an entry point, whether the driver needs them or not.
 target_compile_options(vulkan_scoria PRIVATE -Wno-unused-parameter)
 
 set(exports "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-target_link_options(vulkan_scoria PRIVATE "-Wl,--version-script=${exports}" -Wl,--build-id=sha1)
-if(NOT SCORIA_SANITIZE)
-    target_link_options(vulkan_scoria PRIVATE -Wl,--no-undefined)
-endif()
+target_link_options(vulkan_scoria PRIVATE "-Wl,--version-script=${exports}")
 set_target_properties(vulkan_scoria PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" LINK_DEPENDS "${exports}")
 

@@ -1,5 +1,5 @@
 /*
- * VkDescriptorSetLayout. Sets, pipeline layouts and templates keep theirs alive with a reference,
+ * VkDescriptorSetLayout. Sets and pipeline layouts keep theirs alive with a reference,
  * so its memory comes from the device's allocator.
  */
 #pragma once
@@ -8,17 +8,16 @@
 #include "scoria/descriptor.h"
 
 /* Bytes. Of a set, and of each binding in it. */
-#define SC_DESCRIPTOR_ALIGNMENT 16
+#define SC_DESCRIPTOR_ALIGNMENT 8
 
 struct sc_descriptor_set_layout {
     struct sc_object base;
     _Atomic uint32_t references;
-    struct sc_set_layout layout;
+    struct sc_set_layout layout; /* Leaves out the bindings that have no element. */
     /* For each of the layout's bindings: its immutable samplers, or null. */
     const struct sc_sampler *const **immutable_samplers;
     uint32_t size; /* Bytes of a set whose bindings all have their full count. */
     uint32_t dynamic_offset_count;
-    bool has_immutable_samplers;
     bool has_variable_count; /* In its last binding. */
 };
 SC_DEFINE_HANDLE(descriptor_set_layout, VkDescriptorSetLayout, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT)
@@ -27,3 +26,10 @@ SC_DEFINE_HANDLE(descriptor_set_layout, VkDescriptorSetLayout, VK_OBJECT_TYPE_DE
 struct sc_descriptor_set_layout *
 sc_descriptor_set_layout_retain(struct sc_descriptor_set_layout *layout);
 void sc_descriptor_set_layout_release(struct sc_descriptor_set_layout *layout);
+
+/* Bytes of one descriptor. One for an inline uniform block, whose elements are its bytes. */
+uint32_t sc_descriptor_stride(VkDescriptorType type);
+
+/* Bytes of a set whose variable binding, if it has one, has `variable_count` elements. */
+uint32_t sc_descriptor_set_size(const struct sc_descriptor_set_layout *layout,
+                                uint32_t variable_count);

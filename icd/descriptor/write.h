@@ -14,3 +14,10 @@ void sc_descriptors_init(const struct sc_descriptor_set_layout *layout, uint8_t 
 /* Ignores `write->dstSet`. */
 void sc_descriptors_write(const struct sc_descriptor_set_layout *layout, uint8_t *descriptors,
                           const VkWriteDescriptorSet *write);
+
+/*
+ * The form that writes and templates share. Element i of `entry` is at `data + entry->offset +
+ * i * entry->stride`, as a VkDescriptorImageInfo, a VkDescriptorBufferInfo or a VkBufferView.
+ */
+void sc_descriptors_update(const struct sc_descriptor_set_layout *layout, uint8_t *descriptors,
+                           const VkDescriptorUpdateTemplateEntry *entry, const void *data);

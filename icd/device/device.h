@@ -9,8 +9,9 @@ struct sc_device {
     struct sc_physical_device *physical_device;
     const VkAllocationCallbacks *allocator; /* Null, or `callbacks`. */
     VkAllocationCallbacks callbacks;
-    struct sc_extensions extensions; /* Enabled, as in `extensions.KHR_swapchain`. */
-    struct sc_features features;     /* Enabled, as in `features.robustBufferAccess`. */
+    struct sc_extensions
+        extensions;              /* Enabled, here or on the instance: `extensions.KHR_swapchain`. */
+    struct sc_features features; /* Enabled, as in `features.robustBufferAccess`. */
 
     struct sc_thread_pool *thread_pool;
     struct sc_shader_cache *shader_cache;

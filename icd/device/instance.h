@@ -1,6 +1,8 @@
 /* VkInstance. */
 #pragma once
 
+#include <pthread.h>
+
 #include "generated/capabilities.h"
 #include "icd/device/physical_device.h"
 
@@ -11,5 +13,8 @@ struct sc_instance {
     uint32_t api_version;            /* The highest that the application uses. */
     struct sc_extensions extensions; /* Enabled. */
     struct sc_physical_device physical_device;
+
+    pthread_mutex_t messenger_lock;
+    struct sc_messenger *messengers;
 };
 SC_DEFINE_HANDLE(instance, VkInstance, VK_OBJECT_TYPE_INSTANCE)

@@ -8,7 +8,12 @@
 /* Bytes. Every allocation starts on a cache line, which is also a whole vector. */
 #define SC_MEMORY_ALIGNMENT 64
 
-/* Bytes that may be read past the end of any resource, since the engines load whole vectors. */
+#define SC_PAGE_SIZE 4096
+
+/*
+ * Bytes that may be read past the end of a resource, since the engines load whole vectors. Only a
+ * buffer at the very end of imported host memory lacks them.
+ */
 #define SC_MEMORY_SLACK 64
 
 /* Bytes. The size of a buffer descriptor stays below 4 GiB. */
@@ -29,3 +34,12 @@ SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
 
 /* Answers a query about a resource of `size` bytes. */
 void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size);
+
+/* Answers the VkBindMemoryStatus of one bind, if its chain has one. Binding never fails. */
+static inline void sc_memory_report_bound(const void *chain)
+{
+    const VkBindMemoryStatus *status = SC_FIND(chain, VkBindMemoryStatus);
+
+    if (status)
+        *status->pResult = VK_SUCCESS;
+}

@@ -1,0 +1,75 @@
+#include "icd/device/device.h"
+
+#include "base/settings.h"
+#include "cache/shader_cache.h"
+#include "icd/device/capabilities.h"
+#include "icd/sync/queue.h"
+
+/* Copes with a device that is only partly made. */
+static void destroy_device(struct sc_device *device)
+{
+    sc_queues_destroy(device->queues);
+    sc_shader_cache_destroy(device->shader_cache);
+    sc_thread_pool_destroy(device->thread_pool, device->allocator);
+    sc_object_finish(&device->base);
+    sc_free(device->allocator, device);
+}
+
+static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo *info)
+{
+    const struct sc_settings *settings = sc_settings();
+    VkResult result = sc_enable_extensions(&device->extensions, true, info->enabledExtensionCount,
+                                           info->ppEnabledExtensionNames);
+
+    if (result == VK_SUCCESS)
+        result = sc_enable_features(&device->features, info);
+    if (result != VK_SUCCESS)
+        return result;
+
+    device->thread_pool = sc_thread_pool_create(device->allocator, settings->thread_count);
+    /* A shader that comes from the disk would be missing from the dump. */
+    device->shader_cache =
+        sc_shader_cache_create(settings->dump_folder[0] ? "" : settings->cache_folder);
+    if (!device->thread_pool || !device->shader_cache)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    return sc_queues_create(device, info, device->thread_pool, &device->queues);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
+                                               const VkDeviceCreateInfo *info,
+                                               const VkAllocationCallbacks *allocator,
+                                               VkDevice *handle)
+{
+    struct sc_physical_device *physical_device = sc_physical_device_from_handle(physical_handle);
+    const struct sc_instance *instance = physical_device->instance;
+
+    if (!allocator)
+        allocator = instance->allocator;
+
+    struct sc_device *device = sc_allocate_zeroed(
+        allocator, sizeof(*device), _Alignof(struct sc_device), VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    sc_object_init(&device->base, device, VK_OBJECT_TYPE_DEVICE);
+    device->physical_device = physical_device;
+    if (allocator) {
+        device->callbacks = *allocator;
+        device->allocator = &device->callbacks;
+    }
+    device->extensions = instance->extensions;
+
+    VkResult result = start_device(device, info);
+    if (result != VK_SUCCESS) {
+        destroy_device(device);
+        return result;
+    }
+    *handle = sc_device_to_handle(device);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
+{
+    if (handle)
+        destroy_device(sc_device_from_handle(handle));
+}

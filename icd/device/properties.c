@@ -1,0 +1,370 @@
+/* The device's identity and limits. */
+#include "icd/device/properties.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/settings.h"
+#include "cache/key.h"
+#include "icd/device/capabilities.h"
+#include "icd/device/physical_device.h"
+#include "icd/resource/memory.h"
+#include "texture/sampler.h"
+
+#define DRIVER_NAME "Scoria"
+
+/* Bytes. Shaders reach the lanes of a buffer access with signed 32-bit offsets. */
+#define MAX_BUFFER_RANGE (1u << 31)
+#define MAX_TEXEL_BUFFER_ELEMENTS (1u << 27)
+#define BUFFER_OFFSET_ALIGNMENT 16
+
+#define MAX_DYNAMIC_BUFFERS 256
+#define MAX_INLINE_BLOCKS 32
+#define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
+#define MAX_GEOMETRY_COMPONENTS 4096
+#define MAX_FEEDBACK_VERTEX_BYTES 2048
+#define MAX_WORKGROUPS (1u << 24)
+#define MAX_TEXEL_OFFSET 32
+#define INTERPOLATION_OFFSET_BITS 4
+
+/* Pixels. */
+#define SIZE_GRANULARITY (1.0f / 128)
+
+#define SHADER_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+#define EXTREME_RESOLVE_MODES \
+    (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
+
+static const VkPhysicalDeviceLimits limits = {
+    .maxImageDimension1D = SC_MAX_IMAGE_SIDE,
+    .maxImageDimension2D = SC_MAX_IMAGE_SIDE,
+    .maxImageDimension3D = SC_MAX_3D_IMAGE_SIDE,
+    .maxImageDimensionCube = SC_MAX_IMAGE_SIDE,
+    .maxImageArrayLayers = SC_MAX_LAYERS,
+    .maxTexelBufferElements = MAX_TEXEL_BUFFER_ELEMENTS,
+    .maxUniformBufferRange = MAX_BUFFER_RANGE / 2,
+    .maxStorageBufferRange = MAX_BUFFER_RANGE,
+    .maxPushConstantsSize = SC_MAX_PUSH_CONSTANT_BYTES,
+    .maxMemoryAllocationCount = UINT32_MAX,
+    .maxSamplerAllocationCount = SC_MAX_DESCRIPTORS,
+    .bufferImageGranularity = 1,
+
+    .maxBoundDescriptorSets = SC_MAX_DESCRIPTOR_SETS,
+    .maxPerStageDescriptorSamplers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUniformBuffers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorStorageBuffers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorSampledImages = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorStorageImages = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorInputAttachments = SC_MAX_DESCRIPTORS,
+    .maxPerStageResources = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetSamplers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUniformBuffers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetStorageBuffers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetSampledImages = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetStorageImages = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetInputAttachments = SC_MAX_DESCRIPTORS,
+
+    .maxVertexInputAttributes = SC_MAX_VERTEX_ATTRIBUTES,
+    .maxVertexInputBindings = SC_MAX_VERTEX_BINDINGS,
+    .maxVertexInputAttributeOffset = 4095,
+    .maxVertexInputBindingStride = 4096,
+    .maxVertexOutputComponents = MAX_COMPONENTS,
+    .maxTessellationGenerationLevel = SC_MAX_TESSELLATION_LEVEL,
+    .maxTessellationPatchSize = SC_MAX_PATCH_VERTICES,
+    .maxTessellationControlPerVertexInputComponents = MAX_COMPONENTS,
+    .maxTessellationControlPerVertexOutputComponents = MAX_COMPONENTS,
+    .maxTessellationControlPerPatchOutputComponents = MAX_COMPONENTS,
+    .maxTessellationControlTotalOutputComponents = MAX_COMPONENTS * SC_MAX_PATCH_VERTICES,
+    .maxTessellationEvaluationInputComponents = MAX_COMPONENTS,
+    .maxTessellationEvaluationOutputComponents = MAX_COMPONENTS,
+    .maxGeometryShaderInvocations = 32,
+    .maxGeometryInputComponents = MAX_COMPONENTS,
+    .maxGeometryOutputComponents = MAX_COMPONENTS,
+    .maxGeometryOutputVertices = SC_MAX_GEOMETRY_VERTICES,
+    .maxGeometryTotalOutputComponents = MAX_GEOMETRY_COMPONENTS,
+    .maxFragmentInputComponents = MAX_COMPONENTS,
+    .maxFragmentOutputAttachments = SC_MAX_COLOR_ATTACHMENTS,
+    .maxFragmentDualSrcAttachments = 1,
+    .maxFragmentCombinedOutputResources = SC_MAX_DESCRIPTORS,
+
+    .maxComputeSharedMemorySize = SC_MAX_SHARED_BYTES,
+    .maxComputeWorkGroupCount = {MAX_WORKGROUPS, UINT16_MAX, UINT16_MAX},
+    .maxComputeWorkGroupInvocations = SC_MAX_WORKGROUP_INVOCATIONS,
+    .maxComputeWorkGroupSize = {SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS,
+                                SC_MAX_WORKGROUP_INVOCATIONS},
+
+    .subPixelPrecisionBits = SC_SUBPIXEL_BITS,
+    .subTexelPrecisionBits = SC_SUBTEXEL_BITS,
+    .mipmapPrecisionBits = SC_MIPMAP_BITS,
+    .maxDrawIndexedIndexValue = UINT32_MAX,
+    .maxDrawIndirectCount = UINT32_MAX,
+    .maxSamplerLodBias = SC_MAX_LOD_BIAS,
+    .maxSamplerAnisotropy = SC_MAX_ANISOTROPY,
+    .maxViewports = SC_MAX_VIEWPORTS,
+    .maxViewportDimensions = {SC_MAX_IMAGE_SIDE, SC_MAX_IMAGE_SIDE},
+    .viewportBoundsRange = {-2 * SC_MAX_IMAGE_SIDE, 2 * SC_MAX_IMAGE_SIDE - 1},
+    .viewportSubPixelBits = SC_SUBPIXEL_BITS,
+
+    .minMemoryMapAlignment = SC_MEMORY_ALIGNMENT,
+    .minTexelBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minUniformBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minStorageBufferOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .minTexelOffset = -MAX_TEXEL_OFFSET,
+    .maxTexelOffset = MAX_TEXEL_OFFSET - 1,
+    .minTexelGatherOffset = -MAX_TEXEL_OFFSET,
+    .maxTexelGatherOffset = MAX_TEXEL_OFFSET - 1,
+    .minInterpolationOffset = -0.5f,
+    .maxInterpolationOffset = 0.5f,
+    .subPixelInterpolationOffsetBits = INTERPOLATION_OFFSET_BITS,
+
+    .maxFramebufferWidth = SC_MAX_IMAGE_SIDE,
+    .maxFramebufferHeight = SC_MAX_IMAGE_SIDE,
+    .maxFramebufferLayers = SC_MAX_LAYERS,
+    .framebufferColorSampleCounts = SC_SAMPLE_COUNTS,
+    .framebufferDepthSampleCounts = SC_SAMPLE_COUNTS,
+    .framebufferStencilSampleCounts = SC_SAMPLE_COUNTS,
+    .framebufferNoAttachmentsSampleCounts = SC_SAMPLE_COUNTS,
+    .maxColorAttachments = SC_MAX_COLOR_ATTACHMENTS,
+    .sampledImageColorSampleCounts = SC_SAMPLE_COUNTS,
+    .sampledImageIntegerSampleCounts = SC_SAMPLE_COUNTS,
+    .sampledImageDepthSampleCounts = SC_SAMPLE_COUNTS,
+    .sampledImageStencilSampleCounts = SC_SAMPLE_COUNTS,
+    .storageImageSampleCounts = SC_SAMPLE_COUNTS,
+    .maxSampleMaskWords = 1,
+
+    .timestampComputeAndGraphics = VK_TRUE,
+    .timestampPeriod = 1,
+    .maxClipDistances = SC_MAX_DISTANCES,
+    .maxCullDistances = SC_MAX_DISTANCES,
+    .maxCombinedClipAndCullDistances = SC_MAX_DISTANCES,
+    .discreteQueuePriorities = 2,
+    .pointSizeRange = {1, SC_MAX_POINT_SIZE},
+    .lineWidthRange = {1, SC_MAX_LINE_WIDTH},
+    .pointSizeGranularity = SIZE_GRANULARITY,
+    .lineWidthGranularity = SIZE_GRANULARITY,
+    .strictLines = VK_TRUE,
+    .standardSampleLocations = VK_TRUE,
+    .optimalBufferCopyOffsetAlignment = SC_CACHE_LINE,
+    .optimalBufferCopyRowPitchAlignment = SC_CACHE_LINE,
+    .nonCoherentAtomSize = SC_CACHE_LINE,
+};
+
+/* The members of every other property structure, by name. What is left out is zero. */
+static const struct sc_properties fixed_properties = {
+    .driverName = DRIVER_NAME,
+    .deviceUUID = "Scoria CPU",
+    .optimalTilingLayoutUUID = "Scoria 4x4 quads",
+
+    /* Memory */
+    .maxMemoryAllocationSize = SC_MAX_ALLOCATION_SIZE,
+    .maxBufferSize = SC_MAX_ALLOCATION_SIZE,
+    .minImportedHostPointerAlignment = SC_PAGE_SIZE,
+    .identicalMemoryTypeRequirements = VK_TRUE,
+    .storageTexelBufferOffsetAlignmentBytes = BUFFER_OFFSET_ALIGNMENT,
+    .storageTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+    .uniformTexelBufferOffsetAlignmentBytes = BUFFER_OFFSET_ALIGNMENT,
+    .uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+
+    /* Descriptors */
+    .maxPerSetDescriptors = SC_MAX_DESCRIPTORS,
+    .maxPushDescriptors = SC_MAX_PUSH_DESCRIPTORS,
+    .maxCombinedImageSamplerDescriptorCount = 1,
+    .maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX,
+    .robustBufferAccessUpdateAfterBind = VK_TRUE,
+    .maxPerStageDescriptorUpdateAfterBindSamplers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindUniformBuffers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageBuffers = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindSampledImages = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageImages = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindInputAttachments = SC_MAX_DESCRIPTORS,
+    .maxPerStageUpdateAfterBindResources = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindSamplers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffers = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindSampledImages = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageImages = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindInputAttachments = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = MAX_DYNAMIC_BUFFERS,
+    .maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = 2 * MAX_DYNAMIC_BUFFERS,
+    .maxInlineUniformBlockSize = SC_MAX_INLINE_BLOCK_BYTES,
+    .maxInlineUniformTotalSize = SC_MAX_INLINE_BLOCK_BYTES * MAX_INLINE_BLOCKS,
+    .maxPerStageDescriptorInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetInlineUniformBlocks = MAX_INLINE_BLOCKS,
+    .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
+
+    /* Robustness */
+    .robustStorageBufferAccessSizeAlignment = 1,
+    .robustUniformBufferAccessSizeAlignment = 1,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS,
+
+    /* Subgroups */
+    .subgroupSize = SC_LANES,
+    .minSubgroupSize = SC_LANES,
+    .maxSubgroupSize = SC_LANES,
+    .maxComputeWorkgroupSubgroups = SC_MAX_WORKGROUP_INVOCATIONS / SC_LANES,
+    .requiredSubgroupSizeStages = SHADER_STAGES,
+    .subgroupSupportedStages = SHADER_STAGES,
+    .subgroupSupportedOperations =
+        VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+        VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+        VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+        VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
+        VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT,
+    .subgroupQuadOperationsInAllStages = VK_TRUE,
+
+    /* Floating point */
+    .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .shaderSignedZeroInfNanPreserveFloat16 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE,
+    .shaderDenormPreserveFloat16 = VK_TRUE,
+    .shaderDenormPreserveFloat32 = VK_TRUE,
+    .shaderDenormPreserveFloat64 = VK_TRUE,
+    .shaderRoundingModeRTEFloat16 = VK_TRUE,
+    .shaderRoundingModeRTEFloat32 = VK_TRUE,
+    .shaderRoundingModeRTEFloat64 = VK_TRUE,
+
+    /* Geometry */
+    .maxVertexAttribDivisor = UINT32_MAX,
+    .supportsNonZeroFirstInstance = VK_TRUE,
+    .maxMultiDrawCount = UINT16_MAX,
+    .dynamicPrimitiveTopologyUnrestricted = VK_TRUE,
+    .maxMultiviewViewCount = SC_MAX_VIEWS,
+    .maxMultiviewInstanceIndex = INT32_MAX,
+    .pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES,
+    .lineSubPixelPrecisionBits = SC_SUBPIXEL_BITS,
+    .polygonModePointSize = VK_TRUE,
+    .provokingVertexModePerPipeline = VK_TRUE,
+    .transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE,
+    .maxTransformFeedbackStreams = SC_MAX_STREAMS,
+    .maxTransformFeedbackBuffers = SC_MAX_FEEDBACK_BUFFERS,
+    .maxTransformFeedbackBufferSize = SC_MAX_ALLOCATION_SIZE,
+    .maxTransformFeedbackStreamDataSize = MAX_COMPONENTS * sizeof(uint32_t),
+    .maxTransformFeedbackBufferDataSize = MAX_COMPONENTS * sizeof(uint32_t),
+    .maxTransformFeedbackBufferDataStride = MAX_FEEDBACK_VERTEX_BYTES,
+    .transformFeedbackQueries = VK_TRUE,
+    .transformFeedbackStreamsLinesTriangles = VK_TRUE,
+    .transformFeedbackRasterizationStreamSelect = VK_TRUE,
+    .transformFeedbackDraw = VK_TRUE,
+
+    /* Attachments */
+    .framebufferIntegerColorSampleCounts = SC_SAMPLE_COUNTS,
+    .supportedDepthResolveModes = EXTREME_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
+    .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
+    .independentResolveNone = VK_TRUE,
+    .independentResolve = VK_TRUE,
+    .dynamicRenderingLocalReadDepthStencilAttachments = VK_TRUE,
+    .dynamicRenderingLocalReadMultisampledAttachments = VK_TRUE,
+
+    /* Images */
+    .filterMinmaxSingleComponentFormats = VK_TRUE,
+    .filterMinmaxImageComponentMapping = VK_TRUE,
+    .maxCustomBorderColorSamplers = SC_MAX_DESCRIPTORS,
+    .depthStencilSwizzleOneSupport = VK_TRUE,
+    .blockTexelViewCompatibleMultipleLayers = VK_TRUE,
+
+    /* Pipelines and commands */
+    .graphicsPipelineLibraryFastLinking = VK_TRUE,
+    .graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE,
+    .maxCommandBufferNestingLevel = SC_MAX_COMMAND_BUFFER_NESTING,
+    .maxTimelineSemaphoreValueDifference = UINT64_MAX,
+};
+
+/* A layout changes nothing in memory, so the host can copy in any. */
+static void fill_host_copy_layouts(VkImageLayout *layouts, uint32_t *count)
+{
+    static const VkImageLayout every_layout[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_PREINITIALIZED,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+        VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+        VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+    };
+    struct sc_out_array array = SC_OUT_ARRAY(layouts, count);
+
+    for (size_t i = 0; i < SC_COUNT(every_layout); i++) {
+        VkImageLayout *layout = sc_out_array_append(&array);
+
+        if (layout)
+            *layout = every_layout[i];
+    }
+}
+
+/* The members that point to the application's arrays, which the generated table leaves alone. */
+static void fill_arrays(void *chain)
+{
+    VkPhysicalDeviceVulkan14Properties *core = SC_FIND(chain, VkPhysicalDeviceVulkan14Properties);
+    VkPhysicalDeviceHostImageCopyProperties *host_copy =
+        SC_FIND(chain, VkPhysicalDeviceHostImageCopyProperties);
+    VkPhysicalDeviceLayeredApiPropertiesListKHR *layered =
+        SC_FIND(chain, VkPhysicalDeviceLayeredApiPropertiesListKHR);
+
+    if (core) {
+        fill_host_copy_layouts(core->pCopySrcLayouts, &core->copySrcLayoutCount);
+        fill_host_copy_layouts(core->pCopyDstLayouts, &core->copyDstLayoutCount);
+    }
+    if (host_copy) {
+        fill_host_copy_layouts(host_copy->pCopySrcLayouts, &host_copy->copySrcLayoutCount);
+        fill_host_copy_layouts(host_copy->pCopyDstLayouts, &host_copy->copyDstLayoutCount);
+    }
+    if (layered)
+        layered->layeredApiCount = 0;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties(VkPhysicalDevice handle,
+                                                          VkPhysicalDeviceProperties *properties)
+{
+    *properties = (VkPhysicalDeviceProperties){
+        .apiVersion = SC_API_VERSION,
+        .driverVersion =
+            VK_MAKE_API_VERSION(0, SC_VERSION_MAJOR, SC_VERSION_MINOR, SC_VERSION_PATCH),
+        .vendorID = SC_VENDOR_ID,
+        .deviceID = SC_DEVICE_ID,
+        .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
+        .deviceName = DRIVER_NAME,
+        .limits = limits,
+    };
+    memcpy(properties->pipelineCacheUUID, sc_compiler_key().bytes, VK_UUID_SIZE);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice handle,
+                                                           VkPhysicalDeviceProperties2 *chain)
+{
+    const struct sc_settings *settings = sc_settings();
+    struct sc_properties properties = fixed_properties;
+
+    snprintf(properties.driverInfo, sizeof(properties.driverInfo), "%d.%d.%d (%s, %u thread%s)",
+             SC_VERSION_MAJOR, SC_VERSION_MINOR, SC_VERSION_PATCH, sc_isa_name(settings->isa),
+             settings->thread_count, settings->thread_count == 1 ? "" : "s");
+    memcpy(properties.driverUUID, sc_build_key().bytes, VK_UUID_SIZE);
+
+    sc_GetPhysicalDeviceProperties(handle, &chain->properties);
+    sc_fill_properties(chain->pNext, &properties);
+    fill_arrays(chain->pNext);
+}

@@ -1,0 +1,331 @@
+/* A pointer that Vulkan says to ignore may be anything, so each is read under its own condition. */
+#include "icd/pipeline/graphics_pipeline.h"
+
+#include "cache/shader_cache.h"
+#include "icd/command/render_pass.h"
+
+#define VERTEX_INPUT VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT
+#define PRE_RASTERIZATION VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT
+#define FRAGMENT_SHADER VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT
+#define FRAGMENT_OUTPUT VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT
+#define ALL_PARTS (VERTEX_INPUT | PRE_RASTERIZATION | FRAGMENT_SHADER | FRAGMENT_OUTPUT)
+
+#define STATE_RANGE(first, last) ((SC_STATE_BIT(last) << 1) - SC_STATE_BIT(first))
+
+static sc_state_set states_of_parts(VkGraphicsPipelineLibraryFlagsEXT parts)
+{
+    sc_state_set vertex_input = STATE_RANGE(VERTEX_ATTRIBUTES, PRIMITIVE_RESTART);
+    sc_state_set geometry = SC_STATE_BIT(SAMPLES) - 1;
+    sc_state_set depth_stencil = STATE_RANGE(DEPTH_TEST, STENCIL_REFERENCE);
+
+    return (parts & VERTEX_INPUT ? vertex_input : 0) |
+           (parts & PRE_RASTERIZATION ? geometry & ~vertex_input : 0) |
+           (parts & FRAGMENT_SHADER ? depth_stencil : 0) |
+           (parts & FRAGMENT_OUTPUT ? SC_ALL_STATES & ~geometry & ~depth_stencil : 0);
+}
+
+/* What holds where a structure is absent or ignored. */
+static void set_defaults(struct sc_graphics_state *state)
+{
+    for (int i = 0; i < SC_MAX_VERTEX_BINDINGS; i++)
+        state->geometry.rates[i].divisor = 1;
+    state->geometry.line_width = 1;
+    state->fragment.samples = VK_SAMPLE_COUNT_1_BIT;
+    state->fragment.sample_mask = UINT32_MAX;
+    for (int i = 0; i < SC_MAX_COLOR_ATTACHMENTS; i++) {
+        state->fragment.color_write_enable[i] = true;
+        state->fragment.color_locations[i] = i;
+    }
+}
+
+static void read_vertex_input(struct sc_geometry_state *state,
+                              const VkPipelineVertexInputStateCreateInfo *info)
+{
+    const VkPipelineVertexInputDivisorStateCreateInfo *divisors =
+        SC_FIND(info->pNext, VkPipelineVertexInputDivisorStateCreateInfo);
+
+    for (uint32_t i = 0; i < info->vertexBindingDescriptionCount; i++) {
+        const VkVertexInputBindingDescription *binding = &info->pVertexBindingDescriptions[i];
+
+        state->strides[binding->binding] = binding->stride;
+        state->rates[binding->binding].per_instance =
+            binding->inputRate == VK_VERTEX_INPUT_RATE_INSTANCE;
+    }
+    for (uint32_t i = 0; i < info->vertexAttributeDescriptionCount; i++) {
+        const VkVertexInputAttributeDescription *attribute = &info->pVertexAttributeDescriptions[i];
+
+        state->attributes[attribute->location] =
+            (struct sc_vertex_attribute){attribute->format, attribute->binding, attribute->offset};
+    }
+    for (uint32_t i = 0; divisors && i < divisors->vertexBindingDivisorCount; i++)
+        state->rates[divisors->pVertexBindingDivisors[i].binding].divisor =
+            divisors->pVertexBindingDivisors[i].divisor;
+}
+
+static void read_tessellation(struct sc_geometry_state *state,
+                              const VkPipelineTessellationStateCreateInfo *info)
+{
+    const VkPipelineTessellationDomainOriginStateCreateInfo *origin =
+        SC_FIND(info->pNext, VkPipelineTessellationDomainOriginStateCreateInfo);
+
+    state->patch_control_points = info->patchControlPoints;
+    if (origin)
+        state->domain_origin = origin->domainOrigin;
+}
+
+static void read_viewports(struct sc_geometry_state *state, sc_state_set dynamic,
+                           const VkPipelineViewportStateCreateInfo *info)
+{
+    const VkPipelineViewportDepthClipControlCreateInfoEXT *clip_control =
+        SC_FIND(info->pNext, VkPipelineViewportDepthClipControlCreateInfoEXT);
+
+    state->viewport_count = SC_MIN(info->viewportCount, SC_MAX_VIEWPORTS);
+    if (!(dynamic & SC_STATE_BIT(VIEWPORTS))) {
+        for (uint32_t i = 0; i < state->viewport_count; i++)
+            state->viewports[i] = info->pViewports[i];
+    }
+    if (!(dynamic & SC_STATE_BIT(SCISSORS))) {
+        for (uint32_t i = 0; i < SC_MIN(info->scissorCount, SC_MAX_VIEWPORTS); i++)
+            state->scissors[i] = info->pScissors[i];
+    }
+    state->negative_one_to_one = clip_control && clip_control->negativeOneToOne;
+}
+
+static void read_rasterization(struct sc_geometry_state *state,
+                               const VkPipelineRasterizationStateCreateInfo *info)
+{
+    const VkPipelineRasterizationDepthClipStateCreateInfoEXT *clip =
+        SC_FIND(info->pNext, VkPipelineRasterizationDepthClipStateCreateInfoEXT);
+    const VkPipelineRasterizationStateStreamCreateInfoEXT *stream =
+        SC_FIND(info->pNext, VkPipelineRasterizationStateStreamCreateInfoEXT);
+    const VkPipelineRasterizationProvokingVertexStateCreateInfoEXT *provoking =
+        SC_FIND(info->pNext, VkPipelineRasterizationProvokingVertexStateCreateInfoEXT);
+    const VkPipelineRasterizationLineStateCreateInfo *line =
+        SC_FIND(info->pNext, VkPipelineRasterizationLineStateCreateInfo);
+
+    state->rasterizer_discard = info->rasterizerDiscardEnable;
+    state->depth_clamp = info->depthClampEnable;
+    state->polygon_mode = info->polygonMode;
+    state->cull_mode = info->cullMode;
+    state->front_face = info->frontFace;
+    state->depth_bias_enable = info->depthBiasEnable;
+    state->depth_bias = (struct sc_depth_bias){info->depthBiasConstantFactor, info->depthBiasClamp,
+                                               info->depthBiasSlopeFactor};
+    state->line_width = info->lineWidth;
+    if (clip)
+        state->depth_clip = clip->depthClipEnable ? SC_DEPTH_CLIP_ON : SC_DEPTH_CLIP_OFF;
+    if (stream)
+        state->rasterization_stream = stream->rasterizationStream;
+    if (provoking)
+        state->provoking_vertex = provoking->provokingVertexMode;
+    if (line) {
+        state->line_mode = line->lineRasterizationMode;
+        state->line_stipple_enable = line->stippledLineEnable;
+        state->line_stipple =
+            (struct sc_line_stipple){line->lineStippleFactor, line->lineStipplePattern};
+    }
+}
+
+static void read_multisample(struct sc_fragment_state *state, sc_state_set dynamic,
+                             const VkPipelineMultisampleStateCreateInfo *info)
+{
+    state->samples = info->rasterizationSamples;
+    state->sample_shading = info->sampleShadingEnable;
+    state->min_sample_shading = info->minSampleShading;
+    state->alpha_to_coverage = info->alphaToCoverageEnable;
+    state->alpha_to_one = info->alphaToOneEnable;
+    if (!(dynamic & SC_STATE_BIT(SAMPLE_MASK)) && info->pSampleMask)
+        state->sample_mask = info->pSampleMask[0];
+}
+
+static void read_depth_stencil(struct sc_fragment_state *state,
+                               const VkPipelineDepthStencilStateCreateInfo *info)
+{
+    state->depth_test = info->depthTestEnable;
+    state->depth_write = info->depthWriteEnable;
+    state->depth_compare = info->depthCompareOp;
+    state->depth_bounds_test = info->depthBoundsTestEnable;
+    state->depth_bounds[0] = info->minDepthBounds;
+    state->depth_bounds[1] = info->maxDepthBounds;
+    state->stencil_test = info->stencilTestEnable;
+    for (int face = 0; face < 2; face++) {
+        const VkStencilOpState *stencil = face == 0 ? &info->front : &info->back;
+
+        state->stencil_ops[face] = (struct sc_stencil_ops){
+            stencil->failOp, stencil->passOp, stencil->depthFailOp, stencil->compareOp};
+        state->stencil_compare_mask[face] = stencil->compareMask;
+        state->stencil_write_mask[face] = stencil->writeMask;
+        state->stencil_reference[face] = stencil->reference;
+    }
+}
+
+static void read_color_blend(struct sc_fragment_state *state, sc_state_set dynamic,
+                             const VkPipelineColorBlendStateCreateInfo *info)
+{
+    const sc_state_set per_attachment = STATE_RANGE(BLEND_ENABLE, COLOR_WRITE_MASKS);
+    const VkPipelineColorWriteCreateInfoEXT *writes =
+        SC_FIND(info->pNext, VkPipelineColorWriteCreateInfoEXT);
+
+    state->logic_op_enable = info->logicOpEnable;
+    state->logic_op = info->logicOp;
+    memcpy(state->blend_constants, info->blendConstants, sizeof(state->blend_constants));
+
+    if (writes && !(dynamic & SC_STATE_BIT(COLOR_WRITE_ENABLE))) {
+        for (uint32_t i = 0; i < SC_MIN(writes->attachmentCount, SC_MAX_COLOR_ATTACHMENTS); i++)
+            state->color_write_enable[i] = writes->pColorWriteEnables[i];
+    }
+    if ((dynamic & per_attachment) == per_attachment)
+        return;
+    for (uint32_t i = 0; i < SC_MIN(info->attachmentCount, SC_MAX_COLOR_ATTACHMENTS); i++) {
+        const VkPipelineColorBlendAttachmentState *blend = &info->pAttachments[i];
+
+        state->blend_enable[i] = blend->blendEnable;
+        state->blend_equations[i] = (VkColorBlendEquationEXT){
+            blend->srcColorBlendFactor, blend->dstColorBlendFactor, blend->colorBlendOp,
+            blend->srcAlphaBlendFactor, blend->dstAlphaBlendFactor, blend->alphaBlendOp};
+        state->color_write_masks[i] = blend->colorWriteMask;
+    }
+}
+
+/* The aspects that the pipeline's attachments have, as far as these parts can know. */
+static VkImageAspectFlags attachment_aspects(const VkGraphicsPipelineCreateInfo *info,
+                                             VkGraphicsPipelineLibraryFlagsEXT parts)
+{
+    const VkPipelineRenderingCreateInfo *rendering =
+        SC_FIND(info->pNext, VkPipelineRenderingCreateInfo);
+    struct sc_subpass_formats formats = {0};
+    const VkFormat *colors = formats.colors;
+    VkImageAspectFlags aspects = 0;
+
+    if (info->renderPass) {
+        formats = sc_subpass_formats(info->renderPass, info->subpass);
+    } else if (!(parts & FRAGMENT_OUTPUT)) {
+        return VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+    } else if (rendering) {
+        formats.color_count = rendering->colorAttachmentCount;
+        formats.depth = rendering->depthAttachmentFormat;
+        formats.stencil = rendering->stencilAttachmentFormat;
+        colors = rendering->pColorAttachmentFormats;
+    }
+    for (uint32_t i = 0; i < formats.color_count; i++)
+        aspects |= colors[i] ? VK_IMAGE_ASPECT_COLOR_BIT : 0;
+    return aspects | (formats.depth ? VK_IMAGE_ASPECT_DEPTH_BIT : 0) |
+           (formats.stencil ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
+}
+
+static bool always_discards(const struct sc_graphics_program *program)
+{
+    return program->fixed.geometry.rasterizer_discard &&
+           !(program->dynamic & SC_STATE_BIT(RASTERIZER_DISCARD));
+}
+
+static void read_vertex_input_part(struct sc_graphics_program *program,
+                                   const VkGraphicsPipelineCreateInfo *info)
+{
+    struct sc_geometry_state *state = &program->fixed.geometry;
+
+    if (!(program->dynamic & SC_STATE_BIT(VERTEX_ATTRIBUTES)) && info->pVertexInputState)
+        read_vertex_input(state, info->pVertexInputState);
+    if (info->pInputAssemblyState) {
+        state->topology = info->pInputAssemblyState->topology;
+        state->primitive_restart = info->pInputAssemblyState->primitiveRestartEnable;
+    }
+}
+
+static void read_pre_rasterization_part(struct sc_graphics_program *program,
+                                        const VkGraphicsPipelineCreateInfo *info)
+{
+    struct sc_geometry_state *state = &program->fixed.geometry;
+
+    for (uint32_t i = 0; i < info->stageCount; i++) {
+        if (info->pStages[i].stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT &&
+            info->pTessellationState)
+            read_tessellation(state, info->pTessellationState);
+    }
+    if (info->pRasterizationState)
+        read_rasterization(state, info->pRasterizationState);
+    if (!always_discards(program) && info->pViewportState)
+        read_viewports(state, program->dynamic, info->pViewportState);
+}
+
+static void read_fragment_parts(struct sc_graphics_program *program,
+                                const VkGraphicsPipelineCreateInfo *info,
+                                VkGraphicsPipelineLibraryFlagsEXT parts)
+{
+    struct sc_fragment_state *state = &program->fixed.fragment;
+    VkImageAspectFlags aspects = attachment_aspects(info, parts);
+
+    if ((parts & FRAGMENT_SHADER) && (aspects & ~VK_IMAGE_ASPECT_COLOR_BIT) &&
+        info->pDepthStencilState)
+        read_depth_stencil(state, info->pDepthStencilState);
+    if (!(parts & FRAGMENT_OUTPUT))
+        return;
+
+    /* Where the fragment shader's part has multisample state too, the two must be equal. */
+    if (info->pMultisampleState)
+        read_multisample(state, program->dynamic, info->pMultisampleState);
+    if ((aspects & VK_IMAGE_ASPECT_COLOR_BIT) && info->pColorBlendState)
+        read_color_blend(state, program->dynamic, info->pColorBlendState);
+}
+
+static void link_library(struct sc_pipeline *pipeline, const struct sc_pipeline *library)
+{
+    sc_state_set states = states_of_parts(library->parts);
+
+    pipeline->parts |= library->parts;
+    pipeline->graphics.dynamic |= library->graphics.dynamic & states;
+    sc_copy_states(&pipeline->graphics.fixed, &library->graphics.fixed, states);
+    for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++) {
+        if (!pipeline->shared_shaders[stage])
+            pipeline->shared_shaders[stage] =
+                sc_shared_shader_retain(library->shared_shaders[stage]);
+    }
+}
+
+/* The parts that the create info itself describes. */
+static VkGraphicsPipelineLibraryFlagsEXT own_parts(const VkGraphicsPipelineCreateInfo *info,
+                                                   bool involves_libraries)
+{
+    const VkGraphicsPipelineLibraryCreateInfoEXT *library_info =
+        SC_FIND(info->pNext, VkGraphicsPipelineLibraryCreateInfoEXT);
+
+    if (library_info)
+        return library_info->flags;
+    return involves_libraries ? 0 : ALL_PARTS;
+}
+
+VkShaderStageFlags sc_graphics_pipeline_init(struct sc_pipeline *pipeline,
+                                             const VkGraphicsPipelineCreateInfo *info,
+                                             VkPipelineCreateFlags2 flags)
+{
+    const VkPipelineLibraryCreateInfoKHR *libraries =
+        SC_FIND(info->pNext, VkPipelineLibraryCreateInfoKHR);
+    struct sc_graphics_program *program = &pipeline->graphics;
+
+    set_defaults(&program->fixed);
+    for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++)
+        link_library(pipeline, sc_pipeline_from_handle(libraries->pLibraries[i]));
+
+    VkGraphicsPipelineLibraryFlagsEXT parts =
+        own_parts(info, pipeline->parts || (flags & VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR)) &
+        ~pipeline->parts;
+    pipeline->parts |= parts;
+
+    for (uint32_t i = 0; parts && info->pDynamicState && i < info->pDynamicState->dynamicStateCount;
+         i++)
+        program->dynamic |=
+            sc_states_of(info->pDynamicState->pDynamicStates[i]) & states_of_parts(parts);
+    program->dynamic |= SC_STATE_BIT(COLOR_LOCATIONS);
+
+    if (parts & VERTEX_INPUT)
+        read_vertex_input_part(program, info);
+    if (parts & PRE_RASTERIZATION)
+        read_pre_rasterization_part(program, info);
+    if (always_discards(program))
+        parts &= ~(FRAGMENT_SHADER | FRAGMENT_OUTPUT);
+    if (parts & (FRAGMENT_SHADER | FRAGMENT_OUTPUT))
+        read_fragment_parts(program, info, parts);
+
+    return (parts & PRE_RASTERIZATION ? VK_SHADER_STAGE_FRAGMENT_BIT - 1 : 0) |
+           (parts & FRAGMENT_SHADER ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
+}

@@ -1,0 +1,28 @@
+#include "icd/pipeline/shader_module.h"
+
+#include <string.h>
+
+#include "icd/device/device.h"
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateShaderModule(VkDevice device,
+                                                     const VkShaderModuleCreateInfo *info,
+                                                     const VkAllocationCallbacks *allocator,
+                                                     VkShaderModule *handle)
+{
+    struct sc_shader_module *module =
+        SC_OBJECT_CREATE(shader_module, sc_device_from_handle(device), allocator, info->codeSize);
+
+    if (!module)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    module->word_count = info->codeSize / sizeof(uint32_t);
+    if (info->codeSize)
+        memcpy(module->words, info->pCode, info->codeSize);
+    *handle = sc_shader_module_to_handle(module);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_DestroyShaderModule(VkDevice device, VkShaderModule handle,
+                                                  const VkAllocationCallbacks *allocator)
+{
+    sc_object_destroy(sc_shader_module_from_handle(handle), allocator);
+}

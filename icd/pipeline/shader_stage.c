@@ -1,0 +1,70 @@
+#include "icd/pipeline/shader_stage.h"
+
+#include "icd/pipeline/pipeline_layout.h"
+#include "icd/pipeline/shader_module.h"
+
+_Static_assert(VK_SHADER_STAGE_VERTEX_BIT == 1 << SC_STAGE_VERTEX &&
+                   VK_SHADER_STAGE_COMPUTE_BIT == 1 << SC_STAGE_COMPUTE,
+               "stages are in the order of Vulkan's bits");
+
+static bool checks_bounds(const struct sc_features *features,
+                          VkPipelineRobustnessBufferBehavior behavior)
+{
+    /* A null descriptor is a buffer of no bytes, which only the check tells from any other. */
+    if (features->nullDescriptor)
+        return true;
+    if (behavior == VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DEVICE_DEFAULT)
+        return features->robustBufferAccess || features->robustBufferAccess2;
+    return behavior != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED;
+}
+
+/* Images and vertex input are always robust. */
+static uint32_t compile_flags(const struct sc_stage_context *context,
+                              const VkPipelineShaderStageCreateInfo *info)
+{
+    static const VkPipelineRobustnessCreateInfo device_default;
+    const struct sc_features *features = &context->device->features;
+    const VkPipelineRobustnessCreateInfo *robustness =
+        SC_FIND(info->pNext, VkPipelineRobustnessCreateInfo);
+    uint32_t flags = 0;
+
+    if (!robustness)
+        robustness = SC_FIND(context->chain, VkPipelineRobustnessCreateInfo);
+    if (!robustness)
+        robustness = &device_default;
+
+    if (checks_bounds(features, robustness->uniformBuffers))
+        flags |= SC_COMPILE_ROBUST_UNIFORM_BUFFERS;
+    if (checks_bounds(features, robustness->storageBuffers))
+        flags |= SC_COMPILE_ROBUST_STORAGE_BUFFERS;
+    if (context->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT)
+        flags |= SC_COMPILE_VIEW_INDEX_FROM_DEVICE;
+    return flags;
+}
+
+struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *context,
+                                               const VkPipelineShaderStageCreateInfo *info)
+{
+    const struct sc_pipeline_layout *layout = sc_pipeline_layout_from_handle(context->layout);
+    const struct sc_shader_module *module = sc_shader_module_from_handle(info->module);
+    const VkShaderModuleCreateInfo *inline_module = SC_FIND(info->pNext, VkShaderModuleCreateInfo);
+    struct sc_shader_source source = {
+        .entry_point = info->pName,
+        .specialization = info->pSpecializationInfo,
+        .options.stage = __builtin_ctz(info->stage),
+        .options.flags = compile_flags(context, info),
+    };
+
+    if (module) {
+        source.words = module->words;
+        source.word_count = module->word_count;
+    } else if (inline_module) {
+        source.words = inline_module->pCode;
+        source.word_count = inline_module->codeSize / sizeof(uint32_t);
+    }
+    for (uint32_t i = 0; layout && i < layout->set_count; i++) {
+        if (layout->sets[i])
+            source.sets[i] = layout->sets[i]->layout;
+    }
+    return source;
+}

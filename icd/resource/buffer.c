@@ -1,0 +1,84 @@
+#include "icd/resource/buffer.h"
+
+#include "icd/device/device.h"
+#include "icd/resource/memory.h"
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
+                                               const VkAllocationCallbacks *allocator,
+                                               VkBuffer *handle)
+{
+    if (info->size > SC_MAX_ALLOCATION_SIZE)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    struct sc_buffer *buffer =
+        SC_OBJECT_CREATE(buffer, sc_device_from_handle(device), allocator, 0);
+    if (!buffer)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    buffer->size = info->size;
+    *handle = sc_buffer_to_handle(buffer);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_DestroyBuffer(VkDevice device, VkBuffer handle,
+                                            const VkAllocationCallbacks *allocator)
+{
+    sc_object_destroy(sc_buffer_from_handle(handle), allocator);
+}
+
+VKAPI_ATTR void VKAPI_CALL
+sc_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBufferMemoryRequirements *info,
+                                     VkMemoryRequirements2 *requirements)
+{
+    sc_memory_fill_requirements(requirements, info->pCreateInfo->size);
+}
+
+VKAPI_ATTR void VKAPI_CALL
+sc_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2 *info,
+                                VkMemoryRequirements2 *requirements)
+{
+    sc_memory_fill_requirements(requirements, sc_buffer_from_handle(info->buffer)->size);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,
+                                                          VkMemoryRequirements *requirements)
+{
+    VkBufferMemoryRequirementsInfo2 info = {VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
+                                            NULL, buffer};
+    VkMemoryRequirements2 chain = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+
+    sc_GetBufferMemoryRequirements2(device, &info, &chain);
+    *requirements = chain.memoryRequirements;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_BindBufferMemory2(VkDevice device, uint32_t count,
+                                                    const VkBindBufferMemoryInfo *binds)
+{
+    for (const VkBindBufferMemoryInfo *bind = binds; bind < binds + count; bind++) {
+        sc_buffer_from_handle(bind->buffer)->address =
+            sc_memory_from_handle(bind->memory)->address + bind->memoryOffset;
+        sc_memory_report_bound(bind->pNext);
+    }
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_BindBufferMemory(VkDevice device, VkBuffer buffer,
+                                                   VkDeviceMemory memory, VkDeviceSize offset)
+{
+    VkBindBufferMemoryInfo bind = {VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_INFO, NULL, buffer, memory,
+                                   offset};
+
+    return sc_BindBufferMemory2(device, 1, &bind);
+}
+
+VKAPI_ATTR VkDeviceAddress VKAPI_CALL
+sc_GetBufferDeviceAddress(VkDevice device, const VkBufferDeviceAddressInfo *info)
+{
+    return (VkDeviceAddress)sc_buffer_from_handle(info->buffer)->address;
+}
+
+/* Addresses can't be captured for replay. */
+VKAPI_ATTR uint64_t VKAPI_CALL
+sc_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo *info)
+{
+    return 0;
+}

@@ -1,0 +1,177 @@
+#include "icd/resource/image.h"
+
+#include "icd/device/device.h"
+#include "icd/resource/memory.h"
+#include "icd/wsi/swapchain.h"
+
+/* Sets all but the base, so that it also serves queries about an image that does not exist. */
+static void describe_image(struct sc_image *image, const VkImageCreateInfo *info)
+{
+    const VkExternalMemoryImageCreateInfo *external =
+        SC_FIND(info->pNext, VkExternalMemoryImageCreateInfo);
+
+    sc_image_layout_init(&image->layout, info);
+    image->format = info->format;
+    image->disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
+                      sc_format_is_multiplanar(image->layout.format);
+    image->in_host_allocation =
+        external &&
+        (external->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCreateInfo *info,
+                                              const VkAllocationCallbacks *allocator,
+                                              VkImage *handle)
+{
+    struct sc_image *image = SC_OBJECT_CREATE(image, sc_device_from_handle(device), allocator, 0);
+
+    if (!image)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    describe_image(image, info);
+    if (image->layout.size > SC_MAX_ALLOCATION_SIZE) {
+        sc_object_destroy(image, allocator);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    *handle = sc_image_to_handle(image);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_DestroyImage(VkDevice device, VkImage handle,
+                                           const VkAllocationCallbacks *allocator)
+{
+    sc_object_destroy(sc_image_from_handle(handle), allocator);
+}
+
+static void fill_requirements(const struct sc_image *image, VkImageAspectFlags plane_aspect,
+                              VkMemoryRequirements2 *requirements)
+{
+    const struct sc_image_layout *layout = &image->layout;
+    uint64_t size = image->disjoint
+                        ? layout->planes[sc_format_plane(layout->format, plane_aspect)].size
+                        : layout->size;
+
+    sc_memory_fill_requirements(requirements,
+                                size + (image->in_host_allocation ? SC_MEMORY_SLACK : 0));
+}
+
+VKAPI_ATTR void VKAPI_CALL
+sc_GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemoryRequirements *info,
+                                    VkMemoryRequirements2 *requirements)
+{
+    struct sc_image image;
+
+    describe_image(&image, info->pCreateInfo);
+    fill_requirements(&image, info->planeAspect, requirements);
+}
+
+VKAPI_ATTR void VKAPI_CALL
+sc_GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2 *info,
+                               VkMemoryRequirements2 *requirements)
+{
+    const VkImagePlaneMemoryRequirementsInfo *plane =
+        SC_FIND(info->pNext, VkImagePlaneMemoryRequirementsInfo);
+
+    fill_requirements(sc_image_from_handle(info->image), plane ? plane->planeAspect : 0,
+                      requirements);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetImageMemoryRequirements(VkDevice device, VkImage image,
+                                                         VkMemoryRequirements *requirements)
+{
+    VkMemoryRequirements2 chain = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+
+    fill_requirements(sc_image_from_handle(image), 0, &chain);
+    *requirements = chain.memoryRequirements;
+}
+
+/* No image is sparse. */
+VKAPI_ATTR void VKAPI_CALL sc_GetDeviceImageSparseMemoryRequirements(
+    VkDevice device, const VkDeviceImageMemoryRequirements *info, uint32_t *count,
+    VkSparseImageMemoryRequirements2 *requirements)
+{
+    *count = 0;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetImageSparseMemoryRequirements2(
+    VkDevice device, const VkImageSparseMemoryRequirementsInfo2 *info, uint32_t *count,
+    VkSparseImageMemoryRequirements2 *requirements)
+{
+    *count = 0;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetImageSparseMemoryRequirements(
+    VkDevice device, VkImage image, uint32_t *count, VkSparseImageMemoryRequirements *requirements)
+{
+    *count = 0;
+}
+
+static void bind_image(const VkBindImageMemoryInfo *bind)
+{
+    struct sc_image *image = sc_image_from_handle(bind->image);
+    struct sc_image_layout *layout = &image->layout;
+    const VkBindImagePlaneMemoryInfo *plane = SC_FIND(bind->pNext, VkBindImagePlaneMemoryInfo);
+    const VkBindImageMemorySwapchainInfoKHR *swapchain =
+        SC_FIND(bind->pNext, VkBindImageMemorySwapchainInfoKHR);
+    uint8_t *address = swapchain && swapchain->swapchain
+                           ? sc_swapchain_image_memory(swapchain->swapchain, swapchain->imageIndex)
+                           : sc_memory_from_handle(bind->memory)->address + bind->memoryOffset;
+
+    if (image->disjoint && plane)
+        layout->planes[sc_format_plane(layout->format, plane->planeAspect)].base = address;
+    else
+        sc_image_layout_bind(layout, address);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_BindImageMemory2(VkDevice device, uint32_t count,
+                                                   const VkBindImageMemoryInfo *binds)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        bind_image(&binds[i]);
+        sc_memory_report_bound(binds[i].pNext);
+    }
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_BindImageMemory(VkDevice device, VkImage image,
+                                                  VkDeviceMemory memory, VkDeviceSize offset)
+{
+    VkBindImageMemoryInfo bind = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, NULL, image, memory,
+                                  offset};
+
+    return sc_BindImageMemory2(device, 1, &bind);
+}
+
+static void fill_subresource_layout(const struct sc_image *image,
+                                    const VkImageSubresource2 *subresource,
+                                    VkSubresourceLayout2 *layout)
+{
+    VkSubresourceHostMemcpySize *memcpy_size = SC_FIND(layout->pNext, VkSubresourceHostMemcpySize);
+
+    layout->subresourceLayout =
+        sc_image_subresource_layout(&image->layout, &subresource->imageSubresource);
+    if (memcpy_size)
+        memcpy_size->size = layout->subresourceLayout.size;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetDeviceImageSubresourceLayout(
+    VkDevice device, const VkDeviceImageSubresourceInfo *info, VkSubresourceLayout2 *layout)
+{
+    struct sc_image image;
+
+    describe_image(&image, info->pCreateInfo);
+    fill_subresource_layout(&image, info->pSubresource, layout);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetImageSubresourceLayout2(VkDevice device, VkImage image,
+                                                         const VkImageSubresource2 *subresource,
+                                                         VkSubresourceLayout2 *layout)
+{
+    fill_subresource_layout(sc_image_from_handle(image), subresource, layout);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetImageSubresourceLayout(VkDevice device, VkImage image,
+                                                        const VkImageSubresource *subresource,
+                                                        VkSubresourceLayout *layout)
+{
+    *layout = sc_image_subresource_layout(&sc_image_from_handle(image)->layout, subresource);
+}

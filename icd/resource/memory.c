@@ -1,0 +1,259 @@
+#include "icd/resource/memory.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "icd/device/device.h"
+
+/* Bytes. From here on the kernel's zeroed pages are cheaper than clearing memory from the heap. */
+#define SMALLEST_MAPPING (128 << 10)
+#define HUGE_PAGE_SIZE (2 << 20)
+
+static size_t mapping_size(const struct sc_memory *memory)
+{
+    return sc_align_up(memory->size + SC_MEMORY_SLACK, SC_PAGE_SIZE);
+}
+
+/*
+ * Starts on a huge page and asks for huge pages. The mapping is not rounded up to one, so its tail
+ * has small pages and no byte becomes resident that was not asked for.
+ */
+static uint8_t *map_private(size_t size)
+{
+    size_t margin = size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : 0;
+    uint8_t *mapping =
+        mmap(NULL, size + margin, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (mapping == MAP_FAILED)
+        return NULL;
+    if (!margin)
+        return mapping;
+
+    size_t head = -(uintptr_t)mapping % HUGE_PAGE_SIZE;
+    if (head)
+        munmap(mapping, head);
+    munmap(mapping + head + size, margin - head);
+    madvise(mapping + head, size, MADV_HUGEPAGE);
+    return mapping + head;
+}
+
+/* Memory starts as zeros, so that even a program that reads it too early repeats itself. */
+static VkResult allocate_private(struct sc_memory *memory)
+{
+    if (memory->size < SMALLEST_MAPPING) {
+        memory->source = SC_MEMORY_FROM_HEAP;
+        memory->address =
+            sc_allocate_zeroed(NULL, memory->size + SC_MEMORY_SLACK, SC_MEMORY_ALIGNMENT,
+                               VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    } else {
+        memory->source = SC_MEMORY_FROM_MAPPING;
+        memory->address = map_private(mapping_size(memory));
+    }
+    return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
+/* Takes the file only if it succeeds. */
+static bool map_file(struct sc_memory *memory, int file)
+{
+    void *mapping = mmap(NULL, mapping_size(memory), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+
+    if (mapping == MAP_FAILED)
+        return false;
+    memory->source = SC_MEMORY_FROM_MAPPING;
+    memory->address = mapping;
+    memory->file = file;
+    return true;
+}
+
+/* The size is sealed, since a process that shrank the file would crash the others. */
+static VkResult allocate_shareable(struct sc_memory *memory)
+{
+    int file = memfd_create("scoria-memory", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+
+    if (file < 0)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (ftruncate(file, (off_t)mapping_size(memory)) != 0 ||
+        fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0 ||
+        !map_file(memory, file)) {
+        close(file);
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    }
+    return VK_SUCCESS;
+}
+
+static VkResult import_file(struct sc_memory *memory, const VkImportMemoryFdInfoKHR *import)
+{
+    struct stat status;
+
+    if (import->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+        fstat(import->fd, &status) != 0 || (size_t)status.st_size < mapping_size(memory) ||
+        !map_file(memory, import->fd))
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    return VK_SUCCESS;
+}
+
+static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateInfo *info)
+{
+    const VkImportMemoryHostPointerInfoEXT *pointer =
+        SC_FIND(info->pNext, VkImportMemoryHostPointerInfoEXT);
+    const VkImportMemoryFdInfoKHR *file = SC_FIND(info->pNext, VkImportMemoryFdInfoKHR);
+    const VkExportMemoryAllocateInfo *export = SC_FIND(info->pNext, VkExportMemoryAllocateInfo);
+
+    if (pointer && pointer->handleType) {
+        memory->source = SC_MEMORY_FROM_APPLICATION;
+        memory->address = pointer->pHostPointer;
+        return VK_SUCCESS;
+    }
+    if (file && file->handleType)
+        return import_file(memory, file);
+    if (export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT))
+        return allocate_shareable(memory);
+    return allocate_private(memory);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_AllocateMemory(VkDevice device_handle,
+                                                 const VkMemoryAllocateInfo *info,
+                                                 const VkAllocationCallbacks *allocator,
+                                                 VkDeviceMemory *handle)
+{
+    struct sc_device *device = sc_device_from_handle(device_handle);
+
+    if (info->allocationSize > SC_MIN(SC_MAX_ALLOCATION_SIZE, device->physical_device->heap_size))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    struct sc_memory *memory = SC_OBJECT_CREATE(memory, device, allocator, 0);
+    if (!memory)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    memory->size = info->allocationSize;
+    memory->file = -1;
+
+    VkResult result = acquire_bytes(memory, info);
+    if (result != VK_SUCCESS) {
+        sc_object_destroy(memory, allocator);
+        return result;
+    }
+    device->physical_device->heap_used += memory->size;
+    *handle = sc_memory_to_handle(memory);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
+                                         const VkAllocationCallbacks *allocator)
+{
+    struct sc_memory *memory = sc_memory_from_handle(handle);
+
+    if (!memory)
+        return;
+    if (memory->source == SC_MEMORY_FROM_HEAP)
+        sc_free(NULL, memory->address);
+    else if (memory->source == SC_MEMORY_FROM_MAPPING)
+        munmap(memory->address, mapping_size(memory));
+    if (memory->file >= 0)
+        close(memory->file);
+    memory->base.device->physical_device->heap_used -= memory->size;
+    sc_object_destroy(memory, allocator);
+}
+
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size)
+{
+    VkMemoryDedicatedRequirements *dedicated =
+        SC_FIND(requirements->pNext, VkMemoryDedicatedRequirements);
+
+    requirements->memoryRequirements = (VkMemoryRequirements){
+        .size = size, .alignment = SC_MEMORY_ALIGNMENT, .memoryTypeBits = SC_MEMORY_TYPE_BITS};
+    if (dedicated)
+        dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_MapMemory2(VkDevice device, const VkMemoryMapInfo *info,
+                                             void **data)
+{
+    *data = sc_memory_from_handle(info->memory)->address + info->offset;
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_MapMemory(VkDevice device, VkDeviceMemory memory,
+                                            VkDeviceSize offset, VkDeviceSize size,
+                                            VkMemoryMapFlags flags, void **data)
+{
+    VkMemoryMapInfo info = {VK_STRUCTURE_TYPE_MEMORY_MAP_INFO, NULL, flags, memory, offset, size};
+
+    return sc_MapMemory2(device, &info, data);
+}
+
+/* Memory is always mapped and coherent, which leaves these four nothing to do. */
+VKAPI_ATTR VkResult VKAPI_CALL sc_UnmapMemory2(VkDevice device, const VkMemoryUnmapInfo *info)
+{
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_UnmapMemory(VkDevice device, VkDeviceMemory memory)
+{
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_FlushMappedMemoryRanges(VkDevice device, uint32_t count,
+                                                          const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_InvalidateMappedMemoryRanges(VkDevice device, uint32_t count,
+                                                               const VkMappedMemoryRange *ranges)
+{
+    return VK_SUCCESS;
+}
+
+/* With one heap there is nowhere to evict to, so a priority decides nothing. */
+VKAPI_ATTR void VKAPI_CALL sc_SetDeviceMemoryPriorityEXT(VkDevice device, VkDeviceMemory memory,
+                                                         float priority)
+{
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory,
+                                                        VkDeviceSize *committed)
+{
+    *committed = sc_memory_from_handle(memory)->size;
+}
+
+/* Addresses can't be captured for replay. */
+VKAPI_ATTR uint64_t VKAPI_CALL sc_GetDeviceMemoryOpaqueCaptureAddress(
+    VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
+{
+    return 0;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap,
+                                                               uint32_t local, uint32_t remote,
+                                                               VkPeerMemoryFeatureFlags *features)
+{
+    *features = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info,
+                                                 int *file)
+{
+    *file = fcntl(sc_memory_from_handle(info->memory)->file, F_DUPFD_CLOEXEC, 0);
+    return *file >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
+}
+
+/* This query is for descriptors that are not opaque, and the driver imports no such kind. */
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryFdPropertiesKHR(VkDevice device,
+                                                           VkExternalMemoryHandleTypeFlagBits type,
+                                                           int file,
+                                                           VkMemoryFdPropertiesKHR *properties)
+{
+    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryHostPointerPropertiesEXT(
+    VkDevice device, VkExternalMemoryHandleTypeFlagBits type, const void *pointer,
+    VkMemoryHostPointerPropertiesEXT *properties)
+{
+    if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    properties->memoryTypeBits = SC_MEMORY_TYPE_BITS;
+    return VK_SUCCESS;
+}

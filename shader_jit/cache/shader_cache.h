@@ -1,0 +1,39 @@
+/*
+ * The loaded shaders of a device. Equal sources share one shader, which is compiled at most once
+ * even if several threads ask for it together. Any thread may call.
+ */
+#pragma once
+
+#include "cache/entry_set.h"
+
+struct sc_shader_cache;
+
+/* A counted reference to a loaded shader. */
+struct sc_shared_shader;
+
+/* `disk_folder` is empty for no disk cache, and outlives the cache. Null when memory runs out. */
+struct sc_shader_cache *sc_shader_cache_create(const char *disk_folder);
+
+/* `cache` may be null. */
+void sc_shader_cache_destroy(struct sc_shader_cache *cache);
+
+struct sc_shader_request {
+    struct sc_shader_source source;
+    struct sc_entry_set *pipeline_cache; /* Searched, and given the shader. May be null. */
+    bool must_not_compile;
+
+    /* The answer. */
+    struct sc_shared_shader *shader;
+    bool was_in_pipeline_cache;
+};
+
+/*
+ * Looks in memory, in the pipeline cache and on disk, and only then compiles. Fails as
+ * sc_shader_compile does, or with VK_PIPELINE_COMPILE_REQUIRED.
+ */
+VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_request *request);
+
+/* All three take null for no shader. */
+const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *shader);
+struct sc_shared_shader *sc_shared_shader_retain(struct sc_shared_shader *shader);
+void sc_shared_shader_release(struct sc_shared_shader *shader);
