@@ -1,13 +1,28 @@
 #include "icd/wsi/frames.h"
 
 #include <png.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/files.h"
 #include "base/log.h"
 #include "base/settings.h"
+#include "icd/wsi/library.h"
 #include "icd/wsi/window_system.h"
+
+static __typeof__(png_image_write_to_stdio) *write_png;
+static _Atomic bool failed;
+
+static void load_once(void)
+{
+    static const char *const name = "png_image_write_to_stdio";
+
+    if (!sc_load_symbols("libpng16.so.16", &name, 1, &write_png)) {
+        sc_log("SCORIA_FRAMES needs libpng16.so.16, which is not installed");
+        failed = true;
+    }
+}
 
 /* Surfaces are opaque, so the fourth byte is left out. */
 static bool encode(FILE *file, const uint8_t *pixels, VkExtent2D extent)
@@ -29,7 +44,7 @@ static bool encode(FILE *file, const uint8_t *pixels, VkExtent2D extent)
             colors[i * 3 + channel] = pixels[i * SC_FRAME_PIXEL_BYTES + channel];
     }
 
-    bool written = png_image_write_to_stdio(&image, file, 0, colors, 0, NULL);
+    bool written = write_png(&image, file, 0, colors, 0, NULL);
     free(colors);
     return written;
 }
@@ -37,9 +52,10 @@ static bool encode(FILE *file, const uint8_t *pixels, VkExtent2D extent)
 void sc_write_frame(const uint8_t *pixels, VkExtent2D extent)
 {
     static _Atomic uint32_t frame_count;
-    static _Atomic bool failed;
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     const char *folder = sc_settings()->frames_folder;
 
+    pthread_once(&once, load_once);
     if (failed)
         return;
 
