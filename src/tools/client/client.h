@@ -97,6 +97,8 @@ void client_read_image(struct client *client, const struct client_image *image,
 
 /* Filters within and between all levels as `filter` says. */
 VkSampler client_create_sampler(struct client *client, VkFilter filter, VkSamplerAddressMode mode);
+/* Linear and clamped, and compares for less or equal. */
+VkSampler client_create_shadow_sampler(struct client *client);
 
 /* Pipelines */
 

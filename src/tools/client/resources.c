@@ -223,7 +223,8 @@ void client_read_image(struct client *client, const struct client_image *image,
     destroy_buffer(client, &staging);
 }
 
-VkSampler client_create_sampler(struct client *client, VkFilter filter, VkSamplerAddressMode mode)
+static VkSampler create_sampler(struct client *client, VkFilter filter, VkSamplerAddressMode mode,
+                                bool compare)
 {
     VkSamplerCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
@@ -234,6 +235,8 @@ VkSampler client_create_sampler(struct client *client, VkFilter filter, VkSample
         .addressModeU = mode,
         .addressModeV = mode,
         .addressModeW = mode,
+        .compareEnable = compare,
+        .compareOp = VK_COMPARE_OP_LESS_OR_EQUAL,
         .maxLod = VK_LOD_CLAMP_NONE,
     };
     VkSampler sampler;
@@ -241,4 +244,14 @@ VkSampler client_create_sampler(struct client *client, VkFilter filter, VkSample
     CLIENT_CHECK(vkCreateSampler(client->device, &info, NULL, &sampler));
     client_own(client, VK_OBJECT_TYPE_SAMPLER, sampler);
     return sampler;
+}
+
+VkSampler client_create_sampler(struct client *client, VkFilter filter, VkSamplerAddressMode mode)
+{
+    return create_sampler(client, filter, mode, false);
+}
+
+VkSampler client_create_shadow_sampler(struct client *client)
+{
+    return create_sampler(client, VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, true);
 }

@@ -62,22 +62,6 @@ static struct client_buffer create_uniforms(struct client *client, float aspect)
     return client_create_buffer(client, sizeof(uniforms), &uniforms);
 }
 
-static VkSampler create_shadow_sampler(struct client *client)
-{
-    VkSamplerCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
-        .magFilter = VK_FILTER_LINEAR,
-        .minFilter = VK_FILTER_LINEAR,
-        .compareEnable = VK_TRUE,
-        .compareOp = VK_COMPARE_OP_LESS_OR_EQUAL,
-    };
-    VkSampler sampler;
-
-    CLIENT_CHECK(vkCreateSampler(client->device, &info, NULL, &sampler));
-    client_own(client, VK_OBJECT_TYPE_SAMPLER, sampler);
-    return sampler;
-}
-
 static struct client_image create_attachment(struct client *client, VkFormat format, uint32_t width,
                                              uint32_t height, VkSampleCountFlagBits samples)
 {
@@ -118,7 +102,7 @@ struct scene_picture demo_render(struct client *client, uint32_t width, uint32_t
         .vertex = CLIENT_SHADER(object_vert),
         .fragment = CLIENT_SHADER(rock_frag),
         .resources = {CLIENT_UNIFORM(uniforms), CLIENT_TEXTURE(rock, trilinear),
-                      CLIENT_TEXTURE(shadow_map, create_shadow_sampler(client))},
+                      CLIENT_TEXTURE(shadow_map, client_create_shadow_sampler(client))},
         .target = &target,
         .attributes = SCENE_ATTRIBUTES,
         .cull_mode = VK_CULL_MODE_BACK_BIT,
