@@ -1,0 +1,23 @@
+/*
+ * Clips one primitive and projects what is left.
+ *
+ * An edge that two primitives share is cut at the same place in both, and so is an edge whose clip
+ * distances are negated: there are no cracks and no overlaps.
+ */
+#pragma once
+
+#include "geometry/primitive.h"
+
+/* Each of the 14 planes adds a vertex to a convex polygon. The rest is room for rounding. */
+#define SC_MAX_CLIPPED_VERTICES 24
+
+struct sc_clipped {
+    uint32_t count; /* Zero if nothing is left, or a corner is not finite. */
+    struct sc_screen_vertex vertices[SC_MAX_CLIPPED_VERTICES];
+};
+
+/*
+ * What stays within the viewport is cut there by the scissor, so its sides are clipped only to the
+ * guard band. The ends of a line keep their order.
+ */
+void sc_clip(const struct sc_primitive *primitive, enum sc_reach reach, struct sc_clipped *clipped);

@@ -1,0 +1,107 @@
+/* Triangles one at a time: clipping, facing, depth bias and the polygon modes. */
+#include <math.h>
+
+#include "geometry/clipper.h"
+#include "geometry/shapes.h"
+
+#define FLOAT_EXPONENT_MASK 0x7f800000u
+
+float sc_depth_bias(const struct sc_primitive_state *state, const struct sc_raster_vertex *a,
+                    const struct sc_raster_vertex *b, const struct sc_raster_vertex *c)
+{
+    const struct sc_depth_bias *factors = &state->depth_bias;
+    float area = fabsf((float)SC_DOUBLE_AREA(a, b, c));
+    float along_x = (b->z - a->z) * (float)(c->y - a->y) - (c->z - a->z) * (float)(b->y - a->y);
+    float along_y = (c->z - a->z) * (float)(b->x - a->x) - (b->z - a->z) * (float)(c->x - a->x);
+    float slope = area > 0 ? SC_MAX(fabsf(along_x), fabsf(along_y)) * SC_SUBPIXELS / area : 0;
+    float unit = state->depth_unit;
+
+    /* The step between floats is that of the largest depth. */
+    if (unit == 0) {
+        union sc_value largest = {.f = SC_MAX(SC_MAX(fabsf(a->z), fabsf(b->z)), fabsf(c->z))};
+
+        largest.u &= FLOAT_EXPONENT_MASK;
+        unit = largest.f * 0x1p-23f;
+    }
+
+    float bias = slope * factors->slope + unit * factors->constant;
+    if (factors->clamp > 0)
+        return SC_MIN(bias, factors->clamp);
+    return factors->clamp < 0 ? SC_MAX(bias, factors->clamp) : bias;
+}
+
+/* Sets the facing and the depth bias, from the largest triangle of the polygon's fan. */
+static void measure(struct sc_primitive *primitive, const struct sc_clipped *polygon)
+{
+    const struct sc_primitive_state *state = primitive->worker->draw->state;
+    const struct sc_screen_vertex *first = &polygon->vertices[0], *largest = first + 1;
+    int64_t area = 0;
+
+    for (const struct sc_screen_vertex *b = first + 1; b + 1 < first + polygon->count; b++) {
+        int64_t part = SC_DOUBLE_AREA(first, b, b + 1);
+
+        if (__builtin_llabs(part) > __builtin_llabs(area)) {
+            area = part;
+            largest = b;
+        }
+    }
+    primitive->back_facing = state->clockwise_is_front ? area <= 0 : area >= 0;
+    if (sc_has_depth_bias(state))
+        primitive->depth_bias =
+            sc_depth_bias(state, &(struct sc_raster_vertex){first->x, first->y, first->z},
+                          &(struct sc_raster_vertex){largest[0].x, largest[0].y, largest[0].z},
+                          &(struct sc_raster_vertex){largest[1].x, largest[1].y, largest[1].z});
+}
+
+static void fill(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
+{
+    struct sc_worker *worker = primitive->worker;
+    const struct sc_raster_draw *raster =
+        sc_primitive_raster_draw(primitive, SC_WITHIN_VIEWPORT, 0);
+    bool clockwise = worker->draw->state->clockwise_is_front != primitive->back_facing;
+    size_t size = sc_vertex_size(worker->draw->linkage);
+    uint8_t *vertices = sc_allocate_vertices(worker, polygon->count, size);
+
+    if (!raster || !vertices)
+        return;
+
+    for (size_t i = 0; i < polygon->count; i++)
+        sc_write_vertex(primitive, &polygon->vertices[i], (void *)(vertices + i * size));
+    for (size_t i = 1; i + 1 < polygon->count; i++) {
+        const struct sc_raster_vertex *a = (void *)vertices, *b = (void *)(vertices + i * size);
+        const struct sc_raster_vertex *c = (void *)(vertices + (i + 1) * size);
+        int64_t area = SC_DOUBLE_AREA(a, b, c);
+
+        /* Snapping can turn a sliver over. */
+        if (clockwise ? area > 0 : area < 0)
+            sc_bin_triangle(worker, &(struct sc_triangle){{a, b, c}, raster});
+    }
+}
+
+uint32_t sc_draw_polygon(struct sc_primitive *primitive)
+{
+    const struct sc_primitive_state *state = primitive->worker->draw->state;
+    bool is_filled = state->polygon_mode == VK_POLYGON_MODE_FILL;
+    struct sc_clipped polygon;
+
+    sc_clip(primitive, is_filled ? SC_WITHIN_VIEWPORT : SC_PAST_VIEWPORT, &polygon);
+    if (!polygon.count)
+        return 0;
+
+    measure(primitive, &polygon);
+    if (sc_culls(state, primitive->back_facing))
+        return polygon.count - 2;
+
+    if (is_filled) {
+        fill(primitive, &polygon);
+    } else if (state->polygon_mode == VK_POLYGON_MODE_LINE) {
+        primitive->worker->stipple_counter = 0;
+        for (uint32_t i = 0; i < polygon.count; i++)
+            sc_draw_line(primitive, &polygon.vertices[i],
+                         &polygon.vertices[(i + 1) % polygon.count]);
+    } else {
+        for (uint32_t i = 0; i < polygon.count; i++)
+            sc_draw_point(primitive, &polygon.vertices[i]);
+    }
+    return polygon.count - 2;
+}

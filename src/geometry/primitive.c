@@ -1,0 +1,182 @@
+#include "geometry/primitive.h"
+
+bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
+                       const struct sc_projection *projection, uint32_t index)
+{
+    const struct sc_queued_draw *draw = worker->draw;
+    const struct sc_primitives *primitives = projection->primitives;
+    uint32_t corner_count = primitives->corner_count;
+    const uint32_t *corners = &primitives->corners[(size_t)index * corner_count];
+    uint32_t provoking = corners[draw->state->provoking_last ? corner_count - 1 : 0];
+    uint32_t shared_outcodes = SC_OUTCODES_REJECT;
+
+    *primitive = (struct sc_primitive){
+        .worker = worker,
+        .projection = projection,
+        .corner_count = corner_count,
+        .provoking = provoking,
+        .id = primitives->ids ? primitives->ids[index] : 0,
+        .viewport_index = projection->cull_vertices[provoking].viewport_index,
+        .layer = draw->raster->layer,
+    };
+    for (uint32_t i = 0; i < corner_count; i++) {
+        uint32_t outcodes = projection->cull_vertices[corners[i]].outcodes;
+
+        primitive->corners[i] = corners[i];
+        primitive->outcodes |= outcodes;
+        shared_outcodes &= outcodes;
+    }
+
+    if (draw->state->layer_count) {
+        primitive->layer =
+            sc_vertex_value(&primitives->vertices, provoking, draw->linkage->layer).u;
+        if (primitive->layer >= draw->state->layer_count)
+            return false;
+    }
+    return !shared_outcodes;
+}
+
+/* A value that all the corners with any weight share comes through unchanged, whatever its bits. */
+static union sc_value blend(const struct sc_primitive *primitive, const float weights[3],
+                            uint32_t row)
+{
+    const struct sc_vertices *vertices = &primitive->projection->primitives->vertices;
+    uint32_t heaviest = weights[1] > weights[0];
+
+    if (weights[2] > weights[heaviest])
+        heaviest = 2;
+
+    union sc_value base = sc_vertex_value(vertices, primitive->corners[heaviest], row);
+    union sc_value result = base;
+    for (uint32_t i = 0; i < primitive->corner_count; i++) {
+        union sc_value value = sc_vertex_value(vertices, primitive->corners[i], row);
+
+        if (weights[i] != 0 && value.u != base.u)
+            result.f += weights[i] * (value.f - base.f);
+    }
+    return result;
+}
+
+float sc_primitive_output(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
+                          uint32_t row)
+{
+    return blend(primitive, at->weights, row).f;
+}
+
+static void blend_values(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
+                         uint32_t *values)
+{
+    const struct sc_linkage *linkage = primitive->worker->draw->linkage;
+    const struct sc_vertices *vertices = &primitive->projection->primitives->vertices;
+    float screen_weights[3] = {0};
+
+    for (uint32_t i = 0; i < primitive->corner_count; i++)
+        screen_weights[i] =
+            at->weights[i] * at->inverse_w *
+            sc_vertex_value(vertices, primitive->corners[i], linkage->position[3]).f;
+
+    for (uint32_t i = 0; i < linkage->value_count; i++) {
+        uint32_t row = linkage->value_rows[i], interpolation = linkage->interpolations[i];
+
+        if (interpolation & SC_INTERPOLATE_FLAT)
+            values[i] = sc_vertex_value(vertices, primitive->provoking, row).u;
+        else if (interpolation & SC_INTERPOLATE_NO_PERSPECTIVE)
+            values[i] = blend(primitive, screen_weights, row).u;
+        else
+            values[i] = blend(primitive, at->weights, row).u;
+    }
+}
+
+static void copy_values(const struct sc_primitive *primitive, uint32_t corner, uint32_t *values)
+{
+    const struct sc_linkage *linkage = primitive->worker->draw->linkage;
+    const struct sc_vertices vertices = primitive->projection->primitives->vertices;
+    uint32_t own = primitive->corners[corner], provoking = primitive->provoking;
+
+    for (uint32_t i = 0, count = linkage->value_count; i < count; i++) {
+        uint32_t vertex = linkage->interpolations[i] & SC_INTERPOLATE_FLAT ? provoking : own;
+
+        values[i] = sc_vertex_value(&vertices, vertex, linkage->value_rows[i]).u;
+    }
+}
+
+void sc_write_vertex(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
+                     struct sc_raster_vertex *vertex)
+{
+    const struct sc_linkage *linkage = primitive->worker->draw->linkage;
+    const float *weights = at->weights;
+
+    *vertex = (struct sc_raster_vertex){at->x, at->y, at->z + primitive->depth_bias, at->inverse_w};
+    if ((weights[0] != 0) + (weights[1] != 0) + (weights[2] != 0) == 1)
+        copy_values(primitive, (weights[1] != 0) + 2 * (weights[2] != 0), vertex->values);
+    else
+        blend_values(primitive, at, vertex->values);
+    if (linkage->primitive_id_value != SC_NO_ROW)
+        vertex->values[linkage->primitive_id_value] = primitive->id;
+}
+
+const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive *primitive,
+                                                      enum sc_reach reach, uint32_t flags)
+{
+    struct sc_worker *worker = primitive->worker;
+    const struct sc_viewport *viewport = &worker->draw->state->viewports[primitive->viewport_index];
+    struct sc_raster_draw raster = *worker->draw->raster;
+
+    raster.scissor =
+        sc_box_rectangle(reach == SC_PAST_VIEWPORT ? &viewport->scissor : &viewport->inside);
+    raster.depth_min = viewport->depth_min;
+    raster.depth_max = viewport->depth_max;
+    raster.flags |= flags;
+    raster.layer = primitive->layer;
+    if (sc_raster_draws_equal(&raster, worker->draw->raster))
+        return worker->draw->raster;
+    if (worker->latest_raster && sc_raster_draws_equal(&raster, worker->latest_raster))
+        return worker->latest_raster;
+
+    struct sc_raster_draw *kept = sc_binner_allocate(&worker->binner, sizeof(*kept));
+    if (kept)
+        *kept = raster;
+    worker->latest_raster = kept;
+    return kept;
+}
+
+void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangle)
+{
+    const struct sc_raster_vertex *a = triangle->vertices[0], *b = triangle->vertices[1];
+    const struct sc_raster_vertex *c = triangle->vertices[2];
+    const VkRect2D *scissor = &triangle->draw->scissor;
+    int32_t inset = sc_sample_inset(worker->draw->state->multisampled);
+    int32_t left = SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->x, b->x), c->x), inset);
+    int32_t top = SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->y, b->y), c->y), inset);
+    int32_t right = SC_LAST_PIXEL(SC_MAX(SC_MAX(a->x, b->x), c->x), inset);
+    int32_t bottom = SC_LAST_PIXEL(SC_MAX(SC_MAX(a->y, b->y), c->y), inset);
+    struct sc_binner *binner = &worker->binner;
+
+    left = SC_MAX(left, scissor->offset.x);
+    top = SC_MAX(top, scissor->offset.y);
+    right = SC_MIN(right, scissor->offset.x + (int32_t)scissor->extent.width - 1);
+    bottom = SC_MIN(bottom, scissor->offset.y + (int32_t)scissor->extent.height - 1);
+    if (left > right || top > bottom)
+        return;
+
+    sc_binner_make_room(binner);
+    binner->boxes[binner->count] = (struct sc_tile_box){
+        left >> SC_TILE_BITS, top >> SC_TILE_BITS, right >> SC_TILE_BITS, bottom >> SC_TILE_BITS};
+    binner->triangles[binner->count++] = *triangle;
+}
+
+void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_raster_draw *raster,
+                 const uint8_t *vertices, size_t size)
+{
+    bool clockwise = primitive->worker->draw->state->clockwise_is_front != primitive->back_facing;
+
+    for (size_t first = 0; first < 2; first++) {
+        const struct sc_raster_vertex *a = (const void *)(vertices + first * size);
+        const struct sc_raster_vertex *b = (const void *)(vertices + (first + 1) * size);
+        const struct sc_raster_vertex *c = (const void *)(vertices + (first + 2) * size);
+        bool keep_order = (SC_DOUBLE_AREA(a, b, c) > 0) == clockwise;
+
+        sc_bin_triangle(primitive->worker,
+                        &(struct sc_triangle){{a, keep_order ? b : c, keep_order ? c : b}, raster});
+    }
+}

@@ -1,0 +1,193 @@
+/* Cuts draws into batches. Where the cuts fall depends on the draw alone, never on the threads. */
+#include "geometry/renderer.h"
+
+#include <stdlib.h>
+
+#include "geometry/work_queue.h"
+
+/* Bytes of snapshots past which the queue is flushed: those of some 15,000 small draws. */
+#define SNAPSHOT_BUDGET ((size_t)8 << 20)
+
+/*
+ * Corners in a batch. Vertices are shared only inside one, so indexed draws get large batches.
+ * Others gain more from keeping their vertices in the L1 cache.
+ */
+#define INDEXED_BATCH_CORNERS 3072
+#define PLAIN_BATCH_CORNERS 768
+
+/* Costs, in plain triangles. Those of stages that multiply primitives are guesses. */
+#define BATCH_COST 12
+#define MAX_BATCH_COST 4096
+#define PATCH_COST 256
+#define STIPPLED_LINE_COST 32
+
+struct sc_renderer {
+    struct sc_work_queue *queue;
+    struct sc_snapshots snapshots;
+    struct sc_rendering rendering;
+    bool is_rendering, out_of_memory;
+
+    __typeof__(sc_assembled_corners) *assembled_corners;
+    __typeof__(sc_skip_primitives) *skip_primitives;
+};
+
+struct sc_renderer *sc_renderer_create(struct sc_thread_pool *pool)
+{
+    struct sc_renderer *renderer = calloc(1, sizeof(*renderer));
+
+    if (!renderer)
+        return NULL;
+    renderer->queue = sc_work_queue_create(pool);
+    if (!renderer->queue) {
+        free(renderer);
+        return NULL;
+    }
+    renderer->assembled_corners = SC_ISA_PICK(sc_assembled_corners);
+    renderer->skip_primitives = SC_ISA_PICK(sc_skip_primitives);
+    return renderer;
+}
+
+void sc_renderer_destroy(struct sc_renderer *renderer)
+{
+    if (!renderer)
+        return;
+    sc_work_queue_destroy(renderer->queue);
+    sc_arena_release(&renderer->snapshots.arena);
+    free(renderer);
+}
+
+void sc_renderer_begin(struct sc_renderer *renderer, const struct sc_rendering *rendering)
+{
+    renderer->rendering = *rendering;
+    renderer->is_rendering = true;
+    sc_snapshots_reset(&renderer->snapshots);
+    sc_work_queue_begin(renderer->queue, &renderer->rendering);
+}
+
+static void finish_queued_work(struct sc_renderer *renderer, bool last)
+{
+    if (!sc_work_queue_flush(renderer->queue, last))
+        renderer->out_of_memory = true;
+    sc_snapshots_reset(&renderer->snapshots);
+}
+
+static void keep_snapshots_in_budget(struct sc_renderer *renderer)
+{
+    if (renderer->snapshots.arena.size > SNAPSHOT_BUDGET)
+        finish_queued_work(renderer, false);
+}
+
+static uint32_t primitive_cost(const struct sc_queued_draw *draw)
+{
+    const struct sc_shader *geometry = draw->linkage->shaders[SC_STAGE_GEOMETRY];
+    uint64_t cost = draw->state->line_stipple_enable ? STIPPLED_LINE_COST : 1;
+
+    if (draw->linkage->shaders[SC_STAGE_TESSELLATION_EVALUATION])
+        cost *= PATCH_COST;
+    if (geometry)
+        cost *= (uint64_t)SC_MAX(geometry->info.invocations, 1) *
+                SC_MAX(geometry->info.output_vertices, 1);
+    return SC_MIN(cost, MAX_BATCH_COST);
+}
+
+/* Only the lines of a strip that assembly made carry the stipple counter from batch to batch. */
+static bool has_stippled_strips(const struct sc_queued_draw *draw)
+{
+    return draw->state->line_stipple_enable && sc_topology_is_line_strip(draw->state->topology) &&
+           draw->linkage->last_stage->stage == SC_STAGE_VERTEX;
+}
+
+static void queue_batches(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+{
+    const struct sc_draw *parameters = &draw->parameters;
+    uint32_t corners = parameters->index_size ? INDEXED_BATCH_CORNERS : PLAIN_BATCH_CORNERS;
+    uint32_t cost = primitive_cost(draw);
+    uint32_t size = SC_MIN(corners / renderer->assembled_corners(draw), MAX_BATCH_COST / cost);
+    struct sc_work work = {.draw = draw};
+    struct sc_batch *batch = &work.batch;
+
+    for (; batch->first_instance < parameters->instance_count;
+         batch->first_instance += batch->instance_count) {
+        struct sc_assembly_cursor cursor = {0};
+
+        do {
+            batch->start = cursor;
+            batch->primitive_count = renderer->skip_primitives(draw, &cursor, size);
+            if (!batch->primitive_count)
+                break;
+
+            /* Small instances share a batch. Each may take a whole vector of vertices. */
+            uint32_t instances_left = parameters->instance_count - batch->first_instance;
+            batch->instance_count = 1;
+            if (instances_left > 1 && cursor.primitive_id < size)
+                batch->instance_count = SC_MIN(
+                    SC_MIN(size / batch->primitive_count, instances_left), corners / SC_LANES);
+            work.cost = BATCH_COST + cost * batch->primitive_count * batch->instance_count;
+            work.follows_stipple = batch->start.in_strip && has_stippled_strips(draw);
+            sc_work_queue_add(renderer->queue, &work);
+        } while (cursor.strip_start < parameters->count);
+
+        if (!cursor.primitive_id)
+            return;
+    }
+}
+
+void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
+                      const struct sc_draw *draw)
+{
+    uint32_t view_mask = renderer->rendering.view_mask;
+
+    if (!draw->count || !draw->instance_count || !state->shaders[SC_STAGE_VERTEX])
+        return;
+
+    keep_snapshots_in_budget(renderer);
+    SC_FOR_EACH_BIT (view, view_mask ? view_mask : 1) {
+        const struct sc_queued_draw *queued =
+            sc_snapshot_draw(&renderer->snapshots, &renderer->rendering, state, draw, view);
+
+        if (!queued) {
+            renderer->out_of_memory = true;
+            return;
+        }
+        sc_count(queued, SC_COUNT_INPUT_VERTICES, (uint64_t)draw->count * draw->instance_count);
+        queue_batches(renderer, queued);
+    }
+}
+
+void sc_renderer_clear(struct sc_renderer *renderer, const VkClearAttachment *attachment,
+                       const VkClearRect *rectangle)
+{
+    keep_snapshots_in_budget(renderer);
+
+    struct sc_clear_rectangle *clear =
+        SC_ARENA_NEW(&renderer->snapshots.arena, struct sc_clear_rectangle, 1);
+    if (!clear) {
+        renderer->out_of_memory = true;
+        return;
+    }
+    *clear = (struct sc_clear_rectangle){*attachment, *rectangle};
+    sc_work_queue_add(renderer->queue, &(struct sc_work){.clear = clear, .cost = 1});
+}
+
+static VkResult flush(struct sc_renderer *renderer, bool last)
+{
+    if (renderer->is_rendering)
+        finish_queued_work(renderer, last);
+
+    VkResult result = renderer->out_of_memory ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_SUCCESS;
+    renderer->out_of_memory = false;
+    return result;
+}
+
+VkResult sc_renderer_flush(struct sc_renderer *renderer)
+{
+    return flush(renderer, false);
+}
+
+VkResult sc_renderer_end(struct sc_renderer *renderer)
+{
+    VkResult result = flush(renderer, true);
+
+    renderer->is_rendering = false;
+    return result;
+}

@@ -1,0 +1,247 @@
+/* The short path: filled triangles are culled and boxed 16 at a time, and share their vertices. */
+#include "base/transpose.h"
+#include "geometry/shapes.h"
+
+/* What stays the same for the triangles of one call. */
+struct setup {
+    struct sc_worker *worker;
+    const struct sc_projection *projection;
+    struct sc_pixel_box bounds;
+    int32_t inset;
+    sc_lane_mask keep_clockwise, keep_counter_clockwise; /* All lanes or none. */
+    uint32_t order[3];                                   /* Corners, from the provoking one. */
+    size_t vertex_size;
+    bool copies_vertices;  /* Each triangle has values of its own. */
+    bool is_plain;         /* No triangle needs vertices or a struct sc_raster_draw of its own. */
+    const uint8_t *shared; /* The raster vertices. They are written once a triangle survives. */
+};
+
+/* What becomes of a vector of triangles. */
+struct verdict {
+    sc_lane_mask unclipped, to_clip;
+    sc_lane_mask visible; /* Those of the unclipped that may cover a sample. */
+    union sc_row boxes;   /* Their struct sc_tile_box. */
+};
+
+/*
+ * A number with the sign of the area. The exact area needs 47 bits: floats give its sign when it is
+ * large, and its low 32 bits are all of it when it is not.
+ */
+SC_INLINE sc_i32x16 area_sign(const sc_i32x16 x[3], const sc_i32x16 y[3])
+{
+    sc_i32x16 x1 = x[1] - x[0], y1 = y[1] - y[0], x2 = x[2] - x[0], y2 = y[2] - y[0];
+    sc_f32x16 rough = sc_to_float(x1) * sc_to_float(y2) - sc_to_float(x2) * sc_to_float(y1);
+    sc_u32x16 low = (sc_u32x16)x1 * (sc_u32x16)y2 - (sc_u32x16)x2 * (sc_u32x16)y1;
+
+    return sc_abs(rough) < 0x1p30f ? (sc_i32x16)low : (sc_i32x16)rough;
+}
+
+struct pixel_range {
+    sc_i32x16 first, last;
+};
+
+SC_INLINE struct pixel_range range_of(const struct setup *setup, const sc_i32x16 values[3],
+                                      int axis)
+{
+    sc_i32x16 low = SC_VECTOR_MIN(SC_VECTOR_MIN(values[0], values[1]), values[2]);
+    sc_i32x16 high = SC_VECTOR_MAX(SC_VECTOR_MAX(values[0], values[1]), values[2]);
+
+    return (struct pixel_range){
+        SC_VECTOR_MAX(SC_FIRST_PIXEL(low, setup->inset), (sc_i32x16)setup->bounds.low[axis]),
+        SC_VECTOR_MIN(SC_LAST_PIXEL(high, setup->inset), (sc_i32x16)setup->bounds.high[axis])};
+}
+
+SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corners,
+                               sc_lane_mask live)
+{
+    const struct sc_cull_vertex *vertices = setup->projection->cull_vertices;
+    sc_i32x16 x[3], y[3], any_outcodes = 0, shared_outcodes = SC_OUTCODES_REJECT;
+
+#pragma unroll
+    for (int corner = 0; corner < 3; corner++) {
+        const void *records[SC_LANES];
+        union sc_row rows[4];
+
+#pragma unroll
+        for (int lane = 0; lane < SC_LANES; lane++)
+            records[lane] = &vertices[corners[lane * 3 + corner]];
+        sc_load_transposed(records, rows);
+        x[corner] = rows[0].i;
+        y[corner] = rows[1].i;
+        any_outcodes |= rows[2].i;
+        shared_outcodes &= rows[2].i;
+    }
+
+    sc_lane_mask accepted = live & sc_mask_of(shared_outcodes == 0);
+    sc_lane_mask to_clip = accepted & sc_mask_of((any_outcodes & (int32_t)SC_OUTCODES_CLIP) != 0);
+    sc_i32x16 sign = area_sign(x, y);
+    sc_lane_mask facing = (sc_mask_of(sign > 0) & setup->keep_clockwise) |
+                          (sc_mask_of(sign < 0) & setup->keep_counter_clockwise);
+    struct pixel_range across = range_of(setup, x, 0), down = range_of(setup, y, 1);
+
+    return (struct verdict){
+        .unclipped = accepted & ~to_clip,
+        .to_clip = to_clip,
+        .visible = accepted & ~to_clip & facing &
+                   sc_mask_of((across.first <= across.last) & (down.first <= down.last)),
+        .boxes.u = (sc_u32x16)across.first >> SC_TILE_BITS |
+                   (sc_u32x16)down.first >> SC_TILE_BITS << 8 |
+                   (sc_u32x16)across.last >> SC_TILE_BITS << 16 |
+                   (sc_u32x16)down.last >> SC_TILE_BITS << 24,
+    };
+}
+
+/* False when memory runs out. */
+static bool write_shared_vertices(struct setup *setup)
+{
+    struct sc_worker *worker = setup->worker;
+    const struct sc_linkage *linkage = worker->draw->linkage;
+    size_t size = sc_raster_vertices_size(linkage, setup->projection->screen.count);
+    uint8_t *records = setup->copies_vertices
+                           ? sc_worker_scratch(worker, SC_SCRATCH_SHARED_VERTICES, size)
+                           : sc_binner_allocate(&worker->binner, size);
+
+    if (records)
+        sc_write_raster_vertices(linkage, setup->projection, records);
+    setup->shared = records;
+    return records;
+}
+
+SC_INLINE struct sc_triangle shared_triangle(const struct setup *setup, const uint32_t corners[3],
+                                             const struct sc_raster_draw *raster)
+{
+    return (struct sc_triangle){
+        {(const void *)(setup->shared + corners[setup->order[0]] * setup->vertex_size),
+         (const void *)(setup->shared + corners[setup->order[1]] * setup->vertex_size),
+         (const void *)(setup->shared + corners[setup->order[2]] * setup->vertex_size)},
+        raster};
+}
+
+SC_INLINE void bin_plain(const struct setup *setup, const uint32_t *corners, sc_lane_mask lanes,
+                         const union sc_row *boxes)
+{
+    const struct setup constants = *setup;
+    const struct sc_raster_draw *raster = setup->worker->draw->raster;
+    struct sc_binner *binner = &setup->worker->binner;
+
+    sc_binner_make_room(binner);
+
+    size_t count = binner->count;
+    SC_FOR_EACH_BIT (lane, lanes) {
+        memcpy(&binner->boxes[count], sc_lane(boxes, lane), sizeof(struct sc_tile_box));
+        binner->triangles[count++] = shared_triangle(&constants, &corners[lane * 3], raster);
+    }
+    binner->count = count;
+}
+
+/* Gives a triangle vertices of its own, with its depth bias and its ID. False without memory. */
+static bool copy_vertices(const struct setup *setup, struct sc_triangle *triangle, uint32_t id)
+{
+    const struct sc_queued_draw *draw = setup->worker->draw;
+    const struct sc_raster_vertex **vertices = triangle->vertices;
+    uint8_t *copies = sc_allocate_vertices(setup->worker, 3, setup->vertex_size);
+    float bias = sc_has_depth_bias(draw->state)
+                     ? sc_depth_bias(draw->state, vertices[0], vertices[1], vertices[2])
+                     : 0;
+
+    if (!copies)
+        return false;
+    for (size_t i = 0; i < 3; i++) {
+        struct sc_raster_vertex *copy = (void *)(copies + i * setup->vertex_size);
+
+        *copy = *vertices[i];
+        copy->z += bias;
+        if (draw->linkage->value_count)
+            memcpy(copy->values, vertices[i]->values, setup->vertex_size - sizeof(*copy));
+        if (draw->linkage->primitive_id_value != SC_NO_ROW)
+            copy->values[draw->linkage->primitive_id_value] = id;
+        vertices[i] = copy;
+    }
+    return true;
+}
+
+static void bin_special(const struct setup *setup, uint32_t index)
+{
+    struct sc_worker *worker = setup->worker;
+    const struct sc_primitives *primitives = setup->projection->primitives;
+    const struct sc_raster_draw *raster = worker->draw->raster;
+    struct sc_primitive primitive;
+
+    if (worker->draw->linkage->layer != SC_NO_ROW || worker->draw->state->viewport_count > 1) {
+        if (!sc_load_primitive(&primitive, worker, setup->projection, index))
+            return;
+        raster = sc_primitive_raster_draw(&primitive, SC_WITHIN_VIEWPORT, 0);
+    }
+
+    struct sc_triangle triangle = shared_triangle(setup, &primitives->corners[index * 3], raster);
+    if (raster && (!setup->copies_vertices ||
+                   copy_vertices(setup, &triangle, primitives->ids ? primitives->ids[index] : 0)))
+        sc_bin_triangle(worker, &triangle);
+}
+
+/* Takes the triangles of a vector one by one. Returns those that the clipper gave. */
+static uint32_t bin_mixed(const struct setup *setup, uint32_t first, const struct verdict *verdict)
+{
+    const uint32_t *corners = &setup->projection->primitives->corners[first * 3];
+    uint32_t clipped_count = 0;
+
+    SC_FOR_EACH_BIT (lane, verdict->visible | verdict->to_clip) {
+        struct sc_primitive primitive;
+
+        if (verdict->to_clip >> lane & 1) {
+            if (sc_load_primitive(&primitive, setup->worker, setup->projection, first + lane))
+                clipped_count += sc_draw_polygon(&primitive);
+        } else if (setup->is_plain) {
+            bin_plain(setup, corners, 1u << lane, &verdict->boxes);
+        } else {
+            bin_special(setup, first + lane);
+        }
+    }
+    return clipped_count;
+}
+
+SC_INLINE struct setup prepare(struct sc_worker *worker, const struct sc_projection *projection)
+{
+    const struct sc_primitive_state *state = worker->draw->state;
+    const struct sc_linkage *linkage = worker->draw->linkage;
+    const struct sc_pixel_box everywhere = {.high = {SC_MAX_IMAGE_SIDE - 1, SC_MAX_IMAGE_SIDE - 1}};
+    bool copies = sc_has_depth_bias(state) || linkage->primitive_id_value != SC_NO_ROW;
+    bool last = state->provoking_last;
+
+    return (struct setup){
+        .worker = worker,
+        .projection = projection,
+        .bounds = state->viewport_count > 1 ? everywhere : state->viewports[0].inside,
+        .inset = sc_sample_inset(state->multisampled),
+        .keep_clockwise = sc_culls(state, !state->clockwise_is_front) ? 0 : SC_ALL_LANES,
+        .keep_counter_clockwise = sc_culls(state, state->clockwise_is_front) ? 0 : SC_ALL_LANES,
+        .order = {last ? 2 : 0, last ? 0 : 1, last ? 1 : 2},
+        .vertex_size = sc_vertex_size(linkage),
+        .copies_vertices = copies,
+        .is_plain = !copies && linkage->layer == SC_NO_ROW && state->viewport_count == 1,
+    };
+}
+
+uint32_t sc_draw_triangles(struct sc_worker *worker, const struct sc_projection *projection)
+{
+    const struct sc_primitives *primitives = projection->primitives;
+    struct setup setup = prepare(worker, projection);
+    uint32_t output_count = 0;
+
+    /* Idle lanes load vertex 0. */
+    memset(&primitives->corners[primitives->count * 3], 0, sizeof(uint32_t[SC_LANES][3]));
+
+    for (uint32_t first = 0; first < primitives->count; first += SC_LANES) {
+        const uint32_t *corners = &primitives->corners[first * 3];
+        struct verdict verdict = judge(&setup, corners, sc_first_lanes(primitives->count - first));
+
+        output_count += __builtin_popcount(verdict.unclipped);
+        if (verdict.visible && !setup.shared && !write_shared_vertices(&setup))
+            break;
+        if (SC_LIKELY(setup.is_plain && !verdict.to_clip))
+            bin_plain(&setup, corners, verdict.visible, &verdict.boxes);
+        else
+            output_count += bin_mixed(&setup, first, &verdict);
+    }
+    return output_count;
+}

@@ -1,0 +1,18 @@
+/* Reads vertex attributes into the input rows of the vertex shader. */
+#pragma once
+
+#include "base/isa.h"
+#include "geometry/snapshot.h"
+
+/* The vertices of some vectors. Lanes without one may hold any numbers. */
+struct sc_fetch {
+    uint32_t vector_count;
+    const union sc_row *vertex_indices;
+    const union sc_row *instances; /* Counted from the draw's first instance. */
+    union sc_row *inputs;
+    uint32_t row_count; /* Of `inputs`, for each vector. */
+};
+
+/* An attribute that is not wholly inside its buffer reads as if its bytes were zero. */
+void sc_fetch_vertices(const struct sc_queued_draw *draw, const struct sc_fetch *fetch)
+    SC_PER_ISA(sc_fetch_vertices);
