@@ -1,0 +1,133 @@
+#include "raster/attachments.h"
+
+#include "base/quarters.h"
+#include "format/pack.h"
+#include "raster/pictures.h"
+#include "raster/resolve.h"
+
+static bool is_color(uint32_t target)
+{
+    return target < SC_MAX_COLOR_ATTACHMENTS;
+}
+
+/* A colour that is the same in all samples needs only the first. */
+static uint32_t samples_to_clear(const struct sc_tile *tile, uint32_t target)
+{
+    return is_color(target) ? 1 : tile->pass->targets[target].samples;
+}
+
+static void clear_target(struct sc_tile *tile, uint32_t target, const uint32_t words[4])
+{
+    uint32_t word_count = tile->pass->targets[target].words;
+    struct sc_plane *planes = sc_tile_planes(tile, target, 0);
+
+    for (uint32_t i = 0; i < samples_to_clear(tile, target) * word_count; i++) {
+        sc_u32x16 value = words[i % word_count];
+
+        for (uint32_t block = 0; block < SC_TILE_BLOCKS; block++)
+            planes[i].blocks[block].u = value;
+    }
+    if (is_color(target))
+        memset(tile->split[target], 0, sizeof(tile->split[target]));
+    tile->loaded |= 1 << target;
+    tile->changed |= 1 << target;
+}
+
+static void read_target(struct sc_tile *tile, uint32_t target)
+{
+    const struct sc_target *layout = &tile->pass->targets[target];
+    bool padded = layout->format->format == VK_FORMAT_X8_D24_UNORM_PACK32;
+
+    for (uint32_t sample = 0; sample < layout->samples; sample++) {
+        struct sc_plane *planes = sc_tile_planes(tile, target, sample);
+
+        sc_load_picture(tile, &layout->attachment->surface, sample, planes);
+        for (uint32_t block = 0; padded && block < SC_TILE_BLOCKS; block++)
+            planes->blocks[block].u &= sc_low_bits(layout->format->channels[0].bits);
+    }
+    for (uint32_t block = 0; is_color(target) && layout->samples > 1 && block < SC_TILE_BLOCKS;
+         block++)
+        tile->split[target][block] =
+            sc_differing_samples(tile, target, block) & tile->area.masks[block];
+    tile->loaded |= 1 << target;
+}
+
+void sc_load_targets(struct sc_tile *tile, uint32_t targets)
+{
+    SC_FOR_EACH_BIT (target, targets & tile->pass->present & ~tile->loaded) {
+        if (tile->pass->cleared >> target & 1)
+            clear_target(tile, target, tile->pass->targets[target].clear_words);
+        else
+            read_target(tile, target);
+    }
+}
+
+void sc_store_targets(struct sc_tile *tile, uint32_t targets)
+{
+    SC_FOR_EACH_BIT (target, targets & tile->changed) {
+        const struct sc_target *layout = &tile->pass->targets[target];
+
+        for (uint32_t block = 0; is_color(target) && layout->samples > 1 && block < SC_TILE_BLOCKS;
+             block++)
+            sc_expand_samples(tile, target, block);
+        for (uint32_t sample = 0; sample < layout->samples; sample++)
+            sc_store_picture(tile, &layout->attachment->surface, sample,
+                             sc_tile_planes(tile, target, sample));
+    }
+    tile->changed &= ~targets;
+}
+
+static void clear_region(struct sc_tile *tile, uint32_t target, const uint32_t words[4],
+                         const struct sc_region *region)
+{
+    uint32_t word_count = tile->pass->targets[target].words;
+    struct sc_plane *planes = sc_tile_planes(tile, target, 0);
+
+    sc_load_targets(tile, 1 << target);
+    for (uint32_t i = 0; i < samples_to_clear(tile, target) * word_count; i++) {
+        sc_u32x16 value = words[i % word_count];
+
+        for (uint32_t block = 0; block < SC_TILE_BLOCKS; block++)
+            sc_merge_row(&planes[i].blocks[block], value, region->masks[block]);
+    }
+    for (uint32_t block = 0; is_color(target) && block < SC_TILE_BLOCKS; block++)
+        tile->split[target][block] &= ~region->masks[block];
+    tile->changed |= 1 << target;
+}
+
+void sc_clear_box(struct sc_tile *tile, const VkClearAttachment *clear, struct sc_box box)
+{
+    uint32_t targets = 0;
+    struct sc_region region;
+
+    if (clear->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT && is_color(clear->colorAttachment))
+        targets |= 1 << clear->colorAttachment;
+    if (clear->aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT)
+        targets |= 1 << SC_DEPTH_TARGET;
+    if (clear->aspectMask & VK_IMAGE_ASPECT_STENCIL_BIT)
+        targets |= 1 << SC_STENCIL_TARGET;
+    sc_region_set(&region, box);
+
+    SC_FOR_EACH_BIT (target, targets & tile->pass->present) {
+        uint32_t words[4] = {0};
+
+        sc_pack_clear_value(tile->pass->targets[target].format, &clear->clearValue, words);
+        if (memcmp(&box, &tile->area.box, sizeof(box)) == 0)
+            clear_target(tile, target, words);
+        else
+            clear_region(tile, target, words, &region);
+    }
+}
+
+void sc_finish_targets(struct sc_tile *tile)
+{
+    const struct sc_pass *pass = tile->pass;
+
+    sc_load_targets(tile, (pass->cleared & pass->stored) | pass->resolved);
+    sc_store_targets(tile, pass->stored);
+    SC_FOR_EACH_BIT (target, pass->resolved) {
+        sc_resolve_target(tile, target);
+        sc_store_picture(tile, &pass->targets[target].attachment->resolve, 0,
+                         sc_tile_planes(tile, target, 0));
+    }
+}

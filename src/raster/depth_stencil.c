@@ -1,0 +1,330 @@
+/*
+ * A depth plane holds the attachment's own bits. They are always compared as floats: the codes of
+ * fixed-point formats, read that way, are tiny numbers in the same order.
+ */
+#include "raster/depth_stencil.h"
+
+#include "raster/fragments.h"
+
+#define STENCIL_MAX 255
+
+/* What the depth test needs, by value, so that stores to the planes can't seem to change it. */
+struct depth_test {
+    struct sc_plane *planes;
+    float min, max, scale;
+    VkCompareOp compare;
+    bool write;
+    uint32_t samples;
+    struct sc_sample_offset offsets[SC_MAX_SAMPLES];
+};
+
+/* The samples that both the draw and the attachments have. They differ only in invalid use. */
+static uint32_t common_samples(const struct sc_tile *tile, const struct sc_raster_state *state)
+{
+    uint32_t samples = state->samples;
+
+    SC_FOR_EACH_BIT (target, state->targets_used >> SC_DEPTH_TARGET)
+        samples = SC_MIN(samples, tile->pass->targets[SC_DEPTH_TARGET + target].samples);
+    return samples;
+}
+
+SC_INLINE void prepare_depth_test(struct depth_test *test, const struct sc_tile *tile,
+                                  const struct sc_raster_draw *draw)
+{
+    const struct sc_raster_state *state = draw->state;
+    bool fixed_point = state->tests.depth_scale != 0;
+
+    test->planes = state->targets_used >> SC_DEPTH_TARGET & 1
+                       ? sc_tile_planes(tile, SC_DEPTH_TARGET, 0)
+                       : NULL;
+    test->min = fixed_point ? SC_CLAMP(draw->depth_min, 0.0f, 1.0f) : draw->depth_min;
+    test->max = fixed_point ? SC_CLAMP(draw->depth_max, 0.0f, 1.0f) : draw->depth_max;
+    test->scale = state->tests.depth_scale;
+    test->compare = state->tests.depth_compare;
+    test->write = state->tests.depth_write;
+    test->samples = state->samples > 1 ? common_samples(tile, state) : 1;
+    for (uint32_t i = 0; i < test->samples; i++)
+        test->offsets[i] = sc_sample_offset(state->samples, i);
+}
+
+SC_INLINE sc_f32x16 encode_depth(const struct depth_test *test, sc_f32x16 depth)
+{
+    depth = sc_clamp(depth, test->min, test->max);
+    return test->scale != 0 ? (sc_f32x16)sc_round_to_int(depth * test->scale) : depth;
+}
+
+/* Also for small integers, such as stencil values, read as floats. */
+SC_INLINE sc_i32x16 compare(VkCompareOp op, sc_f32x16 incoming, sc_f32x16 stored)
+{
+    switch (op) {
+    case VK_COMPARE_OP_NEVER:
+        return 0;
+    case VK_COMPARE_OP_LESS:
+        return incoming < stored;
+    case VK_COMPARE_OP_EQUAL:
+        return incoming == stored;
+    case VK_COMPARE_OP_LESS_OR_EQUAL:
+        return incoming <= stored;
+    case VK_COMPARE_OP_GREATER:
+        return incoming > stored;
+    case VK_COMPARE_OP_NOT_EQUAL:
+        return incoming != stored;
+    case VK_COMPARE_OP_GREATER_OR_EQUAL:
+        return incoming >= stored;
+    default:
+        return -1;
+    }
+}
+
+/* The depth test alone */
+
+SC_INLINE sc_lane_mask test_block_depth(const struct depth_test *test, VkCompareOp op,
+                                        union sc_row *stored, sc_f32x16 depth, sc_lane_mask mask)
+{
+    sc_f32x16 incoming = encode_depth(test, depth);
+    sc_i32x16 passed = compare(op, incoming, stored->f) & sc_condition_of(mask);
+
+    if (test->write)
+        stored->f = passed ? incoming : stored->f;
+    return sc_mask_of(passed);
+}
+
+SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_test *test,
+                               uint32_t first, VkCompareOp op, bool multisampled)
+{
+    size_t kept = first;
+
+    for (size_t i = first, end = queue->stamp_count; i < end; i++) {
+        struct sc_stamp stamp = queue->stamps[i];
+        const struct sc_setup *setup = &queue->setups[stamp.triangle];
+        uint32_t block = stamp.block;
+        struct sc_fragments fragments = {SC_SHAPE_BLOCK, &block, &setup};
+        struct sc_points centres = sc_fragments_from_vertex(fragments);
+
+        if (multisampled) {
+            const sc_lane_mask *live = (const sc_lane_mask *)&queue->samples[i].live;
+            sc_sample_masks passed = 0;
+
+#pragma unroll
+            for (uint32_t sample = 0; sample < SC_MAX_SAMPLES; sample++) {
+                if (sample == test->samples)
+                    break;
+
+                sc_f32x16 depth =
+                    sc_fragments_depth(fragments, sc_points_moved(centres, test->offsets[sample]));
+
+                passed[sample] = test_block_depth(test, op, &test->planes[sample].blocks[block],
+                                                  depth, live[sample]);
+            }
+            queue->samples[kept] = (struct sc_stamp_samples){passed, queue->samples[i].rasterized};
+            stamp.mask = sc_any_sample(passed);
+        } else {
+            stamp.mask = test_block_depth(test, op, &test->planes->blocks[block],
+                                          sc_fragments_depth(fragments, centres), stamp.mask);
+        }
+        queue->stamps[kept] = stamp;
+        kept += stamp.mask != 0;
+    }
+    queue->stamp_count = kept;
+}
+
+static void test_depth(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first,
+                       bool may_write)
+{
+    struct sc_stamp_queue *queue = &tile->queue;
+    struct depth_test test;
+
+    prepare_depth_test(&test, tile, draw);
+    test.write &= may_write;
+    if (draw->state->samples > 1 && test.compare == VK_COMPARE_OP_LESS)
+        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS, true);
+    else if (draw->state->samples > 1)
+        test_depth_with(queue, &test, first, test.compare, true);
+    else if (test.compare == VK_COMPARE_OP_LESS)
+        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS, false);
+    else if (test.compare == VK_COMPARE_OP_LESS_OR_EQUAL)
+        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS_OR_EQUAL, false);
+    else
+        test_depth_with(queue, &test, first, test.compare, false);
+}
+
+/* All the tests */
+
+static sc_i32x16 stencil_after(VkStencilOp op, sc_i32x16 stored, sc_i32x16 reference)
+{
+    switch (op) {
+    case VK_STENCIL_OP_ZERO:
+        return 0;
+    case VK_STENCIL_OP_REPLACE:
+        return reference;
+    case VK_STENCIL_OP_INCREMENT_AND_CLAMP:
+        return SC_VECTOR_MIN(stored + 1, (sc_i32x16)STENCIL_MAX);
+    case VK_STENCIL_OP_DECREMENT_AND_CLAMP:
+        return SC_VECTOR_MAX(stored - 1, (sc_i32x16)0);
+    case VK_STENCIL_OP_INVERT:
+        return ~stored;
+    case VK_STENCIL_OP_INCREMENT_AND_WRAP:
+        return stored + 1;
+    case VK_STENCIL_OP_DECREMENT_AND_WRAP:
+        return stored - 1;
+    default:
+        return stored;
+    }
+}
+
+/* One vector under test. The rows are what the shader gave in place of the usual, or null. */
+struct candidate {
+    struct sc_fragments fragments;
+    const union sc_row *depth, *reference;
+};
+
+/* Tests and updates the lanes in `mask`, which all face one way. Returns those that pass. */
+static sc_lane_mask test_stencil(const struct sc_stencil_face *face, struct sc_plane *plane,
+                                 const struct candidate *candidate, sc_lane_mask mask,
+                                 sc_lane_mask depth_passed)
+{
+    sc_i32x16 stored = (sc_i32x16)sc_fragments_load(candidate->fragments, plane);
+    sc_i32x16 reference =
+        candidate->reference ? candidate->reference->i : (sc_i32x16)face->reference;
+    sc_i32x16 passed = compare(face->ops.compare, (sc_f32x16)(reference & face->compare_mask),
+                               (sc_f32x16)(stored & face->compare_mask));
+
+    if (face->write_mask) {
+        int32_t write_mask = face->write_mask;
+        sc_i32x16 result = sc_condition_of(depth_passed)
+                               ? stencil_after(face->ops.pass, stored, reference)
+                               : stencil_after(face->ops.depth_fail, stored, reference);
+
+        result = passed ? result : stencil_after(face->ops.fail, stored, reference);
+        result = (result & write_mask) | (stored & ~write_mask);
+        sc_fragments_store(candidate->fragments, plane, (sc_u32x16)result, mask);
+    }
+    return mask & sc_mask_of(passed);
+}
+
+static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_raster_draw *draw,
+                                const struct depth_test *test, const struct candidate *candidate,
+                                uint32_t sample, sc_lane_mask mask)
+{
+    const struct sc_tests *tests = &draw->state->tests;
+    struct sc_fragments fragments = candidate->fragments;
+    sc_lane_mask depth_passed = SC_ALL_LANES;
+    sc_f32x16 stored = 0, incoming = 0;
+
+    if (test->planes)
+        stored = (sc_f32x16)sc_fragments_load(fragments, &test->planes[sample]);
+    if (tests->bounds)
+        mask &= sc_mask_of((stored >= tests->bounds_range[0]) & (stored <= tests->bounds_range[1]));
+    if (tests->depth) {
+        struct sc_points points =
+            sc_points_moved(sc_fragments_from_vertex(fragments), test->offsets[sample]);
+
+        incoming = encode_depth(test, candidate->depth ? candidate->depth->f
+                                                       : sc_fragments_depth(fragments, points));
+        depth_passed = sc_mask_of(compare(test->compare, incoming, stored));
+    }
+    if (tests->stencil) {
+        struct sc_plane *plane = sc_tile_planes(tile, SC_STENCIL_TARGET, sample);
+        sc_lane_mask front = mask & sc_fragments_front_facing(fragments, draw),
+                     back = mask & ~front;
+
+        if (front)
+            front = test_stencil(&tests->faces[0], plane, candidate, front, depth_passed);
+        if (back)
+            back = test_stencil(&tests->faces[1], plane, candidate, back, depth_passed);
+        mask = front | back;
+    }
+    mask &= depth_passed;
+    if (tests->depth_write)
+        sc_fragments_store(fragments, &test->planes[sample], (sc_u32x16)incoming, mask);
+    return mask;
+}
+
+static sc_sample_masks test_samples(const struct sc_tile *tile, const struct sc_raster_draw *draw,
+                                    const struct depth_test *test,
+                                    const struct candidate *candidate, sc_sample_masks live)
+{
+    sc_sample_masks passed = 0;
+
+    for (uint32_t sample = 0; sample < test->samples; sample++) {
+        sc_lane_mask mask =
+            live[sample] ? test_sample(tile, draw, test, candidate, sample, live[sample]) : 0;
+
+        passed |= (sc_sample_masks)(sc_sample_indices() == (uint16_t)sample) & mask;
+    }
+    return passed;
+}
+
+static void test_stamps_fully(struct sc_tile *tile, const struct sc_raster_draw *draw,
+                              uint32_t first)
+{
+    struct sc_stamp_queue *queue = &tile->queue;
+    uint32_t kept = first;
+    struct depth_test test;
+
+    prepare_depth_test(&test, tile, draw);
+    for (uint32_t i = first; i < queue->stamp_count; i++) {
+        struct sc_stamp stamp = queue->stamps[i];
+        const struct sc_setup *setup = &queue->setups[stamp.triangle];
+        uint32_t block = stamp.block;
+        struct candidate candidate = {.fragments = {SC_SHAPE_BLOCK, &block, &setup}};
+
+        if (draw->state->samples > 1) {
+            struct sc_stamp_samples samples = queue->samples[i];
+
+            samples.live = test_samples(tile, draw, &test, &candidate, samples.live);
+            queue->samples[kept] = samples;
+            stamp.mask = sc_any_sample(samples.live);
+        } else {
+            stamp.mask = test_sample(tile, draw, &test, &candidate, 0, stamp.mask);
+        }
+        queue->stamps[kept] = stamp;
+        kept += stamp.mask != 0;
+    }
+    queue->stamp_count = kept;
+}
+
+void sc_test_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)
+{
+    const struct sc_stamp_queue *queue = &tile->queue;
+    const struct sc_tests *tests = &draw->state->tests;
+
+    if (tests->stencil || tests->bounds)
+        test_stamps_fully(tile, draw, first);
+    else if (tests->depth)
+        test_depth(tile, draw, first, true);
+
+    for (uint32_t i = first; draw->counters && i < queue->stamp_count; i++) {
+        sc_tile_tally(tile, draw->counters)->samples +=
+            draw->state->samples > 1 ? sc_count_samples(queue->samples[i].live)
+                                     : (uint32_t)__builtin_popcount(queue->stamps[i].mask);
+    }
+}
+
+void sc_pretest_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)
+{
+    test_depth(tile, draw, first, false);
+}
+
+void sc_test_batch(struct sc_tile *tile)
+{
+    struct sc_batch *batch = &tile->batch;
+    const struct sc_raster_draw *draw = batch->draw;
+    const struct sc_raster_state *state = draw->state;
+    struct depth_test test;
+
+    prepare_depth_test(&test, tile, draw);
+    for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
+        const union sc_row *rows = &batch->outputs[vector * state->shader->info.outputs.count];
+        uint8_t depth_row = state->outputs.depth_row, stencil_row = state->outputs.stencil_row;
+        struct candidate candidate = {
+            .fragments = sc_batch_fragments(batch, batch->shape, vector),
+            .depth = depth_row == SC_NO_ROW ? NULL : &rows[depth_row],
+            .reference = stencil_row == SC_NO_ROW ? NULL : &rows[stencil_row],
+        };
+
+        batch->live[vector] = test_samples(tile, draw, &test, &candidate, batch->live[vector]);
+        if (draw->counters)
+            sc_tile_tally(tile, draw->counters)->samples += sc_count_samples(batch->live[vector]);
+    }
+}

@@ -1,0 +1,235 @@
+#include "raster/rasterizer.h"
+
+#include "base/allocate.h"
+#include "format/pack.h"
+#include "raster/tile.h"
+
+struct sc_rasterizer {
+    struct sc_thread_pool *pool;
+    struct sc_tile *tiles[]; /* One for each thread of the pool, made when it first draws. */
+};
+
+/* Tiles, the ends excluded. */
+struct tile_range {
+    uint32_t first_column, first_row, end_column, end_row;
+};
+
+/* An item of the job is one layer of one tile. */
+struct job {
+    struct sc_rasterizer *rasterizer;
+    void (*draw_tile)(struct sc_tile *tile);
+    struct sc_pass pass;
+    struct tile_range range;
+    atomic_bool out_of_memory;
+};
+
+static void *allocate(size_t size)
+{
+    return sc_allocate(NULL, size, SC_CACHE_LINE, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+}
+
+struct sc_rasterizer *sc_rasterizer_create(struct sc_thread_pool *pool)
+{
+    size_t size = sizeof(struct sc_rasterizer) + sc_thread_pool_width(pool) * sizeof(void *);
+    struct sc_rasterizer *rasterizer = allocate(size);
+
+    if (rasterizer) {
+        memset(rasterizer, 0, size);
+        rasterizer->pool = pool;
+    }
+    return rasterizer;
+}
+
+void sc_rasterizer_destroy(struct sc_rasterizer *rasterizer)
+{
+    for (uint32_t i = 0; rasterizer && i < sc_thread_pool_width(rasterizer->pool); i++) {
+        struct sc_tile *tile = rasterizer->tiles[i];
+
+        if (tile) {
+            sc_free(NULL, tile->planes);
+            sc_free(NULL, tile->scratch);
+            sc_free(NULL, tile);
+        }
+    }
+    sc_free(NULL, rasterizer);
+}
+
+bool sc_tile_reserve_scratch(struct sc_tile *tile, size_t size)
+{
+    if (size <= tile->scratch_size)
+        return true;
+
+    void *scratch = allocate(size);
+
+    if (!scratch) {
+        tile->out_of_memory = true;
+        return false;
+    }
+    sc_free(NULL, tile->scratch);
+    tile->scratch = scratch;
+    tile->scratch_size = size;
+    return true;
+}
+
+void sc_tally_switch(struct sc_tally *tally, struct sc_counters *counters)
+{
+    if (tally->counters) {
+        _Atomic uint64_t *totals = tally->counters->totals;
+
+        atomic_fetch_add_explicit(&totals[SC_COUNT_SAMPLES_PASSED], tally->samples,
+                                  memory_order_relaxed);
+        atomic_fetch_add_explicit(&totals[SC_COUNT_FRAGMENT_INVOCATIONS], tally->invocations,
+                                  memory_order_relaxed);
+    }
+    *tally = (struct sc_tally){.counters = counters};
+}
+
+/* Null when memory runs out. */
+static struct sc_tile *tile_of_thread(struct job *job, uint32_t thread)
+{
+    struct sc_tile *tile = job->rasterizer->tiles[thread];
+
+    if (!tile) {
+        tile = job->rasterizer->tiles[thread] = allocate(sizeof(*tile));
+        if (!tile)
+            return NULL;
+        /* The queue and the batch are large, and their pages cost nothing until they are used. */
+        memset(tile, 0, offsetof(struct sc_tile, queue));
+        tile->area.box.right = tile->scissor.box.right = -1;
+    }
+    if (tile->plane_capacity < job->pass.plane_count) {
+        sc_free(NULL, tile->planes);
+        tile->planes = allocate(job->pass.plane_count * sizeof(struct sc_plane));
+        tile->plane_capacity = tile->planes ? job->pass.plane_count : 0;
+        if (!tile->planes)
+            return NULL;
+    }
+    return tile;
+}
+
+static void draw_item(void *context, uint32_t item, uint32_t thread)
+{
+    struct job *job = context;
+    uint32_t view_mask = job->pass.flush.rendering->view_mask;
+    uint32_t columns = job->range.end_column - job->range.first_column;
+    uint32_t rows = job->range.end_row - job->range.first_row;
+    uint32_t layer = item / columns / rows;
+
+    if (view_mask && !(view_mask >> layer & 1))
+        return;
+
+    struct sc_tile *tile = tile_of_thread(job, thread);
+
+    if (tile) {
+        tile->pass = &job->pass;
+        tile->x = (job->range.first_column + item % columns) * SC_TILE_SIZE;
+        tile->y = (job->range.first_row + item / columns % rows) * SC_TILE_SIZE;
+        tile->layer = layer;
+        tile->out_of_memory = false;
+        job->draw_tile(tile);
+    }
+    if (!tile || tile->out_of_memory)
+        atomic_store_explicit(&job->out_of_memory, true, memory_order_relaxed);
+}
+
+/* Valid use keeps a rendering inside its attachments; this keeps the rest from writing outside. */
+static void fit_to_surface(VkRect2D *area, uint32_t *layers, const struct sc_surface *surface)
+{
+    uint32_t left = SC_MIN((uint32_t)area->offset.x, surface->width);
+    uint32_t top = SC_MIN((uint32_t)area->offset.y, surface->height);
+
+    area->extent.width = SC_MIN(area->extent.width, surface->width - left);
+    area->extent.height = SC_MIN(area->extent.height, surface->height - top);
+    *layers = SC_MIN(*layers, surface->slices);
+}
+
+static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_attachment *attachment,
+                       uint32_t *layers)
+{
+    struct sc_target *target = &pass->targets[index];
+    const struct sc_format *format = sc_format_get(attachment->surface.format);
+
+    *target = (struct sc_target){
+        .attachment = attachment,
+        .format = format,
+        .first_plane = pass->plane_count,
+        .words = sc_format_words(format),
+        .samples = attachment->surface.samples,
+    };
+    pass->plane_count += target->words * target->samples;
+    pass->present |= 1 << index;
+    fit_to_surface(&pass->area, layers, &attachment->surface);
+
+    if (pass->flush.first && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
+        pass->cleared |= 1 << index;
+        sc_pack_clear_value(format, &attachment->clear_value, target->clear_words);
+    }
+    if (!pass->flush.last || attachment->store_op != VK_ATTACHMENT_STORE_OP_DONT_CARE)
+        pass->stored |= 1 << index;
+    if (pass->flush.last && attachment->resolve.base && attachment->resolve_mode) {
+        pass->resolved |= 1 << index;
+        fit_to_surface(&pass->area, layers, &attachment->resolve);
+    }
+}
+
+static struct tile_range tiles_under(VkRect2D rectangle)
+{
+    return (struct tile_range){
+        .first_column = rectangle.offset.x / SC_TILE_SIZE,
+        .first_row = rectangle.offset.y / SC_TILE_SIZE,
+        .end_column = sc_divide_up(rectangle.offset.x + rectangle.extent.width, SC_TILE_SIZE),
+        .end_row = sc_divide_up(rectangle.offset.y + rectangle.extent.height, SC_TILE_SIZE),
+    };
+}
+
+/* A flush in the middle of a rendering often touches a small part of it. */
+static struct tile_range tiles_with_work(const struct sc_pass *pass)
+{
+    struct tile_range area = tiles_under(pass->area);
+    struct tile_range work = {UINT32_MAX, UINT32_MAX, 0, 0};
+
+    if ((pass->cleared & pass->stored) || pass->resolved)
+        return area;
+    for (uint32_t i = 0; i < pass->flush.chunk_count; i++) {
+        const struct sc_bin_chunk *chunk = &pass->flush.chunks[i];
+
+        if (chunk->clear)
+            return area;
+        if (!chunk->columns || !chunk->rows)
+            continue;
+        work.first_column = SC_MIN(work.first_column, chunk->first_column);
+        work.first_row = SC_MIN(work.first_row, chunk->first_row);
+        work.end_column = SC_MAX(work.end_column, (uint32_t)chunk->first_column + chunk->columns);
+        work.end_row = SC_MAX(work.end_row, (uint32_t)chunk->first_row + chunk->rows);
+    }
+    return work;
+}
+
+bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush)
+{
+    const struct sc_rendering *rendering = flush->rendering;
+    uint32_t layers =
+        rendering->view_mask ? 32u - __builtin_clz(rendering->view_mask) : rendering->layer_count;
+    struct job job = {
+        .rasterizer = rasterizer,
+        .draw_tile = SC_ISA_PICK(sc_tile_draw),
+        .pass = {.flush = *flush, .area = rendering->area, .layered = layers > 1},
+    };
+
+    for (uint32_t target = 0; target < SC_TARGET_COUNT; target++) {
+        const struct sc_attachment *attachment = sc_target_attachment(rendering, target);
+
+        if (attachment)
+            add_target(&job.pass, target, attachment, &layers);
+    }
+
+    struct tile_range range = job.range = tiles_with_work(&job.pass);
+
+    if (range.first_column < range.end_column && range.first_row < range.end_row) {
+        uint32_t tiles =
+            (range.end_column - range.first_column) * (range.end_row - range.first_row);
+
+        sc_thread_pool_run(rasterizer->pool, draw_item, &job, tiles * layers);
+    }
+    return !atomic_load_explicit(&job.out_of_memory, memory_order_relaxed);
+}

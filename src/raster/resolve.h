@@ -1,0 +1,15 @@
+/* Operations across the samples of a tile's pixels. */
+#pragma once
+
+#include "raster/tile.h"
+
+/* Gives every plane of a block of a colour its value, in the pixels that are not split too. */
+void sc_expand_samples(struct sc_tile *tile, uint32_t target, uint32_t block)
+    SC_PER_ISA(sc_expand_samples);
+
+/* The pixels of a block in which some sample's planes differ from the first's. */
+sc_lane_mask sc_differing_samples(const struct sc_tile *tile, uint32_t target, uint32_t block)
+    SC_PER_ISA(sc_differing_samples);
+
+/* Leaves the resolved texels in the planes of sample 0. */
+void sc_resolve_target(struct sc_tile *tile, uint32_t target) SC_PER_ISA(sc_resolve_target);

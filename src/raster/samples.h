@@ -1,0 +1,70 @@
+/* Where the samples of a pixel lie, and which of them a triangle covers. */
+#pragma once
+
+#include "base/vector.h"
+#include "scoria/limits.h"
+
+/* Samples lie on a grid with this many bits of fraction. */
+#define SC_SAMPLE_GRID_BITS 4
+/* No sample is more than this many steps of the grid from its pixel's centre, in x or in y. */
+#define SC_SAMPLE_REACH 7
+
+/* A lane mask for each sample of 16 pixels. Those past the sample count are zero. */
+typedef sc_lane_mask sc_sample_masks __attribute__((ext_vector_type(SC_MAX_SAMPLES)));
+
+/* In steps of the grid, from the centre of the pixel. */
+struct sc_sample_pattern {
+    int8_t x[SC_MAX_SAMPLES], y[SC_MAX_SAMPLES];
+};
+
+/* Vulkan's standard sample locations. */
+static inline const struct sc_sample_pattern *sc_sample_pattern(uint32_t samples)
+{
+    static const struct sc_sample_pattern patterns[] = {
+        {{0}, {0}},
+        {{4, -4}, {4, -4}},
+        {{-2, 6, -6, 2}, {-6, -2, 2, 6}},
+        {{1, -1, 5, -3, -5, -7, 3, 7}, {-3, 3, 1, -5, 5, -1, 7, -7}},
+    };
+
+    return &patterns[__builtin_ctz(samples)];
+}
+
+/* In pixels, from the centre of the pixel. */
+struct sc_sample_offset {
+    float x, y;
+};
+
+static inline struct sc_sample_offset sc_sample_offset(uint32_t samples, uint32_t sample)
+{
+    const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
+    const float step = 1.0f / (1 << SC_SAMPLE_GRID_BITS);
+
+    return (struct sc_sample_offset){pattern->x[sample] * step, pattern->y[sample] * step};
+}
+
+SC_INLINE sc_sample_masks sc_sample_indices(void)
+{
+    return (sc_sample_masks){0, 1, 2, 3, 4, 5, 6, 7};
+}
+
+/* The pixels that have at least one sample. */
+SC_INLINE sc_lane_mask sc_any_sample(sc_sample_masks masks)
+{
+    return __builtin_reduce_or(masks);
+}
+
+/* The pixels that have all their samples. */
+SC_INLINE sc_lane_mask sc_every_sample(sc_sample_masks masks, uint32_t samples)
+{
+    return __builtin_reduce_and(masks |
+                                (sc_sample_masks)(sc_sample_indices() >= (uint16_t)samples));
+}
+
+SC_INLINE uint32_t sc_count_samples(sc_sample_masks masks)
+{
+    uint64_t halves[2];
+
+    memcpy(halves, &masks, sizeof(halves));
+    return __builtin_popcountll(halves[0]) + __builtin_popcountll(halves[1]);
+}

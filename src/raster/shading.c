@@ -1,0 +1,85 @@
+/* One batch, through the shader and the fragment operations that follow it, in Vulkan's order. */
+#include "raster/shading.h"
+
+#include "raster/color_output.h"
+#include "raster/depth_stencil.h"
+#include "raster/interpolation.h"
+
+/* The samples of the invocations that were not discarded. */
+static void keep_surviving_samples(struct sc_batch *batch)
+{
+    const struct sc_raster_state *state = batch->draw->state;
+    uint32_t count = batch->call.vector_count;
+
+    if (state->samples > 1 && !state->per_sample) {
+        for (uint32_t vector = 0; vector < count; vector++)
+            batch->live[vector] &= batch->masks[vector];
+        return;
+    }
+
+    sc_sample_masks shaded = (sc_sample_masks)(sc_sample_indices() == (uint16_t)batch->sample);
+
+    for (uint32_t vector = 0; vector < count; vector++)
+        batch->live[vector] = shaded & batch->masks[vector];
+}
+
+static sc_sample_masks samples_in_mask(sc_i32x16 bits, uint32_t samples)
+{
+    sc_sample_masks masks = 0;
+
+    for (uint32_t sample = 0; sample < samples; sample++)
+        masks[sample] = sc_mask_of((bits & (1 << sample)) != 0);
+    return masks;
+}
+
+/* The share of samples that is nearest to alpha. */
+static sc_sample_masks samples_for_alpha(sc_f32x16 alpha, uint32_t samples)
+{
+    sc_sample_masks masks = 0;
+
+    for (uint32_t sample = 0; sample < samples; sample++)
+        masks[sample] = sc_mask_of(alpha * (float)samples > sample + 0.5f);
+    return masks;
+}
+
+static void apply_multisample_coverage(struct sc_batch *batch)
+{
+    const struct sc_raster_state *state = batch->draw->state;
+    struct sc_outputs outputs = state->outputs;
+    bool smooth = batch->draw->flags & SC_RASTER_SMOOTH && outputs.alpha_row != SC_NO_ROW;
+
+    if (outputs.sample_mask_row == SC_NO_ROW && !smooth && !state->alpha_to_coverage &&
+        !state->alpha_to_one)
+        return;
+    for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
+        union sc_row *rows = &batch->outputs[vector * state->shader->info.outputs.count];
+
+        if (outputs.sample_mask_row != SC_NO_ROW)
+            batch->live[vector] &= samples_in_mask(rows[outputs.sample_mask_row].i, state->samples);
+        if (smooth)
+            rows[outputs.alpha_row].f *= sc_interpolate_smoothing(batch, vector);
+        if (state->alpha_to_coverage)
+            batch->live[vector] &= samples_for_alpha(rows[outputs.alpha_row].f, state->samples);
+        if (state->alpha_to_one)
+            rows[outputs.alpha_row].f = 1.0f;
+    }
+}
+
+void sc_shade_batch(struct sc_tile *tile)
+{
+    struct sc_batch *batch = &tile->batch;
+    const struct sc_raster_draw *draw = batch->draw;
+
+    for (uint32_t vector = 0; draw->counters && vector < batch->call.vector_count; vector++)
+        sc_tile_tally(tile, draw->counters)->invocations +=
+            __builtin_popcount(batch->masks[vector]);
+
+    sc_interpolate_batch(tile);
+    draw->state->shader->run(&batch->call);
+    keep_surviving_samples(batch);
+    apply_multisample_coverage(batch);
+    if (sc_draw_tests_late(draw))
+        sc_test_batch(tile);
+    for (uint32_t i = 0; i < draw->state->writer_count; i++)
+        sc_write_colors(tile, &draw->state->writers[i]);
+}

@@ -1,0 +1,343 @@
+#include "raster/state.h"
+
+#include <math.h>
+
+#include "format/pack.h"
+#include "raster/rasterizer.h"
+
+/* For each slot, the row that holds it, or SC_NO_ROW. */
+struct slot_rows {
+    uint8_t of[SC_SLOT_COUNT];
+};
+
+const struct sc_attachment *sc_target_attachment(const struct sc_rendering *rendering,
+                                                 uint32_t target)
+{
+    const struct sc_attachment *attachment = NULL;
+
+    if (target == SC_DEPTH_TARGET)
+        attachment = &rendering->depth;
+    else if (target == SC_STENCIL_TARGET)
+        attachment = &rendering->stencil;
+    else if (target < rendering->color_count)
+        attachment = &rendering->colors[target];
+    return attachment && attachment->surface.base ? attachment : NULL;
+}
+
+static void find_rows(const struct sc_interface *interface, struct slot_rows *rows)
+{
+    memset(rows, SC_NO_ROW, sizeof(*rows));
+    for (uint32_t row = 0; interface && row < interface->count; row++)
+        rows->of[interface->rows[row].slot] = row;
+}
+
+/* Depth and stencil */
+
+/* Rounded as a fragment's depth is, so that a bound equal to a depth includes it. */
+static float encode_bound(float bound, float scale)
+{
+    if (scale == 0)
+        return bound;
+
+    uint32_t code = lrintf(fminf(fmaxf(bound, 0), 1) * scale);
+    float bits;
+
+    memcpy(&bits, &code, sizeof(bits));
+    return bits;
+}
+
+static void plan_depth(struct sc_tests *tests, const struct sc_fragment_state *fixed,
+                       const struct sc_format *format)
+{
+    tests->depth_write = fixed->depth_test && fixed->depth_write;
+    tests->depth =
+        tests->depth_write || (fixed->depth_test && fixed->depth_compare != VK_COMPARE_OP_ALWAYS);
+    tests->depth_compare = fixed->depth_compare;
+    tests->depth_scale = format->numeric == SC_UNORM ? sc_low_bits(format->channels[0].bits) : 0;
+    tests->bounds = fixed->depth_bounds_test;
+    for (int i = 0; i < 2 && tests->bounds; i++)
+        tests->bounds_range[i] = encode_bound(fixed->depth_bounds[i], tests->depth_scale);
+}
+
+static void plan_stencil(struct sc_tests *tests, const struct sc_fragment_state *fixed)
+{
+    for (int i = 0; i < 2; i++) {
+        struct sc_stencil_ops ops = fixed->stencil_ops[i];
+        bool keeps = ops.fail == VK_STENCIL_OP_KEEP && ops.pass == VK_STENCIL_OP_KEEP &&
+                     ops.depth_fail == VK_STENCIL_OP_KEEP;
+
+        tests->faces[i] = (struct sc_stencil_face){
+            .ops = ops,
+            .compare_mask = fixed->stencil_compare_mask[i],
+            .write_mask = keeps ? 0 : fixed->stencil_write_mask[i],
+            .reference = fixed->stencil_reference[i],
+        };
+        tests->stencil_write |= tests->faces[i].write_mask != 0;
+        tests->stencil |= tests->stencil_write || ops.compare != VK_COMPARE_OP_ALWAYS;
+    }
+}
+
+static void plan_tests(struct sc_raster_state *state, const struct sc_rendering *rendering,
+                       const struct sc_fragment_state *fixed)
+{
+    struct sc_tests *tests = &state->tests;
+
+    if (rendering->depth.surface.base)
+        plan_depth(tests, fixed, sc_format_get(rendering->depth.surface.format));
+    if (rendering->stencil.surface.base && fixed->stencil_test)
+        plan_stencil(tests, fixed);
+    state->targets_used |= (tests->depth || tests->bounds) << SC_DEPTH_TARGET;
+    state->targets_used |= tests->stencil << SC_STENCIL_TARGET;
+    state->targets_written |= tests->depth_write << SC_DEPTH_TARGET;
+    state->targets_written |= tests->stencil_write << SC_STENCIL_TARGET;
+}
+
+/* Inputs */
+
+static enum sc_input_kind kind_of_input(const struct sc_raster_state *state,
+                                        struct sc_varying input)
+{
+    bool linear = input.interpolation & SC_INTERPOLATE_NO_PERSPECTIVE;
+
+    if (input.interpolation & SC_INTERPOLATE_FLAT ||
+        (input.slot >= SC_SLOT_LAYER && input.slot <= SC_SLOT_PRIMITIVE_ID))
+        return SC_INPUT_FLAT;
+    /* An invocation for one sample takes everything at that sample. */
+    if (input.interpolation & SC_INTERPOLATE_CENTROID && state->samples > 1 && !state->per_sample)
+        return linear ? SC_INPUT_CENTROID_LINEAR : SC_INPUT_CENTROID_PERSPECTIVE;
+    return linear ? SC_INPUT_LINEAR : SC_INPUT_PERSPECTIVE;
+}
+
+/* Adds a group for every four values of a vertex that hold an input of this kind. */
+static uint32_t group_inputs(const struct sc_raster_state *state, enum sc_input_kind kind,
+                             struct sc_input_group *groups)
+{
+    const struct sc_interface *interface = &state->shader->info.inputs;
+    uint32_t count = 0, value = 0;
+
+    for (uint32_t row = 0; row < interface->count; row++) {
+        uint16_t offset = offsetof(struct sc_raster_vertex, values) + (value & ~3u) * sizeof(float);
+
+        if (sc_slot_is_rasterized(interface->rows[row].slot))
+            continue;
+        if (kind_of_input(state, interface->rows[row]) == kind) {
+            if (!count || groups[count - 1].offset != offset)
+                groups[count++] =
+                    (struct sc_input_group){offset, {SC_NO_ROW, SC_NO_ROW, SC_NO_ROW, SC_NO_ROW}};
+            groups[count - 1].rows[value % 4] = row;
+        }
+        value++;
+    }
+    return count;
+}
+
+static bool plan_inputs(struct sc_raster_state *state, struct sc_arena *arena)
+{
+    const struct sc_interface *interface = &state->shader->info.inputs;
+    struct sc_inputs *inputs = &state->inputs;
+    struct sc_input_group *groups =
+        SC_ARENA_NEW(arena, struct sc_input_group, interface->count + 1);
+    struct slot_rows rows;
+
+    if (!groups)
+        return false;
+    inputs->groups = groups;
+    for (int kind = 0; kind < SC_INPUT_KIND_COUNT; kind++) {
+        uint32_t start = inputs->starts[kind];
+
+        inputs->starts[kind + 1] = start + group_inputs(state, kind, groups + start);
+    }
+    for (uint32_t row = 0; row < interface->count; row++)
+        inputs->value_count += !sc_slot_is_rasterized(interface->rows[row].slot);
+
+    find_rows(interface, &rows);
+    memcpy(inputs->position_rows, &rows.of[SC_SLOT_POSITION], sizeof(inputs->position_rows));
+    memcpy(inputs->sample_position_rows, &rows.of[SC_SLOT_SAMPLE_POSITION],
+           sizeof(inputs->sample_position_rows));
+    inputs->facing_row = rows.of[SC_SLOT_FRONT_FACING];
+    inputs->sample_id_row = rows.of[SC_SLOT_SAMPLE_ID];
+    inputs->sample_mask_row = rows.of[SC_SLOT_SAMPLE_MASK];
+    return true;
+}
+
+/* Colours */
+
+static enum sc_color_codec codec_of(VkFormat format)
+{
+    switch (format) {
+    case VK_FORMAT_R8G8B8A8_UNORM:
+    case VK_FORMAT_B8G8R8A8_UNORM:
+    case VK_FORMAT_A8B8G8R8_UNORM_PACK32:
+        return SC_CODEC_UNORM8;
+    case VK_FORMAT_R8G8B8A8_SRGB:
+    case VK_FORMAT_B8G8R8A8_SRGB:
+    case VK_FORMAT_A8B8G8R8_SRGB_PACK32:
+        return SC_CODEC_SRGB8;
+    case VK_FORMAT_R16G16B16A16_SFLOAT:
+        return SC_CODEC_HALF;
+    default:
+        return SC_CODEC_ANY;
+    }
+}
+
+static bool is_alpha_term(VkBlendFactor factor)
+{
+    return factor == VK_BLEND_FACTOR_ZERO || factor == VK_BLEND_FACTOR_ONE ||
+           factor == VK_BLEND_FACTOR_SRC_ALPHA || factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+}
+
+static bool is_alpha_blend(const VkColorBlendEquationEXT *equation)
+{
+    return equation->colorBlendOp == VK_BLEND_OP_ADD && equation->alphaBlendOp == VK_BLEND_OP_ADD &&
+           is_alpha_term(equation->srcColorBlendFactor) &&
+           is_alpha_term(equation->dstColorBlendFactor) &&
+           is_alpha_term(equation->srcAlphaBlendFactor) &&
+           is_alpha_term(equation->dstAlphaBlendFactor);
+}
+
+static enum sc_color_operation operation_of(const struct sc_fragment_state *fixed, uint32_t target,
+                                            const struct sc_format *format)
+{
+    bool integer = sc_format_is_integer(format);
+
+    /* A logic op turns blending off even for the formats that it does not apply to. */
+    if (fixed->logic_op_enable) {
+        bool applies = integer || format->numeric == SC_UNORM || format->numeric == SC_SNORM;
+
+        return applies && fixed->logic_op != VK_LOGIC_OP_COPY ? SC_COLOR_LOGIC : SC_COLOR_REPLACE;
+    }
+    if (!fixed->blend_enable[target] || integer)
+        return SC_COLOR_REPLACE;
+    if (is_alpha_blend(&fixed->blend_equations[target]) && codec_of(format->format) != SC_CODEC_ANY)
+        return SC_COLOR_ALPHA_BLEND;
+    return SC_COLOR_BLEND;
+}
+
+/* False if the attachment is left as it is. */
+static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment_state *fixed,
+                        uint32_t target, const struct sc_format *format,
+                        const struct slot_rows *outputs)
+{
+    static const uint8_t no_rows[4] = {SC_NO_ROW, SC_NO_ROW, SC_NO_ROW, SC_NO_ROW};
+    uint32_t location = fixed->color_locations[target];
+    uint32_t channels = fixed->color_write_masks[target] & sc_format_channel_mask(format);
+
+    if (!channels || !fixed->color_write_enable[target] || location >= SC_MAX_LOCATIONS)
+        return false;
+
+    const uint8_t *rows = &outputs->of[4 * location];
+    if (!memcmp(rows, no_rows, sizeof(no_rows)))
+        return false;
+
+    *writer = (struct sc_color_writer){
+        .target = target,
+        .operation = operation_of(fixed, target, format),
+        .masked = channels != sc_format_channel_mask(format),
+        .equation = fixed->blend_equations[target],
+    };
+
+    bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_ALPHA_BLEND;
+
+    writer->codec = common ? codec_of(format->format) : SC_CODEC_ANY;
+    for (uint32_t i = 0; i < 4; i++) {
+        uint32_t place = writer->codec <= SC_CODEC_SRGB8 ? format->channels[i].shift / 8 : i;
+
+        writer->rows[place] = rows[i];
+        writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
+        writer->word_masks[i] = sc_format_word_mask(format, channels, i);
+    }
+    return true;
+}
+
+static void plan_colors(struct sc_raster_state *state, const struct sc_rendering *rendering,
+                        const struct sc_fragment_state *fixed, const struct slot_rows *outputs)
+{
+    state->opaque = true;
+    for (uint32_t target = 0; target < rendering->color_count; target++) {
+        if (!sc_target_attachment(rendering, target))
+            continue;
+
+        const struct sc_format *format = sc_format_get(rendering->colors[target].surface.format);
+        struct sc_color_writer *writer = &state->writers[state->writer_count];
+
+        if (fixed->color_locations[target] == 0 && sc_format_is_integer(format))
+            state->outputs.alpha_row = SC_NO_ROW;
+        if (!plan_writer(writer, fixed, target, format, outputs)) {
+            state->opaque = false;
+            continue;
+        }
+        state->opaque &= sc_writer_overwrites(writer);
+        state->targets_used |= 1 << target;
+        state->targets_written |= 1 << target;
+        state->writer_count++;
+    }
+    state->logic_op = fixed->logic_op;
+    memcpy(state->blend_constants, fixed->blend_constants, sizeof(state->blend_constants));
+    state->alpha_to_coverage = fixed->alpha_to_coverage && state->outputs.alpha_row != SC_NO_ROW;
+    state->alpha_to_one = fixed->alpha_to_one && state->outputs.alpha_row != SC_NO_ROW;
+}
+
+/* The order of tests and shading */
+
+static void plan_timing(struct sc_raster_state *state)
+{
+    const struct sc_tests *tests = &state->tests;
+    bool side_effects = sc_state_shader_has(state, SC_SHADER_WRITES_MEMORY);
+    bool drops = sc_state_shader_has(state, SC_SHADER_DISCARDS) || state->alpha_to_coverage ||
+                 state->outputs.sample_mask_row != SC_NO_ROW;
+    bool replaces_depth = tests->depth && state->outputs.depth_row != SC_NO_ROW;
+    bool replaces_stencil = tests->stencil && state->outputs.stencil_row != SC_NO_ROW;
+
+    if (sc_state_shader_has(state, SC_SHADER_EARLY_FRAGMENT_TESTS))
+        state->timing = SC_TESTS_EARLY;
+    else if (side_effects || replaces_depth || replaces_stencil)
+        state->timing = SC_TESTS_LATE;
+    else if (drops && (tests->depth_write || tests->stencil_write))
+        state->timing = SC_TESTS_LATE;
+    else
+        state->timing = drops ? SC_TESTS_EARLY_UNLESS_COUNTED : SC_TESTS_EARLY;
+
+    /* The writes that are still to come must not be able to turn a failure into a pass. */
+    state->pretest = tests->depth && !side_effects && !replaces_depth && !tests->stencil_write &&
+                     tests->depth_compare != VK_COMPARE_OP_NOT_EQUAL;
+    state->shades = state->writer_count || side_effects || state->timing == SC_TESTS_LATE;
+    state->opaque &=
+        state->writer_count && state->timing == SC_TESTS_EARLY && !drops && !side_effects;
+}
+
+static void plan_samples(struct sc_raster_state *state, const struct sc_fragment_state *fixed)
+{
+    state->samples = SC_CLAMP(fixed->samples, 1, SC_MAX_SAMPLES);
+    for (uint32_t sample = 0; sample < state->samples; sample++)
+        state->enabled_samples[sample] = fixed->sample_mask >> sample & 1 ? SC_ALL_LANES : 0;
+    state->per_sample = state->samples > 1 &&
+                        (sc_state_shader_has(state, SC_SHADER_PER_SAMPLE) ||
+                         (fixed->sample_shading && fixed->min_sample_shading * state->samples > 1));
+}
+
+const struct sc_raster_state *sc_raster_state_create(struct sc_arena *arena,
+                                                     const struct sc_rendering *rendering,
+                                                     const struct sc_fragment_state *fixed,
+                                                     const struct sc_shader *shader)
+{
+    size_t writers_size = rendering->color_count * sizeof(struct sc_color_writer);
+    struct sc_raster_state *state =
+        sc_arena_allocate(arena, sizeof(*state) + writers_size, _Alignof(struct sc_raster_state));
+    struct slot_rows outputs;
+
+    if (!state)
+        return NULL;
+    find_rows(shader ? &shader->info.outputs : NULL, &outputs);
+    *state = (struct sc_raster_state){
+        .shader = shader,
+        .outputs = {.depth_row = outputs.of[SC_SLOT_FRAGMENT_DEPTH],
+                    .stencil_row = outputs.of[SC_SLOT_STENCIL_REFERENCE],
+                    .sample_mask_row = outputs.of[SC_SLOT_SAMPLE_MASK],
+                    .alpha_row = outputs.of[3]},
+    };
+    plan_samples(state, fixed);
+    plan_tests(state, rendering, fixed);
+    plan_colors(state, rendering, fixed, &outputs);
+    plan_timing(state);
+    return !shader || plan_inputs(state, arena) ? state : NULL;
+}

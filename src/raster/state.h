@@ -1,0 +1,125 @@
+/*
+ * The fragment state of a draw, reduced to the decisions that the tile loop needs. Whatever can't
+ * show in this rendering with this shader is turned off here, so nothing later checks for it.
+ */
+#pragma once
+
+#include "format/format.h"
+#include "raster/samples.h"
+#include "scoria/bins.h"
+
+/* The attachments of a rendering, numbered: the colours come first. */
+enum { SC_DEPTH_TARGET = SC_MAX_COLOR_ATTACHMENTS, SC_STENCIL_TARGET, SC_TARGET_COUNT };
+
+/* Null if the rendering has none there. */
+const struct sc_attachment *sc_target_attachment(const struct sc_rendering *rendering,
+                                                 uint32_t target);
+
+/* In place of the index of a row that the shader does not have. */
+#define SC_NO_ROW UINT8_MAX
+
+struct sc_stencil_face {
+    struct sc_stencil_ops ops;
+    uint8_t compare_mask, write_mask, reference;
+};
+
+struct sc_tests {
+    bool depth, depth_write, bounds, stencil, stencil_write;
+    VkCompareOp depth_compare;
+    float depth_scale;     /* The code for a depth of 1, or zero if the attachment holds floats. */
+    float bounds_range[2]; /* Encoded as the attachment is. */
+    struct sc_stencil_face faces[2]; /* Front, then back. */
+};
+
+/* When the depth and stencil tests run. */
+enum sc_test_timing {
+    SC_TESTS_EARLY,
+    SC_TESTS_EARLY_UNLESS_COUNTED, /* The shader drops samples, which only a query could notice. */
+    SC_TESTS_LATE,
+};
+
+/* How a value of the three vertices becomes an input. */
+enum sc_input_kind {
+    SC_INPUT_PERSPECTIVE,
+    SC_INPUT_LINEAR,
+    SC_INPUT_CENTROID_PERSPECTIVE,
+    SC_INPUT_CENTROID_LINEAR,
+    SC_INPUT_FLAT,
+    SC_INPUT_KIND_COUNT,
+};
+
+/* Four neighbouring values of a vertex, which are loaded together. */
+struct sc_input_group {
+    uint16_t offset; /* Bytes from the start of the vertex. */
+    uint8_t rows[4]; /* Where those of the group's kind go. */
+};
+
+struct sc_inputs {
+    /* Those of kind k are groups[starts[k]] up to groups[starts[k + 1]]. */
+    const struct sc_input_group *groups;
+    uint8_t starts[SC_INPUT_KIND_COUNT + 1];
+    uint8_t value_count; /* In a vertex. */
+    uint8_t position_rows[4];
+    uint8_t facing_row, sample_id_row, sample_mask_row;
+    uint8_t sample_position_rows[2];
+};
+
+/* The rows of the shader's outputs that are not colours. Alpha is that of location 0. */
+struct sc_outputs {
+    uint8_t depth_row, stencil_row, sample_mask_row, alpha_row;
+};
+
+/* The formats with code of their own. With the first two, `rows` is in the order of memory. */
+enum sc_color_codec { SC_CODEC_UNORM8, SC_CODEC_SRGB8, SC_CODEC_HALF, SC_CODEC_ANY };
+
+enum sc_color_operation {
+    SC_COLOR_REPLACE,
+    SC_COLOR_ALPHA_BLEND, /* A sum whose factors are 0, 1, source alpha or 1 less that. */
+    SC_COLOR_BLEND,
+    SC_COLOR_LOGIC,
+};
+
+/* How a fragment changes one colour attachment. */
+struct sc_color_writer {
+    uint8_t target;
+    uint8_t codec;     /* enum sc_color_codec */
+    uint8_t operation; /* enum sc_color_operation */
+    bool masked;       /* Only the bits in `word_masks` change. */
+    uint8_t rows[4], second_rows[4];
+    uint32_t word_masks[4];
+    VkColorBlendEquationEXT equation;
+};
+
+struct sc_raster_state {
+    sc_sample_masks enabled_samples; /* All lanes for each sample in the pipeline's mask. */
+    const struct sc_shader *shader;
+    uint32_t samples;
+    uint16_t targets_used, targets_written; /* A bit for each target. */
+
+    enum sc_test_timing timing;
+    bool pretest;    /* With late tests, what fails the depth test already need not be shaded. */
+    bool shades;     /* Running the shader can change something. */
+    bool per_sample; /* It runs once for each sample. */
+    bool opaque;     /* No earlier colour shows through a sample that passes the early tests. */
+    bool alpha_to_coverage, alpha_to_one;
+
+    struct sc_tests tests;
+    struct sc_inputs inputs;
+    struct sc_outputs outputs;
+
+    VkLogicOp logic_op;
+    float blend_constants[4];
+    uint32_t writer_count;
+    struct sc_color_writer writers[];
+};
+
+static inline bool sc_state_shader_has(const struct sc_raster_state *state, uint32_t flags)
+{
+    return state->shader && state->shader->info.flags & flags;
+}
+
+/* Whether the destination's colour has no part in what is written. */
+static inline bool sc_writer_overwrites(const struct sc_color_writer *writer)
+{
+    return writer->operation == SC_COLOR_REPLACE && !writer->masked;
+}

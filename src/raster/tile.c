@@ -1,0 +1,208 @@
+/* The tile loop: takes the tile's triangles from the bins, in order, and feeds the stamp queue. */
+#include "raster/tile.h"
+
+#include "raster/attachments.h"
+#include "raster/coverage.h"
+#include "raster/depth_stencil.h"
+#include "raster/shading.h"
+
+/* Stamps that have late tests wait only until there are this many, to keep the depth current. */
+#define LATE_QUEUE_STAMPS (4 * SC_BATCH_VECTORS)
+
+struct walk {
+    struct sc_tile *tile;
+    const struct sc_raster_draw *draw; /* Of the last triangle. */
+    bool visible;                      /* Whether it can have any effect in this tile. */
+    bool clears_published;
+    uint32_t waiting; /* Triangles that wait for a full group. */
+    const struct sc_triangle *triangles[SC_LANES];
+};
+
+/* A shader reads attachments from memory, where the load operation's clear must be by then. */
+static void publish_clears(struct walk *walk)
+{
+    struct sc_tile *tile = walk->tile;
+
+    walk->clears_published = true;
+    sc_drain_queue(tile);
+    sc_load_targets(tile, tile->pass->cleared);
+    sc_store_targets(tile, tile->pass->cleared);
+}
+
+static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
+{
+    struct sc_tile *tile = walk->tile;
+    const struct sc_raster_state *state = draw->state;
+    struct sc_box scissor = sc_tile_clip(tile, draw->scissor, tile->area.box);
+
+    /* Tests happen in API order, so the late ones go first. */
+    if (walk->draw && sc_draw_tests_late(walk->draw) &&
+        (walk->draw->state != state || !sc_draw_tests_late(draw)))
+        sc_drain_queue(tile);
+
+    walk->draw = draw;
+    walk->visible =
+        !sc_box_is_empty(scissor) && sc_any_sample(state->enabled_samples) &&
+        (!state->shader || sc_tile_reserve_scratch(tile, state->shader->info.scratch_size));
+    if (!walk->visible)
+        return;
+    if (!walk->clears_published && sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS))
+        publish_clears(walk);
+    sc_region_update(&tile->scissor, scissor);
+}
+
+/* Keeps the stamps from `first` on for shading. */
+static void extend_run(struct sc_stamp_queue *queue, const struct sc_raster_draw *draw,
+                       uint32_t first)
+{
+    if (!queue->run_count || queue->runs[queue->run_count - 1].draw != draw)
+        queue->runs[queue->run_count++] = (struct sc_run){.draw = draw, .first = first};
+    queue->runs[queue->run_count - 1].end = queue->stamp_count;
+}
+
+/* A shader that can change nothing is not run, but still counts as invoked. */
+static void drop_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)
+{
+    struct sc_stamp_queue *queue = &tile->queue;
+
+    if (draw->counters && draw->state->shader) {
+        struct sc_tally *tally = sc_tile_tally(tile, draw->counters);
+
+        for (uint32_t i = first; i < queue->stamp_count; i++) {
+            tally->invocations += draw->state->per_sample
+                                      ? sc_count_samples(queue->samples[i].live)
+                                      : (uint32_t)__builtin_popcount(queue->stamps[i].mask);
+        }
+    }
+    queue->stamp_count = first;
+}
+
+/* Queues what passes the early tests of some triangles of one draw. False if nothing does. */
+static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
+                           struct sc_group *group, sc_lane_mask lanes)
+{
+    struct sc_stamp_queue *queue = &tile->queue;
+    const struct sc_raster_state *state = draw->state;
+    bool late = sc_draw_tests_late(draw), queued = false;
+    uint32_t limit = late ? LATE_QUEUE_STAMPS : SC_QUEUE_STAMPS - SC_TILE_BLOCKS;
+
+    lanes = sc_bound_triangles(group, draw, tile->scissor.box, lanes);
+    if (lanes) {
+        if (state->targets_used & ~tile->loaded)
+            sc_load_targets(tile, state->targets_used);
+        tile->changed |= state->targets_written;
+    }
+    while (lanes) {
+        if (queue->stamp_count >= limit || queue->run_count == SC_QUEUE_RUNS)
+            sc_drain_queue(tile);
+
+        uint32_t first = queue->stamp_count;
+
+        lanes = sc_cover_triangles(tile, draw, group, lanes, limit);
+        if (!late)
+            sc_test_stamps(tile, draw, first);
+        else if (state->pretest)
+            sc_pretest_stamps(tile, draw, first);
+
+        if (!late && !state->shades) {
+            drop_stamps(tile, draw, first);
+        } else if (queue->stamp_count > first) {
+            extend_run(queue, draw, first);
+            queued = true;
+        }
+    }
+    return queued;
+}
+
+static void draw_waiting(struct walk *walk)
+{
+    struct sc_tile *tile = walk->tile;
+    struct sc_stamp_queue *queue = &tile->queue;
+    uint32_t count = walk->waiting;
+    struct sc_group group;
+    bool queued = false;
+
+    if (!count)
+        return;
+    if (queue->setup_count + SC_LANES > SC_QUEUE_TRIANGLES)
+        sc_drain_queue(tile);
+    if (!queue->stamp_count)
+        queue->setup_count = 0;
+    for (uint32_t i = count; i < SC_LANES; i++)
+        walk->triangles[i] = walk->triangles[0];
+    sc_set_up_triangles(tile, walk->triangles, &group);
+
+    for (uint32_t first = 0, end; first < count; first = end) {
+        const struct sc_raster_draw *draw = walk->triangles[first]->draw;
+
+        for (end = first + 1; end < count && walk->triangles[end]->draw == draw;)
+            end++;
+        if (draw != walk->draw)
+            begin_draw(walk, draw);
+        if (walk->visible)
+            queued |= draw_triangles(tile, draw, &group, (1u << end) - (1u << first));
+    }
+    queue->setup_count += queued ? count : 0;
+    walk->waiting = 0;
+}
+
+static void take_triangles(struct walk *walk, const struct sc_bin_chunk *chunk)
+{
+    const struct sc_tile *tile = walk->tile;
+    uint32_t column = (uint32_t)tile->x / SC_TILE_SIZE - chunk->first_column;
+    uint32_t row = (uint32_t)tile->y / SC_TILE_SIZE - chunk->first_row;
+    bool layered = tile->pass->layered;
+
+    if (column >= chunk->columns || row >= chunk->rows)
+        return;
+
+    const uint32_t *starts = &chunk->starts[row * chunk->columns + column];
+
+    for (uint32_t i = starts[0], end = starts[1]; i < end; i++) {
+        const struct sc_triangle *triangle = &chunk->triangles[chunk->indices[i]];
+
+        if (layered && triangle->draw->layer != tile->layer)
+            continue;
+        walk->triangles[walk->waiting++] = triangle;
+        if (walk->waiting == SC_LANES)
+            draw_waiting(walk);
+    }
+}
+
+static void take_clear(struct walk *walk, const struct sc_clear_rectangle *clear)
+{
+    struct sc_tile *tile = walk->tile;
+    struct sc_box box = sc_tile_clip(tile, clear->where.rect, tile->area.box);
+    bool in_layers = tile->pass->flush.rendering->view_mask ||
+                     tile->layer - clear->where.baseArrayLayer < clear->where.layerCount;
+
+    if (sc_box_is_empty(box) || !in_layers)
+        return;
+    draw_waiting(walk);
+    sc_drain_queue(tile);
+    sc_clear_box(tile, &clear->attachment, box);
+}
+
+void sc_tile_draw(struct sc_tile *tile)
+{
+    const struct sc_box whole_tile = {0, 0, SC_TILE_SIZE - 1, SC_TILE_SIZE - 1};
+    const struct sc_flush *flush = &tile->pass->flush;
+    struct walk walk = {.tile = tile};
+
+    sc_region_update(&tile->area, sc_tile_clip(tile, tile->pass->area, whole_tile));
+    if (sc_box_is_empty(tile->area.box))
+        return;
+    tile->loaded = tile->changed = 0;
+    tile->queue.stamp_count = tile->queue.run_count = tile->queue.setup_count = 0;
+
+    for (uint32_t i = 0; i < flush->chunk_count; i++) {
+        if (flush->chunks[i].clear)
+            take_clear(&walk, flush->chunks[i].clear);
+        else
+            take_triangles(&walk, &flush->chunks[i]);
+    }
+    draw_waiting(&walk);
+    sc_drain_queue(tile);
+    sc_finish_targets(tile);
+    sc_tally_switch(&tile->tally, NULL);
+}

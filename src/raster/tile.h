@@ -1,0 +1,177 @@
+/*
+ * A thread's working memory, which holds one tile at a time.
+ *
+ * Triangles are set up 16 at a time and cut into stamps. A stamp takes the early tests at once and
+ * then waits in a queue. When the queue drains, samples that later opaque stamps cover are dropped,
+ * and the rest are shaded in batches and written to the tile's own copy of the attachments.
+ */
+#pragma once
+
+#include "base/isa.h"
+#include "raster/block.h"
+#include "raster/rasterizer.h"
+#include "raster/state.h"
+
+/* The queue holds enough to see through 16 layers of overdraw, and still fits the L2 cache. */
+#define SC_QUEUE_STAMPS 6144
+#define SC_QUEUE_TRIANGLES 1024
+#define SC_QUEUE_RUNS 512
+
+/* Enough to spread the cost of a call, and few enough that the rows stay in the L1 cache. */
+#define SC_BATCH_VECTORS 16
+
+/* A triangle, as planes over the tile. Each four floats are loaded together. */
+struct sc_setup {
+    _Alignas(16) float x, y; /* The first vertex, in pixels from the centre of the tile's first. */
+    float ratio1, ratio2;    /* 1/w of the other vertices, over that of the first. */
+    float weight1_dx, weight1_dy, weight2_dx, weight2_dy; /* Of the other vertices, on screen. */
+    float z, z_dx, z_dy, inverse_w;
+    const struct sc_raster_vertex *vertices[3];
+    bool clockwise;
+};
+
+/* What one triangle covers of one block. */
+struct sc_stamp {
+    sc_lane_mask mask; /* The pixels that have a live sample. */
+    uint16_t block;
+    uint32_t triangle; /* Among the queue's setups. */
+};
+
+struct sc_stamp_samples {
+    sc_sample_masks live;
+    sc_sample_masks rasterized; /* Before any test: what centroids and SampleMask are made from. */
+};
+
+/* Consecutive stamps of one draw. */
+struct sc_run {
+    const struct sc_raster_draw *draw;
+    uint32_t first, end;
+};
+
+struct sc_stamp_queue {
+    uint32_t stamp_count, setup_count, run_count;
+    struct sc_run runs[SC_QUEUE_RUNS];
+    struct sc_setup setups[SC_QUEUE_TRIANGLES];
+    struct sc_stamp stamps[SC_QUEUE_STAMPS];
+    struct sc_stamp_samples samples[SC_QUEUE_STAMPS]; /* Of multisampled draws only. */
+};
+
+/* How the lanes of a vector are laid over the tile. */
+enum sc_shape {
+    SC_SHAPE_BLOCK, /* One block of one triangle. */
+    SC_SHAPE_QUADS, /* Four quads, each of any triangle. */
+};
+
+/* Vectors of one draw and one shape that are shaded in one call. No sample is in it twice. */
+struct sc_batch {
+    struct sc_shader_call call;
+    const struct sc_raster_draw *draw;
+    enum sc_shape shape;
+    uint32_t sample; /* The one that is shaded, if the draw shades each. */
+
+    /* For each block or quad: its number in the tile, and its triangle. */
+    uint32_t places[SC_BATCH_VECTORS * 4];
+    const struct sc_setup *setups[SC_BATCH_VECTORS * 4];
+
+    sc_lane_mask masks[SC_BATCH_VECTORS];
+    sc_sample_masks live[SC_BATCH_VECTORS];
+    sc_sample_masks rasterized[SC_BATCH_VECTORS]; /* Of multisampled draws only. */
+    union sc_row inputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
+    union sc_row outputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
+};
+
+/* An attachment, as all tiles of a flush see it. */
+struct sc_target {
+    const struct sc_attachment *attachment;
+    const struct sc_format *format;
+    /* Word w of sample s of its texels is in plane first_plane + s * words + w. */
+    uint32_t first_plane, words, samples;
+    uint32_t clear_words[4];
+};
+
+/* What the tiles of a flush share. Sets of targets have a bit for each. */
+struct sc_pass {
+    struct sc_flush flush;
+    VkRect2D area;
+    bool layered;
+    uint32_t plane_count;
+    uint32_t present, cleared, stored, resolved;
+    struct sc_target targets[SC_TARGET_COUNT];
+};
+
+/* What has been counted since the totals were last added to. */
+struct sc_tally {
+    struct sc_counters *counters;
+    uint64_t samples, invocations;
+};
+
+struct sc_tile {
+    const struct sc_pass *pass;
+    int32_t x, y; /* Of the first pixel, in the framebuffer. */
+    uint32_t layer;
+    struct sc_region area;
+
+    struct sc_plane *planes;
+    uint32_t plane_capacity;
+    uint32_t loaded, changed; /* Sets of targets. */
+    /*
+     * The pixels of each multisampled colour whose samples may differ. For the other pixels, only
+     * the planes of sample 0 mean anything.
+     */
+    sc_lane_mask split[SC_MAX_COLOR_ATTACHMENTS][SC_TILE_BLOCKS];
+
+    void *scratch; /* For shaders. */
+    size_t scratch_size;
+    bool out_of_memory;
+
+    struct sc_region scissor;
+    struct sc_tally tally;
+    struct sc_stamp_queue queue;
+    struct sc_batch batch;
+};
+
+/* Does all of the flush's work in the tile that `x`, `y` and `layer` name. */
+void sc_tile_draw(struct sc_tile *tile) SC_PER_ISA(sc_tile_draw);
+
+/* Leaves at least `size` bytes of scratch memory, or sets `out_of_memory` and returns false. */
+bool sc_tile_reserve_scratch(struct sc_tile *tile, size_t size);
+
+/* Adds the tally to its totals, and begins one for `counters`, which may be null. */
+void sc_tally_switch(struct sc_tally *tally, struct sc_counters *counters);
+
+static inline struct sc_tally *sc_tile_tally(struct sc_tile *tile, struct sc_counters *counters)
+{
+    if (tile->tally.counters != counters)
+        sc_tally_switch(&tile->tally, counters);
+    return &tile->tally;
+}
+
+/* The first of the planes of a sample. */
+static inline struct sc_plane *sc_tile_planes(const struct sc_tile *tile, uint32_t target,
+                                              uint32_t sample)
+{
+    const struct sc_target *layout = &tile->pass->targets[target];
+
+    return &tile->planes[layout->first_plane + sample * layout->words];
+}
+
+/* The part of a rectangle of the framebuffer that lies in `limit`. */
+static inline struct sc_box sc_tile_clip(const struct sc_tile *tile, VkRect2D rectangle,
+                                         struct sc_box limit)
+{
+    int64_t left = (int64_t)rectangle.offset.x - tile->x,
+            top = (int64_t)rectangle.offset.y - tile->y;
+
+    return (struct sc_box){
+        .left = SC_CLAMP(left, limit.left, SC_TILE_SIZE),
+        .top = SC_CLAMP(top, limit.top, SC_TILE_SIZE),
+        .right = SC_CLAMP(left + rectangle.extent.width - 1, -1, limit.right),
+        .bottom = SC_CLAMP(top + rectangle.extent.height - 1, -1, limit.bottom),
+    };
+}
+
+static inline bool sc_draw_tests_late(const struct sc_raster_draw *draw)
+{
+    return draw->state->timing == SC_TESTS_LATE ||
+           (draw->state->timing == SC_TESTS_EARLY_UNLESS_COUNTED && draw->counters);
+}
