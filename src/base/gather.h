@@ -1,7 +1,14 @@
 /* Loads from a different address in each lane. Every lane is loaded, so every address is valid. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/shuffle.h"
+
+/* True where sc_look_up_64 is a few permutes, and so beats a gather from the same memory. */
+#ifdef __AVX512F__
+#define SC_HAS_WIDE_PERMUTE true
+#else
+#define SC_HAS_WIDE_PERMUTE false
+#endif
 
 /* The 32-bit words at `base` plus each byte offset, of any alignment. */
 SC_INLINE sc_u32x16 sc_gather(const void *base, sc_i32x16 offsets)
@@ -25,6 +32,66 @@ SC_INLINE sc_u32x16 sc_gather(const void *base, sc_i32x16 offsets)
         words[lane] = word;
     }
     return words;
+#endif
+}
+
+/* As sc_gather, for two neighbouring words. It costs the same as one gather, not two. */
+SC_INLINE void sc_gather_two(const void *base, sc_i32x16 offsets, sc_u32x16 *first,
+                             sc_u32x16 *second)
+{
+    union sc_vector_parts parts = {.integers = offsets}, found[2];
+
+#if defined(__AVX512F__)
+    for (int i = 0; i < 2; i++)
+        found[i].integers = (sc_i32x16)_mm512_i32gather_epi64((__m256i)parts.halves[i], base, 1);
+#elif defined(__AVX2__)
+    for (int i = 0; i < 4; i++)
+        found[i / 2].halves[i % 2] =
+            (__m256)_mm256_i32gather_pd(base, (__m128i)parts.quarters[i], 1);
+#else
+#pragma unroll
+    for (int lane = 0; lane < SC_LANES; lane++)
+        memcpy((uint64_t *)found + lane, (const char *)base + parts.integers[lane],
+               sizeof(uint64_t));
+#endif
+    sc_deinterleave((sc_u32x16)found[0].integers, (sc_u32x16)found[1].integers, first, second);
+}
+
+/* Lanes of `table`. Each index is below 16. */
+SC_INLINE sc_u32x16 sc_permute(sc_u32x16 table, sc_u32x16 index)
+{
+#if defined(__AVX512F__)
+    return (sc_u32x16)_mm512_permutexvar_epi32((__m512i)index, (__m512i)table);
+#elif defined(__AVX2__)
+    union sc_vector_parts from = {.integers = (sc_i32x16)table},
+                          parts = {.integers = (sc_i32x16)index};
+
+    for (int i = 0; i < 2; i++) {
+        __m256i wanted = (__m256i)parts.halves[i];
+
+        parts.halves[i] = _mm256_blendv_ps(_mm256_permutevar8x32_ps(from.halves[0], wanted),
+                                           _mm256_permutevar8x32_ps(from.halves[1], wanted),
+                                           (__m256)_mm256_slli_epi32(wanted, 28));
+    }
+    return (sc_u32x16)parts.integers;
+#else
+    return sc_gather(&table, (sc_i32x16)index * 4);
+#endif
+}
+
+/* Entries of a table of 64 words that lies in four pieces. Reads the low six bits of each index. */
+SC_INLINE sc_u32x16 sc_look_up_64(const uint8_t *const pieces[4], sc_u32x16 index)
+{
+    sc_u32x16 table[4] = {sc_load(pieces[0]), sc_load(pieces[1]), sc_load(pieces[2]),
+                          sc_load(pieces[3])};
+
+#ifdef __AVX512F__
+    __m512i low = _mm512_permutex2var_epi32((__m512i)table[0], (__m512i)index, (__m512i)table[1]);
+    __m512i high = _mm512_permutex2var_epi32((__m512i)table[2], (__m512i)index, (__m512i)table[3]);
+
+    return (index & 32) != 0 ? (sc_u32x16)high : (sc_u32x16)low;
+#else
+    return sc_gather(table, (sc_i32x16)(index & 63) * 4);
 #endif
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/gather.h"
+#include "base/pairs.h"
 
 extern const float sc_srgb_to_linear_table[256];
 
@@ -9,6 +10,22 @@ extern const float sc_srgb_to_linear_table[256];
 SC_INLINE sc_f32x16 sc_srgb_to_linear(sc_u32x16 code)
 {
     return (sc_f32x16)sc_look_up_256(sc_srgb_to_linear_table, code);
+}
+
+/*
+ * For filtering: 32 codes to linear values in which 1.0 is 255 * 256. The error is below a
+ * thirtieth of the step between codes, and zero for black and white.
+ */
+SC_INLINE sc_u16x32 sc_srgb_to_fixed(sc_u16x32 code)
+{
+    sc_u16x32 x = code | code << 8;
+    sc_u16x32 curve = 19266 - sc_multiply_high(x, 5312);
+
+    curve = 42988 - sc_multiply_high(x, curve);
+    curve = 34067 + sc_multiply_high(x, curve);
+    curve = 2121 + sc_multiply_high(x, curve);
+    curve = 61 + sc_multiply_high(x, curve);
+    return (sc_i16x32)code <= 10 ? sc_multiply_high(x, 5072) : curve;
 }
 
 /* Clamps first. Within 0.52 of a code of the true value, so a decoded code encodes to itself. */

@@ -1,0 +1,109 @@
+/* From derivatives to a level of detail, and from that to the levels to read. */
+#pragma once
+
+#include "base/shuffle.h"
+#include "texture/view.h"
+
+/* How normalized coordinates change from one pixel to the next. */
+struct sc_gradients {
+    sc_f32x16 x[3], y[3];
+};
+
+struct sc_level_choice {
+    sc_i32x16 level;
+    sc_i32x16 weight; /* Of the next level, with SC_MIPMAP_BITS of fraction. Zero at the last. */
+};
+
+/* Explicit ones, or the same for a whole quad, so that its lanes read the same levels. */
+SC_INLINE struct sc_gradients sc_request_gradients(const struct sc_texel_request *request,
+                                                   int count)
+{
+    struct sc_gradients gradients = {0};
+
+    for (int i = 0; i < count; i++) {
+        sc_f32x16 coordinate = request->coordinates[i].f;
+        sc_f32x16 corner = SC_QUAD_SHUFFLE(coordinate, 0, 0, 0, 0);
+
+        if (request->flags & SC_SAMPLE_GRADIENTS) {
+            gradients.x[i] = request->ddx[i].f;
+            gradients.y[i] = request->ddy[i].f;
+        } else {
+            gradients.x[i] = SC_QUAD_SHUFFLE(coordinate, 1, 1, 1, 1) - corner;
+            gradients.y[i] = SC_QUAD_SHUFFLE(coordinate, 2, 2, 2, 2) - corner;
+        }
+    }
+    return gradients;
+}
+
+/* The squared length of one gradient, in texels of the first level. */
+SC_INLINE sc_f32x16 sc_squared_scale(const struct sc_view *view, const sc_f32x16 gradient[3],
+                                     int count)
+{
+    sc_f32x16 sum = 0.0f;
+
+    for (int i = 0; i < count; i++) {
+        sc_f32x16 texels = gradient[i] * (float)view->header.size[i];
+
+        sum = i ? sum + texels * texels : texels * texels;
+    }
+    return sum;
+}
+
+/* Half of the base 2 logarithm: within 1/2000, exact at powers of two, and always finite. */
+SC_INLINE sc_f32x16 sc_lod_of_squared_scale(sc_f32x16 squared)
+{
+    sc_i32x16 bits = (sc_i32x16)squared & INT32_MAX;
+    sc_f32x16 straight = sc_to_float(bits - (127 << 23)) * 0x1p-24f;
+    sc_f32x16 mantissa = (sc_f32x16)((bits & 0x7fffff) | 127 << 23) - 1.0f;
+
+    return straight + (mantissa - mantissa * mantissa) * (0.2114f - 0.0795f * mantissa);
+}
+
+SC_INLINE sc_f32x16 sc_lod_of_gradients(const struct sc_view *view,
+                                        const struct sc_gradients *gradients, int count)
+{
+    return sc_lod_of_squared_scale(sc_max(sc_squared_scale(view, gradients->x, count),
+                                          sc_squared_scale(view, gradients->y, count)));
+}
+
+SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler,
+                                const struct sc_texel_request *request, sc_f32x16 lod)
+{
+    if (request->flags & SC_SAMPLE_BIAS)
+        return lod +
+               sc_clamp(request->lod.f + sampler->lod_bias, -SC_MAX_LOD_BIAS, SC_MAX_LOD_BIAS);
+    return lod + sampler->lod_bias;
+}
+
+/* Above zero, the result asks for the minification filter. */
+SC_INLINE sc_f32x16 sc_clamp_lod(const struct sc_sampler *sampler,
+                                 const struct sc_texel_request *request, sc_f32x16 lod)
+{
+    if (request->flags & SC_SAMPLE_MIN_LOD)
+        lod = sc_max(lod, request->min_lod.f);
+    return sc_clamp(lod, sampler->min_lod, sampler->max_lod);
+}
+
+SC_INLINE struct sc_level_choice sc_choose_levels(const struct sc_view *view,
+                                                  const struct sc_sampler *sampler, sc_f32x16 lod)
+{
+    const int32_t one = 1 << SC_MIPMAP_BITS;
+    sc_i32x16 fixed = sc_round_to_int(
+        sc_clamp(lod, view->min_lod, (float)(view->header.levels - 1)) * (float)one);
+
+    if (sampler->mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST)
+        return (struct sc_level_choice){.level = (fixed + (one / 2 - 1)) >> SC_MIPMAP_BITS};
+    return (struct sc_level_choice){.level = fixed >> SC_MIPMAP_BITS, .weight = fixed & (one - 1)};
+}
+
+/* The second of the two levels, in lanes that have one. */
+SC_INLINE sc_i32x16 sc_next_level(const struct sc_view *view, struct sc_level_choice choice)
+{
+    return SC_VECTOR_MIN(choice.level + 1, (sc_i32x16)(int32_t)(view->header.levels - 1));
+}
+
+SC_INLINE bool sc_needs_next_level(struct sc_level_choice choice,
+                                   const struct sc_texel_request *request)
+{
+    return sc_mask_of(choice.weight != 0) & request->mask;
+}

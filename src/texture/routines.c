@@ -1,0 +1,101 @@
+#include "texture/routines.h"
+
+#include <string.h>
+
+/* The packed coordinates of the 2D routines have room for texels of this size. */
+#define MAX_2D_TEXEL_BYTES 8
+
+sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
+                                        const struct sc_sampler *sampler)
+{
+    if (sampler->max_anisotropy > 1.0f && view->dimensions == 2 && !view->cube &&
+        !sc_format_is_integer(view->format))
+        return SC_ISA_PICK(sc_sample_anisotropic);
+    return view->routines[sampler->kind];
+}
+
+static void sample_with_any_sampler(const struct sc_view *view, const struct sc_sampler *sampler,
+                                    struct sc_texel_request *request)
+{
+    sc_view_pick_sample(view, sampler)(view, sampler, request);
+}
+
+/* True if texels of `format` unpack as those of `model` do, whatever they are called. */
+static bool is_like(const struct sc_format *format, VkFormat model)
+{
+    const struct sc_format *other = sc_format_get(model);
+
+    return format->block_bytes == other->block_bytes && format->numeric == other->numeric &&
+           memcmp(format->channels, other->channels, sizeof(other->channels)) == 0;
+}
+
+static bool has_byte_channels(const struct sc_format *format)
+{
+    for (int i = 0; i < 4; i++) {
+        if (format->channels[i].bits && format->channels[i].bits != 8)
+            return false;
+    }
+    return true;
+}
+
+static sc_sample_function *plain_routine(const struct sc_format *format)
+{
+    if (is_like(format, VK_FORMAT_R8G8B8A8_UNORM))
+        return SC_ISA_PICK(sc_sample_2d_rgba8);
+    if (is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT))
+        return SC_ISA_PICK(sc_sample_2d_rgba16f);
+    if (is_like(format, VK_FORMAT_D16_UNORM))
+        return SC_ISA_PICK(sc_sample_2d_r16);
+    if (is_like(format, VK_FORMAT_X8_D24_UNORM_PACK32))
+        return SC_ISA_PICK(sc_sample_2d_r24);
+    if (is_like(format, VK_FORMAT_D32_SFLOAT))
+        return SC_ISA_PICK(sc_sample_2d_r32);
+    return SC_ISA_PICK(sc_sample_2d);
+}
+
+static void choose_sampling(struct sc_view *view)
+{
+    const struct sc_format *format = view->texel_format;
+    sc_sample_function **routines = view->routines;
+
+    view->header.sample = sample_with_any_sampler;
+    for (int kind = 0; kind < SC_SAMPLER_KIND_COUNT; kind++)
+        routines[kind] = SC_ISA_PICK(sc_sample_general);
+    if (view->dimensions != 2 || view->cube || !view->compact || view->converted ||
+        format->block_bytes > MAX_2D_TEXEL_BYTES)
+        return;
+
+    routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = plain_routine(format);
+    if (format->numeric == SC_UNORM && has_byte_channels(format))
+        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_unorm);
+    if (format->numeric == SC_SRGB)
+        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_srgb);
+}
+
+static void choose_access(struct sc_view *view)
+{
+    struct sc_view_header *header = &view->header;
+    const struct sc_format *format = view->format;
+
+    header->read = SC_ISA_PICK(sc_image_read);
+    header->write = SC_ISA_PICK(sc_image_write);
+    header->locate = SC_ISA_PICK(sc_image_locate);
+    if (!view->compact || format->compression != SC_UNCOMPRESSED)
+        return;
+
+    if (is_like(format, VK_FORMAT_R8G8B8A8_UNORM)) {
+        header->read = SC_ISA_PICK(sc_image_read_rgba8);
+        header->write = SC_ISA_PICK(sc_image_write_rgba8);
+    } else if (is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT)) {
+        header->read = SC_ISA_PICK(sc_image_read_rgba16f);
+        header->write = SC_ISA_PICK(sc_image_write_rgba16f);
+    } else if (is_like(format, VK_FORMAT_R32_SFLOAT)) {
+        header->read = SC_ISA_PICK(sc_image_read_r32);
+    }
+}
+
+void sc_view_choose_routines(struct sc_view *view)
+{
+    choose_sampling(view);
+    choose_access(view);
+}

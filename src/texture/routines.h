@@ -1,0 +1,38 @@
+/*
+ * The routines that views hand to shaders. Which one a view gets depends on the view and the
+ * sampler alone, never on the instruction set, because their results differ in the last bits.
+ */
+#pragma once
+
+#include "base/isa.h"
+#include "texture/view.h"
+
+/* Any view with any sampler, without anisotropy. */
+sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
+
+/* Averages several samples of the routine for the sampler's kind. For 2D views of floats. */
+sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
+
+/* Compact 2D views and 2D arrays, with texels of at most 8 bytes and a plain sampler. */
+sc_sample_function sc_sample_2d SC_PER_ISA(sc_sample_2d);
+sc_sample_function sc_sample_2d_rgba8 SC_PER_ISA(sc_sample_2d_rgba8);
+sc_sample_function sc_sample_2d_rgba16f SC_PER_ISA(sc_sample_2d_rgba16f);
+sc_sample_function sc_sample_2d_r16 SC_PER_ISA(sc_sample_2d_r16);
+sc_sample_function sc_sample_2d_r24 SC_PER_ISA(sc_sample_2d_r24);
+sc_sample_function sc_sample_2d_r32 SC_PER_ISA(sc_sample_2d_r32);
+
+/* The same views with 8-bit channels and a bilinear sampler, in fixed point. */
+sc_sample_function sc_sample_fixed_unorm SC_PER_ISA(sc_sample_fixed_unorm);
+sc_sample_function sc_sample_fixed_srgb SC_PER_ISA(sc_sample_fixed_srgb);
+
+sc_access_function sc_image_read SC_PER_ISA(sc_image_read);
+sc_access_function sc_image_read_rgba8 SC_PER_ISA(sc_image_read_rgba8);
+sc_access_function sc_image_read_rgba16f SC_PER_ISA(sc_image_read_rgba16f);
+sc_access_function sc_image_read_r32 SC_PER_ISA(sc_image_read_r32);
+sc_access_function sc_image_write SC_PER_ISA(sc_image_write);
+sc_access_function sc_image_write_rgba8 SC_PER_ISA(sc_image_write_rgba8);
+sc_access_function sc_image_write_rgba16f SC_PER_ISA(sc_image_write_rgba16f);
+sc_access_function sc_image_locate SC_PER_ISA(sc_image_locate);
+
+/* Fills in the view's routines, once its other members are set. */
+void sc_view_choose_routines(struct sc_view *view);
