@@ -13,6 +13,9 @@ add_custom_command(OUTPUT ${generated_files}
         "${SCORIA_VK_XML}" "${CMAKE_CURRENT_SOURCE_DIR}/capabilities" "${generated}"
     DEPENDS ${generator_inputs} "${SCORIA_VK_XML}"
     COMMENT "Generating the tables of the Vulkan API")
+add_custom_target(feature_page
+    COMMAND "${CMAKE_COMMAND}" -E copy "${generated}/features.md" "${PROJECT_SOURCE_DIR}/docs/"
+    DEPENDS vulkan_scoria)
 
 # Its sources are not in a static library, where the weak references of the dispatch table would
 # not pull them in.

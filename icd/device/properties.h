@@ -7,7 +7,8 @@
 #define SC_VENDOR_ID 0
 #define SC_DEVICE_ID 0
 
-#define SC_SAMPLE_COUNTS (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
+#define SC_SAMPLE_COUNTS \
+    (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
 #define SC_MAX_3D_IMAGE_SIDE 4096
 
 /* Descriptors are plain memory, so one generous number serves for every type, stage and set. */

@@ -53,6 +53,7 @@ def table(capabilities: Capabilities) -> list[str]:
                         f"{condition(providers)}}},")
     return ['#include "icd/dispatch.h"', "",
             "/* Weak, so that defining a function is all it takes to put it in the table. */",
-            *(f"__attribute__((weak)) void {function}(void);" for function in sorted(functions)),
+            *(f'__attribute__((weak, visibility("hidden"))) void {function}(void);'
+              for function in sorted(functions)),
             "", "const struct sc_entry_point sc_entry_points[] = {", *rows, "};",
             f"const size_t sc_entry_point_count = {len(rows)};"]

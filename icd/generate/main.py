@@ -7,6 +7,7 @@ from pathlib import Path
 import capability_tables
 import entry_points
 import enum_names
+import feature_page
 from capabilities import Capabilities, CapabilityError
 from registry import Registry
 
@@ -32,6 +33,7 @@ def generate(registry: Registry, capabilities: Capabilities, output: Path) -> No
     output.mkdir(parents=True, exist_ok=True)
     for name, lines in sources.items():
         write_if_changed(output / name, [NOTICE, *lines])
+    write_if_changed(output / "features.md", feature_page.page(capabilities))
 
 
 def main() -> None:

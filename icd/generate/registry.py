@@ -149,7 +149,7 @@ class Registry:
         """Maps each name to its structure. An alias shares the object of its target."""
         elements = [element for element in self.root.iterfind("types/type[@category='struct']")
                     if element.attrib["name"] in self.requirements]
-        structures = {}
+        structures: dict[str, Structure] = {}
         for element in sorted(elements, key=lambda element: "alias" in element.attrib):
             name = element.attrib["name"]
             if "alias" in element.attrib:

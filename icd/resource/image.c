@@ -7,16 +7,10 @@
 /* Sets all but the base, so that it also serves queries about an image that does not exist. */
 static void describe_image(struct sc_image *image, const VkImageCreateInfo *info)
 {
-    const VkExternalMemoryImageCreateInfo *external =
-        SC_FIND(info->pNext, VkExternalMemoryImageCreateInfo);
-
     sc_image_layout_init(&image->layout, info);
     image->format = info->format;
     image->disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
                       sc_format_is_multiplanar(image->layout.format);
-    image->in_host_allocation =
-        external &&
-        (external->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCreateInfo *info,
@@ -50,8 +44,7 @@ static void fill_requirements(const struct sc_image *image, VkImageAspectFlags p
                         ? layout->planes[sc_format_plane(layout->format, plane_aspect)].size
                         : layout->size;
 
-    sc_memory_fill_requirements(requirements,
-                                size + (image->in_host_allocation ? SC_MEMORY_SLACK : 0));
+    sc_memory_fill_requirements(requirements, size);
 }
 
 VKAPI_ATTR void VKAPI_CALL

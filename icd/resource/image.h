@@ -9,6 +9,5 @@ struct sc_image {
     struct sc_image_layout layout;
     VkFormat format;
     bool disjoint;
-    bool in_host_allocation; /* Imported memory has no slack, so the image asks for its own. */
 };
 SC_DEFINE_HANDLE(image, VkImage, VK_OBJECT_TYPE_IMAGE)

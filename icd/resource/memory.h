@@ -11,8 +11,8 @@
 #define SC_PAGE_SIZE 4096
 
 /*
- * Bytes that may be read past the end of a resource, since the engines load whole vectors. Only a
- * buffer at the very end of imported host memory lacks them.
+ * Bytes that may be read past the end of a resource, since the engines load whole vectors. Memory
+ * that is imported from the host lacks them.
  */
 #define SC_MEMORY_SLACK 64
 
