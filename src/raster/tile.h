@@ -21,9 +21,9 @@
 #define SC_BATCH_VECTORS 16
 
 /* A triangle, as planes over the tile. Each four floats are loaded together. */
-struct sc_setup {
-    _Alignas(16) float x, y; /* The first vertex, in pixels from the centre of the tile's first. */
-    float ratio1, ratio2;    /* 1/w of the other vertices, over that of the first. */
+struct __attribute__((aligned(16))) sc_setup {
+    float x, y;           /* The first vertex, in pixels from the centre of the tile's first. */
+    float ratio1, ratio2; /* 1/w of the other vertices, over that of the first. */
     float weight1_dx, weight1_dy, weight2_dx, weight2_dy; /* Of the other vertices, on screen. */
     float z, z_dx, z_dy, inverse_w;
     const struct sc_raster_vertex *vertices[3];
