@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "base/transpose.h"
+#include "base/quarters.h"
 
 /* The viewport of each lane. */
 struct transform {
@@ -75,13 +75,12 @@ SC_INLINE void project_vector(const struct sc_queued_draw *draw, const struct tr
         outcodes |= ((z < near) & (int32_t)SC_OUTSIDE_NEAR) | ((z > w) & (int32_t)SC_OUTSIDE_FAR);
     }
 
-    union sc_row cull[4] = {{.i = sc_round_to_int(screen_x) & projected},
-                            {.i = sc_round_to_int(screen_y) & projected},
-                            {.i = outcodes},
-                            {.u = transform->index}};
-    sc_store_transposed(cull_vertices, sizeof(*cull_vertices), cull);
-    screen[SC_SCREEN_X] = cull[0];
-    screen[SC_SCREEN_Y] = cull[1];
+    sc_u32x16 fixed_x = (sc_u32x16)(sc_round_to_int(screen_x) & projected);
+    sc_u32x16 fixed_y = (sc_u32x16)(sc_round_to_int(screen_y) & projected);
+    sc_store_records(cull_vertices, sizeof(*cull_vertices),
+                     (sc_u32x16[]){fixed_x, fixed_y, (sc_u32x16)outcodes, transform->index});
+    screen[SC_SCREEN_X].u = fixed_x;
+    screen[SC_SCREEN_Y].u = fixed_y;
     screen[SC_SCREEN_Z].f = screen_z;
     screen[SC_SCREEN_INVERSE_W].f = inverse_w;
 }
@@ -119,24 +118,23 @@ void sc_write_raster_vertices(const struct sc_linkage *linkage,
                               const struct sc_projection *projection, uint8_t *records)
 {
     const struct sc_vertices vertices = projection->primitives->vertices;
-    uint32_t group_count = sc_divide_up(linkage->value_count, SC_TRANSPOSED_WORDS);
     size_t stride = sc_vertex_size(linkage);
 
     for (size_t vector = 0; vector < sc_vector_count(vertices.count); vector++) {
         const union sc_row *rows = &vertices.rows[vector * vertices.row_count];
+        const union sc_row *head = &projection->screen.rows[vector * SC_SCREEN_ROWS];
         uint8_t *first = records + vector * SC_LANES * stride;
 
         /* The last group may run into the head of the next vertex, so heads are written last. */
-        for (size_t group = 0; group < group_count; group++) {
-            const uint8_t *sources = &linkage->value_rows[group * SC_TRANSPOSED_WORDS];
-            union sc_row values[] = {
-                sc_row_or_zero(rows, sources[0]), sc_row_or_zero(rows, sources[1]),
-                sc_row_or_zero(rows, sources[2]), sc_row_or_zero(rows, sources[3])};
+        for (size_t value = 0; value < linkage->value_count; value += 4) {
+            const uint8_t *sources = &linkage->value_rows[value];
 
-            sc_store_transposed(first + offsetof(struct sc_raster_vertex, values) +
-                                    group * SC_TRANSPOSED_WORDS * sizeof(uint32_t),
-                                stride, values);
+            sc_store_records(&((struct sc_raster_vertex *)first)->values[value], stride,
+                             (sc_u32x16[]){sc_row_or_zero(rows, sources[0]).u,
+                                           sc_row_or_zero(rows, sources[1]).u,
+                                           sc_row_or_zero(rows, sources[2]).u,
+                                           sc_row_or_zero(rows, sources[3]).u});
         }
-        sc_store_transposed(first, stride, &projection->screen.rows[vector * SC_SCREEN_ROWS]);
+        sc_store_records(first, stride, (sc_u32x16[]){head[0].u, head[1].u, head[2].u, head[3].u});
     }
 }

@@ -129,8 +129,8 @@ static struct sc_viewport describe_viewport(const struct sc_geometry_state *fixe
     struct sc_viewport viewport = {
         .scale[2] = fixed->negative_one_to_one ? (far - near) / 2 : far - near,
         .offset[2] = fixed->negative_one_to_one ? (far + near) / 2 : near,
-        .depth_min = fixed->depth_clamp ? SC_MIN(near, far) : 0,
-        .depth_max = fixed->depth_clamp ? SC_MAX(near, far) : 1,
+        .depth_min = fixed->depth_clamp ? SC_MIN(near, far) : -INFINITY,
+        .depth_max = fixed->depth_clamp ? SC_MAX(near, far) : INFINITY,
     };
 
     for (int i = 0; i < 2; i++) {

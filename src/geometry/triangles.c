@@ -1,5 +1,5 @@
 /* The short path: filled triangles are culled and boxed 16 at a time, and share their vertices. */
-#include "base/transpose.h"
+#include "base/quarters.h"
 #include "geometry/shapes.h"
 
 /* What stays the same for the triangles of one call. */
@@ -60,16 +60,16 @@ SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corner
 #pragma unroll
     for (int corner = 0; corner < 3; corner++) {
         const void *records[SC_LANES];
-        union sc_row rows[4];
+        sc_u32x16 rows[4];
 
 #pragma unroll
         for (int lane = 0; lane < SC_LANES; lane++)
             records[lane] = &vertices[corners[lane * 3 + corner]];
-        sc_load_transposed(records, rows);
-        x[corner] = rows[0].i;
-        y[corner] = rows[1].i;
-        any_outcodes |= rows[2].i;
-        shared_outcodes &= rows[2].i;
+        sc_load_records(records, rows);
+        x[corner] = (sc_i32x16)rows[0];
+        y[corner] = (sc_i32x16)rows[1];
+        any_outcodes |= (sc_i32x16)rows[2];
+        shared_outcodes &= (sc_i32x16)rows[2];
     }
 
     sc_lane_mask accepted = live & sc_mask_of(shared_outcodes == 0);

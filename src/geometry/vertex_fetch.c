@@ -1,9 +1,11 @@
 #include "geometry/vertex_fetch.h"
 
-#include "base/transpose.h"
+#include "base/quarters.h"
 #include "format/pack.h"
 
-#define LOAD_BYTES (SC_TRANSPOSED_WORDS * sizeof(uint32_t))
+/* What sc_load_records reads for each lane. */
+#define LOAD_WORDS 4
+#define LOAD_BYTES (LOAD_WORDS * sizeof(uint32_t))
 
 /* Where each lane's attribute can be loaded from, LOAD_BYTES at a time. */
 struct sources {
@@ -57,7 +59,7 @@ static void fetch_attribute(const struct sc_queued_draw *draw, const struct sc_a
 {
     const struct sc_format *format = attribute->format;
     uint32_t word_count = sc_format_words(format), row_count = attribute->row_count;
-    bool two_loads = word_count > SC_TRANSPOSED_WORDS;
+    bool two_loads = word_count > LOAD_WORDS;
     uint32_t readable = count_readable(attribute, two_loads ? 2 * LOAD_BYTES : LOAD_BYTES);
     /* Whole words reach the shader as they are, if it reads none that the format lacks. */
     bool is_raw =
@@ -75,10 +77,10 @@ static void fetch_attribute(const struct sc_queued_draw *draw, const struct sc_a
                           (uint64_t)(uintptr_t)attribute->range.address;
         if (SC_UNLIKELY(unreadable))
             copy_lanes(attribute, unreadable, &sources);
-        sc_load_transposed(sources.pointers, words);
+        sc_load_records(sources.pointers, &words[0].u);
         if (SC_UNLIKELY(two_loads)) {
             sources.numbers += LOAD_BYTES;
-            sc_load_transposed(sources.pointers, words + SC_TRANSPOSED_WORDS);
+            sc_load_records(sources.pointers, &words[LOAD_WORDS].u);
         }
 
         if (!is_raw)

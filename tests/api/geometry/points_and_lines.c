@@ -1,0 +1,165 @@
+#include <math.h>
+
+#include "canvas.h"
+#include "support/test.h"
+
+TEST(a_point_is_a_square_with_its_own_coordinates)
+{
+    struct canvas_vertex point = canvas_at(62, 20, 0);
+
+    point.point_size = 8;
+    canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_POINT_LIST, CANVAS_POINT_COORD},
+                &point, 1);
+    assert_true(canvas_total() == 64);
+    for (int y = 16; y < 24; y++) {
+        for (int x = 58; x < 66; x++) {
+            assert_float_equal(canvas_pixel(x, y)->point_coord[0], (x - 57.5f) / 8, 1e-5f);
+            assert_float_equal(canvas_pixel(x, y)->point_coord[1], (y - 15.5f) / 8, 1e-5f);
+        }
+    }
+}
+
+TEST(a_point_reaches_past_the_viewport_if_its_centre_is_inside)
+{
+    const struct canvas_vertex points[] = {{0.96875f, 0, 0, 1, .point_size = 10},
+                                           {0, 1.03125f, 0, 1, .point_size = 10}};
+    VkCommandBuffer commands = canvas_begin(
+        &(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_POINT_LIST, CANVAS_BUILT_INS}, points, 2);
+
+    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, 64, 64, 0, 1});
+    vkCmdDraw(commands, 2, 1, 0, 0);
+    canvas_finish(commands);
+    assert_true(canvas_total() == 100);
+    assert_true(canvas_pixel(67, 32)->front_facing == 1);
+}
+
+/* Whether a segment passes through the diamond of a pixel, and ends outside it. */
+static bool exits_diamond(const double from[2], const double to[2], int x, int y)
+{
+    double enter = 0, leave = 1;
+
+    /* Turned by 45 degrees, the diamond is a square. */
+    for (int sign = -1; sign <= 1; sign += 2) {
+        double start = from[0] - 1e-6 - (x + 0.5) + sign * (from[1] - 1e-9 - (y + 0.5));
+        double delta = to[0] - from[0] + sign * (to[1] - from[1]);
+        double low = (-0.5 - start) / delta, high = (0.5 - start) / delta;
+
+        enter = fmax(enter, fmin(low, high));
+        leave = fmin(leave, fmax(low, high));
+    }
+    return enter < leave && leave < 1;
+}
+
+TEST(bresenham_lines_follow_the_diamond_exit_rule)
+{
+    enum { CELL = 16, CELLS = CANVAS_SIZE / CELL };
+    double ends[CELLS * CELLS * 2][2];
+    struct canvas_vertex vertices[CELLS * CELLS * 2];
+    uint64_t seed = 1;
+
+    for (int round = 0; round < 10; round++) {
+        /* A grid of quarter pixels makes every kind of tie at the ends. */
+        for (int i = 0; i < CELLS * CELLS * 2; i++) {
+            int column = i / 2 % CELLS, row = i / 2 / CELLS;
+
+            ends[i][0] = column * CELL + 2 + random_below(&seed, 48) / 4.0;
+            ends[i][1] = row * CELL + 2 + random_below(&seed, 48) / 4.0;
+            vertices[i] = canvas_at((float)ends[i][0], (float)ends[i][1], 0);
+        }
+        canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
+                                           .line_mode = VK_LINE_RASTERIZATION_MODE_BRESENHAM},
+                    vertices, CELLS * CELLS * 2);
+        FOR_EACH_PIXEL (x, y) {
+            int first = (y / CELL * CELLS + x / CELL) * 2;
+
+            assert_int_equal((int)canvas_pixel(x, y)->count,
+                             exits_diamond(ends[first], ends[first + 1], x, y));
+        }
+    }
+}
+
+TEST(a_wide_bresenham_line_is_a_column_at_each_step)
+{
+    const struct canvas_vertex ends[] = {canvas_at(10.5f, 20.5f, 0), canvas_at(90.5f, 50.5f, 80)};
+
+    canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .line_width = 4.7f,
+                                       .line_mode = VK_LINE_RASTERIZATION_MODE_BRESENHAM},
+                ends, 2);
+    assert_true(canvas_total() == 80 * 5);
+    for (int y = 33; y < 38; y++)
+        assert_float_equal(canvas_pixel(50, y)->perspective, 40, 1e-2f);
+}
+
+TEST(a_rectangular_line_covers_its_rectangle)
+{
+    /* 100 long, in the direction (0.8, 0.6). */
+    const struct canvas_vertex ends[] = {canvas_at(20, 30, 0), canvas_at(100, 90, 100)};
+
+    canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .line_width = 10}, ends, 2);
+    FOR_EACH_PIXEL (x, y) {
+        float dx = (float)x + 0.5f - 20, dy = (float)y + 0.5f - 30;
+        float along = dx * 0.8f + dy * 0.6f, across = dy * 0.8f - dx * 0.6f;
+        bool is_inside = along > 0 && along < 100 && fabsf(across) < 5;
+
+        assert_true(canvas_pixel(x, y)->count == is_inside);
+        if (is_inside)
+            assert_float_equal(canvas_pixel(x, y)->perspective, along, 1e-2f);
+    }
+}
+
+TEST(a_smooth_line_weights_pixels_by_their_share)
+{
+    const struct canvas_vertex ends[] = {canvas_at(10, 20.25f, 0), canvas_at(50, 20.25f, 0)};
+    const float shares[] = {0, 0.75f, 1, 0.25f, 0};
+
+    canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .line_width = 2,
+                                       .line_mode = VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH},
+                ends, 2);
+    for (int i = 0; i < 5; i++)
+        assert_float_equal(canvas_pixel(30, 18 + i)->count, shares[i], 1e-3f);
+}
+
+TEST(the_stipple_runs_on_through_a_long_strip_and_restarts_with_each_line_of_a_list)
+{
+    enum { SEGMENTS = 1000, FACTOR = 3, PATTERN = 0x3a6d };
+    static struct canvas_vertex vertices[SEGMENTS + 1];
+    struct canvas_style style = {VK_PRIMITIVE_TOPOLOGY_LINE_STRIP, .stipple_factor = FACTOR,
+                                 .stipple_pattern = PATTERN,
+                                 .line_mode = VK_LINE_RASTERIZATION_MODE_BRESENHAM};
+
+    /* Back and forth along one row, seven pixels each time. */
+    for (int i = 0; i <= SEGMENTS; i++)
+        vertices[i] = canvas_at(i % 2 ? 7.5f : 0.5f, 3.5f, 0);
+
+    for (int is_list = 0; is_list < 2; is_list++) {
+        float expected[8] = {0};
+
+        for (int step = 0; step < SEGMENTS * 7; step++) {
+            bool is_return = step / 7 % 2;
+
+            if (!is_list || !is_return)
+                expected[is_return ? 7 - step % 7 : step % 7] +=
+                    PATTERN >> (is_list ? step % 7 : step) / FACTOR % 16 & 1;
+        }
+        style.topology = is_list ? VK_PRIMITIVE_TOPOLOGY_LINE_LIST : style.topology;
+        canvas_draw(&style, vertices, SEGMENTS + 1);
+        for (int x = 0; x < 8; x++)
+            assert_int_equal((int)canvas_pixel(x, 3)->count, (int)expected[x]);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_point_is_a_square_with_its_own_coordinates),
+        cmocka_unit_test(a_point_reaches_past_the_viewport_if_its_centre_is_inside),
+        cmocka_unit_test(bresenham_lines_follow_the_diamond_exit_rule),
+        cmocka_unit_test(a_wide_bresenham_line_is_a_column_at_each_step),
+        cmocka_unit_test(a_rectangular_line_covers_its_rectangle),
+        cmocka_unit_test(a_smooth_line_weights_pixels_by_their_share),
+        cmocka_unit_test(
+            the_stipple_runs_on_through_a_long_strip_and_restarts_with_each_line_of_a_list),
+    };
+
+    return cmocka_run_group_tests(tests, canvas_open, canvas_close);
+}

@@ -1,0 +1,138 @@
+#include "geometry/tessellator.h"
+
+#include <math.h>
+
+#include "support/test.h"
+
+static const SpvExecutionMode spacings[] = {SpvExecutionModeSpacingEqual,
+                                            SpvExecutionModeSpacingFractionalEven,
+                                            SpvExecutionModeSpacingFractionalOdd};
+
+static struct sc_domain_mesh mesh;
+
+static struct sc_tessellation_levels random_levels(uint64_t *seed)
+{
+    static const float awkward[] = {0.25f, 1, 1.0000001f, 2, 3, 63, 64, 1e30f, INFINITY};
+    float levels[6];
+
+    for (int i = 0; i < 6; i++)
+        levels[i] =
+            random_below(seed, 3) ? random_between(seed, 0.5f, 12) : awkward[random_below(seed, 9)];
+    return (struct sc_tessellation_levels){{levels[0], levels[1], levels[2], levels[3]},
+                                           {levels[4], levels[5]}};
+}
+
+static uint32_t segments_of(SpvExecutionMode spacing, float level)
+{
+    uint32_t count = spacing == SpvExecutionModeSpacingFractionalEven ? 2 : 1;
+    uint32_t step = spacing == SpvExecutionModeSpacingEqual ? 1 : 2;
+
+    while ((float)count < level && count + step <= SC_MAX_TESSELLATION_LEVEL)
+        count += step;
+    return count;
+}
+
+static double area_of(const uint16_t corners[3])
+{
+    const float *u = mesh.coordinates[0], *v = mesh.coordinates[1];
+    uint16_t a = corners[0], b = corners[1], c = corners[2];
+
+    return ((double)(u[b] - u[a]) * (v[c] - v[a]) - (double)(u[c] - u[a]) * (v[b] - v[a])) / 2;
+}
+
+TEST(triangles_tile_the_domain_with_one_winding)
+{
+    uint64_t seed = 1;
+
+    for (uint32_t round = 0; round < 1200; round++) {
+        bool is_quad = round & 1, negative = round & 2;
+        struct sc_tessellation_mode mode = {is_quad ? SpvExecutionModeQuads
+                                                    : SpvExecutionModeTriangles,
+                                            spacings[round % 3], .negative_area = negative};
+        struct sc_tessellation_levels levels = random_levels(&seed);
+        uint32_t boundary = 0;
+        double total = 0;
+
+        sc_tessellate(&mode, &levels, &mesh);
+        for (uint32_t i = 0; i < mesh.corner_count; i += 3) {
+            double area = negative ? -area_of(&mesh.corners[i]) : area_of(&mesh.corners[i]);
+
+            assert_true(area > 0);
+            total += area;
+        }
+        assert_true(total == (is_quad ? 1 : 0.5));
+
+        /* Euler's formula for a triangulated disc. */
+        for (uint32_t edge = 0; edge < 3u + is_quad; edge++)
+            boundary += segments_of(mode.spacing, levels.outer[edge]);
+        assert_int_equal(mesh.corner_count / 3, 2 * mesh.point_count - boundary - 2);
+    }
+}
+
+/* Whether the mesh has a point with coordinate `axis` at zero and the next one at `position`. */
+static bool has_edge_point(uint32_t axis, float position)
+{
+    for (uint32_t i = 0; i < mesh.point_count; i++) {
+        if (mesh.coordinates[axis][i] == 0 && mesh.coordinates[(axis + 1) % 3][i] == position)
+            return true;
+    }
+    return false;
+}
+
+TEST(edges_of_one_level_meet_from_either_end)
+{
+    uint64_t seed = 2;
+
+    for (uint32_t round = 0; round < 90; round++) {
+        struct sc_tessellation_mode mode = {SpvExecutionModeTriangles, spacings[round % 3]};
+        float level = random_between(&seed, 1, 64);
+        uint32_t found = 0;
+
+        sc_tessellate(&mode, &(struct sc_tessellation_levels){{level, level, level}, {3}}, &mesh);
+        for (uint32_t i = 0; i < mesh.point_count; i++) {
+            float v = mesh.coordinates[1][i];
+
+            assert_true(mesh.coordinates[0][i] + v + mesh.coordinates[2][i] == 1);
+            if (mesh.coordinates[0][i] != 0)
+                continue;
+            found++;
+            for (uint32_t axis = 0; axis < 3; axis++)
+                assert_true(has_edge_point(axis, v) && has_edge_point(axis, 1 - v));
+        }
+        assert_int_equal(found, segments_of(mode.spacing, level) + 1);
+    }
+}
+
+TEST(isolines_leave_out_the_last_line)
+{
+    struct sc_tessellation_mode mode = {SpvExecutionModeIsolines, SpvExecutionModeSpacingEqual};
+
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{3.5f, 2}}, &mesh);
+    assert_int_equal(mesh.point_count, 4 * 3);
+    assert_int_equal(mesh.corner_count, 4 * 2 * 2);
+    assert_true(mesh.coordinates[0][11] == 1 && mesh.coordinates[1][11] == 0.75f);
+}
+
+TEST(an_outer_level_that_is_not_positive_discards_the_patch)
+{
+    struct sc_tessellation_mode mode = {SpvExecutionModeTriangles, .point_mode = true};
+
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{1, 0, 1, 1}, {4}}, &mesh);
+    assert_int_equal(mesh.corner_count, 0);
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{1, 1, NAN, 1}, {4}}, &mesh);
+    assert_int_equal(mesh.corner_count, 0);
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{1, 1, 1, NAN}, {NAN, -1}}, &mesh);
+    assert_int_equal(mesh.corner_count, 3);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(triangles_tile_the_domain_with_one_winding),
+        cmocka_unit_test(edges_of_one_level_meet_from_either_end),
+        cmocka_unit_test(isolines_leave_out_the_last_line),
+        cmocka_unit_test(an_outer_level_that_is_not_positive_discards_the_patch),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
