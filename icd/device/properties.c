@@ -1,5 +1,6 @@
 /* The device's identity and limits. */
 #include "icd/device/properties.h"
+#include "command/commands.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -18,7 +19,7 @@
 #define MAX_TEXEL_BUFFER_ELEMENTS (1u << 27)
 #define BUFFER_OFFSET_ALIGNMENT 16
 
-#define MAX_DYNAMIC_BUFFERS 256
+#define MAX_DYNAMIC_BUFFERS (SC_MAX_DYNAMIC_OFFSETS / 2)
 #define MAX_INLINE_BLOCKS 32
 #define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
 #define MAX_GEOMETRY_COMPONENTS 4096

@@ -11,7 +11,7 @@ struct sc_queues;
  * queue's first submission. `pool` must outlive the queues.
  */
 VkResult sc_queues_create(struct sc_device *device, const VkDeviceCreateInfo *info,
-                          struct sc_thread_pool *pool, struct sc_queues **queues);
+                          struct sc_thread_pool *pool, struct sc_queues **result);
 
 /* Stops and joins the workers. `queues` may be null. */
 void sc_queues_destroy(struct sc_queues *queues);

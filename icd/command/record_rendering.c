@@ -1,0 +1,84 @@
+/* Dynamic rendering, attachment clears and conditional rendering. */
+#include "icd/command/command_buffer.h"
+#include "icd/resource/buffer.h"
+#include "icd/resource/image_view.h"
+
+/* `info` may be null. */
+static struct sc_attachment describe(const VkRenderingAttachmentInfo *info,
+                                     VkImageAspectFlagBits aspect)
+{
+    if (!info || !info->imageView)
+        return (struct sc_attachment){0};
+
+    struct sc_attachment attachment = {
+        .surface = sc_image_view_surface(sc_image_view_from_handle(info->imageView), aspect),
+        .load_op = info->loadOp,
+        .store_op = info->storeOp,
+        .clear_value = info->clearValue,
+    };
+    if (info->resolveMode != VK_RESOLVE_MODE_NONE)
+        attachment.resolve =
+            sc_image_view_surface(sc_image_view_from_handle(info->resolveImageView), aspect);
+    if (attachment.resolve.base)
+        attachment.resolve_mode = info->resolveMode;
+    return attachment;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
+{
+    struct sc_cmd_begin_rendering *begin = SC_RECORD(handle, begin_rendering);
+
+    if (!begin)
+        return;
+    sc_command_buffer_from_handle(handle)->suspends = info->flags & VK_RENDERING_SUSPENDING_BIT;
+    begin->resuming = info->flags & VK_RENDERING_RESUMING_BIT;
+    begin->rendering = (struct sc_rendering){
+        .area = info->renderArea,
+        .layer_count = info->viewMask ? 1 : info->layerCount,
+        .view_mask = info->viewMask,
+        .color_count = info->colorAttachmentCount,
+        .depth = describe(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT),
+        .stencil = describe(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT),
+    };
+    for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
+        begin->rendering.colors[i] =
+            describe(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdEndRendering(VkCommandBuffer handle)
+{
+    SC_EMIT(handle, end_rendering, sc_command_buffer_from_handle(handle)->suspends);
+}
+
+/* Shaders find input attachments through their descriptors, never by index. */
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetRenderingInputAttachmentIndices(
+    VkCommandBuffer handle, const VkRenderingInputAttachmentIndexInfo *info)
+{
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdClearAttachments(VkCommandBuffer handle, uint32_t attachment_count,
+                                                  const VkClearAttachment *attachments,
+                                                  uint32_t rectangle_count,
+                                                  const VkClearRect *rectangles)
+{
+    for (uint32_t i = 0; i < attachment_count; i++) {
+        if ((attachments[i].aspectMask & VK_IMAGE_ASPECT_COLOR_BIT) &&
+            attachments[i].colorAttachment == VK_ATTACHMENT_UNUSED)
+            continue;
+        for (uint32_t j = 0; j < rectangle_count; j++)
+            SC_EMIT(handle, clear_attachment, attachments[i], rectangles[j]);
+    }
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBeginConditionalRenderingEXT(
+    VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT *info)
+{
+    SC_EMIT(handle, begin_condition,
+            .predicate = (const uint32_t *)sc_buffer_address(info->buffer, info->offset),
+            .inverted = info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)
+{
+    SC_RECORD(handle, end_condition);
+}

@@ -1,0 +1,297 @@
+/*
+ * The records of a command stream.
+ *
+ * To add one, add its name to SC_COMMANDS and define struct sc_cmd_<name>. The build then asks for
+ * sc_execute_<name> and print_<name>. A record holds plain values and addresses, never a Vulkan
+ * object, and never depends on state that earlier records set: that is the executor's.
+ */
+#pragma once
+
+#include "command/program.h"
+#include "command/query_pool.h"
+#include "command/recording.h"
+#include "transfer/transfer.h"
+
+#define SC_COMMANDS(X)      \
+    X(bind_graphics)        \
+    X(bind_compute)         \
+    X(set_state)            \
+    X(bind_set)             \
+    X(push_descriptors)     \
+    X(push_constants)       \
+    X(bind_vertex_buffers)  \
+    X(bind_index_buffer)    \
+    X(bind_feedback_buffer) \
+    X(begin_rendering)      \
+    X(end_rendering)        \
+    X(clear_attachment)     \
+    X(draw)                 \
+    X(draw_indexed)         \
+    X(draw_indirect)        \
+    X(draw_byte_count)      \
+    X(begin_feedback)       \
+    X(end_feedback)         \
+    X(begin_condition)      \
+    X(end_condition)        \
+    X(dispatch)             \
+    X(dispatch_indirect)    \
+    X(copy_memory)          \
+    X(fill_memory)          \
+    X(update_memory)        \
+    X(copy_surface)         \
+    X(resolve_surface)      \
+    X(blit_surface)         \
+    X(clear_surface)        \
+    X(barrier)              \
+    X(set_event)            \
+    X(wait_event)           \
+    X(reset_queries)        \
+    X(begin_query)          \
+    X(end_query)            \
+    X(write_timestamp)      \
+    X(copy_queries)         \
+    X(call)                 \
+    X(label)                \
+    X(use)
+
+enum sc_opcode {
+#define X(name) SC_OP_##name,
+    SC_COMMANDS(X)
+#undef X
+};
+
+/* A `struct sc_cmd_<name>` with `extra_bytes` for its array, or null if memory has run out. */
+#define SC_APPEND(stream, name, extra_bytes)                        \
+    ((struct sc_cmd_##name *)sc_stream_append(stream, SC_OP_##name, \
+                                              sizeof(struct sc_cmd_##name) + (extra_bytes)))
+
+struct sc_timeline;
+
+/* State */
+
+enum sc_bind_point { SC_BIND_GRAPHICS, SC_BIND_COMPUTE, SC_BIND_POINT_COUNT };
+
+struct sc_cmd_bind_graphics {
+    const struct sc_graphics_program *program;
+};
+
+struct sc_cmd_bind_compute {
+    const struct sc_shader *shader;
+};
+
+/* Some bytes of one state. */
+struct sc_cmd_set_state {
+    uint32_t state;  /* enum sc_state */
+    uint16_t offset; /* In struct sc_graphics_state. */
+    uint16_t size;
+    uint8_t bytes[];
+};
+
+/* In one set. The device's limits on dynamic buffers add up to no more. */
+#define SC_MAX_DYNAMIC_OFFSETS 512
+
+struct sc_cmd_bind_set {
+    const uint8_t *descriptors;
+    uint16_t bind_point;
+    uint16_t set;
+    uint32_t offset_count; /* At most SC_MAX_DYNAMIC_OFFSETS. */
+    uint32_t offsets[];
+};
+
+/* Bytes. Enough for descriptors of the largest kind. */
+#define SC_MAX_PUSHED_SET_SIZE (SC_MAX_PUSH_DESCRIPTORS * sizeof(struct sc_image_descriptor))
+
+/* Some bytes of a pushed set. The rest stay as earlier pushes left them. */
+struct sc_cmd_push_descriptors {
+    uint8_t bind_point;
+    uint8_t set;
+    uint16_t set_size;
+    uint16_t offset, size;
+    uint8_t bytes[];
+};
+
+struct sc_cmd_push_constants {
+    uint32_t bind_points; /* A bit for each. */
+    uint16_t offset, size;
+    uint8_t bytes[];
+};
+
+struct sc_cmd_bind_vertex_buffers {
+    uint32_t first, count;
+    struct sc_buffer_range buffers[];
+};
+
+struct sc_cmd_bind_index_buffer {
+    struct sc_buffer_range buffer;
+    uint32_t index_size; /* Bytes. */
+};
+
+struct sc_cmd_bind_feedback_buffer {
+    struct sc_buffer_range buffer;
+    uint32_t binding;
+};
+
+/* Rendering */
+
+struct sc_cmd_begin_rendering {
+    struct sc_rendering rendering;
+    bool resuming;
+};
+
+struct sc_cmd_end_rendering {
+    bool suspending;
+};
+
+struct sc_cmd_clear_attachment {
+    VkClearAttachment attachment;
+    VkClearRect rectangle;
+};
+
+struct sc_cmd_draw {
+    VkDrawIndirectCommand arguments;
+    uint32_t draw_index;
+};
+
+struct sc_cmd_draw_indexed {
+    VkDrawIndexedIndirectCommand arguments;
+    uint32_t draw_index;
+};
+
+struct sc_cmd_draw_indirect {
+    const uint8_t *arguments;
+    const uint32_t *count; /* Null if there are exactly `max_count` draws. */
+    uint32_t max_count;
+    uint32_t stride;
+    bool indexed;
+};
+
+/* Draws the vertices that transform feedback counted. */
+struct sc_cmd_draw_byte_count {
+    const uint32_t *counter;
+    uint32_t counter_offset;
+    uint32_t vertex_stride;
+    uint32_t instance_count, first_instance;
+};
+
+/* A null counter begins at zero, or is not written. */
+struct sc_cmd_begin_feedback {
+    uint32_t *counters[SC_MAX_FEEDBACK_BUFFERS];
+};
+
+struct sc_cmd_end_feedback {
+    uint32_t *counters[SC_MAX_FEEDBACK_BUFFERS];
+};
+
+struct sc_cmd_begin_condition {
+    const uint32_t *predicate;
+    bool inverted;
+};
+
+struct sc_cmd_end_condition {
+};
+
+/* Compute */
+
+struct sc_cmd_dispatch {
+    uint32_t base_group[3];
+    uint32_t group_count[3];
+};
+
+struct sc_cmd_dispatch_indirect {
+    const VkDispatchIndirectCommand *arguments;
+};
+
+/* Transfers */
+
+struct sc_cmd_copy_memory {
+    uint8_t *destination;
+    const uint8_t *source;
+    uint64_t size;
+};
+
+struct sc_cmd_fill_memory {
+    struct sc_buffer_range destination;
+    uint32_t word;
+};
+
+struct sc_cmd_update_memory {
+    uint8_t *destination;
+    uint64_t size;
+    uint8_t bytes[];
+};
+
+struct sc_cmd_copy_surface {
+    struct sc_surface_copy copy;
+};
+
+struct sc_cmd_resolve_surface {
+    struct sc_surface_copy resolve;
+};
+
+struct sc_cmd_blit_surface {
+    struct sc_surface_blit blit;
+};
+
+struct sc_cmd_clear_surface {
+    struct sc_surface_clear clear;
+};
+
+/* Synchronization */
+
+/* Orders everything before it and everything after it. Images have one layout and no owner. */
+struct sc_cmd_barrier {
+};
+
+/* An event is a timeline that is at 0 or 1. */
+struct sc_cmd_set_event {
+    struct sc_timeline *event;
+    bool set;
+};
+
+struct sc_cmd_wait_event {
+    struct sc_timeline *event;
+};
+
+/* Queries. One that ends under multiview takes a further query for each further view. */
+
+struct sc_cmd_reset_queries {
+    struct sc_queries queries;
+};
+
+struct sc_cmd_begin_query {
+    struct sc_queries query;
+    uint32_t counters; /* A bit for each sc_counter that is one of its values. */
+};
+
+struct sc_cmd_end_query {
+    struct sc_queries query;
+    uint32_t counters;
+};
+
+struct sc_cmd_write_timestamp {
+    struct sc_queries query;
+};
+
+struct sc_cmd_copy_queries {
+    struct sc_queries queries;
+    uint8_t *destination;
+    uint64_t stride;
+    VkQueryResultFlags flags;
+};
+
+/* Structure */
+
+struct sc_cmd_call {
+    struct sc_use use;
+};
+
+struct sc_cmd_label {
+    enum sc_label_kind { SC_LABEL_BEGIN, SC_LABEL_END, SC_LABEL_INSERT } kind;
+    char text[];
+};
+
+/* An object of the commands that follow. Recorded only for dumps and checks. */
+struct sc_cmd_use {
+    struct sc_use use;
+    struct sc_identity object;
+};

@@ -1,0 +1,143 @@
+/* Renderings, and the commands inside them. */
+#include "queue/execution.h"
+
+SC_EXECUTE(begin_rendering)
+{
+    uint32_t view_mask = command->rendering.view_mask;
+
+    sc_reset_color_locations(executor);
+
+    /* Nothing may come between a suspension and its resumption, so the rendering just stays open.
+     */
+    if (executor->rendering && command->resuming)
+        return;
+    sc_executor_finish_batch(executor);
+
+    sc_renderer_begin(executor->renderer, &command->rendering);
+    executor->rendering = true;
+    executor->view_count = view_mask ? __builtin_popcount(view_mask) : 1;
+}
+
+SC_EXECUTE(end_rendering)
+{
+    if (command->suspending || !executor->rendering)
+        return;
+    sc_executor_check(executor, sc_renderer_end(executor->renderer));
+    executor->rendering = false;
+    executor->view_count = 1;
+    sc_executor_flush(executor);
+}
+
+SC_EXECUTE(clear_attachment)
+{
+    if (!executor->discarding)
+        sc_renderer_clear(executor->renderer, &command->attachment, &command->rectangle);
+}
+
+/* `arguments` serves draws that are not indexed too, with `index_size` zero. */
+SC_INLINE void queue_draw(struct sc_executor *executor, VkDrawIndexedIndirectCommand arguments,
+                          uint32_t index_size, uint32_t draw_index)
+{
+    struct sc_draw *draw = &executor->draw;
+
+    if (executor->discarding || !arguments.indexCount || !arguments.instanceCount)
+        return;
+    if (executor->sets_to_copy && !sc_copy_set_values(executor))
+        return;
+    if (executor->queries.active_count && !draw->counters && !sc_open_counters(executor))
+        return;
+
+    draw->count = arguments.indexCount;
+    draw->first = arguments.firstIndex;
+    draw->instance_count = arguments.instanceCount;
+    draw->first_instance = arguments.firstInstance;
+    draw->vertex_offset = arguments.vertexOffset;
+    draw->draw_index = draw_index;
+    draw->index_size = index_size;
+    sc_renderer_draw(executor->renderer, &executor->draw_state, draw);
+}
+
+static void draw_vertices(struct sc_executor *executor, const VkDrawIndirectCommand *arguments,
+                          uint32_t draw_index)
+{
+    VkDrawIndexedIndirectCommand general = {
+        .indexCount = arguments->vertexCount,
+        .instanceCount = arguments->instanceCount,
+        .firstIndex = arguments->firstVertex,
+        .firstInstance = arguments->firstInstance,
+    };
+
+    queue_draw(executor, general, 0, draw_index);
+}
+
+static void draw_indices(struct sc_executor *executor,
+                         const VkDrawIndexedIndirectCommand *arguments, uint32_t draw_index)
+{
+    queue_draw(executor, *arguments, executor->index_size, draw_index);
+}
+
+SC_EXECUTE(draw)
+{
+    draw_vertices(executor, &command->arguments, command->draw_index);
+}
+
+SC_EXECUTE(draw_indexed)
+{
+    draw_indices(executor, &command->arguments, command->draw_index);
+}
+
+SC_EXECUTE(draw_indirect)
+{
+    uint32_t count = command->count ? *command->count : command->max_count;
+
+    count = SC_MIN(count, command->max_count);
+    for (uint32_t i = 0; i < count; i++) {
+        const void *arguments = command->arguments + (size_t)i * command->stride;
+
+        if (command->indexed)
+            draw_indices(executor, arguments, i);
+        else
+            draw_vertices(executor, arguments, i);
+    }
+}
+
+SC_EXECUTE(draw_byte_count)
+{
+    uint32_t end = *command->counter;
+    uint32_t bytes = end - SC_MIN(end, command->counter_offset);
+    VkDrawIndirectCommand arguments = {
+        .vertexCount = command->vertex_stride ? bytes / command->vertex_stride : 0,
+        .instanceCount = command->instance_count,
+        .firstInstance = command->first_instance,
+    };
+
+    draw_vertices(executor, &arguments, 0);
+}
+
+SC_EXECUTE(begin_feedback)
+{
+    for (int i = 0; i < SC_MAX_FEEDBACK_BUFFERS; i++)
+        executor->feedback.offsets[i] = command->counters[i] ? *command->counters[i] : 0;
+    executor->draw.feedback = &executor->feedback;
+}
+
+SC_EXECUTE(end_feedback)
+{
+    sc_executor_flush(executor);
+    executor->draw.feedback = NULL;
+    for (int i = 0; i < SC_MAX_FEEDBACK_BUFFERS; i++) {
+        if (command->counters[i])
+            *command->counters[i] = executor->feedback.offsets[i];
+    }
+}
+
+/* The predicate is read once: Vulkan leaves open what a later change to it does. */
+SC_EXECUTE(begin_condition)
+{
+    executor->discarding = (*command->predicate != 0) == command->inverted;
+}
+
+SC_EXECUTE(end_condition)
+{
+    executor->discarding = false;
+}

@@ -1,0 +1,130 @@
+/*
+ * Queries. A result is the difference between two readings of totals that only grow.
+ *
+ * Inside a rendering the totals lag behind, since draws are only queued. A flush for each query
+ * would send every tile through the cache again, so the readings go into a log instead, between
+ * blocks of counters for the draws, and the log is replayed after the next flush.
+ */
+#include <string.h>
+
+#include "queue/execution.h"
+
+struct sc_query_step {
+    struct sc_query_step *next;
+    enum step_kind { BEGIN, END, TIMESTAMP, COUNT } kind;
+    uint32_t counters;
+    struct sc_queries queries;    /* One for each view. The first gets the result, the rest zero. */
+    struct sc_counters counted[]; /* One if the kind is COUNT. */
+};
+
+static void make_available(const struct sc_queries *queries)
+{
+    for (uint32_t i = 0; i < queries->count; i++) {
+        struct sc_query *query = sc_query_at(queries, i);
+
+        for (uint32_t value = 0; i > 0 && value < queries->value_count; value++)
+            atomic_store_explicit(&query->values[value], 0, memory_order_relaxed);
+        atomic_store_explicit(&query->available, true, memory_order_release);
+    }
+}
+
+static void replay(struct sc_query_log *log, const struct sc_query_step *step)
+{
+    if (step->kind == COUNT) {
+        for (int counter = 0; counter < SC_COUNTER_COUNT; counter++)
+            log->totals[counter] += step->counted->totals[counter];
+        return;
+    }
+
+    _Atomic uint64_t *value = step->queries.first->values;
+    SC_FOR_EACH_BIT (counter, step->counters) {
+        uint64_t start = step->kind == END ? atomic_load(value) : 0;
+
+        atomic_store_explicit(value++, log->totals[counter] - start, memory_order_relaxed);
+    }
+    if (step->kind == TIMESTAMP)
+        atomic_store_explicit(value, sc_now(), memory_order_relaxed);
+    if (step->kind != BEGIN)
+        make_available(&step->queries);
+}
+
+void sc_settle_queries(struct sc_executor *executor)
+{
+    struct sc_query_log *log = &executor->queries;
+
+    if (!log->first)
+        return;
+    for (const struct sc_query_step *step = log->first; step; step = step->next)
+        replay(log, step);
+    log->first = log->last = NULL;
+    executor->draw.counters = NULL;
+    sc_hub_notify(executor->hub);
+}
+
+/* Null if memory ran out. */
+static struct sc_query_step *append(struct sc_executor *executor, size_t size)
+{
+    struct sc_query_log *log = &executor->queries;
+    struct sc_query_step *step = sc_executor_allocate(executor, size);
+
+    if (!step)
+        return NULL;
+    memset(step, 0, size);
+    *(log->last ? &log->last->next : &log->first) = step;
+    log->last = step;
+    return step;
+}
+
+bool sc_open_counters(struct sc_executor *executor)
+{
+    struct sc_query_step *step = append(executor, sizeof(*step) + sizeof(struct sc_counters));
+
+    if (!step)
+        return false;
+    step->kind = COUNT;
+    executor->draw.counters = step->counted;
+    return true;
+}
+
+static void take_reading(struct sc_executor *executor, enum step_kind kind, struct sc_queries query,
+                         uint32_t counters)
+{
+    struct sc_query_step *step = append(executor, sizeof(*step));
+
+    if (!step)
+        return;
+    *step = (struct sc_query_step){.kind = kind, .counters = counters, .queries = query};
+    step->queries.count = SC_MIN(query.count, executor->view_count);
+    executor->draw.counters = NULL;
+    if (!executor->rendering)
+        sc_executor_flush(executor);
+}
+
+SC_EXECUTE(begin_query)
+{
+    executor->queries.active_count++;
+    take_reading(executor, BEGIN, command->query, command->counters);
+}
+
+SC_EXECUTE(end_query)
+{
+    executor->queries.active_count--;
+    take_reading(executor, END, command->query, command->counters);
+}
+
+SC_EXECUTE(write_timestamp)
+{
+    take_reading(executor, TIMESTAMP, command->query, 0);
+}
+
+SC_EXECUTE(reset_queries)
+{
+    sc_queries_reset(&command->queries);
+}
+
+SC_EXECUTE(copy_queries)
+{
+    if (command->flags & VK_QUERY_RESULT_WAIT_BIT)
+        sc_device_wait(executor->hub, sc_queries_available, &command->queries);
+    sc_queries_read(&command->queries, command->destination, command->stride, command->flags);
+}

@@ -1,0 +1,204 @@
+/*
+ * Pipelines, dynamic state and bindings. Each compares before it stores, so that the renderer hears
+ * only of real changes and can batch draws across commands that repeat themselves.
+ */
+#include <string.h>
+
+#include "queue/execution.h"
+
+#define FRAGMENT_OFFSET offsetof(struct sc_graphics_state, fragment)
+
+/* Stores `bytes` in part of the draw state. */
+SC_INLINE void update(struct sc_draw_state *state, void *part, const void *bytes, size_t size,
+                      enum sc_changed change)
+{
+    if (memcmp(part, bytes, size) == 0)
+        return;
+    memcpy(part, bytes, size);
+    state->changed |= change;
+}
+
+static void update_run(struct sc_draw_state *state, struct sc_state_run run,
+                       const struct sc_graphics_state *from)
+{
+    update(state, (char *)&state->fixed + run.offset, (const char *)from + run.offset, run.size,
+           run.offset < FRAGMENT_OFFSET ? SC_CHANGED_GEOMETRY_STATE : SC_CHANGED_FRAGMENT_STATE);
+}
+
+static struct sc_state_run run_of(enum sc_state state)
+{
+    return (struct sc_state_run){sc_state_infos[state].offset, sc_state_infos[state].size};
+}
+
+/* Joins neighbouring fixed states, so that binding a pipeline is a few long comparisons. */
+static void find_fixed_runs(struct sc_state_mixer *mixer)
+{
+    struct sc_state_run *open = NULL;
+
+    mixer->fixed_run_count = 0;
+    for (int state = 0; state < SC_STATE_COUNT; state++) {
+        struct sc_state_run run = run_of(state);
+
+        if (mixer->dynamic >> state & 1) {
+            open = NULL;
+        } else if (open && run.offset != FRAGMENT_OFFSET) {
+            open->size = run.offset + run.size - open->offset;
+        } else {
+            open = &mixer->fixed_runs[mixer->fixed_run_count++];
+            *open = run;
+        }
+    }
+}
+
+void sc_state_init(struct sc_executor *executor)
+{
+    executor->mixer.dynamic = SC_ALL_STATES;
+    executor->draw_state.changed = SC_CHANGED_EVERYTHING;
+}
+
+SC_EXECUTE(bind_graphics)
+{
+    const struct sc_graphics_program *program = command->program;
+    struct sc_state_mixer *mixer = &executor->mixer;
+    struct sc_draw_state *state = &executor->draw_state;
+    sc_state_set dynamic = program->dynamic | SC_STATE_BIT(COLOR_LOCATIONS);
+
+    if (program == mixer->program)
+        return;
+    mixer->program = program;
+    update(state, state->shaders, program->shaders, sizeof(state->shaders), SC_CHANGED_SHADERS);
+
+    if (dynamic != mixer->dynamic) {
+        SC_FOR_EACH_BIT (newly_dynamic, dynamic & ~mixer->dynamic)
+            update_run(state, run_of(newly_dynamic), &mixer->given);
+        mixer->dynamic = dynamic;
+        find_fixed_runs(mixer);
+    }
+    for (uint32_t i = 0; i < mixer->fixed_run_count; i++)
+        update_run(state, mixer->fixed_runs[i], &program->fixed);
+}
+
+SC_EXECUTE(bind_compute)
+{
+    executor->compute_shader = command->shader;
+}
+
+SC_EXECUTE(set_state)
+{
+    struct sc_state_mixer *mixer = &executor->mixer;
+
+    memcpy((char *)&mixer->given + command->offset, command->bytes, command->size);
+    if (mixer->dynamic >> command->state & 1)
+        update_run(&executor->draw_state, (struct sc_state_run){command->offset, command->size},
+                   &mixer->given);
+}
+
+void sc_reset_color_locations(struct sc_executor *executor)
+{
+    for (uint32_t i = 0; i < SC_MAX_COLOR_ATTACHMENTS; i++)
+        executor->mixer.given.fragment.color_locations[i] = i;
+    update_run(&executor->draw_state, run_of(SC_STATE_COLOR_LOCATIONS), &executor->mixer.given);
+}
+
+SC_EXECUTE(bind_set)
+{
+    struct sc_set_values *values = &executor->set_values[command->bind_point];
+    struct sc_draw_state *state = &executor->draw_state;
+    uint32_t set = command->set;
+    size_t offsets_size = command->offset_count * sizeof(uint32_t);
+
+    if (values->pushed_set == set)
+        values->pushed_size = 0;
+
+    bool new_offsets =
+        command->offset_count != values->offset_counts[set] ||
+        (offsets_size && memcmp(values->offsets[set], command->offsets, offsets_size));
+    if (new_offsets) {
+        values->offset_counts[set] = command->offset_count;
+        memcpy(values->offsets[set], command->offsets, offsets_size);
+    }
+
+    if (command->bind_point == SC_BIND_COMPUTE) {
+        executor->compute_bindings.sets[set] = command->descriptors;
+        executor->compute_bindings.dynamic_offsets[set] = values->offsets[set];
+    } else {
+        update(state, &state->bindings.sets[set], &command->descriptors,
+               sizeof(command->descriptors), SC_CHANGED_BINDINGS);
+        executor->sets_to_copy |= (uint32_t)new_offsets << set;
+    }
+}
+
+SC_EXECUTE(push_descriptors)
+{
+    struct sc_set_values *values = &executor->set_values[command->bind_point];
+
+    memcpy(values->pushed + command->offset, command->bytes, command->size);
+    values->pushed_set = command->set;
+    values->pushed_size = command->set_size;
+    if (command->bind_point == SC_BIND_COMPUTE)
+        executor->compute_bindings.sets[command->set] = values->pushed;
+    else
+        executor->sets_to_copy |= 1u << command->set;
+}
+
+/* Null if memory ran out. */
+static const void *copy_for_draws(struct sc_executor *executor, const void *bytes, size_t size)
+{
+    void *copy = sc_executor_allocate(executor, size);
+
+    executor->draw_state.changed |= SC_CHANGED_BINDINGS;
+    return copy ? memcpy(copy, bytes, size) : NULL;
+}
+
+bool sc_copy_set_values(struct sc_executor *executor)
+{
+    const struct sc_set_values *values = &executor->set_values[SC_BIND_GRAPHICS];
+    struct sc_bindings *bindings = &executor->draw_state.bindings;
+
+    SC_FOR_EACH_BIT (set, executor->sets_to_copy) {
+        if (values->pushed_size && values->pushed_set == set) {
+            bindings->sets[set] = copy_for_draws(executor, values->pushed, values->pushed_size);
+            if (!bindings->sets[set])
+                return false;
+        } else if (values->offset_counts[set]) {
+            bindings->dynamic_offsets[set] = copy_for_draws(
+                executor, values->offsets[set], values->offset_counts[set] * sizeof(uint32_t));
+            if (!bindings->dynamic_offsets[set])
+                return false;
+        }
+    }
+    executor->sets_to_copy = 0;
+    return true;
+}
+
+SC_EXECUTE(push_constants)
+{
+    struct sc_draw_state *state = &executor->draw_state;
+
+    if (command->bind_points & 1 << SC_BIND_GRAPHICS)
+        update(state, state->bindings.push_constants + command->offset, command->bytes,
+               command->size, SC_CHANGED_BINDINGS);
+    if (command->bind_points & 1 << SC_BIND_COMPUTE)
+        memcpy(executor->compute_bindings.push_constants + command->offset, command->bytes,
+               command->size);
+}
+
+SC_EXECUTE(bind_vertex_buffers)
+{
+    struct sc_draw_state *state = &executor->draw_state;
+
+    for (uint32_t i = 0; i < command->count; i++)
+        update(state, &state->vertex_buffers[command->first + i], &command->buffers[i],
+               sizeof(command->buffers[i]), SC_CHANGED_VERTEX_BUFFERS);
+}
+
+SC_EXECUTE(bind_index_buffer)
+{
+    executor->draw.indices = command->buffer;
+    executor->index_size = command->index_size;
+}
+
+SC_EXECUTE(bind_feedback_buffer)
+{
+    executor->feedback.buffers[command->binding] = command->buffer;
+}

@@ -1,0 +1,98 @@
+/* What the files of the executor share. Each of them runs the commands of one job. */
+#pragma once
+
+#include "base/arena.h"
+#include "command/commands.h"
+#include "compute/dispatch.h"
+#include "geometry/renderer.h"
+#include "queue/executor.h"
+
+/* Bytes of struct sc_graphics_state. A run never spans its geometry and its fragment half. */
+struct sc_state_run {
+    uint16_t offset, size;
+};
+
+/* How pipelines and vkCmdSet* commands make up the state that the renderer sees. */
+struct sc_state_mixer {
+    const struct sc_graphics_program *program; /* The last bound; only compared, never read. */
+    sc_state_set dynamic;
+    struct sc_graphics_state given; /* By commands, whether the bound pipeline wants it or not. */
+    uint32_t fixed_run_count;
+    struct sc_state_run fixed_runs[SC_STATE_COUNT]; /* What is not in `dynamic`. */
+};
+
+/* The parts of one bind point's sets that commands carry by value. */
+struct sc_set_values {
+    _Alignas(16) uint8_t pushed[SC_MAX_PUSHED_SET_SIZE];
+    uint32_t pushed_size; /* Zero if no set is pushed. */
+    uint32_t pushed_set;
+    uint32_t offset_counts[SC_MAX_DESCRIPTOR_SETS];
+    uint32_t offsets[SC_MAX_DESCRIPTOR_SETS][SC_MAX_DYNAMIC_OFFSETS];
+};
+
+struct sc_query_step;
+
+/* Queries wait for the draws before them without forcing a flush: see execute_query.c. */
+struct sc_query_log {
+    struct sc_query_step *first, *last;
+    uint32_t active_count;
+    uint64_t totals[SC_COUNTER_COUNT];
+};
+
+struct sc_executor {
+    struct sc_hub *hub;
+    struct sc_thread_pool *pool;
+    struct sc_renderer *renderer;
+    struct sc_compute_engine *compute_engine;
+    struct sc_arena arena; /* What queued draws point to. Reset at each flush. */
+
+    bool rendering;
+    uint32_t view_count; /* Of the rendering, and otherwise 1. */
+    bool discarding;     /* Conditional rendering is active, and its condition is false. */
+
+    struct sc_draw_state draw_state;
+    struct sc_draw draw;   /* `counters` and `feedback` stay from one draw to the next. */
+    uint32_t index_size;   /* Bytes. */
+    uint32_t sets_to_copy; /* Graphics sets whose values have no up-to-date copy in the arena. */
+    struct sc_feedback feedback;
+    struct sc_state_mixer mixer;
+
+    const struct sc_shader *compute_shader;
+    struct sc_bindings compute_bindings;
+
+    struct sc_set_values set_values[SC_BIND_POINT_COUNT];
+    struct sc_query_log queries;
+};
+
+#define X(name) \
+    void sc_execute_##name(struct sc_executor *executor, const struct sc_cmd_##name *command);
+SC_COMMANDS(X)
+#undef X
+
+/* Heads the definition of what a command does. */
+#define SC_EXECUTE(name)                                                         \
+    void sc_execute_##name(struct sc_executor *executor __attribute__((unused)), \
+                           const struct sc_cmd_##name *command __attribute__((unused)))
+
+/* Loses the device, with a message, unless an engine's `result` is success. */
+void sc_executor_check(struct sc_executor *executor, VkResult result);
+
+/* Memory that lasts until the next flush. If there is none, null, and the device is lost. */
+void *sc_executor_allocate(struct sc_executor *executor, size_t size);
+
+/* Completes all earlier commands. */
+void sc_executor_flush(struct sc_executor *executor);
+
+void sc_state_init(struct sc_executor *executor);
+
+/* Each colour attachment takes the shader output of its own number again. */
+void sc_reset_color_locations(struct sc_executor *executor);
+
+/* Copies the `sets_to_copy` to the arena, for draws that run later. False if memory ran out. */
+bool sc_copy_set_values(struct sc_executor *executor);
+
+/* Writes the results of the queries in the log, and empties it. The renderer has been flushed. */
+void sc_settle_queries(struct sc_executor *executor);
+
+/* Gives the draws to come a block of counters in the log. False if memory ran out. */
+bool sc_open_counters(struct sc_executor *executor);

@@ -1,0 +1,109 @@
+#include "base/allocate.h"
+#include "base/log.h"
+#include "queue/execution.h"
+
+struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool)
+{
+    struct sc_executor *executor = sc_allocate_zeroed(NULL, sizeof(*executor), SC_CACHE_LINE,
+                                                      VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+
+    if (!executor)
+        return NULL;
+    executor->hub = hub;
+    executor->pool = pool;
+    executor->view_count = 1;
+    sc_state_init(executor);
+
+    executor->renderer = sc_renderer_create(pool);
+    executor->compute_engine = sc_compute_engine_create(pool);
+    if (!executor->renderer || !executor->compute_engine) {
+        sc_executor_destroy(executor);
+        return NULL;
+    }
+    return executor;
+}
+
+void sc_executor_destroy(struct sc_executor *executor)
+{
+    if (!executor)
+        return;
+    sc_compute_engine_destroy(executor->compute_engine);
+    sc_renderer_destroy(executor->renderer);
+    sc_arena_release(&executor->arena);
+    sc_free(NULL, executor);
+}
+
+static bool is_lost(const struct sc_executor *executor)
+{
+    return atomic_load_explicit(&executor->hub->lost, memory_order_relaxed);
+}
+
+void sc_executor_check(struct sc_executor *executor, VkResult result)
+{
+    if (result == VK_SUCCESS || is_lost(executor))
+        return;
+    sc_log("a queue ran out of memory while executing commands, so the device is lost");
+    sc_hub_lose_device(executor->hub);
+}
+
+void *sc_executor_allocate(struct sc_executor *executor, size_t size)
+{
+    void *memory = sc_arena_allocate(&executor->arena, size, _Alignof(max_align_t));
+
+    if (!memory)
+        sc_executor_check(executor, VK_ERROR_OUT_OF_HOST_MEMORY);
+    return memory;
+}
+
+void sc_executor_flush(struct sc_executor *executor)
+{
+    if (executor->rendering)
+        sc_executor_check(executor, sc_renderer_flush(executor->renderer));
+    sc_settle_queries(executor);
+    sc_arena_reset(&executor->arena);
+    executor->sets_to_copy = (1u << SC_MAX_DESCRIPTOR_SETS) - 1;
+}
+
+static void run_stream(struct sc_executor *executor, const struct sc_stream *stream)
+{
+    struct sc_stream_reader reader = sc_stream_read(stream);
+
+    for (const struct sc_record *record;
+         !is_lost(executor) && (record = sc_stream_next(&reader));) {
+        switch ((enum sc_opcode)record->opcode) {
+#define X(name)                                                  \
+    case SC_OP_##name:                                           \
+        sc_execute_##name(executor, (const void *)(record + 1)); \
+        break;
+            SC_COMMANDS(X)
+#undef X
+        }
+    }
+}
+
+void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary)
+{
+    /* Since the last primary, another pipeline may have been made at the same address. */
+    executor->mixer.program = NULL;
+    run_stream(executor, &primary->stream);
+}
+
+void sc_executor_finish_batch(struct sc_executor *executor)
+{
+    /* A lost device, or a suspended rendering that nothing resumed. */
+    if (executor->rendering)
+        sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
+}
+
+SC_EXECUTE(call)
+{
+    run_stream(executor, &command->use.secondary->stream);
+}
+
+SC_EXECUTE(label)
+{
+}
+
+SC_EXECUTE(use)
+{
+}
