@@ -142,7 +142,7 @@ static void shape_bresenham(struct line *line, double width)
     line->length = (double)(forward ? end - first : first - end) / SC_SUBPIXELS;
     line->start = (double)(first - origin[major]) / delta[major];
     line->span = (double)(end - first) / delta[major];
-    line->side[!major] = (int32_t)(width + 0.5) * HALF_PIXEL;
+    line->side[!major] = floor(width + 0.5) * SC_SUBPIXELS / 2;
 }
 
 static void shape_rectangle(struct line *line, double width)
