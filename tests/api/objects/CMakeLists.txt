@@ -1,0 +1,20 @@
+# The generated table, compiled without the driver, is the list of what the driver advertises.
+set(icd_view "${PROJECT_BINARY_DIR}/parts/icd")
+scoria_api_test(loader_interface.c SOURCES "${icd_view}/generated/entry_points.c"
+    LIBRARIES ${CMAKE_DL_LIBS})
+target_include_directories(api_objects_loader_interface PRIVATE "${icd_view}")
+target_compile_definitions(api_objects_loader_interface PRIVATE
+    DRIVER_PATH="$<TARGET_FILE:vulkan_scoria>")
+
+scoria_api_test(allocation_failure.c SHADERS constant.comp corner.vert fill.frag)
+scoria_api_test(descriptors.c SHADERS gather_buffers.comp sample_outside.comp)
+scoria_api_test(device.c)
+scoria_api_test(memory.c SHADERS far_end.comp)
+scoria_api_test(pipelines.c SHADERS constant.comp corner.vert fill.frag LABELS threads)
+
+add_test(NAME exports_only_the_loader_interface COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}"
+    "-DDRIVER=$<TARGET_FILE:vulkan_scoria>" -P "${CMAKE_CURRENT_SOURCE_DIR}/CheckExports.cmake")
+
+# If this fails, build the target feature_page.
+add_test(NAME feature_page_is_current COMMAND "${CMAKE_COMMAND}" -E compare_files
+    "${icd_view}/generated/features.md" "${PROJECT_SOURCE_DIR}/docs/features.md")

@@ -1,0 +1,276 @@
+/* Device memory: its far end, its budget, sharing it, and copies by the host. */
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "client/client.h"
+#include "far_end.comp.h"
+#include "support/test.h"
+
+#define SHARED_SIZE 8192
+#define OPAQUE_FD VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT
+#define HOST_ALLOCATION VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT
+
+static struct client *open_client(void)
+{
+    static const char *const extensions[] = {
+        "VK_KHR_external_memory_fd", "VK_EXT_external_memory_host", "VK_EXT_host_image_copy", NULL};
+    VkPhysicalDeviceHostImageCopyFeatures host_copy = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_FEATURES, .hostImageCopy = VK_TRUE};
+
+    return client_open(&(struct client_options){.extensions = extensions, .features = &host_copy});
+}
+
+static VkResult try_allocate(struct client *client, VkDeviceSize size, const void *chain,
+                             VkDeviceMemory *memory)
+{
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chain, size};
+
+    return vkAllocateMemory(client->device, &info, NULL, memory);
+}
+
+/* Unlike client_create_buffer, touches none of its bytes. */
+static struct client_buffer create_buffer(struct client *client, VkDeviceSize size,
+                                          VkExternalMemoryHandleTypeFlags type, const void *chain)
+{
+    VkExternalMemoryBufferCreateInfo external = {
+        VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, .handleTypes = type};
+    VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &external, 0, size,
+                               VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
+    struct client_buffer buffer = {.size = size};
+
+    CLIENT_CHECK(try_allocate(client, size, chain, &buffer.memory));
+    client_own(client, VK_OBJECT_TYPE_DEVICE_MEMORY, buffer.memory);
+    CLIENT_CHECK(vkCreateBuffer(client->device, &info, NULL, &buffer.handle));
+    client_own(client, VK_OBJECT_TYPE_BUFFER, buffer.handle);
+    CLIENT_CHECK(vkBindBufferMemory(client->device, buffer.handle, buffer.memory, 0));
+    CLIENT_CHECK(vkMapMemory(client->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
+    return buffer;
+}
+
+static void prepare_far_end(uint32_t *words, size_t size)
+{
+    for (uint32_t i = 0; i < 32; i++)
+        words[size / 4 - 1 - i] = 100 + i;
+}
+
+static void run_far_end(struct client *client, struct client_buffer buffer)
+{
+    struct client_program program = client_create_compute(
+        client, &(struct client_compute_info){CLIENT_SHADER(far_end_comp),
+                                              .resources = {CLIENT_STORAGE(buffer)}});
+    VkCommandBuffer commands = client_begin(client);
+
+    client_bind(commands, &program);
+    vkCmdDispatch(commands, 1, 1, 1);
+    client_finish(client, commands);
+}
+
+static void assert_far_end_ran(const uint32_t *words, size_t size)
+{
+    for (uint32_t i = 0; i < 32; i++) {
+        assert_int_equal(words[i], 100 + i);
+        assert_int_equal(words[size / 4 - 1 - i], size / 4);
+    }
+}
+
+static VkPhysicalDeviceMemoryBudgetPropertiesEXT budget_of(const struct client *client,
+                                                           VkDeviceSize *heap_size)
+{
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 chain = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2, &budget};
+
+    vkGetPhysicalDeviceMemoryProperties2(client->physical_device, &chain);
+    *heap_size = chain.memoryProperties.memoryHeaps[0].size;
+    return budget;
+}
+
+TEST(the_largest_storage_buffer_works_at_its_far_end)
+{
+    for (int robust = 0; robust < 2; robust++) {
+        struct client *client = client_open(&(struct client_options){.robust = robust});
+        VkDeviceSize size = client->properties.limits.maxStorageBufferRange & ~3u, heap_size;
+
+        assert_true(size >= 1u << 31);
+        budget_of(client, &heap_size);
+        size = size < heap_size ? size : heap_size;
+
+        struct client_buffer buffer = create_buffer(client, size, 0, NULL);
+        prepare_far_end(buffer.data, size);
+        run_far_end(client, buffer);
+        assert_far_end_ran(buffer.data, size);
+        client_close(client);
+    }
+}
+
+TEST(memory_starts_as_zeros_and_counts_against_the_budget)
+{
+    static const VkDeviceSize sizes[] = {1, 5000, 5000, 128 << 10, (2 << 20) - 64, (4 << 20) + 1};
+    struct client *client = open_client();
+    VkDeviceSize heap_size;
+    VkDeviceMemory memory;
+
+    for (size_t i = 0; i < sizeof(sizes) / sizeof(*sizes); i++) {
+        uint8_t *bytes;
+
+        CLIENT_CHECK(try_allocate(client, sizes[i], NULL, &memory));
+        assert_int_equal(budget_of(client, &heap_size).heapUsage[0], sizes[i]);
+        CLIENT_CHECK(vkMapMemory(client->device, memory, 0, VK_WHOLE_SIZE, 0, (void **)&bytes));
+        assert_int_equal((uintptr_t)bytes % client->properties.limits.minMemoryMapAlignment, 0);
+        assert_true(bytes[0] == 0 && memcmp(bytes, bytes + 1, sizes[i] - 1) == 0);
+        memset(bytes, 0xff, sizes[i]);
+        vkFreeMemory(client->device, memory, NULL);
+    }
+    assert_int_equal(try_allocate(client, heap_size + 1, NULL, &memory),
+                     VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    assert_int_equal(try_allocate(client, UINT64_MAX, NULL, &memory),
+                     VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    assert_int_equal(budget_of(client, &heap_size).heapUsage[0], 0);
+    client_close(client);
+}
+
+TEST(a_shader_stays_inside_imported_host_memory)
+{
+    struct client *client = open_client();
+    uint8_t *pages = mmap(NULL, 3 * SHARED_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    VkImportMemoryHostPointerInfoEXT import = {
+        VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, NULL, HOST_ALLOCATION,
+        pages + SHARED_SIZE};
+
+    assert_int_equal(mprotect(import.pHostPointer, SHARED_SIZE, PROT_READ | PROT_WRITE), 0);
+    prepare_far_end(import.pHostPointer, SHARED_SIZE);
+    run_far_end(client, create_buffer(client, SHARED_SIZE, HOST_ALLOCATION, &import));
+    client_close(client);
+    assert_far_end_ran(import.pHostPointer, SHARED_SIZE);
+    munmap(pages, 3 * SHARED_SIZE);
+}
+
+/* The other process of the next test. The memory is its standard input. */
+static int run_as_importer(void)
+{
+    struct client *client = open_client();
+    VkImportMemoryFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, NULL, OPAQUE_FD,
+                                      dup(STDIN_FILENO)};
+
+    run_far_end(client, create_buffer(client, SHARED_SIZE, OPAQUE_FD, &import));
+    client_close(client);
+    return fcntl(import.fd, F_GETFD) == -1 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+TEST(exported_memory_is_shared_with_another_process)
+{
+    struct client *client = open_client();
+    VkExportMemoryAllocateInfo export = {VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, NULL,
+                                         OPAQUE_FD};
+    struct client_buffer buffer = create_buffer(client, SHARED_SIZE, OPAQUE_FD, &export);
+    VkMemoryGetFdInfoKHR get = {VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, NULL, buffer.memory,
+                                OPAQUE_FD};
+    char *arguments[] = {"/proc/self/exe", "import", NULL};
+    posix_spawn_file_actions_t actions;
+    int file, status;
+    pid_t child;
+
+    prepare_far_end(buffer.data, SHARED_SIZE);
+    CLIENT_CHECK(CLIENT_CALL(client, vkGetMemoryFdKHR)(client->device, &get, &file));
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, file, STDIN_FILENO);
+    assert_int_equal(posix_spawn(&child, arguments[0], &actions, NULL, arguments, environ), 0);
+    posix_spawn_file_actions_destroy(&actions);
+    close(file);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+    assert_far_end_ran(buffer.data, SHARED_SIZE);
+    client_close(client);
+}
+
+TEST(a_file_that_is_too_short_is_refused_and_stays_the_callers)
+{
+    struct client *client = open_client();
+    VkImportMemoryFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, NULL, OPAQUE_FD,
+                                      memfd_create("empty", 0)};
+    VkDeviceMemory memory;
+
+    assert_int_equal(try_allocate(client, SHARED_SIZE, &import, &memory),
+                     VK_ERROR_INVALID_EXTERNAL_HANDLE);
+    assert_int_equal(close(import.fd), 0);
+    client_close(client);
+}
+
+TEST(host_copies_carry_texels_through_the_opaque_layout)
+{
+    enum { WIDTH = 7, HEIGHT = 5, LAYERS = 2, TEXELS = WIDTH * HEIGHT * LAYERS };
+    struct client *client = open_client();
+    struct client_image_info info = {
+        .width = WIDTH,
+        .height = HEIGHT,
+        .layers = LAYERS,
+        .usage = VK_IMAGE_USAGE_HOST_TRANSFER_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
+                 VK_IMAGE_USAGE_SAMPLED_BIT,
+    };
+    struct client_image first = client_create_image(client, &info);
+    struct client_image second = client_create_image(client, &info);
+    uint32_t texels[TEXELS], results[TEXELS];
+    VkSubresourceHostMemcpySize size = {VK_STRUCTURE_TYPE_SUBRESOURCE_HOST_MEMCPY_SIZE};
+
+    for (uint32_t i = 0; i < TEXELS; i++)
+        texels[i] = i * 0x01020305;
+    CLIENT_CALL(client, vkGetImageSubresourceLayout2EXT)
+    (client->device, first.handle,
+     &(VkImageSubresource2){VK_STRUCTURE_TYPE_IMAGE_SUBRESOURCE_2, NULL, {first.aspects}},
+     &(VkSubresourceLayout2){VK_STRUCTURE_TYPE_SUBRESOURCE_LAYOUT_2, &size});
+
+    VkMemoryToImageCopy in = {VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, .pHostPointer = texels,
+                              .imageSubresource = {first.aspects, 0, 0, LAYERS},
+                              .imageExtent = {WIDTH, HEIGHT, 1}};
+    VkImageToMemoryCopy out = {
+        VK_STRUCTURE_TYPE_IMAGE_TO_MEMORY_COPY, .pHostPointer = malloc(LAYERS * size.size),
+        .imageSubresource = in.imageSubresource, .imageExtent = in.imageExtent};
+    VkCopyMemoryToImageInfo upload = {VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO,
+                                      NULL,
+                                      0,
+                                      first.handle,
+                                      VK_IMAGE_LAYOUT_GENERAL,
+                                      1,
+                                      &in};
+    VkCopyImageToMemoryInfo readback = {VK_STRUCTURE_TYPE_COPY_IMAGE_TO_MEMORY_INFO,
+                                        NULL,
+                                        VK_HOST_IMAGE_COPY_MEMCPY,
+                                        first.handle,
+                                        VK_IMAGE_LAYOUT_GENERAL,
+                                        1,
+                                        &out};
+
+    CLIENT_CHECK(CLIENT_CALL(client, vkCopyMemoryToImageEXT)(client->device, &upload));
+    CLIENT_CHECK(CLIENT_CALL(client, vkCopyImageToMemoryEXT)(client->device, &readback));
+    in.pHostPointer = out.pHostPointer;
+    upload.flags = VK_HOST_IMAGE_COPY_MEMCPY;
+    upload.dstImage = second.handle;
+    CLIENT_CHECK(CLIENT_CALL(client, vkCopyMemoryToImageEXT)(client->device, &upload));
+    free(out.pHostPointer);
+
+    client_read_image(client, &second, 0, 0, results, sizeof(results));
+    assert_memory_equal(results, texels, sizeof(texels));
+    client_close(client);
+}
+
+int main(int argc, char **argv)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_largest_storage_buffer_works_at_its_far_end),
+        cmocka_unit_test(memory_starts_as_zeros_and_counts_against_the_budget),
+        cmocka_unit_test(a_shader_stays_inside_imported_host_memory),
+        cmocka_unit_test(exported_memory_is_shared_with_another_process),
+        cmocka_unit_test(a_file_that_is_too_short_is_refused_and_stays_the_callers),
+        cmocka_unit_test(host_copies_carry_texels_through_the_opaque_layout),
+    };
+
+    if (argc == 2 && strcmp(argv[1], "import") == 0)
+        return run_as_importer();
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
