@@ -14,7 +14,7 @@ SC_INLINE sc_f32x16 sc_srgb_to_linear(sc_u32x16 code)
 
 /*
  * For filtering: 32 codes to linear values in which 1.0 is 255 * 256. The error is below a
- * thirtieth of the step between codes, and zero for black and white.
+ * twentieth of the step between codes, and zero for black and white.
  */
 SC_INLINE sc_u16x32 sc_srgb_to_fixed(sc_u16x32 code)
 {

@@ -1,0 +1,6 @@
+scoria_unit_test(formats.c USES format EACH_ISA)
+scoria_unit_test(blocks.c USES format EACH_ISA)
+scoria_unit_test(access.c USES texture SOURCES fixture.c EACH_ISA)
+scoria_unit_test(sampling.c USES texture SOURCES fixture.c reference_sampler.c EACH_ISA)
+scoria_unit_test(sampling_features.c USES texture SOURCES fixture.c EACH_ISA)
+scoria_unit_test(transfers.c USES transfer SOURCES fixture.c EACH_ISA LABELS threads)
