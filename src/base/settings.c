@@ -9,6 +9,8 @@
 
 #include "base/log.h"
 
+#define DIGITS "0123456789"
+#define MAX_TIMEOUT_DIGITS 9 /* Thirty years, in seconds. */
 #define SWITCH_FORMS "1, true, on or yes, or 0, false, off or no"
 
 static bool means_off(const char *value)
@@ -56,28 +58,58 @@ static bool parse_perf_map(struct sc_settings *settings, const char *value)
     return parse_switch(&settings->perf_map, value);
 }
 
-/* Someone who writes "1" wants something turned on, not a folder of that name. */
-static bool parse_folder(char folder[PATH_MAX], const char *value)
+static bool parse_check(struct sc_settings *settings, const char *value)
+{
+    return parse_switch(&settings->check, value);
+}
+
+/* Not strtod, whose decimal mark follows the application's locale. */
+static bool parse_timeout(struct sc_settings *settings, const char *value)
+{
+    uint64_t nanoseconds = 0, unit = 1000000000;
+    size_t whole_digits = strspn(value, DIGITS);
+    const char *fraction = value + whole_digits + (value[whole_digits] == '.');
+
+    if (means_off(value))
+        return true;
+    if (whole_digits > MAX_TIMEOUT_DIGITS || fraction[strspn(fraction, DIGITS)] ||
+        !strpbrk(value, DIGITS))
+        return false;
+    for (size_t i = 0; i < whole_digits; i++)
+        nanoseconds = nanoseconds * 10 + (value[i] - '0') * unit;
+    for (; *fraction; fraction++)
+        nanoseconds += (*fraction - '0') * (unit /= 10);
+    settings->timeout = nanoseconds;
+    return true;
+}
+
+/* Someone who writes "1" wants something turned on, not a file of that name. */
+static bool parse_path(char path[PATH_MAX], const char *value)
 {
     if (means_on(value))
         return false;
-    snprintf(folder, PATH_MAX, "%s", means_off(value) ? "" : value);
+    snprintf(path, PATH_MAX, "%s", means_off(value) ? "" : value);
     return true;
 }
 
 static bool parse_cache(struct sc_settings *settings, const char *value)
 {
-    return means_on(value) || parse_folder(settings->cache_folder, value);
+    return means_on(value) || parse_path(settings->cache_folder, value);
 }
 
 static bool parse_frames(struct sc_settings *settings, const char *value)
 {
-    return parse_folder(settings->frames_folder, value);
+    return parse_path(settings->frames_folder, value);
 }
 
 static bool parse_dump(struct sc_settings *settings, const char *value)
 {
-    return parse_folder(settings->dump_folder, value);
+    return parse_path(settings->dump_folder, value);
+}
+
+static bool parse_trace(struct sc_settings *settings, const char *value)
+{
+    return parse_path(settings->trace_file, value);
 }
 
 static const struct variable {
@@ -90,6 +122,9 @@ static const struct variable {
     {"SCORIA_CACHE", parse_cache, "a folder, or off"},
     {"SCORIA_FRAMES", parse_frames, "a folder, or off"},
     {"SCORIA_DUMP", parse_dump, "a folder, or off"},
+    {"SCORIA_TRACE", parse_trace, "a file, or off"},
+    {"SCORIA_CHECK", parse_check, SWITCH_FORMS},
+    {"SCORIA_TIMEOUT", parse_timeout, "seconds, such as 30 or 0.5, or off"},
     {"SCORIA_PERF_MAP", parse_perf_map, SWITCH_FORMS},
 };
 

@@ -9,15 +9,18 @@
 /* More threads than this is a typing mistake. */
 #define SC_MAX_THREADS 256
 
-/* A folder that is not set, or is turned off, is an empty string. */
+/* A path that is not set, or is turned off, is an empty string. */
 struct sc_settings {
     uint32_t cpu_count;    /* What the process may use. */
     uint32_t thread_count; /* SCORIA_THREADS */
     enum sc_isa isa;       /* SCORIA_ISA, at most what the processor has. */
+    bool check;            /* SCORIA_CHECK */
+    uint64_t timeout;      /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
     bool perf_map;         /* SCORIA_PERF_MAP */
     char cache_folder[PATH_MAX];
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];
+    char trace_file[PATH_MAX];
 };
 
 /* The settings of this process. Any thread may call. */

@@ -53,15 +53,35 @@ SC_INLINE sc_i32x16 sc_condition_of(sc_lane_mask mask)
 #endif
 }
 
-/* Both give `b` if either is NaN. */
+/* Applies the instruction `name` to two vectors of floats, a register at a time. */
+#if defined(__AVX512F__)
+#define SC_EACH_REGISTER(name, a, b) \
+    (a).floats = (sc_f32x16)_mm512_##name((__m512)(a).floats, (__m512)(b).floats)
+#elif defined(__AVX2__)
+#define SC_EACH_REGISTER(name, a, b) \
+    for (int i = 0; i < 2; i++)      \
+    (a).halves[i] = _mm256_##name((a).halves[i], (b).halves[i])
+#else
+#define SC_EACH_REGISTER(name, a, b) \
+    for (int i = 0; i < 4; i++)      \
+    (a).quarters[i] = _mm_##name((a).quarters[i], (b).quarters[i])
+#endif
+
+/* Both give `b` if either is NaN. Written as a select, they would not stay one instruction. */
 SC_INLINE sc_f32x16 sc_min(sc_f32x16 a, sc_f32x16 b)
 {
-    return a < b ? a : b;
+    union sc_vector_parts first = {a}, second = {b};
+
+    SC_EACH_REGISTER(min_ps, first, second);
+    return first.floats;
 }
 
 SC_INLINE sc_f32x16 sc_max(sc_f32x16 a, sc_f32x16 b)
 {
-    return a > b ? a : b;
+    union sc_vector_parts first = {a}, second = {b};
+
+    SC_EACH_REGISTER(max_ps, first, second);
+    return first.floats;
 }
 
 /* NaN becomes `low`. */

@@ -1,0 +1,81 @@
+#include "base/thread_pool.h"
+
+#include <stdatomic.h>
+
+#include "base/thread.h"
+#include "support/test.h"
+
+#define WIDTH 5
+#define JOBS 300
+
+/* Plain counters: only the pool's promises keep their updates apart. */
+struct tally {
+    struct sc_thread_pool *pool;
+    uint64_t sums[WIDTH];
+};
+
+static void add_item(void *context, uint32_t item, uint32_t thread)
+{
+    ((struct tally *)context)->sums[thread] += item + 1;
+}
+
+static uint64_t sum_up_to(struct sc_thread_pool *pool, uint32_t count, sc_job_function *function)
+{
+    struct tally tally = {pool};
+    uint64_t total = 0;
+
+    sc_thread_pool_run(pool, function, &tally, count);
+    for (int i = 0; i < WIDTH; i++)
+        total += tally.sums[i];
+    return total;
+}
+
+static void add_inner_job(void *context, uint32_t item, uint32_t thread)
+{
+    struct tally *tally = context;
+
+    tally->sums[thread] += sum_up_to(tally->pool, item, add_item);
+}
+
+static void *run_jobs(void *pool)
+{
+    for (uint32_t count = 0; count < JOBS; count++) {
+        if (sum_up_to(pool, count, add_item) != count * (count + 1) / 2)
+            return NULL;
+    }
+    return pool;
+}
+
+TEST(several_callers_each_get_every_item_once)
+{
+    struct sc_thread_pool *pool = sc_thread_pool_create(NULL, WIDTH);
+    pthread_t callers[3];
+
+    for (int i = 0; i < 3; i++)
+        assert_true(sc_thread_start(&callers[i], "caller", run_jobs, pool));
+    for (int i = 0; i < 3; i++) {
+        void *result;
+
+        pthread_join(callers[i], &result);
+        assert_ptr_equal(result, pool);
+    }
+    sc_thread_pool_destroy(pool, NULL);
+}
+
+TEST(an_item_may_run_a_job)
+{
+    struct sc_thread_pool *pool = sc_thread_pool_create(NULL, WIDTH);
+
+    assert_int_equal(sum_up_to(pool, 100, add_inner_job), 99 * 100 * 101 / 6);
+    sc_thread_pool_destroy(pool, NULL);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(several_callers_each_get_every_item_once),
+        cmocka_unit_test(an_item_may_run_a_job),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
