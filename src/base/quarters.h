@@ -4,7 +4,8 @@
  */
 #pragma once
 
-#include "base/vector.h"
+#include "base/pairs.h"
+#include "base/shuffle.h"
 
 typedef uint32_t sc_u32x4 __attribute__((ext_vector_type(4)));
 
@@ -93,6 +94,20 @@ SC_INLINE void sc_store_records(void *first, size_t stride, sc_u32x16 rows[4])
     }
 }
 
+/* Likewise, to records that lie side by side. */
+SC_INLINE void sc_store_packed_records(void *first, const sc_u32x16 rows[4])
+{
+    sc_u32x16 even[2], odd[2], records[2];
+
+    sc_interleave(rows[0], rows[2], &even[0], &even[1]);
+    sc_interleave(rows[1], rows[3], &odd[0], &odd[1]);
+    for (size_t i = 0; i < 2; i++) {
+        sc_interleave(even[i], odd[i], &records[0], &records[1]);
+        sc_store((char *)first + i * sizeof(records), records[0]);
+        sc_store((char *)first + i * sizeof(records) + sizeof(records[0]), records[1]);
+    }
+}
+
 /* Changes the lanes in `mask`. It may write the others back, so no other thread may touch them. */
 SC_INLINE void sc_merge_row(union sc_row *row, sc_u32x16 value, sc_lane_mask mask)
 {
@@ -144,5 +159,31 @@ SC_INLINE sc_u32x16 sc_saturate_to_bytes(const sc_i32x16 rows[4])
     for (int i = 0; i < 4; i++)
         word |= SC_VECTOR_MIN(SC_VECTOR_MAX(rows[i], (sc_i32x16)0), (sc_i32x16)UINT8_MAX) << 8 * i;
     return (sc_u32x16)word;
+#endif
+}
+
+/* As sc_pair, but each is first clamped to the range of 16 bits without sign. */
+SC_INLINE sc_u16x32 sc_saturate_to_pair(sc_i32x16 low, sc_i32x16 high)
+{
+#ifdef __AVX2__
+    const __m128i interleave = _mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15);
+#endif
+#if defined(__AVX512F__)
+    return (sc_u16x32)_mm512_shuffle_epi8(_mm512_packus_epi32((__m512i)low, (__m512i)high),
+                                          _mm512_broadcast_i32x4(interleave));
+#elif defined(__AVX2__)
+    union sc_vector_parts lows = {.integers = low}, highs = {.integers = high};
+
+    for (int i = 0; i < 2; i++) {
+        __m256i packed = _mm256_packus_epi32((__m256i)lows.halves[i], (__m256i)highs.halves[i]);
+
+        lows.halves[i] =
+            (__m256)_mm256_shuffle_epi8(packed, _mm256_broadcastsi128_si256(interleave));
+    }
+    return (sc_u16x32)lows.integers;
+#else
+    return sc_pair(
+        (sc_u32x16)SC_VECTOR_MIN(SC_VECTOR_MAX(low, (sc_i32x16)0), (sc_i32x16)UINT16_MAX),
+        (sc_u32x16)SC_VECTOR_MIN(SC_VECTOR_MAX(high, (sc_i32x16)0), (sc_i32x16)UINT16_MAX));
 #endif
 }

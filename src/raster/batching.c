@@ -30,13 +30,13 @@ static void hide_run(struct sc_stamp_queue *queue, const struct sc_run *run,
         for (size_t i = run->end; i-- > first;) {
             struct sc_stamp stamp = queue->stamps[i];
 
-            queue->stamps[i].mask = stamp.mask & ~covered->pixels[stamp.block];
-            covered->pixels[stamp.block] |= stamp.mask & covers;
+            queue->stamps[i].mask = stamp.mask & ~covered->pixels[stamp.quad / 4];
+            covered->pixels[stamp.quad / 4] |= stamp.mask & covers;
         }
         return;
     }
     for (size_t i = run->end; i-- > first;) {
-        sc_sample_masks *over = &covered->samples[queue->stamps[i].block];
+        sc_sample_masks *over = &covered->samples[queue->stamps[i].quad / 4];
         sc_sample_masks live = queue->samples[i].live & ~*over;
 
         *over |= live & covers;
@@ -80,80 +80,91 @@ static void hide_covered_samples(struct sc_stamp_queue *queue)
 
 /* Forming batches */
 
-struct waiting {
-    size_t block_count, quad_count;
-    uint16_t blocks[SC_BATCH_VECTORS];        /* Stamps. */
-    uint16_t quads[4 * SC_BATCH_VECTORS + 4]; /* 4 * stamp + the quad in its block. */
-};
-_Static_assert(4 * SC_QUEUE_STAMPS <= UINT16_MAX, "a waiting quad is 16 bits");
+#define BATCH_QUADS (4 * SC_BATCH_VECTORS)
 
-static void shade_blocks(struct sc_tile *tile, const uint16_t *stamps, uint32_t count)
+typedef uint64_t four_stamps __attribute__((ext_vector_type(4)));
+
+static void shade_blocks(struct sc_tile *tile, const struct sc_stamp *stamps, size_t count)
 {
-    const struct sc_stamp_queue *queue = &tile->queue;
     struct sc_batch *batch = &tile->batch;
+    sc_u64x16 all;
 
-    for (uint32_t i = 0; i < count; i++) {
-        struct sc_stamp stamp = queue->stamps[stamps[i]];
+    _Static_assert(sizeof(batch->masks) == sizeof(sc_u16x16), "one vector holds a batch's masks");
+    memcpy(&all, stamps, sizeof(all));
 
-        batch->places[i] = stamp.block;
-        batch->setups[i] = &queue->setups[stamp.triangle];
-        batch->masks[i] = stamp.mask;
-    }
-    for (uint32_t i = 0; batch->draw->state->samples > 1 && i < count; i++) {
-        batch->live[i] = queue->samples[stamps[i]].live;
-        batch->rasterized[i] = queue->samples[stamps[i]].rasterized;
-    }
+    sc_u16x16 masks = SC_CONVERT(all, sc_u16x16);
+
+    memcpy(batch->masks, &masks, sizeof(masks));
+    for (size_t i = 0; batch->draw->state->samples > 1 && i < count; i++)
+        batch->samples[i] = tile->queue.samples[stamps[i].index];
+    batch->stamps = stamps;
     batch->shape = SC_SHAPE_BLOCK;
     batch->call.vector_count = count;
     sc_shade_batch(tile);
 }
 
-static void gather_quad_samples(struct sc_tile *tile, const uint16_t *quads, uint32_t vector)
+/* The masks of four vectors, from their 16 quads. */
+SC_INLINE void gather_quad_masks(const struct sc_stamp *quads, sc_lane_mask masks[4])
+{
+    typedef uint16_t four_masks __attribute__((ext_vector_type(4)));
+    sc_u64x16 stamps;
+
+    memcpy(&stamps, quads, sizeof(stamps));
+
+    sc_u32x16 words = SC_CONVERT(stamps, sc_u32x16);
+    sc_u32x16 from = words / SC_STAMP_FIELD(quad, 1) % 4 * 4, to = (sc_u32x16)SC_LANE_INDEX % 4 * 4;
+    sc_u32x16 lanes = (words >> from & SC_QUARTER_LANES) << to;
+
+    lanes |= SC_QUAD_SHUFFLE(lanes, 1, 0, 3, 2);
+    lanes |= SC_QUAD_SHUFFLE(lanes, 2, 3, 0, 1);
+
+    four_masks narrow = SC_CONVERT(lanes.s048c, four_masks);
+
+    memcpy(masks, &narrow, sizeof(narrow));
+}
+
+static struct sc_stamp_samples gather_quad_samples(const struct sc_stamp_queue *queue,
+                                                   const struct sc_stamp quads[4])
 {
     struct sc_stamp_samples gathered = {0};
 
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
-        const struct sc_stamp_samples *samples = &tile->queue.samples[quads[i] / 4];
-        uint16_t from = quads[i] % 4 * 4, to = 4 * i;
+        const struct sc_stamp_samples *samples = &queue->samples[quads[i].index];
+        uint16_t from = quads[i].quad % 4 * 4, to = 4 * i;
 
         gathered.live |= (samples->live >> from & SC_QUARTER_LANES) << to;
         gathered.rasterized |= (samples->rasterized >> from & SC_QUARTER_LANES) << to;
     }
-    tile->batch.live[vector] = gathered.live;
-    tile->batch.rasterized[vector] = gathered.rasterized;
+    return gathered;
 }
 
 /* Fills the last vector with copies of a quad, in which no lane is live. */
-static void shade_quads(struct sc_tile *tile, uint16_t *quads, uint32_t count)
+static void shade_quads(struct sc_tile *tile, struct sc_stamp *quads, size_t count)
 {
-    const struct sc_stamp_queue *queue = &tile->queue;
     struct sc_batch *batch = &tile->batch;
-    uint32_t vector_count = (count + 3) / 4;
+    size_t vector_count = (count + 3) / 4;
 
-    for (uint32_t i = count; i % 4; i++)
-        quads[i] = quads[count - 1];
-    for (size_t vector = 0; vector < vector_count; vector++) {
-        uint32_t mask = 0;
-
-#pragma unroll
-        for (size_t i = 0; i < 4; i++) {
-            uint32_t quad = quads[4 * vector + i];
-            struct sc_stamp stamp = queue->stamps[quad / 4];
-
-            batch->places[4 * vector + i] = 4 * stamp.block + quad % 4;
-            batch->setups[4 * vector + i] = &queue->setups[stamp.triangle];
-            mask |= (stamp.mask >> quad % 4 * 4 & SC_QUARTER_LANES) << 4 * i;
-        }
-        batch->masks[vector] = mask;
+    if (count % 4) {
+        quads[count] = quads[count - 1];
+        quads[count].mask = 0;
+        quads[count + 1] = quads[count + 2] = quads[count];
     }
-    for (uint32_t vector = 0; batch->draw->state->samples > 1 && vector < vector_count; vector++)
-        gather_quad_samples(tile, &quads[4 * vector], vector);
-    batch->masks[vector_count - 1] &= SC_ALL_LANES >> 4 * (4 * vector_count - count);
+    for (size_t vector = 0; vector < vector_count; vector += 4)
+        gather_quad_masks(&quads[4 * vector], &batch->masks[vector]);
+    for (size_t vector = 0; batch->draw->state->samples > 1 && vector < vector_count; vector++)
+        batch->samples[vector] = gather_quad_samples(&tile->queue, &quads[4 * vector]);
+    batch->stamps = quads;
     batch->shape = SC_SHAPE_QUADS;
     batch->call.vector_count = vector_count;
     sc_shade_batch(tile);
 }
+
+/* The arrays are elsewhere, so that this can stay in registers. */
+struct waiting {
+    struct sc_stamp *blocks, *quads;
+    size_t block_count, quad_count;
+};
 
 SC_INLINE void shade_waiting(struct sc_tile *tile, struct waiting *waiting)
 {
@@ -172,33 +183,34 @@ SC_INLINE uint32_t live_quads(uint32_t mask)
     return (mask & 0x1111) * 0x249 >> 9 & 0xf;
 }
 
-SC_INLINE void add_stamp(struct sc_tile *tile, struct waiting *waiting, size_t stamp)
+/* It goes on both lists and is counted on one, because the choice is hard to predict. */
+SC_INLINE void add_stamp(struct sc_tile *tile, struct waiting *waiting, uint64_t stamp)
 {
-    /* For each set of quads: their numbers, and how many they are. */
-    static const uint16_t quads_in_set[16][4] = {
-        {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
-        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0},
+#define QUADS(a, b, c) {SC_STAMP_FIELD(quad, a), SC_STAMP_FIELD(quad, b), SC_STAMP_FIELD(quad, c)}
+    /* For each set of live quads, their numbers and how many they are. */
+    static const four_stamps numbers[16] = {
+        QUADS(0, 0, 0), QUADS(0, 0, 0), QUADS(1, 0, 0), QUADS(0, 1, 0),
+        QUADS(2, 0, 0), QUADS(0, 2, 0), QUADS(1, 2, 0), QUADS(0, 1, 2),
+        QUADS(3, 0, 0), QUADS(0, 3, 0), QUADS(1, 3, 0), QUADS(0, 1, 3),
+        QUADS(2, 3, 0), QUADS(0, 2, 3), QUADS(1, 2, 3), QUADS(0, 0, 0),
     };
     static const uint8_t counts[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 0};
-    const size_t batch_quads = 4 * SC_BATCH_VECTORS;
-    uint32_t live = live_quads(tile->queue.stamps[stamp].mask);
-    uint64_t quads;
+#undef QUADS
+    uint32_t live = live_quads((sc_lane_mask)stamp);
+    four_stamps quads = stamp + numbers[live];
 
-    /* It goes on both lists and is counted on one, because the choice is hard to predict. */
-    memcpy(&quads, quads_in_set[live], sizeof(quads));
-    quads += stamp * 0x0004000400040004;
     memcpy(&waiting->quads[waiting->quad_count], &quads, sizeof(quads));
     waiting->quad_count += counts[live];
-    waiting->blocks[waiting->block_count] = stamp;
+    memcpy(&waiting->blocks[waiting->block_count], &stamp, sizeof(stamp));
     waiting->block_count += live == 0xf;
 
-    if (waiting->block_count == SC_BATCH_VECTORS) {
+    if (SC_UNLIKELY(waiting->block_count == SC_BATCH_VECTORS)) {
         shade_blocks(tile, waiting->blocks, SC_BATCH_VECTORS);
         waiting->block_count = 0;
-    } else if (waiting->quad_count >= batch_quads) {
-        shade_quads(tile, waiting->quads, batch_quads);
-        memcpy(waiting->quads, &waiting->quads[batch_quads], sizeof(quads));
-        waiting->quad_count -= batch_quads;
+    } else if (SC_UNLIKELY(waiting->quad_count >= BATCH_QUADS)) {
+        shade_quads(tile, waiting->quads, BATCH_QUADS);
+        memcpy(waiting->quads, &waiting->quads[BATCH_QUADS], sizeof(quads));
+        waiting->quad_count -= BATCH_QUADS;
     }
 }
 
@@ -206,39 +218,74 @@ SC_INLINE void add_stamp(struct sc_tile *tile, struct waiting *waiting, size_t s
 SC_INLINE bool claim_samples(union sample_set *set, const struct sc_stamp_queue *queue,
                              size_t index, bool multisampled)
 {
-    struct sc_stamp stamp = queue->stamps[index];
+    size_t block = queue->stamps[index].quad / 4;
 
     if (multisampled) {
-        sc_sample_masks before = set->samples[stamp.block], live = queue->samples[index].live;
+        sc_sample_masks before = set->samples[block], live = queue->samples[index].live;
 
-        set->samples[stamp.block] = before | live;
+        set->samples[block] = before | live;
         return sc_any_sample(before & live);
     }
 
-    sc_lane_mask before = set->pixels[stamp.block];
+    sc_lane_mask before = set->pixels[block], mask = queue->stamps[index].mask;
 
-    set->pixels[stamp.block] = before | stamp.mask;
-    return before & stamp.mask;
+    set->pixels[block] = before | mask;
+    return before & mask;
+}
+
+/* Whether these stamps are a batch as they stand: the inside of a large triangle. */
+SC_INLINE bool are_whole_batch(const struct sc_stamp stamps[SC_BATCH_VECTORS])
+{
+    sc_u64x16 all;
+
+    if (stamps[0].triangle != stamps[SC_BATCH_VECTORS - 1].triangle)
+        return false;
+    memcpy(&all, stamps, sizeof(all));
+    return (sc_lane_mask)__builtin_reduce_and(all) == SC_ALL_LANES;
+}
+
+SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool may_overlap,
+                            bool multisampled)
+{
+    const struct sc_stamp_queue *queue = &tile->queue;
+    struct sc_stamp blocks[SC_BATCH_VECTORS], quads[BATCH_QUADS + 4];
+    struct waiting waiting = {blocks, quads};
+    union sample_set claimed;
+
+    if (may_overlap)
+        empty_set(&claimed, multisampled);
+    for (size_t first = run->first, end; first < run->end; first = end) {
+        end = SC_MIN(first + SC_BATCH_VECTORS, run->end);
+        if (!multisampled && end - first == SC_BATCH_VECTORS &&
+            are_whole_batch(&queue->stamps[first])) {
+            if (may_overlap)
+                shade_waiting(tile, &waiting);
+            shade_blocks(tile, &queue->stamps[first], SC_BATCH_VECTORS);
+            continue;
+        }
+        for (size_t i = first; i < end; i++) {
+            uint64_t stamp;
+
+            if (may_overlap && SC_UNLIKELY(claim_samples(&claimed, queue, i, multisampled))) {
+                shade_waiting(tile, &waiting);
+                empty_set(&claimed, multisampled);
+                claim_samples(&claimed, queue, i, multisampled);
+            }
+            memcpy(&stamp, &queue->stamps[i], sizeof(stamp));
+            add_stamp(tile, &waiting, multisampled ? stamp | SC_STAMP_FIELD(index, i) : stamp);
+        }
+    }
+    shade_waiting(tile, &waiting);
 }
 
 static void shade_run(struct sc_tile *tile, const struct sc_run *run)
 {
-    bool may_overlap = !hides_itself(run->draw), multisampled = run->draw->state->samples > 1;
-    union sample_set claimed;
-    struct waiting waiting;
-
-    waiting.block_count = waiting.quad_count = 0;
-    if (may_overlap)
-        empty_set(&claimed, multisampled);
-    for (size_t i = run->first, end = run->end; i < end; i++) {
-        if (may_overlap && claim_samples(&claimed, &tile->queue, i, multisampled)) {
-            shade_waiting(tile, &waiting);
-            empty_set(&claimed, multisampled);
-            claim_samples(&claimed, &tile->queue, i, multisampled);
-        }
-        add_stamp(tile, &waiting, i);
-    }
-    shade_waiting(tile, &waiting);
+    if (run->draw->state->samples > 1)
+        shade_stamps(tile, run, !hides_itself(run->draw), true);
+    else if (hides_itself(run->draw))
+        shade_stamps(tile, run, false, false);
+    else
+        shade_stamps(tile, run, true, false);
 }
 
 static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)
@@ -247,7 +294,7 @@ static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)
 
     for (uint32_t sample = 0; sample < run->draw->state->samples; sample++) {
         for (uint32_t i = run->first; i < run->end; i++)
-            queue->stamps[i].mask = queue->samples[i].live[sample];
+            queue->stamps[i].mask = ((const sc_lane_mask *)&queue->samples[i].live)[sample];
         tile->batch.sample = sample;
         shade_run(tile, run);
     }
@@ -263,6 +310,8 @@ void sc_drain_queue(struct sc_tile *tile)
         const struct sc_run *run = &queue->runs[i];
 
         batch->draw = run->draw;
+        batch->setups = &queue->setups;
+        batch->perspective = run->perspective;
         batch->sample = 0;
         batch->call = (struct sc_shader_call){
             .bindings = run->draw->bindings,

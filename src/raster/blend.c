@@ -1,7 +1,5 @@
 #include "raster/blend.h"
 
-#define ALPHA 3
-
 /* What inputs and factors are clamped to. */
 struct range {
     bool clamps;
@@ -30,33 +28,33 @@ static sc_f32x16 factor_value(VkBlendFactor factor, const struct sc_blend_inputs
     case VK_BLEND_FACTOR_ONE_MINUS_DST_COLOR:
         return 1.0f - inputs->destination[channel].f;
     case VK_BLEND_FACTOR_SRC_ALPHA:
-        return inputs->source[ALPHA].f;
+        return inputs->source[SC_ALPHA].f;
     case VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA:
-        return 1.0f - inputs->source[ALPHA].f;
+        return 1.0f - inputs->source[SC_ALPHA].f;
     case VK_BLEND_FACTOR_DST_ALPHA:
-        return inputs->destination[ALPHA].f;
+        return inputs->destination[SC_ALPHA].f;
     case VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA:
-        return 1.0f - inputs->destination[ALPHA].f;
+        return 1.0f - inputs->destination[SC_ALPHA].f;
     case VK_BLEND_FACTOR_CONSTANT_COLOR:
         return inputs->constants[channel];
     case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR:
         return 1.0f - limit(range, inputs->constants[channel]);
     case VK_BLEND_FACTOR_CONSTANT_ALPHA:
-        return inputs->constants[ALPHA];
+        return inputs->constants[SC_ALPHA];
     case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA:
-        return 1.0f - limit(range, inputs->constants[ALPHA]);
+        return 1.0f - limit(range, inputs->constants[SC_ALPHA]);
     case VK_BLEND_FACTOR_SRC_ALPHA_SATURATE:
-        return channel == ALPHA
+        return channel == SC_ALPHA
                    ? (sc_f32x16)1.0f
-                   : sc_min(inputs->source[ALPHA].f, 1.0f - inputs->destination[ALPHA].f);
+                   : sc_min(inputs->source[SC_ALPHA].f, 1.0f - inputs->destination[SC_ALPHA].f);
     case VK_BLEND_FACTOR_SRC1_COLOR:
         return inputs->second_source[channel].f;
     case VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR:
         return 1.0f - limit(range, inputs->second_source[channel].f);
     case VK_BLEND_FACTOR_SRC1_ALPHA:
-        return inputs->second_source[ALPHA].f;
+        return inputs->second_source[SC_ALPHA].f;
     default:
-        return 1.0f - limit(range, inputs->second_source[ALPHA].f);
+        return 1.0f - limit(range, inputs->second_source[SC_ALPHA].f);
     }
 }
 
@@ -73,7 +71,7 @@ static sc_f32x16 blend_channel(const VkColorBlendEquationEXT *equation,
                                const struct sc_blend_inputs *inputs, struct range range,
                                int channel)
 {
-    bool alpha = channel == ALPHA;
+    bool alpha = channel == SC_ALPHA;
     VkBlendOp op = alpha ? equation->alphaBlendOp : equation->colorBlendOp;
     sc_f32x16 source = inputs->source[channel].f, destination = inputs->destination[channel].f;
 

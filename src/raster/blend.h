@@ -2,7 +2,10 @@
 #pragma once
 
 #include "base/isa.h"
+#include "base/quarters.h"
 #include "raster/state.h"
+
+#define SC_ALPHA 3
 
 /* Red, green, blue and alpha. */
 struct sc_blend_inputs {
@@ -14,26 +17,68 @@ struct sc_blend_inputs {
 void sc_blend(const VkColorBlendEquationEXT *equation, const struct sc_format *format,
               struct sc_blend_inputs *inputs, union sc_row result[4]) SC_PER_ISA(sc_blend);
 
-/* A factor of SC_COLOR_ALPHA_BLEND, as base + (alpha with some bits kept and some flipped). */
-struct sc_alpha_factor {
-    float base;
-    uint32_t keep, flip;
-};
-
-SC_INLINE struct sc_alpha_factor sc_alpha_factor(VkBlendFactor factor)
-{
-    bool subtracts = factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
-
-    return (struct sc_alpha_factor){
-        .base = subtracts || factor == VK_BLEND_FACTOR_ONE,
-        .keep = subtracts || factor == VK_BLEND_FACTOR_SRC_ALPHA ? UINT32_MAX : 0,
-        .flip = (uint32_t)subtracts << 31,
-    };
-}
-
 SC_INLINE sc_f32x16 sc_alpha_factor_value(struct sc_alpha_factor factor, sc_f32x16 alpha)
 {
-    return factor.base + (sc_f32x16)(((sc_u32x16)alpha & factor.keep) ^ factor.flip);
+    sc_u32x16 one = (sc_u32x16)(sc_f32x16)1.0f & factor.from_one;
+    sc_u32x16 signed_alpha = ((sc_u32x16)alpha & factor.uses_alpha) ^ factor.from_one << 31;
+
+    return (sc_f32x16)one + (sc_f32x16)signed_alpha;
+}
+
+/* SC_COLOR_ALPHA_BLEND, in place of the destination. */
+SC_INLINE void sc_blend_by_alpha(const struct sc_color_writer *writer, const union sc_row source[4],
+                                 union sc_row destination[4])
+{
+    struct sc_alpha_factors taken = writer->source_factors, kept = writer->destination_factors;
+
+#pragma unroll
+    for (int i = 0; i < 4; i++) {
+        destination[i].f =
+            source[i].f * sc_alpha_factor_value(i == SC_ALPHA ? taken.alpha : taken.color,
+                                                source[SC_ALPHA].f) +
+            destination[i].f *
+                sc_alpha_factor_value(i == SC_ALPHA ? kept.alpha : kept.color, source[SC_ALPHA].f);
+    }
+}
+
+/* Factors for a pair of channels, with 65535 for one. `alpha` is in both halves. */
+SC_INLINE sc_u16x32 sc_alpha_factor_pair(struct sc_alpha_factor low, struct sc_alpha_factor high,
+                                         sc_u16x32 alpha)
+{
+    return (alpha & (sc_u16x32)sc_pair(low.uses_alpha, high.uses_alpha)) ^
+           (sc_u16x32)sc_pair(low.from_one, high.from_one);
+}
+
+/*
+ * The same for four bytes, two channels to an instruction. Values have eight bits of fraction
+ * below a code, so the result is rounded only once.
+ */
+SC_INLINE sc_u32x16 sc_blend_bytes_by_alpha(const struct sc_color_writer *writer,
+                                            const union sc_row source[4], sc_u32x16 destination)
+{
+    const uint16_t whole_codes = 0xff00, half_a_code = 0x80;
+    struct sc_alpha_factors taken = writer->source_factors, kept = writer->destination_factors;
+    sc_u16x32 stored[2] = {(sc_u16x32)destination << 8, (sc_u16x32)destination & whole_codes};
+    sc_u16x32 incoming[2], sums[2];
+    sc_i32x16 fixed[4];
+
+#pragma unroll
+    for (int i = 0; i < 4; i++)
+        fixed[i] = sc_round_to_int(sc_min(1.0f, source[i].f) * (float)whole_codes);
+
+    sc_u16x32 alpha = sc_saturate_to_pair(fixed[SC_ALPHA], fixed[SC_ALPHA]);
+
+    alpha += alpha >> 8;
+#pragma unroll
+    for (int i = 0; i < 2; i++) {
+        incoming[i] = sc_multiply_high(
+            sc_saturate_to_pair(fixed[i], fixed[i + 2]),
+            sc_alpha_factor_pair(taken.color, i ? taken.alpha : taken.color, alpha));
+        stored[i] = sc_multiply_high(
+            stored[i], sc_alpha_factor_pair(kept.color, i ? kept.alpha : kept.color, alpha));
+        sums[i] = __builtin_elementwise_add_sat(incoming[i], stored[i] + half_a_code);
+    }
+    return (sc_u32x16)(sums[0] >> 8 | (sums[1] & whole_codes));
 }
 
 /* The four bits of a VkLogicOp are its truth table. */

@@ -30,6 +30,22 @@ SC_INLINE int32_t sc_row_lanes(uint32_t y)
     return 0x0033 << sc_lane_at(0, y);
 }
 
+/* The set bits of a nibble: their numbers, a byte each from the lowest, and how many they are. */
+struct sc_nibble {
+    uint32_t bits, count;
+};
+
+SC_INLINE const struct sc_nibble *sc_nibble(uint32_t value)
+{
+    static const struct sc_nibble nibbles[16] = {
+        {0, 0},      {0x00, 1},     {0x01, 1},     {0x0100, 2},     {0x02, 1},   {0x0200, 2},
+        {0x0201, 2}, {0x020100, 3}, {0x03, 1},     {0x0300, 2},     {0x0301, 2}, {0x030100, 3},
+        {0x0302, 2}, {0x030200, 3}, {0x030201, 3}, {0x03020100, 4},
+    };
+
+    return &nibbles[value & 0xf];
+}
+
 /* 32 bits for each pixel of a tile. */
 struct sc_plane {
     union sc_row blocks[SC_TILE_BLOCKS];

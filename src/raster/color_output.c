@@ -4,16 +4,20 @@
 #include "raster/blend.h"
 #include "raster/fragments.h"
 
-#define ALPHA 3
-
-/* Everything for one attachment and one batch, by value, so that stores can't seem to change it. */
+/* Everything for one attachment and one batch. */
 struct output {
     const struct sc_batch *batch;
     const struct sc_color_writer *writer;
     const struct sc_format *format;
     struct sc_plane *planes;
     uint32_t words, samples;
-    const sc_sample_masks *masks; /* For each vector, where in the planes to write. */
+
+    /* The colour of vector v is in the rows colors[v * stride + rows[i]]. */
+    const union sc_row *colors;
+    const uint8_t *rows;
+    size_t stride;
+    /* Where to write: the batch's masks, or with several samples an sc_sample_masks for each. */
+    const sc_lane_mask *masks;
 };
 
 /* Pixels that keep one sample for all */
@@ -23,10 +27,10 @@ SC_INLINE sc_lane_mask load_flags(struct sc_fragments fragments, const sc_lane_m
     uint32_t mask = 0;
 
     if (fragments.shape == SC_SHAPE_BLOCK)
-        return flags[fragments.places[0]];
+        return flags[fragments.quads[0] / 4];
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
-        uint32_t quad = fragments.places[i];
+        uint32_t quad = fragments.quads[i];
 
         mask |= (flags[quad / 4] >> quad % 4 * 4 & SC_QUARTER_LANES) << 4 * i;
     }
@@ -38,12 +42,12 @@ SC_INLINE void change_flags(struct sc_fragments fragments, sc_lane_mask *flags, 
                             sc_lane_mask cleared)
 {
     if (fragments.shape == SC_SHAPE_BLOCK) {
-        flags[fragments.places[0]] = (flags[fragments.places[0]] & ~cleared) | set;
+        flags[fragments.quads[0] / 4] = (flags[fragments.quads[0] / 4] & ~cleared) | set;
         return;
     }
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
-        uint32_t quad = fragments.places[i], shift = quad % 4 * 4;
+        uint32_t quad = fragments.quads[i], shift = quad % 4 * 4;
 
         flags[quad / 4] &= ~((cleared >> 4 * i & SC_QUARTER_LANES) << shift);
         flags[quad / 4] |= (set >> 4 * i & SC_QUARTER_LANES) << shift;
@@ -63,7 +67,7 @@ SC_INLINE void split_pixels(const struct output *output, enum sc_shape shape, sc
 
     for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
         struct sc_fragments fragments = sc_batch_fragments(batch, shape, vector);
-        sc_sample_masks live = batch->live[vector];
+        sc_sample_masks live = batch->samples[vector].live;
         sc_lane_mask was_split = load_flags(fragments, split);
         sc_lane_mask once = sc_every_sample(live, output->samples) & (overwrites | ~was_split);
         sc_lane_mask each = sc_any_sample(live) & ~once;
@@ -80,88 +84,39 @@ SC_INLINE void split_pixels(const struct output *output, enum sc_shape shape, sc
     }
 }
 
-/* The shader's colour */
+/* Colours */
 
-/* A component that the shader lacks is a constant row, with a stride of zero. */
-struct color_rows {
-    const union sc_row *rows[4];
-    size_t strides[4];
-};
-
-SC_INLINE struct color_rows find_color(const struct output *output, const uint8_t rows[4])
+/* With the usual defaults for the components that the shader lacks. */
+static void complete_color(const struct output *output, const uint8_t rows[4], size_t vector,
+                           union sc_row color[4])
 {
-    static const union sc_row zero = {.u = 0}, one = {.f = 1.0f}, integer_one = {.u = 1};
     const struct sc_batch *batch = output->batch;
-    struct color_rows color;
+    const union sc_row *outputs =
+        &batch->outputs[vector * batch->draw->state->shader->info.outputs.count];
 
-#pragma unroll
     for (int i = 0; i < 4; i++) {
-        const union sc_row *missing = i != ALPHA                             ? &zero
-                                      : sc_format_is_integer(output->format) ? &integer_one
-                                                                             : &one;
-
-        color.rows[i] = rows[i] == SC_NO_ROW ? missing : &batch->outputs[rows[i]];
-        color.strides[i] =
-            rows[i] == SC_NO_ROW ? 0 : batch->draw->state->shader->info.outputs.count;
-    }
-    return color;
-}
-
-SC_INLINE void load_color(const struct color_rows *color, size_t vector, union sc_row result[4])
-{
-#pragma unroll
-    for (int i = 0; i < 4; i++)
-        result[i] = color->rows[i][vector * color->strides[i]];
-}
-
-/* The commonest formats and equations */
-
-struct alpha_blend {
-    struct sc_alpha_factor source_color, destination_color, source_alpha, destination_alpha;
-};
-
-/* `scale` is what stands for 1 in the destination and in the result. */
-SC_INLINE void blend_by_alpha(const struct alpha_blend *blend, const union sc_row source[4],
-                              union sc_row destination[4], float scale)
-{
-#pragma unroll
-    for (int i = 0; i < 4; i++) {
-        sc_f32x16 from_source = sc_alpha_factor_value(
-            i == ALPHA ? blend->source_alpha : blend->source_color, source[ALPHA].f);
-        sc_f32x16 kept = sc_alpha_factor_value(
-            i == ALPHA ? blend->destination_alpha : blend->destination_color, source[ALPHA].f);
-
-        destination[i].f = source[i].f * (from_source * scale) + destination[i].f * kept;
+        if (rows[i] != SC_NO_ROW)
+            color[i] = outputs[rows[i]];
+        else if (sc_format_is_integer(output->format))
+            color[i].u = i == SC_ALPHA;
+        else
+            color[i].f = i == SC_ALPHA;
     }
 }
 
-/* Stays in units of one code, and lets the packing instructions clamp. */
-SC_INLINE sc_u32x16 combine_unorm8(const struct alpha_blend *blend, union sc_row source[4],
-                                   sc_u32x16 stored)
+/* The packing instructions do the clamping from below. */
+SC_INLINE sc_u32x16 pack_unorm8(const union sc_row color[4])
 {
-    union sc_row color[4];
     sc_i32x16 codes[4];
 
 #pragma unroll
-    for (int i = 0; i < 4; i++) {
-        if (blend) {
-            source[i].f = sc_clamp(source[i].f, 0.0f, 1.0f);
-            color[i].f = sc_to_float((sc_i32x16)(stored >> 8 * i & UINT8_MAX));
-        } else {
-            color[i].f = sc_min(1.0f, source[i].f) * (float)UINT8_MAX;
-        }
-    }
-    if (blend)
-        blend_by_alpha(blend, source, color, UINT8_MAX);
-#pragma unroll
     for (int i = 0; i < 4; i++)
-        codes[i] = sc_round_to_int(color[i].f);
+        codes[i] = sc_round_to_int(sc_min(1.0f, color[i].f) * (float)UINT8_MAX);
     return sc_saturate_to_bytes(codes);
 }
 
-/* `blend` is null to replace. */
-SC_INLINE void combine_common(enum sc_color_codec codec, const struct alpha_blend *blend,
-                              union sc_row source[4], const union sc_row *stored,
+SC_INLINE void combine_common(const struct sc_color_writer *writer, enum sc_color_codec codec,
+                              bool blends, union sc_row source[4], const union sc_row *stored,
                               union sc_row *words)
 {
     const struct sc_format *format = sc_format_constant(
@@ -169,34 +124,32 @@ SC_INLINE void combine_common(enum sc_color_codec codec, const struct alpha_blen
     union sc_row color[4];
 
     if (codec == SC_CODEC_UNORM8) {
-        words->u = combine_unorm8(blend, source, stored->u);
-    } else if (blend) {
+        words->u =
+            blends ? sc_blend_bytes_by_alpha(writer, source, stored->u) : pack_unorm8(source);
+    } else if (blends) {
         for (int i = 0; i < 4 && codec == SC_CODEC_SRGB8; i++)
             source[i].f = sc_clamp(source[i].f, 0.0f, 1.0f);
         sc_unpack_inline(format, stored, color);
-        blend_by_alpha(blend, source, color, 1);
+        sc_blend_by_alpha(writer, source, color);
         sc_pack_inline(format, color, words);
     } else {
         sc_pack_inline(format, source, words);
     }
 }
 
-/* Everything else */
-
-static void combine_any(const struct output *output, uint32_t vector, const union sc_row source[4],
+static void combine_any(const struct output *output, size_t vector, const union sc_row source[4],
                         const union sc_row *stored, union sc_row *words)
 {
     const struct sc_color_writer *writer = output->writer;
     const struct sc_raster_state *state = output->batch->draw->state;
 
     if (writer->operation == SC_COLOR_BLEND) {
-        struct color_rows second = find_color(output, writer->second_rows);
         struct sc_blend_inputs inputs;
         union sc_row color[4];
 
         inputs.constants = state->blend_constants;
         memcpy(inputs.source, source, sizeof(inputs.source));
-        load_color(&second, vector, inputs.second_source);
+        complete_color(output, writer->second_rows, vector, inputs.second_source);
         sc_unpack(output->format, stored, inputs.destination);
         sc_blend(&writer->equation, output->format, &inputs, color);
         sc_pack(output->format, color, words);
@@ -213,106 +166,123 @@ static void combine_any(const struct output *output, uint32_t vector, const unio
 struct instance {
     enum sc_color_codec codec;
     bool overwrites;
-    bool alpha_blends;
+    bool simple; /* One sample and no write mask. */
+    enum sc_shape shape;
 };
 
-SC_INLINE uint32_t words_of(const struct output *output, struct instance instance)
+SC_INLINE void combine(const struct output *output, const struct sc_color_writer *writer,
+                       struct instance instance, size_t vector, union sc_row source[4],
+                       const union sc_row *stored, union sc_row *words)
 {
-    return instance.codec == SC_CODEC_ANY ? output->words : instance.codec == SC_CODEC_HALF ? 2 : 1;
-}
-
-SC_INLINE void combine(const struct output *output, struct instance instance,
-                       const struct alpha_blend *blend, const struct color_rows *color,
-                       uint32_t vector, const union sc_row *stored, union sc_row *words)
-{
-    union sc_row source[4];
-
-    load_color(color, vector, source);
     if (instance.codec == SC_CODEC_ANY)
         combine_any(output, vector, source, stored, words);
     else
-        combine_common(instance.codec, instance.alpha_blends ? blend : NULL, source, stored, words);
+        combine_common(writer, instance.codec, !instance.overwrites, source, stored, words);
 }
 
-SC_INLINE void write_vectors(struct output output, struct instance instance)
+/* It works from copies, which stores to the planes can't seem to change. */
+SC_INLINE void write_vectors(const struct output *shared, struct instance instance)
 {
+    const struct output output = *shared;
     const struct sc_color_writer writer = *output.writer;
-    const struct alpha_blend blend = {
-        sc_alpha_factor(writer.equation.srcColorBlendFactor),
-        sc_alpha_factor(writer.equation.dstColorBlendFactor),
-        sc_alpha_factor(writer.equation.srcAlphaBlendFactor),
-        sc_alpha_factor(writer.equation.dstAlphaBlendFactor),
-    };
-    const struct color_rows color = find_color(&output, writer.rows);
-    const uint32_t word_count = words_of(&output, instance);
-    const enum sc_shape shape = output.batch->shape;
+    const size_t rows[4] = {output.rows[0], output.rows[1], output.rows[2], output.rows[3]};
+    const size_t word_count = instance.codec == SC_CODEC_ANY    ? output.words
+                              : instance.codec == SC_CODEC_HALF ? 2
+                                                                : 1;
+    const size_t samples = instance.simple ? 1 : output.samples;
+    const struct sc_stamp *stamps = output.batch->stamps;
 
-    for (uint32_t vector = 0, count = output.batch->call.vector_count; vector < count; vector++) {
-        struct sc_fragments fragments = sc_batch_fragments(output.batch, shape, vector);
-        const sc_lane_mask *masks = (const sc_lane_mask *)&output.masks[vector];
-        union sc_row stored[4] = {0}, words[4];
+    for (size_t vector = 0, count = output.batch->call.vector_count; vector < count; vector++) {
+        struct sc_fragments fragments = sc_fragments_of(
+            NULL, instance.shape, &stamps[vector * sc_stamps_per_vector(instance.shape)]);
+        const sc_lane_mask *masks = &output.masks[samples > 1 ? vector * SC_MAX_SAMPLES : vector];
+        const union sc_row *colors = &output.colors[vector * output.stride];
+        union sc_row source[4] = {colors[rows[0]], colors[rows[1]], colors[rows[2]],
+                                  colors[rows[3]]};
+        union sc_row stored[4], words[4];
 
         if (instance.overwrites)
-            combine(&output, instance, &blend, &color, vector, stored, words);
-        for (uint32_t sample = 0; sample < output.samples; sample++) {
+            combine(shared, &writer, instance, vector, source, stored, words);
+        for (size_t sample = 0; sample < samples; sample++) {
             struct sc_plane *planes = &output.planes[sample * word_count];
-            sc_lane_mask mask = masks[sample];
 
-            if (!mask)
-                continue;
             if (!instance.overwrites) {
-                for (uint32_t i = 0; i < word_count; i++)
+                if (!instance.simple && !masks[sample])
+                    continue;
+                for (size_t i = 0; i < word_count; i++)
                     stored[i].u = sc_fragments_load(fragments, &planes[i]);
-                combine(&output, instance, &blend, &color, vector, stored, words);
-                for (uint32_t i = 0; writer.masked && i < word_count; i++)
+                combine(shared, &writer, instance, vector, source, stored, words);
+                for (size_t i = 0; !instance.simple && writer.masked && i < word_count; i++)
                     words[i].u =
                         (words[i].u & writer.word_masks[i]) | (stored[i].u & ~writer.word_masks[i]);
             }
-            for (uint32_t i = 0; i < word_count; i++)
-                sc_fragments_store(fragments, &planes[i], words[i].u, mask);
+            for (size_t i = 0; i < word_count; i++)
+                sc_fragments_store(fragments, &planes[i], words[i].u, masks[sample]);
         }
     }
 }
 
-#define DEFINE_INSTANCE(name, ...)                              \
-    static void name(const struct output *output)               \
-    {                                                           \
-        write_vectors(*output, (struct instance){__VA_ARGS__}); \
+/* The commonest formats have loops of their own for each shape. */
+SC_INLINE void write_as(const struct output *output, enum sc_color_codec codec, bool overwrites,
+                        bool by_shape)
+{
+    enum sc_shape shape = output->batch->shape;
+
+    if (!by_shape || output->samples > 1 || output->writer->masked)
+        write_vectors(output, (struct instance){codec, overwrites, false, shape});
+    else if (shape == SC_SHAPE_BLOCK)
+        write_vectors(output, (struct instance){codec, overwrites, true, SC_SHAPE_BLOCK});
+    else
+        write_vectors(output, (struct instance){codec, overwrites, true, SC_SHAPE_QUADS});
+}
+
+#define DEFINE_WRITER(name, codec, overwrites, by_shape) \
+    static void name(const struct output *output)        \
+    {                                                    \
+        write_as(output, codec, overwrites, by_shape);   \
     }
 
-DEFINE_INSTANCE(overwrite_unorm8, SC_CODEC_UNORM8, .overwrites = true)
-DEFINE_INSTANCE(overwrite_srgb8, SC_CODEC_SRGB8, .overwrites = true)
-DEFINE_INSTANCE(overwrite_half, SC_CODEC_HALF, .overwrites = true)
-DEFINE_INSTANCE(overwrite_any, SC_CODEC_ANY, .overwrites = true)
-DEFINE_INSTANCE(blend_unorm8, SC_CODEC_UNORM8, .alpha_blends = true)
-DEFINE_INSTANCE(blend_srgb8, SC_CODEC_SRGB8, .alpha_blends = true)
-DEFINE_INSTANCE(blend_half, SC_CODEC_HALF, .alpha_blends = true)
-DEFINE_INSTANCE(modify_any, SC_CODEC_ANY)
+DEFINE_WRITER(overwrite_unorm8, SC_CODEC_UNORM8, true, true)
+DEFINE_WRITER(overwrite_srgb8, SC_CODEC_SRGB8, true, false)
+DEFINE_WRITER(overwrite_half, SC_CODEC_HALF, true, true)
+DEFINE_WRITER(overwrite_any, SC_CODEC_ANY, true, false)
+DEFINE_WRITER(blend_unorm8, SC_CODEC_UNORM8, false, true)
+DEFINE_WRITER(blend_srgb8, SC_CODEC_SRGB8, false, false)
+DEFINE_WRITER(blend_half, SC_CODEC_HALF, false, false)
+DEFINE_WRITER(modify_any, SC_CODEC_ANY, false, false)
 
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
     /* By codec, and then by whether the destination is read. */
-    static void (*const instances[][2])(const struct output *) = {
+    static void (*const writers[][2])(const struct output *) = {
         [SC_CODEC_UNORM8] = {overwrite_unorm8, blend_unorm8},
         [SC_CODEC_SRGB8] = {overwrite_srgb8, blend_srgb8},
         [SC_CODEC_HALF] = {overwrite_half, blend_half},
         [SC_CODEC_ANY] = {overwrite_any, modify_any},
     };
+    static const uint8_t rows_in_order[4] = {0, 1, 2, 3};
     const struct sc_target *target = &tile->pass->targets[writer->target];
+    const struct sc_batch *batch = &tile->batch;
     sc_sample_masks masks[SC_BATCH_VECTORS];
+    union sc_row completed[SC_BATCH_VECTORS][4];
     struct output output = {
-        .batch = &tile->batch,
+        .batch = batch,
         .writer = writer,
         .format = target->format,
         .planes = sc_tile_planes(tile, writer->target, 0),
         .words = target->words,
-        .samples = target->samples,
-        .masks = target->samples > 1 ? masks : tile->batch.live,
+        .samples = SC_MIN(target->samples, batch->draw->state->samples),
+        .colors = writer->complete ? batch->outputs : completed[0],
+        .rows = writer->complete ? writer->rows : rows_in_order,
+        .stride = writer->complete ? batch->draw->state->shader->info.outputs.count : 4,
     };
 
-    if (target->samples > 1 && tile->batch.shape == SC_SHAPE_BLOCK)
+    for (size_t vector = 0; !writer->complete && vector < batch->call.vector_count; vector++)
+        complete_color(&output, writer->rows, vector, completed[vector]);
+    output.masks = output.samples > 1 ? (const sc_lane_mask *)masks : batch->masks;
+    if (output.samples > 1 && batch->shape == SC_SHAPE_BLOCK)
         split_pixels(&output, SC_SHAPE_BLOCK, tile->split[writer->target], masks);
-    else if (target->samples > 1)
+    else if (output.samples > 1)
         split_pixels(&output, SC_SHAPE_QUADS, tile->split[writer->target], masks);
-    instances[writer->codec][!sc_writer_overwrites(writer)](&output);
+    writers[writer->codec][!sc_writer_overwrites(writer)](&output);
 }

@@ -3,9 +3,13 @@
 
 #include "raster/setup.h"
 
+/* Room that the queue needs past the limit: a triangle's stamps, and what is written beyond them.
+ */
+#define SC_COVERAGE_SLACK (SC_TILE_BLOCKS + SC_LANES)
+
 /*
- * Adds the stamps of the triangles in `lanes` to the queue, in order, until it holds `limit` or
- * more. Returns the lanes that are left. The queue has room for SC_TILE_BLOCKS past the limit.
+ * Adds the stamps of the triangles in `lanes` to the queue, in order, until it may hold `limit`
+ * or more. Returns the lanes that are left.
  */
 sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
                                 const struct sc_group *group, sc_lane_mask lanes, uint32_t limit)

@@ -76,16 +76,34 @@ SC_INLINE sc_i32x16 compare(VkCompareOp op, sc_f32x16 incoming, sc_f32x16 stored
     }
 }
 
+/* Moves a stamp down to `kept` with a new mask, and returns where the next one goes. */
+SC_INLINE size_t keep_stamp(struct sc_stamp_queue *queue, size_t index, size_t kept,
+                            sc_lane_mask mask)
+{
+    uint64_t stamp;
+
+    memcpy(&stamp, &queue->stamps[index], sizeof(stamp));
+    stamp = (stamp & ~(uint64_t)SC_ALL_LANES) | mask;
+    memcpy(&queue->stamps[kept], &stamp, sizeof(stamp));
+    return kept + (mask != 0);
+}
+
 /* The depth test alone */
 
-SC_INLINE sc_lane_mask test_block_depth(const struct depth_test *test, VkCompareOp op,
-                                        union sc_row *stored, sc_f32x16 depth, sc_lane_mask mask)
+SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, VkCompareOp op,
+                                     struct sc_fragments fragments, uint32_t sample,
+                                     sc_f32x16 depth, sc_lane_mask mask)
 {
+    sc_f32x16 stored = (sc_f32x16)sc_fragments_load(fragments, &test->planes[sample]);
     sc_f32x16 incoming = encode_depth(test, depth);
-    sc_i32x16 passed = compare(op, incoming, stored->f) & sc_condition_of(mask);
+    sc_i32x16 passed = compare(op, incoming, stored) & sc_condition_of(mask);
 
-    if (test->write)
-        stored->f = passed ? incoming : stored->f;
+    if (test->write && fragments.shape == SC_SHAPE_BLOCK)
+        sc_fragments_store(fragments, &test->planes[sample],
+                           (sc_u32x16)(passed ? incoming : stored), SC_ALL_LANES);
+    else if (test->write)
+        sc_fragments_store(fragments, &test->planes[sample], (sc_u32x16)incoming,
+                           sc_mask_of(passed));
     return sc_mask_of(passed);
 }
 
@@ -95,11 +113,11 @@ SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_
     size_t kept = first;
 
     for (size_t i = first, end = queue->stamp_count; i < end; i++) {
-        struct sc_stamp stamp = queue->stamps[i];
-        const struct sc_setup *setup = &queue->setups[stamp.triangle];
-        uint32_t block = stamp.block;
-        struct sc_fragments fragments = {SC_SHAPE_BLOCK, &block, &setup};
-        struct sc_points centres = sc_fragments_from_vertex(fragments);
+        struct sc_fragments fragments =
+            sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i]);
+        struct sc_gradients gradients = sc_fragments_gradients(fragments);
+        struct sc_points centres = sc_from_vertex(fragments, &gradients);
+        sc_lane_mask mask;
 
         if (multisampled) {
             const sc_lane_mask *live = (const sc_lane_mask *)&queue->samples[i].live;
@@ -111,19 +129,17 @@ SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_
                     break;
 
                 sc_f32x16 depth =
-                    sc_fragments_depth(fragments, sc_points_moved(centres, test->offsets[sample]));
+                    sc_depth_at(&gradients, sc_points_moved(centres, test->offsets[sample]));
 
-                passed[sample] = test_block_depth(test, op, &test->planes[sample].blocks[block],
-                                                  depth, live[sample]);
+                passed[sample] = test_depth_of(test, op, fragments, sample, depth, live[sample]);
             }
             queue->samples[kept] = (struct sc_stamp_samples){passed, queue->samples[i].rasterized};
-            stamp.mask = sc_any_sample(passed);
+            mask = sc_any_sample(passed);
         } else {
-            stamp.mask = test_block_depth(test, op, &test->planes->blocks[block],
-                                          sc_fragments_depth(fragments, centres), stamp.mask);
+            mask = test_depth_of(test, op, fragments, 0, sc_depth_at(&gradients, centres),
+                                 queue->stamps[i].mask);
         }
-        queue->stamps[kept] = stamp;
-        kept += stamp.mask != 0;
+        kept = keep_stamp(queue, i, kept, mask);
     }
     queue->stamp_count = kept;
 }
@@ -216,11 +232,12 @@ static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_rast
     if (tests->bounds)
         mask &= sc_mask_of((stored >= tests->bounds_range[0]) & (stored <= tests->bounds_range[1]));
     if (tests->depth) {
+        struct sc_gradients gradients = sc_fragments_gradients(fragments);
         struct sc_points points =
-            sc_points_moved(sc_fragments_from_vertex(fragments), test->offsets[sample]);
+            sc_points_moved(sc_from_vertex(fragments, &gradients), test->offsets[sample]);
 
         incoming = encode_depth(test, candidate->depth ? candidate->depth->f
-                                                       : sc_fragments_depth(fragments, points));
+                                                       : sc_depth_at(&gradients, points));
         depth_passed = sc_mask_of(compare(test->compare, incoming, stored));
     }
     if (tests->stencil) {
@@ -264,22 +281,20 @@ static void test_stamps_fully(struct sc_tile *tile, const struct sc_raster_draw 
 
     prepare_depth_test(&test, tile, draw);
     for (uint32_t i = first; i < queue->stamp_count; i++) {
-        struct sc_stamp stamp = queue->stamps[i];
-        const struct sc_setup *setup = &queue->setups[stamp.triangle];
-        uint32_t block = stamp.block;
-        struct candidate candidate = {.fragments = {SC_SHAPE_BLOCK, &block, &setup}};
+        struct candidate candidate = {
+            .fragments = sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i])};
+        sc_lane_mask mask = queue->stamps[i].mask;
 
         if (draw->state->samples > 1) {
             struct sc_stamp_samples samples = queue->samples[i];
 
             samples.live = test_samples(tile, draw, &test, &candidate, samples.live);
             queue->samples[kept] = samples;
-            stamp.mask = sc_any_sample(samples.live);
+            mask = sc_any_sample(samples.live);
         } else {
-            stamp.mask = test_sample(tile, draw, &test, &candidate, 0, stamp.mask);
+            mask = test_sample(tile, draw, &test, &candidate, 0, mask);
         }
-        queue->stamps[kept] = stamp;
-        kept += stamp.mask != 0;
+        kept = keep_stamp(queue, i, kept, mask);
     }
     queue->stamp_count = kept;
 }
@@ -306,14 +321,12 @@ void sc_pretest_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, 
     test_depth(tile, draw, first, false);
 }
 
-void sc_test_batch(struct sc_tile *tile)
+static void test_batch_fully(struct sc_tile *tile, const struct depth_test *test)
 {
     struct sc_batch *batch = &tile->batch;
     const struct sc_raster_draw *draw = batch->draw;
     const struct sc_raster_state *state = draw->state;
-    struct depth_test test;
 
-    prepare_depth_test(&test, tile, draw);
     for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
         const union sc_row *rows = &batch->outputs[vector * state->shader->info.outputs.count];
         uint8_t depth_row = state->outputs.depth_row, stencil_row = state->outputs.stencil_row;
@@ -322,9 +335,47 @@ void sc_test_batch(struct sc_tile *tile)
             .depth = depth_row == SC_NO_ROW ? NULL : &rows[depth_row],
             .reference = stencil_row == SC_NO_ROW ? NULL : &rows[stencil_row],
         };
+        sc_sample_masks *live = &batch->samples[vector].live;
 
-        batch->live[vector] = test_samples(tile, draw, &test, &candidate, batch->live[vector]);
-        if (draw->counters)
-            sc_tile_tally(tile, draw->counters)->samples += sc_count_samples(batch->live[vector]);
+        if (state->samples > 1)
+            *live = test_samples(tile, draw, test, &candidate, *live);
+        else
+            batch->masks[vector] =
+                test_sample(tile, draw, test, &candidate, 0, batch->masks[vector]);
+    }
+}
+
+SC_INLINE void test_batch_depth(struct sc_batch *batch, struct depth_test test, enum sc_shape shape)
+{
+    for (size_t vector = 0, count = batch->call.vector_count; vector < count; vector++) {
+        struct sc_fragments fragments = sc_batch_fragments(batch, shape, vector);
+        struct sc_gradients gradients = sc_fragments_gradients(fragments);
+        sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
+
+        batch->masks[vector] =
+            test_depth_of(&test, test.compare, fragments, 0, depth, batch->masks[vector]);
+    }
+}
+
+void sc_test_batch(struct sc_tile *tile)
+{
+    struct sc_batch *batch = &tile->batch;
+    const struct sc_raster_draw *draw = batch->draw;
+    const struct sc_raster_state *state = draw->state;
+    struct depth_test test;
+
+    prepare_depth_test(&test, tile, draw);
+    if (state->samples > 1 || state->tests.stencil || state->tests.bounds ||
+        state->outputs.depth_row != SC_NO_ROW)
+        test_batch_fully(tile, &test);
+    else if (state->tests.depth && batch->shape == SC_SHAPE_BLOCK)
+        test_batch_depth(batch, test, SC_SHAPE_BLOCK);
+    else if (state->tests.depth)
+        test_batch_depth(batch, test, SC_SHAPE_QUADS);
+
+    for (uint32_t vector = 0; draw->counters && vector < batch->call.vector_count; vector++) {
+        sc_tile_tally(tile, draw->counters)->samples +=
+            state->samples > 1 ? sc_count_samples(batch->samples[vector].live)
+                               : (uint32_t)__builtin_popcount(batch->masks[vector]);
     }
 }

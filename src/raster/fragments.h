@@ -4,19 +4,37 @@
 #include "base/quarters.h"
 #include "raster/tile.h"
 
-/* With a constant shape, the functions below have no branches. */
+/* It is passed by value. With a constant shape, the functions below have no branches. */
 struct sc_fragments {
     enum sc_shape shape;
-    const uint32_t *places; /* One block or four quads. */
-    const struct sc_setup *const *setups;
+    const struct sc_setups *setups;
+    const struct sc_stamp *stamps; /* One block or four quads. */
+    size_t quads[4], triangles[4]; /* Of those. A block's triangle is there four times. */
 };
 
-SC_INLINE struct sc_fragments sc_batch_fragments(const struct sc_batch *batch, enum sc_shape shape,
-                                                 uint32_t vector)
+SC_INLINE struct sc_fragments sc_fragments_of(const struct sc_setups *setups, enum sc_shape shape,
+                                              const struct sc_stamp *stamps)
 {
-    size_t first = shape == SC_SHAPE_BLOCK ? vector : 4 * vector;
+    struct sc_fragments fragments = {shape, setups, stamps};
 
-    return (struct sc_fragments){shape, &batch->places[first], &batch->setups[first]};
+#pragma unroll
+    for (size_t i = 0; i < 4; i++) {
+        fragments.quads[i] = stamps[shape == SC_SHAPE_BLOCK ? 0 : i].quad;
+        fragments.triangles[i] = stamps[shape == SC_SHAPE_BLOCK ? 0 : i].triangle;
+    }
+    return fragments;
+}
+
+SC_INLINE size_t sc_stamps_per_vector(enum sc_shape shape)
+{
+    return shape == SC_SHAPE_BLOCK ? 1 : 4;
+}
+
+SC_INLINE struct sc_fragments sc_batch_fragments(const struct sc_batch *batch, enum sc_shape shape,
+                                                 size_t vector)
+{
+    return sc_fragments_of(batch->setups, shape,
+                           &batch->stamps[vector * sc_stamps_per_vector(shape)]);
 }
 
 /* Pixels of the tile */
@@ -24,10 +42,10 @@ SC_INLINE struct sc_fragments sc_batch_fragments(const struct sc_batch *batch, e
 SC_INLINE sc_u32x16 sc_fragments_load(struct sc_fragments fragments, const struct sc_plane *plane)
 {
     const sc_u32x4 *quads = (const sc_u32x4 *)plane->blocks;
-    const uint32_t *places = fragments.places;
+    const size_t *places = fragments.quads;
 
     if (fragments.shape == SC_SHAPE_BLOCK)
-        return plane->blocks[places[0]].u;
+        return *(const sc_u32x16 *)&quads[places[0]];
     return sc_load_quarters(&quads[places[0]], &quads[places[1]], &quads[places[2]],
                             &quads[places[3]]);
 }
@@ -36,10 +54,10 @@ SC_INLINE void sc_fragments_store(struct sc_fragments fragments, struct sc_plane
                                   sc_u32x16 value, sc_lane_mask mask)
 {
     sc_u32x4 *quads = (sc_u32x4 *)plane->blocks;
-    const uint32_t *places = fragments.places;
+    const size_t *places = fragments.quads;
 
     if (fragments.shape == SC_SHAPE_BLOCK) {
-        sc_merge_row(&plane->blocks[places[0]], value, mask);
+        sc_merge_row((union sc_row *)&quads[places[0]], value, mask);
     } else {
         sc_u32x4 *addresses[4] = {&quads[places[0]], &quads[places[1]], &quads[places[2]],
                                   &quads[places[3]]};
@@ -59,17 +77,18 @@ SC_INLINE struct sc_points sc_fragments_centres(struct sc_fragments fragments)
     if (fragments.shape == SC_SHAPE_BLOCK) {
         static const float starts[SC_BLOCKS_ACROSS] = {0,  4,  8,  12, 16, 20, 24, 28,
                                                        32, 36, 40, 44, 48, 52, 56, 60};
-        uint32_t block = fragments.places[0];
+        size_t block = fragments.quads[0] / 4;
 
         return (struct sc_points){sc_to_float(SC_LANE_X) + starts[block % SC_BLOCKS_ACROSS],
                                   sc_to_float(SC_LANE_Y) + starts[block / SC_BLOCKS_ACROSS]};
     }
 
-    sc_u32x4 places;
+    typedef int32_t four_stamps __attribute__((ext_vector_type(8)));
+    four_stamps words;
 
-    memcpy(&places, fragments.places, sizeof(places));
+    memcpy(&words, fragments.stamps, sizeof(words));
 
-    sc_i32x16 quad = (sc_i32x16)sc_spread_to_quarters(places);
+    sc_i32x16 quad = words.s0000222244446666 >> (int32_t)(8 * offsetof(struct sc_stamp, quad));
     sc_i32x16 x = (quad & (SC_TILE_SIZE - SC_BLOCK_SIZE)) | (quad << 1 & 2) | (SC_LANE_X & 1);
     sc_i32x16 y = (quad >> 4 & (SC_TILE_SIZE - SC_BLOCK_SIZE)) | (quad & 2) | (SC_LANE_Y & 1);
 
@@ -83,51 +102,74 @@ SC_INLINE struct sc_points sc_points_moved(struct sc_points points, struct sc_sa
 
 /* Triangles */
 
-/* One of the four floats that lie `group` bytes into the record of the block, or of each quad. */
-SC_INLINE sc_f32x16 sc_records_word(enum sc_shape shape, const void *const records[4], size_t group,
-                                    uint32_t word)
-{
-    const char *const *bytes = (const char *const *)records;
+/* The triangle of each lane. Only what is used of it gets loaded. */
+struct sc_gradients {
+    /* From `origins`: the first vertex, and the other vertices' 1/w over that of the first. */
+    sc_f32x16 x, y, ratio1, ratio2;
+    /* From `weights`: how the weights of the other vertices change across the screen. */
+    sc_f32x16 weight1_dx, weight1_dy, weight2_dx, weight2_dy;
+    /* From `depths`. `z` and `inverse_w` are at the first vertex. */
+    sc_f32x16 z, z_dx, z_dy, inverse_w;
+};
 
-    if (shape == SC_SHAPE_BLOCK)
-        return ((const float *)(bytes[0] + group))[word];
+SC_INLINE sc_f32x16 sc_setup_field(struct sc_fragments fragments, const float (*records)[4],
+                                   uint32_t field)
+{
+    const size_t *triangles = fragments.triangles;
+
+    if (fragments.shape == SC_SHAPE_BLOCK)
+        return records[triangles[0]][field];
     return (sc_f32x16)sc_spread_in_quarters(
-        sc_load_quarters(bytes[0] + group, bytes[1] + group, bytes[2] + group, bytes[3] + group),
-        word);
+        sc_load_quarters(records[triangles[0]], records[triangles[1]], records[triangles[2]],
+                         records[triangles[3]]),
+        field);
 }
 
-/* A float member of the struct sc_setup of each lane. */
-#define SC_SETUP_OF(fragments, member)                                          \
-    sc_records_word((fragments).shape, (const void *const *)(fragments).setups, \
-                    offsetof(struct sc_setup, member) / 16 * 16,                \
-                    offsetof(struct sc_setup, member) / 4 % 4)
+#define SC_SETUP_RECORD(fragments, array)                        \
+    sc_setup_field(fragments, (fragments).setups->array, 0),     \
+        sc_setup_field(fragments, (fragments).setups->array, 1), \
+        sc_setup_field(fragments, (fragments).setups->array, 2), \
+        sc_setup_field(fragments, (fragments).setups->array, 3)
+
+SC_INLINE struct sc_gradients sc_fragments_gradients(struct sc_fragments fragments)
+{
+    return (struct sc_gradients){SC_SETUP_RECORD(fragments, origins),
+                                 SC_SETUP_RECORD(fragments, weights),
+                                 SC_SETUP_RECORD(fragments, depths)};
+}
 
 /* The pixels' centres, from the first vertex of their triangles. */
-SC_INLINE struct sc_points sc_fragments_from_vertex(struct sc_fragments fragments)
+SC_INLINE struct sc_points sc_from_vertex(struct sc_fragments fragments,
+                                          const struct sc_gradients *gradients)
 {
     struct sc_points centres = sc_fragments_centres(fragments);
 
-    return (struct sc_points){centres.x - SC_SETUP_OF(fragments, x),
-                              centres.y - SC_SETUP_OF(fragments, y)};
+    return (struct sc_points){centres.x - gradients->x, centres.y - gradients->y};
 }
 
 /* `points` are from the first vertex. Every depth test and every FragCoord goes through here. */
-SC_INLINE sc_f32x16 sc_fragments_depth(struct sc_fragments fragments, struct sc_points points)
+SC_INLINE sc_f32x16 sc_depth_at(const struct sc_gradients *gradients, struct sc_points points)
 {
-    return SC_SETUP_OF(fragments, z) +
-           (SC_SETUP_OF(fragments, z_dx) * points.x + SC_SETUP_OF(fragments, z_dy) * points.y);
+    return gradients->z + (gradients->z_dx * points.x + gradients->z_dy * points.y);
+}
+
+SC_INLINE bool sc_is_clockwise(const struct sc_triangle *triangle)
+{
+    const struct sc_raster_vertex *const *vertices = triangle->vertices;
+
+    return (int64_t)(vertices[1]->x - vertices[0]->x) * (vertices[2]->y - vertices[0]->y) >
+           (int64_t)(vertices[2]->x - vertices[0]->x) * (vertices[1]->y - vertices[0]->y);
 }
 
 SC_INLINE sc_lane_mask sc_fragments_front_facing(struct sc_fragments fragments,
                                                  const struct sc_raster_draw *draw)
 {
-    uint32_t clockwise = 0;
+    uint32_t lanes = fragments.shape == SC_SHAPE_BLOCK ? SC_ALL_LANES : SC_QUARTER_LANES,
+             clockwise = 0;
 
-    for (uint32_t quad = 0; quad < 4; quad++) {
-        const struct sc_setup *setup =
-            fragments.setups[fragments.shape == SC_SHAPE_BLOCK ? 0 : quad];
-
-        clockwise |= setup->clockwise * (SC_QUARTER_LANES << 4 * quad);
-    }
+    for (size_t i = 0; i < sc_stamps_per_vector(fragments.shape); i++)
+        clockwise |=
+            sc_is_clockwise(&fragments.setups->triangles[fragments.stamps[i].triangle]) * lanes
+            << 4 * i;
     return draw->flags & SC_RASTER_CLOCKWISE_IS_FRONT ? clockwise : ~clockwise;
 }

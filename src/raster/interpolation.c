@@ -12,58 +12,55 @@ struct weights {
 };
 
 /* `points` are from the first vertex. */
-SC_INLINE struct weights screen_weights(struct sc_fragments fragments, struct sc_points points)
+SC_INLINE struct weights screen_weights(const struct sc_gradients *gradients,
+                                        struct sc_points points)
 {
-    return (struct weights){
-        SC_SETUP_OF(fragments, weight1_dx) * points.x +
-            SC_SETUP_OF(fragments, weight1_dy) * points.y,
-        SC_SETUP_OF(fragments, weight2_dx) * points.x +
-            SC_SETUP_OF(fragments, weight2_dy) * points.y,
-    };
+    return (struct weights){gradients->weight1_dx * points.x + gradients->weight1_dy * points.y,
+                            gradients->weight2_dx * points.x + gradients->weight2_dy * points.y};
 }
 
 /* 1/w over that of the first vertex. It is exactly 1 if all the vertices have the same. */
-SC_INLINE sc_f32x16 relative_inverse_w(struct sc_fragments fragments, struct weights screen)
+SC_INLINE sc_f32x16 relative_inverse_w(const struct sc_gradients *gradients, struct weights screen)
 {
-    return 1.0f + ((screen.second * SC_SETUP_OF(fragments, ratio1) - screen.second) +
-                   (screen.third * SC_SETUP_OF(fragments, ratio2) - screen.third));
+    return 1.0f + ((screen.second * gradients->ratio1 - screen.second) +
+                   (screen.third * gradients->ratio2 - screen.third));
 }
 
-SC_INLINE struct weights weights_at(struct sc_fragments fragments, struct sc_points points,
+SC_INLINE struct weights weights_at(const struct sc_gradients *gradients, struct sc_points points,
                                     bool perspective)
 {
-    struct weights screen = screen_weights(fragments, points);
-    const struct sc_setup *setup = fragments.setups[0];
+    struct weights screen = screen_weights(gradients, points);
 
-    if (!perspective ||
-        (fragments.shape == SC_SHAPE_BLOCK && setup->ratio1 == 1 && setup->ratio2 == 1))
+    if (!perspective)
         return screen;
 
-    sc_f32x16 w = 1.0f / relative_inverse_w(fragments, screen);
+    sc_f32x16 w = 1.0f / relative_inverse_w(gradients, screen);
 
-    return (struct weights){screen.second * SC_SETUP_OF(fragments, ratio1) * w,
-                            screen.third * SC_SETUP_OF(fragments, ratio2) * w};
+    return (struct weights){screen.second * gradients->ratio1 * w,
+                            screen.third * gradients->ratio2 * w};
 }
 
-SC_INLINE sc_f32x16 weigh(struct weights weights, sc_f32x16 first, sc_f32x16 to_second,
-                          sc_f32x16 to_third)
+/* The vertices of each quad's triangle. */
+struct vertices {
+    const char *of[3][4];
+};
+
+SC_INLINE struct vertices find_vertices(struct sc_fragments fragments)
 {
-    return first + (weights.second * to_second + weights.third * to_third);
+    struct vertices vertices;
+
+#pragma unroll
+    for (int i = 0; i < 12; i++)
+        vertices.of[i / 4][i % 4] =
+            (const char *)fragments.setups->triangles[fragments.triangles[i % 4]].vertices[i / 4];
+    return vertices;
 }
 
 /* The four values at `offset` in one vertex of each quad's triangle, a quarter for each quad. */
-SC_INLINE sc_f32x16 load_values(struct sc_fragments fragments, uint32_t vertex, size_t offset)
+SC_INLINE sc_f32x16 load_values(const char *const vertex[4], size_t offset)
 {
-    const char *addresses[4];
-
-#pragma unroll
-    for (int quad = 0; quad < 4; quad++) {
-        const struct sc_setup *setup =
-            fragments.setups[fragments.shape == SC_SHAPE_BLOCK ? 0 : quad];
-
-        addresses[quad] = (const char *)setup->vertices[vertex] + offset;
-    }
-    return (sc_f32x16)sc_load_quarters(addresses[0], addresses[1], addresses[2], addresses[3]);
+    return (sc_f32x16)sc_load_quarters(vertex[0] + offset, vertex[1] + offset, vertex[2] + offset,
+                                       vertex[3] + offset);
 }
 
 SC_INLINE sc_f32x16 spread(sc_f32x16 values, uint32_t index)
@@ -71,18 +68,45 @@ SC_INLINE sc_f32x16 spread(sc_f32x16 values, uint32_t index)
     return (sc_f32x16)sc_spread_in_quarters((sc_u32x16)values, index);
 }
 
-SC_INLINE void interpolate_group(struct sc_fragments fragments, struct sc_input_group group,
-                                 struct weights weights, union sc_row *rows)
-{
-    sc_f32x16 first = load_values(fragments, 0, group.offset);
-    sc_f32x16 to_second = load_values(fragments, 1, group.offset) - first;
-    sc_f32x16 to_third = load_values(fragments, 2, group.offset) - first;
+/* One value of the vertices of each lane. */
+struct attribute {
+    sc_f32x16 first, to_second, to_third;
+};
 
+SC_INLINE void load_group(const struct vertices *vertices, enum sc_shape shape, size_t offset,
+                          struct attribute group[4])
+{
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
-        if (group.rows[i] != SC_NO_ROW)
-            rows[group.rows[i]].f =
-                weigh(weights, spread(first, i), spread(to_second, i), spread(to_third, i));
+        if (shape == SC_SHAPE_BLOCK) {
+            sc_f32x16 values[3];
+
+            for (int vertex = 0; vertex < 3; vertex++)
+                values[vertex] = ((const float *)(vertices->of[vertex][0] + offset))[i];
+            group[i] = (struct attribute){values[0], values[1] - values[0], values[2] - values[0]};
+        } else {
+            sc_f32x16 first = load_values(vertices->of[0], offset);
+
+            group[i] = (struct attribute){spread(first, i),
+                                          spread(load_values(vertices->of[1], offset) - first, i),
+                                          spread(load_values(vertices->of[2], offset) - first, i)};
+        }
+    }
+}
+
+SC_INLINE sc_f32x16 weigh(struct attribute attribute, struct weights weights)
+{
+    return attribute.first +
+           (weights.second * attribute.to_second + weights.third * attribute.to_third);
+}
+
+SC_INLINE void store_group(const struct attribute attributes[4], struct weights weights,
+                           struct sc_input_group group, union sc_row *rows)
+{
+#pragma unroll
+    for (uint32_t i = 0; i < 4; i++) {
+        if (i >= group.first && i < group.end)
+            rows[(ptrdiff_t)group.row + i].f = weigh(attributes[i], weights);
     }
 }
 
@@ -104,7 +128,7 @@ static struct sc_points centroid_offsets(const struct sc_batch *batch, uint32_t 
     if (state->samples == 1 || state->per_sample)
         return offsets;
 
-    sc_sample_masks covered = batch->rasterized[vector];
+    sc_sample_masks covered = batch->samples[vector].rasterized;
 
     covered &= (sc_lane_mask)~sc_every_sample(covered, state->samples);
     for (uint32_t sample = state->samples; sample-- > 0;) {
@@ -117,53 +141,142 @@ static struct sc_points centroid_offsets(const struct sc_batch *batch, uint32_t 
     return offsets;
 }
 
-SC_INLINE struct sc_points points_at(struct sc_fragments fragments, struct sc_points offsets)
+SC_INLINE struct weights weights_with_offsets(struct sc_fragments fragments,
+                                              struct sc_points offsets, bool perspective)
 {
-    struct sc_points centres = sc_fragments_from_vertex(fragments);
+    struct sc_gradients gradients = sc_fragments_gradients(fragments);
+    struct sc_points centres = sc_from_vertex(fragments, &gradients);
 
-    return (struct sc_points){centres.x + offsets.x, centres.y + offsets.y};
+    return weights_at(&gradients, (struct sc_points){centres.x + offsets.x, centres.y + offsets.y},
+                      perspective);
 }
 
-SC_INLINE void interpolate_kind(struct sc_batch *batch, enum sc_shape shape,
-                                enum sc_input_kind kind)
+/* Inputs that are not flat */
+
+/* The groups of one kind, and where their rows go. */
+struct work {
+    const struct sc_input_group *first, *end;
+    union sc_row *rows, *rows_end;
+    size_t stride;
+};
+
+SC_INLINE struct work find_work(struct sc_batch *batch, enum sc_input_kind kind)
 {
     const struct sc_raster_state *state = batch->draw->state;
-    const struct sc_input_group *first = &state->inputs.groups[state->inputs.starts[kind]];
-    const struct sc_input_group *end = &state->inputs.groups[state->inputs.starts[kind + 1]];
-    bool centroid = kind == SC_INPUT_CENTROID_PERSPECTIVE || kind == SC_INPUT_CENTROID_LINEAR;
-    bool perspective = kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE;
-    struct sc_points offsets = sc_points_moved((struct sc_points){0}, invocation_offset(batch));
     size_t stride = state->shader->info.inputs.count;
 
-    for (uint32_t vector = 0, count = batch->call.vector_count; vector < count; vector++) {
-        struct sc_fragments fragments = sc_batch_fragments(batch, shape, vector);
+    return (struct work){&state->inputs.groups[state->inputs.starts[kind]],
+                         &state->inputs.groups[state->inputs.starts[kind + 1]], batch->inputs,
+                         &batch->inputs[batch->call.vector_count * stride], stride};
+}
 
-        if (centroid)
-            offsets = centroid_offsets(batch, vector);
+SC_INLINE void interpolate_vector(struct work work, struct sc_fragments fragments,
+                                  struct weights weights)
+{
+    struct vertices vertices = find_vertices(fragments);
 
-        struct weights weights = weights_at(fragments, points_at(fragments, offsets), perspective);
+    for (const struct sc_input_group *group = work.first; group < work.end; group++) {
+        struct attribute attributes[4];
 
-        for (const struct sc_input_group *group = first; group < end; group++)
-            interpolate_group(fragments, *group, weights, &batch->inputs[vector * stride]);
+        load_group(&vertices, fragments.shape, group->offset, attributes);
+        store_group(attributes, weights, *group, work.rows);
+    }
+}
+
+SC_INLINE void interpolate_at_centres(struct sc_batch *batch, struct work work, enum sc_shape shape,
+                                      bool perspective)
+{
+    const struct sc_setups *setups = batch->setups;
+
+    for (const struct sc_stamp *stamps = batch->stamps; work.rows < work.rows_end;
+         work.rows += work.stride) {
+        struct sc_fragments fragments = sc_fragments_of(setups, shape, stamps);
+        struct sc_gradients gradients = sc_fragments_gradients(fragments);
+
+        interpolate_vector(
+            work, fragments,
+            weights_at(&gradients, sc_from_vertex(fragments, &gradients), perspective));
+        stamps += sc_stamps_per_vector(shape);
+    }
+}
+
+/* Blocks of one triangle: its values stay in registers, and it is the weights that are loaded. */
+SC_INLINE void interpolate_one_triangle(struct sc_batch *batch, struct work work, bool perspective)
+{
+    struct sc_fragments first = sc_batch_fragments(batch, SC_SHAPE_BLOCK, 0);
+    struct sc_gradients gradients = sc_fragments_gradients(first);
+    struct vertices vertices = find_vertices(first);
+    struct weights weights[SC_BATCH_VECTORS];
+    size_t count = batch->call.vector_count;
+
+    for (const struct sc_input_group *next = work.first; next < work.end; next++) {
+        struct sc_input_group group = *next;
+        struct attribute attributes[4];
+
+        load_group(&vertices, SC_SHAPE_BLOCK, group.offset, attributes);
+        for (size_t vector = 0; vector < count; vector++) {
+            struct weights here;
+
+            /* Without perspective, working them out again is as quick as storing them. */
+            if (!perspective || next == work.first) {
+                struct sc_fragments fragments =
+                    sc_fragments_of(first.setups, SC_SHAPE_BLOCK, &first.stamps[vector]);
+
+                here = weights_at(&gradients, sc_from_vertex(fragments, &gradients), perspective);
+                if (perspective)
+                    weights[vector] = here;
+            } else {
+                here = weights[vector];
+            }
+            store_group(attributes, here, group, &work.rows[vector * work.stride]);
+        }
+    }
+}
+
+static void interpolate_usual_inputs(struct sc_batch *batch, enum sc_input_kind kind)
+{
+    struct work work = find_work(batch, kind);
+    bool perspective = kind == SC_INPUT_PERSPECTIVE && batch->perspective;
+
+    if (batch->shape == SC_SHAPE_QUADS)
+        interpolate_at_centres(batch, work, SC_SHAPE_QUADS, perspective);
+    else if (batch->stamps[0].triangle != batch->stamps[batch->call.vector_count - 1].triangle)
+        interpolate_at_centres(batch, work, SC_SHAPE_BLOCK, perspective);
+    else if (perspective)
+        interpolate_one_triangle(batch, work, true);
+    else
+        interpolate_one_triangle(batch, work, false);
+}
+
+static void interpolate_off_centre(struct sc_batch *batch, enum sc_input_kind kind)
+{
+    bool perspective = kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE;
+    struct work work = find_work(batch, kind);
+
+    for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
+        struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
+
+        interpolate_vector(
+            work, fragments,
+            weights_with_offsets(fragments, centroid_offsets(batch, vector), perspective));
     }
 }
 
 static void copy_flat_inputs(struct sc_batch *batch)
 {
-    const struct sc_inputs *inputs = &batch->draw->state->inputs;
-    size_t stride = batch->draw->state->shader->info.inputs.count;
+    struct work work = find_work(batch, SC_INPUT_FLAT);
 
-    for (uint32_t g = inputs->starts[SC_INPUT_FLAT]; g < inputs->starts[SC_INPUT_FLAT + 1]; g++) {
-        struct sc_input_group group = inputs->groups[g];
+    for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
+        struct vertices vertices = find_vertices(sc_batch_fragments(batch, batch->shape, vector));
 
-        for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
-            sc_f32x16 values =
-                load_values(sc_batch_fragments(batch, batch->shape, vector), 0, group.offset);
+        for (const struct sc_input_group *next = work.first; next < work.end; next++) {
+            struct sc_input_group group = *next;
+            sc_f32x16 values = load_values(vertices.of[0], group.offset);
 
 #pragma unroll
             for (uint32_t i = 0; i < 4; i++) {
-                if (group.rows[i] != SC_NO_ROW)
-                    batch->inputs[vector * stride + group.rows[i]].f = spread(values, i);
+                if (i >= group.first && i < group.end)
+                    work.rows[(ptrdiff_t)group.row + i].f = spread(values, i);
             }
         }
     }
@@ -193,14 +306,14 @@ static void fill_positions(struct sc_tile *tile)
         if (places[2] == SC_NO_ROW && places[3] == SC_NO_ROW)
             continue;
 
-        struct sc_points points = sc_points_moved(sc_fragments_from_vertex(fragments), offset);
+        struct sc_gradients gradients = sc_fragments_gradients(fragments);
+        struct sc_points points = sc_points_moved(sc_from_vertex(fragments, &gradients), offset);
 
         if (places[2] != SC_NO_ROW)
-            rows[places[2]].f = sc_fragments_depth(fragments, points);
-        if (places[3] != SC_NO_ROW) {
-            rows[places[3]].f = SC_SETUP_OF(fragments, inverse_w) *
-                                relative_inverse_w(fragments, screen_weights(fragments, points));
-        }
+            rows[places[2]].f = sc_depth_at(&gradients, points);
+        if (places[3] != SC_NO_ROW)
+            rows[places[3]].f = gradients.inverse_w *
+                                relative_inverse_w(&gradients, screen_weights(&gradients, points));
     }
 }
 
@@ -212,7 +325,7 @@ static sc_i32x16 sample_mask_input(const struct sc_batch *batch, uint32_t vector
     if (state->samples == 1 || state->per_sample)
         return sc_condition_of(batch->masks[vector]) & (1 << batch->sample);
     for (uint32_t sample = 0; sample < state->samples; sample++)
-        bits |= sc_condition_of(batch->rasterized[vector][sample]) & (1 << sample);
+        bits |= sc_condition_of(batch->samples[vector].rasterized[sample]) & (1 << sample);
     return bits;
 }
 
@@ -246,15 +359,11 @@ static sc_f32x16 interpolate_value(const struct sc_batch *batch, uint32_t vector
                                    struct sc_points offsets, bool perspective)
 {
     struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
-    struct sc_input_group group = {
-        .offset = offsetof(struct sc_raster_vertex, values) + (value & ~3u) * sizeof(float),
-        .rows = {0, 1, 2, 3},
-    };
-    union sc_row rows[4];
+    struct vertices vertices = find_vertices(fragments);
+    struct attribute attributes[4];
 
-    interpolate_group(fragments, group,
-                      weights_at(fragments, points_at(fragments, offsets), perspective), rows);
-    return rows[value % 4].f;
+    load_group(&vertices, SC_SHAPE_QUADS, sc_group_offset(value), attributes);
+    return weigh(attributes[value % 4], weights_with_offsets(fragments, offsets, perspective));
 }
 
 static struct sc_points sample_offsets(uint32_t samples, sc_u32x16 indices)
@@ -312,16 +421,14 @@ void sc_interpolate_batch(struct sc_tile *tile)
     const uint8_t *position = inputs->position_rows;
 
     batch->call.interpolate = interpolate_at;
-    if (inputs->starts[SC_INPUT_PERSPECTIVE + 1] && batch->shape == SC_SHAPE_BLOCK)
-        interpolate_kind(batch, SC_SHAPE_BLOCK, SC_INPUT_PERSPECTIVE);
-    else if (inputs->starts[SC_INPUT_PERSPECTIVE + 1])
-        interpolate_kind(batch, SC_SHAPE_QUADS, SC_INPUT_PERSPECTIVE);
-#pragma nounroll
-    for (int kind = SC_INPUT_LINEAR; kind < SC_INPUT_FLAT; kind++) {
-        if (inputs->starts[kind] != inputs->starts[kind + 1])
-            interpolate_kind(batch, batch->shape, kind);
+    SC_FOR_EACH_BIT (kind, inputs->kinds) {
+        if (kind == SC_INPUT_FLAT)
+            copy_flat_inputs(batch);
+        else if (kind > SC_INPUT_LINEAR || batch->draw->state->per_sample)
+            interpolate_off_centre(batch, kind);
+        else
+            interpolate_usual_inputs(batch, kind);
     }
-    copy_flat_inputs(batch);
 
     /* SC_NO_ROW has every bit set. */
     if ((position[0] & position[1] & position[2] & position[3]) != SC_NO_ROW)

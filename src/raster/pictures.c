@@ -1,28 +1,6 @@
 #include "raster/pictures.h"
 
-SC_INLINE sc_u32x16 even_lanes(sc_u32x16 low, sc_u32x16 high)
-{
-    return __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28,
-                                   30);
-}
-
-SC_INLINE sc_u32x16 odd_lanes(sc_u32x16 low, sc_u32x16 high)
-{
-    return __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29,
-                                   31);
-}
-
-SC_INLINE sc_u32x16 interleave_low(sc_u32x16 even, sc_u32x16 odd)
-{
-    return __builtin_shufflevector(even, odd, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7,
-                                   23);
-}
-
-SC_INLINE sc_u32x16 interleave_high(sc_u32x16 even, sc_u32x16 odd)
-{
-    return __builtin_shufflevector(even, odd, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30,
-                                   15, 31);
-}
+#include "base/quarters.h"
 
 SC_INLINE uint32_t *word_of_lane(struct sc_plane *plane, uint32_t block, uint32_t lane)
 {
@@ -48,18 +26,16 @@ SC_INLINE void split_texels(const uint8_t *texels, uint32_t bytes, struct sc_pla
     } else if (bytes == 4) {
         planes[0].blocks[block].u = sc_load(texels);
     } else if (bytes == 8) {
-        sc_u32x16 low = sc_load(texels), high = sc_load(texels + row);
-
-        planes[0].blocks[block].u = even_lanes(low, high);
-        planes[1].blocks[block].u = odd_lanes(low, high);
+        sc_deinterleave(sc_load(texels), sc_load(texels + row), &planes[0].blocks[block].u,
+                        &planes[1].blocks[block].u);
     } else if (bytes == 16) {
-        sc_u32x16 a = sc_load(texels), b = sc_load(texels + row);
-        sc_u32x16 c = sc_load(texels + 2 * row), d = sc_load(texels + 3 * row);
+        sc_u32x16 even[2], odd[2];
 
-        planes[0].blocks[block].u = even_lanes(even_lanes(a, b), even_lanes(c, d));
-        planes[1].blocks[block].u = even_lanes(odd_lanes(a, b), odd_lanes(c, d));
-        planes[2].blocks[block].u = odd_lanes(even_lanes(a, b), even_lanes(c, d));
-        planes[3].blocks[block].u = odd_lanes(odd_lanes(a, b), odd_lanes(c, d));
+        for (size_t i = 0; i < 2; i++)
+            sc_deinterleave(sc_load(texels + 2 * i * row), sc_load(texels + (2 * i + 1) * row),
+                            &even[i], &odd[i]);
+        sc_deinterleave(even[0], even[1], &planes[0].blocks[block].u, &planes[2].blocks[block].u);
+        sc_deinterleave(odd[0], odd[1], &planes[1].blocks[block].u, &planes[3].blocks[block].u);
     } else {
         for (uint32_t done = 0; done < bytes; done += 4) {
             planes[done / 4].blocks[block].u = 0;
@@ -86,20 +62,15 @@ SC_INLINE void join_texels(uint8_t *texels, uint32_t bytes, struct sc_plane *pla
     } else if (bytes == 4) {
         sc_store(texels, first);
     } else if (bytes == 8) {
-        sc_u32x16 second = planes[1].blocks[block].u;
+        sc_u32x16 low, high;
 
-        sc_store(texels, interleave_low(first, second));
-        sc_store(texels + row, interleave_high(first, second));
+        sc_interleave(first, planes[1].blocks[block].u, &low, &high);
+        sc_store(texels, low);
+        sc_store(texels + row, high);
     } else if (bytes == 16) {
-        sc_u32x16 second = planes[1].blocks[block].u, third = planes[2].blocks[block].u;
-        sc_u32x16 fourth = planes[3].blocks[block].u;
-        sc_u32x16 even[2] = {interleave_low(first, third), interleave_high(first, third)};
-        sc_u32x16 odd[2] = {interleave_low(second, fourth), interleave_high(second, fourth)};
-
-        for (size_t i = 0; i < 2; i++) {
-            sc_store(texels + 2 * i * row, interleave_low(even[i], odd[i]));
-            sc_store(texels + (2 * i + 1) * row, interleave_high(even[i], odd[i]));
-        }
+        sc_store_packed_records(texels, (sc_u32x16[]){first, planes[1].blocks[block].u,
+                                                      planes[2].blocks[block].u,
+                                                      planes[3].blocks[block].u});
     } else {
         for (uint32_t done = 0; done < bytes; done += 4) {
             for (uint32_t lane = 0; lane < SC_LANES; lane++)

@@ -15,8 +15,7 @@ struct corners {
 };
 
 SC_INLINE void load_corners(const struct sc_tile *tile,
-                            const struct sc_triangle *const triangles[SC_LANES],
-                            struct corners *corners)
+                            const struct sc_triangle triangles[SC_LANES], struct corners *corners)
 {
 #pragma unroll
     for (int i = 0; i < 3; i++) {
@@ -25,7 +24,7 @@ SC_INLINE void load_corners(const struct sc_tile *tile,
 
 #pragma unroll
         for (int lane = 0; lane < SC_LANES; lane++)
-            vertices[lane] = triangles[lane]->vertices[i];
+            vertices[lane] = triangles[lane].vertices[i];
         sc_load_records(vertices, rows);
         corners->x[i] = (sc_i32x16)rows[0] - (tile->x * SUBPIXELS + SUBPIXELS / 2);
         corners->y[i] = (sc_i32x16)rows[1] - (tile->y * SUBPIXELS + SUBPIXELS / 2);
@@ -108,39 +107,43 @@ SC_INLINE bool is_narrow(const struct sc_group *group)
     return !sc_mask_of(SC_VECTOR_MAX(size, SC_VECTOR_MAX(-low, high)) >= NARROW_LIMIT);
 }
 
-SC_INLINE void store_floats(float *first, sc_f32x16 a, sc_f32x16 b, sc_f32x16 c, sc_f32x16 d)
+SC_INLINE void store_floats(float (*records)[4], sc_f32x16 a, sc_f32x16 b, sc_f32x16 c, sc_f32x16 d)
 {
-    sc_u32x16 rows[4] = {(sc_u32x16)a, (sc_u32x16)b, (sc_u32x16)c, (sc_u32x16)d};
-
-    sc_store_records(first, sizeof(struct sc_setup), rows);
+    sc_store_packed_records(records,
+                            (sc_u32x16[]){(sc_u32x16)a, (sc_u32x16)b, (sc_u32x16)c, (sc_u32x16)d});
 }
 
-/* Planes start from the first vertex, so a pixel's values are the same whatever its tile. */
-SC_INLINE void store_planes(struct sc_setup *setups, const struct corners *corners, sc_f32x16 area)
+/*
+ * Gradients start from the first vertex, so a pixel's values are the same whatever its tile.
+ * Returns the lanes whose vertices differ in w.
+ */
+SC_INLINE sc_lane_mask store_gradients(struct sc_setups *setups, size_t first,
+                                       const struct corners *corners, sc_f32x16 area)
 {
     const sc_i32x16 *x = corners->x, *y = corners->y;
     const sc_f32x16 *z = corners->z, *inverse_w = corners->inverse_w;
+    sc_f32x16 ratio1 = inverse_w[1] / inverse_w[0], ratio2 = inverse_w[2] / inverse_w[0];
     sc_f32x16 scale = (float)SUBPIXELS / area;
     sc_f32x16 weight1_dx = sc_to_float(y[2] - y[0]) * scale;
     sc_f32x16 weight1_dy = sc_to_float(x[0] - x[2]) * scale;
     sc_f32x16 weight2_dx = sc_to_float(y[0] - y[1]) * scale;
     sc_f32x16 weight2_dy = sc_to_float(x[1] - x[0]) * scale;
 
-    store_floats(&setups->x, sc_to_float(x[0]) * (1.0f / SUBPIXELS),
-                 sc_to_float(y[0]) * (1.0f / SUBPIXELS), inverse_w[1] / inverse_w[0],
-                 inverse_w[2] / inverse_w[0]);
-    store_floats(&setups->weight1_dx, weight1_dx, weight1_dy, weight2_dx, weight2_dy);
-    store_floats(&setups->z, z[0], (z[1] - z[0]) * weight1_dx + (z[2] - z[0]) * weight2_dx,
+    store_floats(&setups->origins[first], sc_to_float(x[0]) * (1.0f / SUBPIXELS),
+                 sc_to_float(y[0]) * (1.0f / SUBPIXELS), ratio1, ratio2);
+    store_floats(&setups->weights[first], weight1_dx, weight1_dy, weight2_dx, weight2_dy);
+    store_floats(&setups->depths[first], z[0],
+                 (z[1] - z[0]) * weight1_dx + (z[2] - z[0]) * weight2_dx,
                  (z[1] - z[0]) * weight1_dy + (z[2] - z[0]) * weight2_dy, inverse_w[0]);
+    return sc_mask_of((ratio1 != 1) | (ratio2 != 1));
 }
 
-void sc_set_up_triangles(struct sc_tile *tile, const struct sc_triangle *const triangles[SC_LANES],
-                         struct sc_group *group)
+void sc_set_up_triangles(struct sc_tile *tile, struct sc_group *group)
 {
-    struct sc_setup *setups = &tile->queue.setups[tile->queue.setup_count];
+    struct sc_stamp_queue *queue = &tile->queue;
     struct corners corners;
 
-    load_corners(tile, triangles, &corners);
+    load_corners(tile, &queue->setups.triangles[queue->setup_count], &corners);
     group->min_x = least(corners.x);
     group->min_y = least(corners.y);
     group->max_x = greatest(corners.x);
@@ -148,12 +151,7 @@ void sc_set_up_triangles(struct sc_tile *tile, const struct sc_triangle *const t
 
     sc_f32x16 area = is_narrow(group) ? find_narrow_edges(group->edges, &corners)
                                       : find_wide_edges(group->edges, &corners);
-    sc_lane_mask clockwise = sc_mask_of(area > 0);
 
     group->with_area = sc_mask_of(area != 0);
-    store_planes(setups, &corners, area);
-    for (int lane = 0; lane < SC_LANES; lane++) {
-        memcpy(setups[lane].vertices, triangles[lane]->vertices, sizeof(setups[lane].vertices));
-        setups[lane].clockwise = clockwise >> lane & 1;
-    }
+    group->with_perspective = store_gradients(&queue->setups, queue->setup_count, &corners, area);
 }

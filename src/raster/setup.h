@@ -16,15 +16,15 @@ struct sc_group {
     struct sc_edges edges[3];
     /* The vertices' extremes, in subpixels from the centre of the tile's first pixel. */
     sc_i32x16 min_x, min_y, max_x, max_y;
-    sc_lane_mask with_area;
+    sc_lane_mask with_area, with_perspective;
 
     /* From sc_bound_triangles: the pixels that may be covered, as in a struct sc_box. */
     union sc_row left, top, right, bottom;
 };
 
-/* Also writes 16 setups at the end of the queue's, without counting them. */
-void sc_set_up_triangles(struct sc_tile *tile, const struct sc_triangle *const triangles[SC_LANES],
-                         struct sc_group *group) SC_PER_ISA(sc_set_up_triangles);
+/* Of the 16 triangles past the end of the queue's setups. It fills in the rest of those too. */
+void sc_set_up_triangles(struct sc_tile *tile, struct sc_group *group)
+    SC_PER_ISA(sc_set_up_triangles);
 
 /* Whether the samples of a pixel are tested against the edges each on its own. */
 static inline bool sc_draw_covers_samples(const struct sc_raster_draw *draw)

@@ -5,22 +5,23 @@
 #include "raster/depth_stencil.h"
 #include "raster/interpolation.h"
 
-/* The samples of the invocations that were not discarded. */
+/* Keeps the samples of the invocations that were not discarded. */
 static void keep_surviving_samples(struct sc_batch *batch)
 {
-    const struct sc_raster_state *state = batch->draw->state;
-    uint32_t count = batch->call.vector_count;
+    sc_sample_masks shaded = batch->draw->state->per_sample
+                                 ? (sc_sample_masks)(sc_sample_indices() == (uint16_t)batch->sample)
+                                 : (sc_sample_masks)SC_ALL_LANES;
 
-    if (state->samples > 1 && !state->per_sample) {
-        for (uint32_t vector = 0; vector < count; vector++)
-            batch->live[vector] &= batch->masks[vector];
-        return;
-    }
+    for (uint32_t vector = 0; vector < batch->call.vector_count; vector++)
+        batch->samples[vector].live &= shaded & batch->masks[vector];
+}
 
-    sc_sample_masks shaded = (sc_sample_masks)(sc_sample_indices() == (uint16_t)batch->sample);
-
-    for (uint32_t vector = 0; vector < count; vector++)
-        batch->live[vector] = shaded & batch->masks[vector];
+static void keep_samples(struct sc_batch *batch, uint32_t vector, sc_sample_masks kept)
+{
+    if (batch->draw->state->samples > 1)
+        batch->samples[vector].live &= kept;
+    else
+        batch->masks[vector] &= kept[0];
 }
 
 static sc_sample_masks samples_in_mask(sc_i32x16 bits, uint32_t samples)
@@ -55,11 +56,13 @@ static void apply_multisample_coverage(struct sc_batch *batch)
         union sc_row *rows = &batch->outputs[vector * state->shader->info.outputs.count];
 
         if (outputs.sample_mask_row != SC_NO_ROW)
-            batch->live[vector] &= samples_in_mask(rows[outputs.sample_mask_row].i, state->samples);
+            keep_samples(batch, vector,
+                         samples_in_mask(rows[outputs.sample_mask_row].i, state->samples));
         if (smooth)
             rows[outputs.alpha_row].f *= sc_interpolate_smoothing(batch, vector);
         if (state->alpha_to_coverage)
-            batch->live[vector] &= samples_for_alpha(rows[outputs.alpha_row].f, state->samples);
+            keep_samples(batch, vector,
+                         samples_for_alpha(rows[outputs.alpha_row].f, state->samples));
         if (state->alpha_to_one)
             rows[outputs.alpha_row].f = 1.0f;
     }
@@ -76,7 +79,8 @@ void sc_shade_batch(struct sc_tile *tile)
 
     sc_interpolate_batch(tile);
     draw->state->shader->run(&batch->call);
-    keep_surviving_samples(batch);
+    if (draw->state->samples > 1)
+        keep_surviving_samples(batch);
     apply_multisample_coverage(batch);
     if (sc_draw_tests_late(draw))
         sc_test_batch(tile);

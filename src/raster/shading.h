@@ -6,5 +6,5 @@
 /* Shades and writes all the stamps of the queue, and empties it. Its setups stay. */
 void sc_drain_queue(struct sc_tile *tile) SC_PER_ISA(sc_drain_queue);
 
-/* Shades and writes `tile->batch`, whose places, setups, masks and vector count are set. */
+/* Shades and writes `tile->batch`, once its stamps, masks and vector count are set. */
 void sc_shade_batch(struct sc_tile *tile) SC_PER_ISA(sc_shade_batch);

@@ -108,25 +108,25 @@ static enum sc_input_kind kind_of_input(const struct sc_raster_state *state,
     return linear ? SC_INPUT_LINEAR : SC_INPUT_PERSPECTIVE;
 }
 
-/* Adds a group for every four values of a vertex that hold an input of this kind. */
+/* Returns how many groups the inputs of one kind make. */
 static uint32_t group_inputs(const struct sc_raster_state *state, enum sc_input_kind kind,
                              struct sc_input_group *groups)
 {
     const struct sc_interface *interface = &state->shader->info.inputs;
     uint32_t count = 0, value = 0;
+    bool continues = false;
 
     for (uint32_t row = 0; row < interface->count; row++) {
-        uint16_t offset = offsetof(struct sc_raster_vertex, values) + (value & ~3u) * sizeof(float);
+        bool in_vertex = !sc_slot_is_rasterized(interface->rows[row].slot);
+        bool taken = in_vertex && kind_of_input(state, interface->rows[row]) == kind;
 
-        if (sc_slot_is_rasterized(interface->rows[row].slot))
-            continue;
-        if (kind_of_input(state, interface->rows[row]) == kind) {
-            if (!count || groups[count - 1].offset != offset)
-                groups[count++] =
-                    (struct sc_input_group){offset, {SC_NO_ROW, SC_NO_ROW, SC_NO_ROW, SC_NO_ROW}};
-            groups[count - 1].rows[value % 4] = row;
-        }
-        value++;
+        if (taken && !continues)
+            groups[count++] = (struct sc_input_group){
+                sc_group_offset(value), (int16_t)(row - value % 4), value % 4, value % 4};
+        if (taken)
+            groups[count - 1].end++;
+        value += in_vertex;
+        continues = taken && value % 4;
     }
     return count;
 }
@@ -146,6 +146,7 @@ static bool plan_inputs(struct sc_raster_state *state, struct sc_arena *arena)
         uint32_t start = inputs->starts[kind];
 
         inputs->starts[kind + 1] = start + group_inputs(state, kind, groups + start);
+        inputs->kinds |= (inputs->starts[kind + 1] > start) << kind;
     }
     for (uint32_t row = 0; row < interface->count; row++)
         inputs->value_count += !sc_slot_is_rasterized(interface->rows[row].slot);
@@ -195,6 +196,16 @@ static bool is_alpha_blend(const VkColorBlendEquationEXT *equation)
            is_alpha_term(equation->dstAlphaBlendFactor);
 }
 
+static struct sc_alpha_factor alpha_factor(VkBlendFactor factor)
+{
+    bool complement = factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+
+    return (struct sc_alpha_factor){
+        .uses_alpha = complement || factor == VK_BLEND_FACTOR_SRC_ALPHA ? UINT32_MAX : 0,
+        .from_one = complement || factor == VK_BLEND_FACTOR_ONE ? UINT32_MAX : 0,
+    };
+}
+
 static enum sc_color_operation operation_of(const struct sc_fragment_state *fixed, uint32_t target,
                                             const struct sc_format *format)
 {
@@ -229,11 +240,17 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     if (!memcmp(rows, no_rows, sizeof(no_rows)))
         return false;
 
+    VkColorBlendEquationEXT equation = fixed->blend_equations[target];
     *writer = (struct sc_color_writer){
         .target = target,
         .operation = operation_of(fixed, target, format),
         .masked = channels != sc_format_channel_mask(format),
-        .equation = fixed->blend_equations[target],
+        .complete = true,
+        .source_factors = {alpha_factor(equation.srcColorBlendFactor),
+                           alpha_factor(equation.srcAlphaBlendFactor)},
+        .destination_factors = {alpha_factor(equation.dstColorBlendFactor),
+                                alpha_factor(equation.dstAlphaBlendFactor)},
+        .equation = equation,
     };
 
     bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_ALPHA_BLEND;
@@ -241,8 +258,10 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     writer->codec = common ? codec_of(format->format) : SC_CODEC_ANY;
     for (uint32_t i = 0; i < 4; i++) {
         uint32_t place = writer->codec <= SC_CODEC_SRGB8 ? format->channels[i].shift / 8 : i;
+        bool matters = format->channels[i].bits || !sc_writer_overwrites(writer);
 
-        writer->rows[place] = rows[i];
+        writer->rows[place] = matters ? rows[i] : 0;
+        writer->complete &= writer->rows[place] != SC_NO_ROW;
         writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
         writer->word_masks[i] = sc_format_word_mask(format, channels, i);
     }

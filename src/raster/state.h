@@ -48,16 +48,23 @@ enum sc_input_kind {
     SC_INPUT_KIND_COUNT,
 };
 
-/* Four neighbouring values of a vertex, which are loaded together. */
+/* Four values of a vertex are loaded together, and a group is neighbours of one kind among them. */
 struct sc_input_group {
-    uint16_t offset; /* Bytes from the start of the vertex. */
-    uint8_t rows[4]; /* Where those of the group's kind go. */
+    uint16_t offset;     /* Of the four, in bytes from the start of the vertex. */
+    int16_t row;         /* Value i of the four goes to this row plus i. */
+    uint16_t first, end; /* Which of the four. */
 };
+
+static inline uint16_t sc_group_offset(uint32_t value)
+{
+    return offsetof(struct sc_raster_vertex, values) + (value & ~3u) * sizeof(float);
+}
 
 struct sc_inputs {
     /* Those of kind k are groups[starts[k]] up to groups[starts[k + 1]]. */
     const struct sc_input_group *groups;
     uint8_t starts[SC_INPUT_KIND_COUNT + 1];
+    uint8_t kinds;       /* A bit for each that has a group. */
     uint8_t value_count; /* In a vertex. */
     uint8_t position_rows[4];
     uint8_t facing_row, sample_id_row, sample_mask_row;
@@ -79,14 +86,23 @@ enum sc_color_operation {
     SC_COLOR_LOGIC,
 };
 
+/* A factor of SC_COLOR_ALPHA_BLEND is alpha or 0, perhaps taken from 1. All bits, or none. */
+struct sc_alpha_factors {
+    struct sc_alpha_factor {
+        uint32_t uses_alpha, from_one;
+    } color, alpha;
+};
+
 /* How a fragment changes one colour attachment. */
 struct sc_color_writer {
     uint8_t target;
     uint8_t codec;     /* enum sc_color_codec */
     uint8_t operation; /* enum sc_color_operation */
     bool masked;       /* Only the bits in `word_masks` change. */
+    bool complete;     /* The shader has every row that matters. */
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
+    struct sc_alpha_factors source_factors, destination_factors;
     VkColorBlendEquationEXT equation;
 };
 

@@ -14,8 +14,8 @@ struct walk {
     const struct sc_raster_draw *draw; /* Of the last triangle. */
     bool visible;                      /* Whether it can have any effect in this tile. */
     bool clears_published;
-    uint32_t waiting; /* Triangles that wait for a full group. */
-    const struct sc_triangle *triangles[SC_LANES];
+    uint32_t
+        waiting; /* Triangles past the end of the queue's setups, that wait for a full group. */
 };
 
 /* A shader reads attachments from memory, where the load operation's clear must be by then. */
@@ -53,11 +53,12 @@ static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
 
 /* Keeps the stamps from `first` on for shading. */
 static void extend_run(struct sc_stamp_queue *queue, const struct sc_raster_draw *draw,
-                       uint32_t first)
+                       uint32_t first, bool perspective)
 {
     if (!queue->run_count || queue->runs[queue->run_count - 1].draw != draw)
         queue->runs[queue->run_count++] = (struct sc_run){.draw = draw, .first = first};
     queue->runs[queue->run_count - 1].end = queue->stamp_count;
+    queue->runs[queue->run_count - 1].perspective |= perspective;
 }
 
 /* A shader that can change nothing is not run, but still counts as invoked. */
@@ -84,7 +85,8 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
     struct sc_stamp_queue *queue = &tile->queue;
     const struct sc_raster_state *state = draw->state;
     bool late = sc_draw_tests_late(draw), queued = false;
-    uint32_t limit = late ? LATE_QUEUE_STAMPS : SC_QUEUE_STAMPS - SC_TILE_BLOCKS;
+    bool perspective = lanes & group->with_perspective;
+    uint32_t limit = late ? LATE_QUEUE_STAMPS : SC_QUEUE_STAMPS - SC_COVERAGE_SLACK;
 
     lanes = sc_bound_triangles(group, draw, tile->scissor.box, lanes);
     if (lanes) {
@@ -107,7 +109,7 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
         if (!late && !state->shades) {
             drop_stamps(tile, draw, first);
         } else if (queue->stamp_count > first) {
-            extend_run(queue, draw, first);
+            extend_run(queue, draw, first, perspective);
             queued = true;
         }
     }
@@ -118,53 +120,76 @@ static void draw_waiting(struct walk *walk)
 {
     struct sc_tile *tile = walk->tile;
     struct sc_stamp_queue *queue = &tile->queue;
-    uint32_t count = walk->waiting;
+    struct sc_triangle *triangles = &queue->setups.triangles[queue->setup_count];
+    uint32_t count = walk->waiting, draw_ends;
     struct sc_group group;
     bool queued = false;
 
     if (!count)
         return;
-    if (queue->setup_count + SC_LANES > SC_QUEUE_TRIANGLES)
-        sc_drain_queue(tile);
-    if (!queue->stamp_count)
-        queue->setup_count = 0;
     for (uint32_t i = count; i < SC_LANES; i++)
-        walk->triangles[i] = walk->triangles[0];
-    sc_set_up_triangles(tile, walk->triangles, &group);
+        triangles[i] = triangles[count - 1];
+    sc_set_up_triangles(tile, &group);
 
-    for (uint32_t first = 0, end; first < count; first = end) {
-        const struct sc_raster_draw *draw = walk->triangles[first]->draw;
+    draw_ends = 1u << count;
+#pragma unroll
+    for (uint32_t i = 1; i < SC_LANES; i++)
+        draw_ends |= (uint32_t)(triangles[i].draw != triangles[i - 1].draw) << i;
+    for (uint32_t first = 0; draw_ends; draw_ends &= draw_ends - 1) {
+        const struct sc_raster_draw *draw = triangles[first].draw;
+        uint32_t end = __builtin_ctz(draw_ends);
 
-        for (end = first + 1; end < count && walk->triangles[end]->draw == draw;)
-            end++;
         if (draw != walk->draw)
             begin_draw(walk, draw);
         if (walk->visible)
             queued |= draw_triangles(tile, draw, &group, (1u << end) - (1u << first));
+        first = end;
     }
-    queue->setup_count += queued ? count : 0;
+
     walk->waiting = 0;
+    queue->setup_count += queued ? SC_LANES : 0;
+    if (queue->setup_count == SC_QUEUE_TRIANGLES)
+        sc_drain_queue(tile);
+    if (!queue->stamp_count)
+        queue->setup_count = 0;
 }
 
-static void take_triangles(struct walk *walk, const struct sc_bin_chunk *chunk)
+/* The tile's part of a chunk. */
+struct bin {
+    const struct sc_triangle *triangles;
+    const uint16_t *first, *end;
+};
+
+SC_INLINE struct bin find_bin(const struct sc_tile *tile, const struct sc_bin_chunk *chunk)
 {
-    const struct sc_tile *tile = walk->tile;
     uint32_t column = (uint32_t)tile->x / SC_TILE_SIZE - chunk->first_column;
     uint32_t row = (uint32_t)tile->y / SC_TILE_SIZE - chunk->first_row;
-    bool layered = tile->pass->layered;
 
     if (column >= chunk->columns || row >= chunk->rows)
-        return;
+        return (struct bin){0};
 
     const uint32_t *starts = &chunk->starts[row * chunk->columns + column];
 
-    for (uint32_t i = starts[0], end = starts[1]; i < end; i++) {
-        const struct sc_triangle *triangle = &chunk->triangles[chunk->indices[i]];
+    return (struct bin){chunk->triangles, &chunk->indices[starts[0]], &chunk->indices[starts[1]]};
+}
 
-        if (layered && triangle->draw->layer != tile->layer)
-            continue;
-        walk->triangles[walk->waiting++] = triangle;
-        if (walk->waiting == SC_LANES)
+static void take_triangles(struct walk *walk, struct bin bin)
+{
+    struct sc_tile *tile = walk->tile;
+    bool layered = tile->pass->layered;
+
+    while (bin.first != bin.end) {
+        struct sc_triangle *group = &tile->queue.setups.triangles[tile->queue.setup_count];
+        size_t waiting = walk->waiting;
+
+        while (bin.first != bin.end && waiting < SC_LANES) {
+            const struct sc_triangle *triangle = &bin.triangles[*bin.first++];
+
+            group[waiting] = *triangle;
+            waiting += !layered || triangle->draw->layer == tile->layer;
+        }
+        walk->waiting = waiting;
+        if (waiting == SC_LANES)
             draw_waiting(walk);
     }
 }
@@ -199,7 +224,7 @@ void sc_tile_draw(struct sc_tile *tile)
         if (flush->chunks[i].clear)
             take_clear(&walk, flush->chunks[i].clear);
         else
-            take_triangles(&walk, &flush->chunks[i]);
+            take_triangles(&walk, find_bin(tile, &flush->chunks[i]));
     }
     draw_waiting(&walk);
     sc_drain_queue(tile);

@@ -20,22 +20,23 @@
 /* Enough to spread the cost of a call, and few enough that the rows stay in the L1 cache. */
 #define SC_BATCH_VECTORS 16
 
-/* A triangle, as planes over the tile. Each four floats are loaded together. */
-struct __attribute__((aligned(16))) sc_setup {
-    float x, y;           /* The first vertex, in pixels from the centre of the tile's first. */
-    float ratio1, ratio2; /* 1/w of the other vertices, over that of the first. */
-    float weight1_dx, weight1_dy, weight2_dx, weight2_dy; /* Of the other vertices, on screen. */
-    float z, z_dx, z_dy, inverse_w;
-    const struct sc_raster_vertex *vertices[3];
-    bool clockwise;
+/* The triangles of the queue, with four floats of each in every other array: see sc_gradients. */
+struct sc_setups {
+    _Alignas(SC_CACHE_LINE) struct sc_triangle triangles[SC_QUEUE_TRIANGLES];
+    float origins[SC_QUEUE_TRIANGLES][4];
+    float weights[SC_QUEUE_TRIANGLES][4];
+    float depths[SC_QUEUE_TRIANGLES][4];
 };
 
-/* What one triangle covers of one block. */
+/* What one triangle covers of one block. Hot loops make stamps as 64-bit numbers. */
 struct sc_stamp {
-    sc_lane_mask mask; /* The pixels that have a live sample. */
-    uint16_t block;
-    uint32_t triangle; /* Among the queue's setups. */
+    sc_lane_mask mask; /* The block's pixels that have a live sample. */
+    uint16_t quad;     /* The block's first; but in a batch of quads, the one that is meant. */
+    uint16_t triangle; /* Among the queue's setups. */
+    uint16_t index;    /* In a multisampled batch: the stamp's place in the queue. */
 };
+
+#define SC_STAMP_FIELD(member, value) ((value) << 8 * offsetof(struct sc_stamp, member))
 
 struct sc_stamp_samples {
     sc_sample_masks live;
@@ -46,12 +47,13 @@ struct sc_stamp_samples {
 struct sc_run {
     const struct sc_raster_draw *draw;
     uint32_t first, end;
+    bool perspective; /* Whether w may differ between the vertices of a triangle. */
 };
 
 struct sc_stamp_queue {
     uint32_t stamp_count, setup_count, run_count;
     struct sc_run runs[SC_QUEUE_RUNS];
-    struct sc_setup setups[SC_QUEUE_TRIANGLES];
+    struct sc_setups setups;
     struct sc_stamp stamps[SC_QUEUE_STAMPS];
     struct sc_stamp_samples samples[SC_QUEUE_STAMPS]; /* Of multisampled draws only. */
 };
@@ -67,15 +69,14 @@ struct sc_batch {
     struct sc_shader_call call;
     const struct sc_raster_draw *draw;
     enum sc_shape shape;
-    uint32_t sample; /* The one that is shaded, if the draw shades each. */
+    bool perspective; /* If not, every triangle has one w, which gives the same bits sooner. */
+    uint32_t sample;  /* The one that is shaded, if the draw shades each. */
 
-    /* For each block or quad: its number in the tile, and its triangle. */
-    uint32_t places[SC_BATCH_VECTORS * 4];
-    const struct sc_setup *setups[SC_BATCH_VECTORS * 4];
+    const struct sc_setups *setups;
+    const struct sc_stamp *stamps; /* One or four for each vector. */
 
     sc_lane_mask masks[SC_BATCH_VECTORS];
-    sc_sample_masks live[SC_BATCH_VECTORS];
-    sc_sample_masks rasterized[SC_BATCH_VECTORS]; /* Of multisampled draws only. */
+    struct sc_stamp_samples samples[SC_BATCH_VECTORS]; /* Of multisampled draws only. */
     union sc_row inputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
     union sc_row outputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
 };
