@@ -9,12 +9,14 @@
 #define ATTACHMENT_FEATURES \
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 
+#define SPARSE_IMAGE_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
+
 #define SUPPORTED_IMAGE_FLAGS                                                                    \
     (VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT |                  \
      VK_IMAGE_CREATE_ALIAS_BIT | VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT |               \
      VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT | \
      VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT |                         \
-     VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT)
+     VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT | SPARSE_IMAGE_FLAGS)
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -95,6 +97,8 @@ static bool supports_image(const VkPhysicalDeviceImageFormatInfo2 *info,
 
     if (!features || (info->flags & ~SUPPORTED_IMAGE_FLAGS))
         return false;
+    if ((info->flags & SPARSE_IMAGE_FLAGS) && (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
+        return false;
     if (sc_format_needs_conversion(format) && info->type != VK_IMAGE_TYPE_2D)
         return false;
     if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT && info->type == VK_IMAGE_TYPE_3D)
@@ -122,7 +126,8 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
 }
 
 /* No features if the type is not supported. */
-static VkExternalMemoryProperties external_properties(VkExternalMemoryHandleTypeFlagBits type)
+static VkExternalMemoryProperties external_properties(VkExternalMemoryHandleTypeFlagBits type,
+                                                      bool sparse)
 {
     VkExternalMemoryProperties properties = {.compatibleHandleTypes = type};
 
@@ -130,7 +135,7 @@ static VkExternalMemoryProperties external_properties(VkExternalMemoryHandleType
         properties.externalMemoryFeatures =
             VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
         properties.exportFromImportedHandleTypes = type;
-    } else if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) {
+    } else if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT && !sparse) {
         properties.externalMemoryFeatures = VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
     }
     return properties;
@@ -144,6 +149,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceImageFormatProperties2(
         SC_FIND(info->pNext, VkPhysicalDeviceExternalImageFormatInfo);
     VkExternalMemoryHandleTypeFlagBits handle_type = external_info ? external_info->handleType : 0;
     VkFormatFeatureFlags2 features = tiling_features(info->format, info->tiling);
+    VkExternalMemoryProperties sharing =
+        external_properties(handle_type, info->flags & SPARSE_IMAGE_FLAGS);
     VkExternalImageFormatProperties *external =
         SC_FIND(properties->pNext, VkExternalImageFormatProperties);
     VkSamplerYcbcrConversionImageFormatProperties *conversion =
@@ -152,14 +159,13 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceImageFormatProperties2(
         SC_FIND(properties->pNext, VkHostImageCopyDevicePerformanceQuery);
 
     if (external)
-        external->externalMemoryProperties = external_properties(handle_type);
+        external->externalMemoryProperties = sharing;
     if (conversion)
         conversion->combinedImageSamplerDescriptorCount = 1;
     if (host_copy)
         host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;
 
-    if (!supports_image(info, features) ||
-        (handle_type && !external_properties(handle_type).externalMemoryFeatures)) {
+    if (!supports_image(info, features) || (handle_type && !sharing.externalMemoryFeatures)) {
         properties->imageFormatProperties = (VkImageFormatProperties){0};
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
@@ -189,10 +195,11 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceExternalBufferProperties(
     VkPhysicalDevice handle, const VkPhysicalDeviceExternalBufferInfo *info,
     VkExternalBufferProperties *properties)
 {
-    properties->externalMemoryProperties = external_properties(info->handleType);
+    properties->externalMemoryProperties =
+        external_properties(info->handleType, info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
-/* No image can be sparse. */
+/* No image can be partly resident. */
 VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceSparseImageFormatProperties2(
     VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2 *info, uint32_t *count,
     VkSparseImageFormatProperties2 *properties)

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "icd/resource/memory.h"
+
 #define KIBIBYTE 1024
 
 /* The number after `prefix` on a line of a kernel file, or UINT64_MAX if there is none. */
@@ -70,13 +72,14 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceMemoryProperties2(
         SC_FIND(properties->pNext, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
 
     properties->memoryProperties = (VkPhysicalDeviceMemoryProperties){
-        .memoryTypeCount = 1,
-        .memoryTypes = {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-                         VK_MEMORY_PROPERTY_HOST_COHERENT_BIT |
-                         VK_MEMORY_PROPERTY_HOST_CACHED_BIT}},
+        .memoryTypeCount = SC_MEMORY_TYPE_COUNT,
         .memoryHeapCount = 1,
         .memoryHeaps = {{physical_device->heap_size, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
     };
+    for (int type = 0; type < SC_MEMORY_TYPE_COUNT; type++)
+        properties->memoryProperties.memoryTypes[type].propertyFlags =
+            VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+            VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
     if (budget)
         fill_memory_budget(physical_device, budget);
 }
@@ -100,7 +103,7 @@ VkQueueFlags sc_queue_family_flags(enum sc_queue_family family)
         [SC_FAMILY_TRANSFER] = VK_QUEUE_TRANSFER_BIT,
     };
 
-    return flags[family];
+    return flags[family] | VK_QUEUE_SPARSE_BINDING_BIT;
 }
 
 static VkQueueFamilyProperties queue_family_properties(enum sc_queue_family family)

@@ -10,6 +10,7 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/physical_device.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/sparse.h"
 #include "texture/sampler.h"
 
 #define DRIVER_NAME "Scoria"
@@ -48,6 +49,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxMemoryAllocationCount = UINT32_MAX,
     .maxSamplerAllocationCount = SC_MAX_DESCRIPTORS,
     .bufferImageGranularity = 1,
+    .sparseAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
 
     .maxBoundDescriptorSets = SC_MAX_DESCRIPTOR_SETS,
     .maxPerStageDescriptorSamplers = SC_MAX_DESCRIPTORS,

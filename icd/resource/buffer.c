@@ -2,6 +2,7 @@
 
 #include "icd/device/device.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/sparse.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
                                                const VkAllocationCallbacks *allocator,
@@ -15,6 +16,14 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCr
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = info->size;
+    buffer->sparse = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT;
+    if (buffer->sparse) {
+        buffer->address = sc_sparse_reserve(buffer->size);
+        if (!buffer->address) {
+            sc_object_destroy(buffer, allocator);
+            return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+        }
+    }
     *handle = sc_buffer_to_handle(buffer);
     return VK_SUCCESS;
 }
@@ -22,21 +31,28 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCr
 VKAPI_ATTR void VKAPI_CALL sc_DestroyBuffer(VkDevice device, VkBuffer handle,
                                             const VkAllocationCallbacks *allocator)
 {
-    sc_object_destroy(sc_buffer_from_handle(handle), allocator);
+    struct sc_buffer *buffer = sc_buffer_from_handle(handle);
+
+    if (buffer && buffer->sparse)
+        sc_sparse_release(buffer->address, buffer->size);
+    sc_object_destroy(buffer, allocator);
 }
 
 VKAPI_ATTR void VKAPI_CALL
 sc_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBufferMemoryRequirements *info,
                                      VkMemoryRequirements2 *requirements)
 {
-    sc_memory_fill_requirements(requirements, info->pCreateInfo->size);
+    sc_memory_fill_requirements(requirements, info->pCreateInfo->size,
+                                info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
 VKAPI_ATTR void VKAPI_CALL
 sc_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2 *info,
                                 VkMemoryRequirements2 *requirements)
 {
-    sc_memory_fill_requirements(requirements, sc_buffer_from_handle(info->buffer)->size);
+    const struct sc_buffer *buffer = sc_buffer_from_handle(info->buffer);
+
+    sc_memory_fill_requirements(requirements, buffer->size, buffer->sparse);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,

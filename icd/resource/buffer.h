@@ -8,6 +8,7 @@ struct sc_buffer {
     struct sc_object base;
     uint8_t *address; /* Null until memory is bound. */
     uint64_t size;
+    bool sparse; /* Then the address is its own reservation. */
 };
 SC_DEFINE_HANDLE(buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
 

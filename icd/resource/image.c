@@ -2,6 +2,7 @@
 
 #include "icd/device/device.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/sparse.h"
 #include "icd/wsi/swapchain.h"
 
 /* Sets all but the base, so that it also serves queries about an image that does not exist. */
@@ -11,6 +12,16 @@ static void describe_image(struct sc_image *image, const VkImageCreateInfo *info
     image->format = info->format;
     image->disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
                       sc_format_is_multiplanar(image->layout.format);
+    image->sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+}
+
+static bool reserve_addresses(struct sc_image_layout *layout)
+{
+    uint8_t *address = sc_sparse_reserve(layout->size);
+
+    if (address)
+        sc_image_layout_bind(layout, address);
+    return address != NULL;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCreateInfo *info,
@@ -22,7 +33,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     describe_image(image, info);
-    if (image->layout.size > SC_MAX_ALLOCATION_SIZE) {
+    if (image->layout.size > SC_MAX_ALLOCATION_SIZE ||
+        (image->sparse && !reserve_addresses(&image->layout))) {
         sc_object_destroy(image, allocator);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -33,7 +45,11 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
 VKAPI_ATTR void VKAPI_CALL sc_DestroyImage(VkDevice device, VkImage handle,
                                            const VkAllocationCallbacks *allocator)
 {
-    sc_object_destroy(sc_image_from_handle(handle), allocator);
+    struct sc_image *image = sc_image_from_handle(handle);
+
+    if (image && image->sparse)
+        sc_sparse_release(image->layout.planes[0].base, image->layout.size);
+    sc_object_destroy(image, allocator);
 }
 
 static void fill_requirements(const struct sc_image *image, VkImageAspectFlags plane_aspect,
@@ -44,7 +60,7 @@ static void fill_requirements(const struct sc_image *image, VkImageAspectFlags p
                         ? layout->planes[sc_format_plane(layout->format, plane_aspect)].size
                         : layout->size;
 
-    sc_memory_fill_requirements(requirements, size);
+    sc_memory_fill_requirements(requirements, size, image->sparse);
 }
 
 VKAPI_ATTR void VKAPI_CALL
@@ -77,7 +93,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetImageMemoryRequirements(VkDevice device, VkImag
     *requirements = chain.memoryRequirements;
 }
 
-/* No image is sparse. */
+/* No image can be partly resident. */
 VKAPI_ATTR void VKAPI_CALL sc_GetDeviceImageSparseMemoryRequirements(
     VkDevice device, const VkDeviceImageMemoryRequirements *info, uint32_t *count,
     VkSparseImageMemoryRequirements2 *requirements)

@@ -9,5 +9,6 @@ struct sc_image {
     struct sc_image_layout layout;
     VkFormat format;
     bool disjoint;
+    bool sparse; /* Then it is bound to its own reservation. */
 };
 SC_DEFINE_HANDLE(image, VkImage, VK_OBJECT_TYPE_IMAGE)

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "icd/device/device.h"
+#include "icd/resource/sparse.h"
 
 /* Bytes. From here on the kernel's zeroed pages are cheaper than clearing memory from the heap. */
 #define SMALLEST_MAPPING (128 << 10)
@@ -54,10 +55,11 @@ static VkResult allocate_private(struct sc_memory *memory)
     return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-/* Takes the file only if it succeeds. */
-static bool map_file(struct sc_memory *memory, int file)
+/* `file` is -1 for anonymous memory. Takes the file only if it succeeds. */
+static bool map_shared(struct sc_memory *memory, int file)
 {
-    void *mapping = mmap(NULL, mapping_size(memory), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    void *mapping = mmap(NULL, mapping_size(memory), PROT_READ | PROT_WRITE,
+                         MAP_SHARED | (file < 0 ? MAP_ANONYMOUS : 0), file, 0);
 
     if (mapping == MAP_FAILED)
         return false;
@@ -76,7 +78,7 @@ static VkResult allocate_shareable(struct sc_memory *memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (ftruncate(file, (off_t)mapping_size(memory)) != 0 ||
         fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0 ||
-        !map_file(memory, file)) {
+        !map_shared(memory, file)) {
         close(file);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -89,7 +91,7 @@ static VkResult import_file(struct sc_memory *memory, const VkImportMemoryFdInfo
 
     if (import->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
         fstat(import->fd, &status) != 0 || (size_t)status.st_size < mapping_size(memory) ||
-        !map_file(memory, import->fd))
+        !map_shared(memory, import->fd))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     return VK_SUCCESS;
 }
@@ -110,6 +112,8 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
         return import_file(memory, file);
     if (export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT))
         return allocate_shareable(memory);
+    if (info->memoryTypeIndex == SC_MEMORY_TYPE_REMAPPABLE)
+        return map_shared(memory, -1) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
     return allocate_private(memory);
 }
 
@@ -156,13 +160,18 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
     sc_object_destroy(memory, allocator);
 }
 
-void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size)
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse)
 {
     VkMemoryDedicatedRequirements *dedicated =
         SC_FIND(requirements->pNext, VkMemoryDedicatedRequirements);
 
-    requirements->memoryRequirements = (VkMemoryRequirements){
-        .size = size, .alignment = SC_MEMORY_ALIGNMENT, .memoryTypeBits = SC_MEMORY_TYPE_BITS};
+    if (sparse)
+        requirements->memoryRequirements =
+            (VkMemoryRequirements){sc_align_up(size, SC_SPARSE_BLOCK_SIZE), SC_SPARSE_BLOCK_SIZE,
+                                   1u << SC_MEMORY_TYPE_REMAPPABLE};
+    else
+        requirements->memoryRequirements =
+            (VkMemoryRequirements){size, SC_MEMORY_ALIGNMENT, (1u << SC_MEMORY_TYPE_COUNT) - 1};
     if (dedicated)
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
 }
@@ -254,6 +263,6 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryHostPointerPropertiesEXT(
 {
     if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT)
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    properties->memoryTypeBits = SC_MEMORY_TYPE_BITS;
+    properties->memoryTypeBits = 1u << SC_MEMORY_TYPE_PRIVATE;
     return VK_SUCCESS;
 }

@@ -1,9 +1,14 @@
-/* VkDeviceMemory: host memory, always mapped and coherent. There is one memory type. */
+/* VkDeviceMemory: host memory, always mapped and coherent. */
 #pragma once
 
 #include "icd/object.h"
 
-#define SC_MEMORY_TYPE_BITS 1u
+/* The types have the same properties, and any resource that is not sparse can use either. */
+enum sc_memory_type {
+    SC_MEMORY_TYPE_PRIVATE,
+    SC_MEMORY_TYPE_REMAPPABLE, /* Can be mapped twice, as sparse binds do. Has no huge pages. */
+    SC_MEMORY_TYPE_COUNT,
+};
 
 /* Bytes. Every allocation starts on a cache line, which is also a whole vector. */
 #define SC_MEMORY_ALIGNMENT 64
@@ -33,7 +38,7 @@ struct sc_memory {
 SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
 
 /* Answers a query about a resource of `size` bytes. */
-void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size);
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse);
 
 /* Answers the VkBindMemoryStatus of one bind, if its chain has one. Binding never fails. */
 static inline void sc_memory_report_bound(const void *chain)

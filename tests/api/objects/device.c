@@ -44,7 +44,7 @@ TEST(a_feature_that_is_missing_is_refused)
     assert_int_equal(vkCreateDevice(client->physical_device, &info, NULL, &device),
                      VK_ERROR_FEATURE_NOT_PRESENT);
     info.pNext = NULL;
-    info.pEnabledFeatures = &(VkPhysicalDeviceFeatures){.sparseBinding = VK_TRUE};
+    info.pEnabledFeatures = &(VkPhysicalDeviceFeatures){.sparseResidencyImage2D = VK_TRUE};
     assert_int_equal(vkCreateDevice(client->physical_device, &info, NULL, &device),
                      VK_ERROR_FEATURE_NOT_PRESENT);
     client_close(client);
@@ -65,7 +65,7 @@ TEST(image_limits_follow_the_format_and_the_usage)
         {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_SAMPLED_BIT,
          VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT, 15, false},
         {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_SAMPLED_BIT,
-         VK_IMAGE_CREATE_SPARSE_BINDING_BIT},
+         VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT},
         {VK_FORMAT_D32_SFLOAT, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT},
         {VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_STORAGE_BIT},
         {VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_STORAGE_BIT,

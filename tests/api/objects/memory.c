@@ -151,6 +151,57 @@ TEST(a_shader_stays_inside_imported_host_memory)
     munmap(pages, 3 * SHARED_SIZE);
 }
 
+#define BLOCK_SIZE 65536
+
+static void bind_block(struct client *client, VkBuffer buffer, uint32_t block,
+                       VkDeviceMemory memory, uint32_t memory_block)
+{
+    VkSparseMemoryBind bind = {block * BLOCK_SIZE, BLOCK_SIZE, memory, memory_block * BLOCK_SIZE};
+    VkBindSparseInfo batch = {VK_STRUCTURE_TYPE_BIND_SPARSE_INFO, .bufferBindCount = 1,
+                              .pBufferBinds = &(VkSparseBufferMemoryBindInfo){buffer, 1, &bind}};
+
+    CLIENT_CHECK(vkQueueBindSparse(client->queue, 1, &batch, VK_NULL_HANDLE));
+    CLIENT_CHECK(vkQueueWaitIdle(client->queue));
+}
+
+TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
+{
+    enum { BLOCKS = 100, SIZE = BLOCKS * BLOCK_SIZE, LAST_WORD = BLOCK_SIZE / 4 - 1 };
+    struct client *client = open_client();
+    VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, NULL,
+                               VK_BUFFER_CREATE_SPARSE_BINDING_BIT |
+                                   VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+                               SIZE, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
+    struct client_buffer buffer = {0};
+    VkMemoryRequirements needs;
+    uint32_t *words;
+
+    CLIENT_CHECK(vkCreateBuffer(client->device, &info, NULL, &buffer.handle));
+    client_own(client, VK_OBJECT_TYPE_BUFFER, buffer.handle);
+    vkGetBufferMemoryRequirements(client->device, buffer.handle, &needs);
+    assert_int_equal(needs.alignment, BLOCK_SIZE);
+
+    VkMemoryAllocateInfo allocation = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, 2 * BLOCK_SIZE,
+                                       __builtin_ctz(needs.memoryTypeBits)};
+    CLIENT_CHECK(vkAllocateMemory(client->device, &allocation, NULL, &buffer.memory));
+    client_own(client, VK_OBJECT_TYPE_DEVICE_MEMORY, buffer.memory);
+    CLIENT_CHECK(vkMapMemory(client->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, (void **)&words));
+
+    /* The buffer ends with the memory's first block, and begins with its second. */
+    bind_block(client, buffer.handle, BLOCKS - 1, buffer.memory, 0);
+    bind_block(client, buffer.handle, 0, buffer.memory, 1);
+    words[LAST_WORD] = 7;
+    run_far_end(client, buffer);
+    assert_int_equal(words[LAST_WORD + 1], 7);
+    assert_int_equal(words[LAST_WORD], SIZE / 4);
+
+    bind_block(client, buffer.handle, BLOCKS - 1, VK_NULL_HANDLE, 0);
+    words[LAST_WORD] = 8;
+    run_far_end(client, buffer);
+    assert_int_equal(words[LAST_WORD], 8);
+    client_close(client);
+}
+
 /* The other process of the next test. The memory is its standard input. */
 static int run_as_importer(void)
 {
@@ -265,6 +316,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(the_largest_storage_buffer_works_at_its_far_end),
         cmocka_unit_test(memory_starts_as_zeros_and_counts_against_the_budget),
         cmocka_unit_test(a_shader_stays_inside_imported_host_memory),
+        cmocka_unit_test(a_sparse_buffer_sees_the_blocks_that_are_bound_now),
         cmocka_unit_test(exported_memory_is_shared_with_another_process),
         cmocka_unit_test(a_file_that_is_too_short_is_refused_and_stays_the_callers),
         cmocka_unit_test(host_copies_carry_texels_through_the_opaque_layout),
