@@ -36,6 +36,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_SetEvent(VkDevice device, VkEvent handle)
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_ResetEvent(VkDevice device, VkEvent handle)
 {
-    sc_timeline_set((struct sc_point){&sc_event_from_handle(handle)->timeline, 0});
+    sc_timeline_set(sc_hub_of(device),
+                    (struct sc_point){&sc_event_from_handle(handle)->timeline, 0});
     return VK_SUCCESS;
 }

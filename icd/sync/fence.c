@@ -6,27 +6,41 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateFence(VkDevice device, const VkFenceCrea
                                               const VkAllocationCallbacks *allocator,
                                               VkFence *handle)
 {
+    const VkExportFenceCreateInfo *export = SC_FIND(info->pNext, VkExportFenceCreateInfo);
     struct sc_fence *fence = SC_OBJECT_CREATE(fence, sc_device_from_handle(device), allocator, 0);
 
     if (!fence)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    VkResult result = sc_payload_init(&fence->payload, device, export && export->handleTypes,
+                                      info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? 1 : 0);
+    if (result != VK_SUCCESS) {
+        sc_object_destroy(fence, allocator);
+        return result;
+    }
     *handle = sc_fence_to_handle(fence);
-    if (info->flags & VK_FENCE_CREATE_SIGNALED_BIT)
-        sc_timeline_set(sc_fence_point(*handle));
     return VK_SUCCESS;
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_DestroyFence(VkDevice device, VkFence handle,
                                            const VkAllocationCallbacks *allocator)
 {
-    sc_object_destroy(sc_fence_from_handle(handle), allocator);
+    struct sc_fence *fence = sc_fence_from_handle(handle);
+
+    if (fence)
+        sc_payload_finish(&fence->payload);
+    sc_object_destroy(fence, allocator);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_ResetFences(VkDevice device, uint32_t count,
                                               const VkFence *handles)
 {
-    for (uint32_t i = 0; i < count; i++)
-        sc_timeline_set((struct sc_point){sc_fence_point(handles[i]).timeline, 0});
+    for (uint32_t i = 0; i < count; i++) {
+        struct sc_payload *payload = &sc_fence_from_handle(handles[i])->payload;
+
+        sc_payload_restore(payload);
+        sc_timeline_set(sc_hub_of(device), (struct sc_point){payload->timeline, 0});
+    }
     return VK_SUCCESS;
 }
 

@@ -1,16 +1,15 @@
 /* VkFence. */
 #pragma once
 
-#include "icd/object.h"
-#include "queue/timeline.h"
+#include "icd/sync/payload.h"
 
 struct sc_fence {
     struct sc_object base;
-    struct sc_timeline timeline; /* 1 while it is signalled. */
+    struct sc_payload payload; /* 1 while it is signalled. */
 };
 SC_DEFINE_HANDLE(fence, VkFence, VK_OBJECT_TYPE_FENCE)
 
 static inline struct sc_point sc_fence_point(VkFence handle)
 {
-    return (struct sc_point){&sc_fence_from_handle(handle)->timeline, 1};
+    return (struct sc_point){sc_fence_from_handle(handle)->payload.timeline, 1};
 }

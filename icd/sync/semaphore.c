@@ -8,14 +8,20 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSemaphore(VkDevice device,
                                                   VkSemaphore *handle)
 {
     const VkSemaphoreTypeCreateInfo *type = SC_FIND(info->pNext, VkSemaphoreTypeCreateInfo);
+    const VkExportSemaphoreCreateInfo *export = SC_FIND(info->pNext, VkExportSemaphoreCreateInfo);
     struct sc_semaphore *semaphore =
         SC_OBJECT_CREATE(semaphore, sc_device_from_handle(device), allocator, 0);
 
     if (!semaphore)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     semaphore->binary = !type || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY;
-    if (!semaphore->binary)
-        semaphore->timeline.value = type->initialValue;
+
+    VkResult result = sc_payload_init(&semaphore->payload, device, export && export->handleTypes,
+                                      semaphore->binary ? 0 : type->initialValue);
+    if (result != VK_SUCCESS) {
+        sc_object_destroy(semaphore, allocator);
+        return result;
+    }
     *handle = sc_semaphore_to_handle(semaphore);
     return VK_SUCCESS;
 }
@@ -23,26 +29,38 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSemaphore(VkDevice device,
 VKAPI_ATTR void VKAPI_CALL sc_DestroySemaphore(VkDevice device, VkSemaphore handle,
                                                const VkAllocationCallbacks *allocator)
 {
-    sc_object_destroy(sc_semaphore_from_handle(handle), allocator);
+    struct sc_semaphore *semaphore = sc_semaphore_from_handle(handle);
+
+    if (semaphore)
+        sc_payload_finish(&semaphore->payload);
+    sc_object_destroy(semaphore, allocator);
 }
 
 static struct sc_point point_of(VkSemaphore handle, uint64_t value)
 {
-    return (struct sc_point){&sc_semaphore_from_handle(handle)->timeline, value};
+    return (struct sc_point){sc_semaphore_from_handle(handle)->payload.timeline, value};
 }
 
 struct sc_point sc_semaphore_submit_wait(VkSemaphore handle, uint64_t value)
 {
     struct sc_semaphore *semaphore = sc_semaphore_from_handle(handle);
+    struct sc_point point = point_of(handle, value);
 
-    return point_of(handle, semaphore->binary ? semaphore->signals_submitted : value);
+    if (semaphore->binary) {
+        point.value = atomic_load(&point.timeline->signals_submitted);
+        atomic_store_explicit(&point.timeline->waits_submitted, point.value, memory_order_relaxed);
+        sc_payload_restore(&semaphore->payload);
+    }
+    return point;
 }
 
 struct sc_point sc_semaphore_submit_signal(VkSemaphore handle, uint64_t value)
 {
-    struct sc_semaphore *semaphore = sc_semaphore_from_handle(handle);
+    struct sc_point point = point_of(handle, value);
 
-    return point_of(handle, semaphore->binary ? ++semaphore->signals_submitted : value);
+    if (sc_semaphore_from_handle(handle)->binary)
+        point.value = ++point.timeline->signals_submitted;
+    return point;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetSemaphoreCounterValue(VkDevice device, VkSemaphore handle,

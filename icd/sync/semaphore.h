@@ -4,14 +4,12 @@
  */
 #pragma once
 
-#include "icd/object.h"
-#include "queue/timeline.h"
+#include "icd/sync/payload.h"
 
 struct sc_semaphore {
     struct sc_object base;
     bool binary;
-    struct sc_timeline timeline;
-    _Atomic uint64_t signals_submitted;
+    struct sc_payload payload;
 };
 SC_DEFINE_HANDLE(semaphore, VkSemaphore, VK_OBJECT_TYPE_SEMAPHORE)
 

@@ -199,8 +199,8 @@ VkResult sc_queue_call(VkQueue handle, const struct sc_queue_call *call)
 void sc_signal_from_host(struct sc_device *device, VkSemaphore semaphore, VkFence fence)
 {
     if (semaphore)
-        sc_timeline_set(sc_semaphore_submit_signal(semaphore, 0));
+        sc_timeline_set(&device->queues->hub, sc_semaphore_submit_signal(semaphore, 0));
     if (fence)
-        sc_timeline_set(sc_fence_point(fence));
+        sc_timeline_set(&device->queues->hub, sc_fence_point(fence));
     sc_hub_notify(&device->queues->hub);
 }

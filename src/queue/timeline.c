@@ -1,5 +1,10 @@
 #include "queue/timeline.h"
 
+#include <limits.h>
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
 /* A waiting thread. It lives on that thread's stack, and is on the hub's list while it sleeps. */
 struct sc_sleeper {
     struct sc_hub *hub;
@@ -138,13 +143,41 @@ bool sc_point_reached(const void *point)
     return atomic_load(&goal->timeline->value) >= goal->value;
 }
 
-void sc_timeline_set(struct sc_point point)
+void sc_shared_timeline_sleep(struct sc_timeline *timeline, uint32_t changes)
 {
-    atomic_store_explicit(&point.timeline->value, point.value, memory_order_release);
+    syscall(SYS_futex, &timeline->changes, FUTEX_WAIT, changes, NULL, NULL, 0);
+}
+
+static void wake_relays(struct sc_timeline *timeline)
+{
+    atomic_fetch_add(&timeline->changes, 1);
+    syscall(SYS_futex, &timeline->changes, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+}
+
+void sc_shared_timeline_wake(struct sc_hub *hub, struct sc_timeline *timeline)
+{
+    pthread_mutex_lock(&hub->mutex);
+    wake_relays(timeline);
+    pthread_mutex_unlock(&hub->mutex);
+}
+
+void sc_timeline_set(struct sc_hub *hub, struct sc_point point)
+{
+    if (SC_LIKELY(!point.timeline->shared)) {
+        atomic_store_explicit(&point.timeline->value, point.value, memory_order_release);
+        return;
+    }
+
+    /* The mutex keeps a thread that sees the value from unmapping it before the relays are woken.
+     */
+    pthread_mutex_lock(&hub->mutex);
+    atomic_store(&point.timeline->value, point.value);
+    wake_relays(point.timeline);
+    pthread_mutex_unlock(&hub->mutex);
 }
 
 void sc_signal(struct sc_hub *hub, struct sc_point point)
 {
-    sc_timeline_set(point);
+    sc_timeline_set(hub, point);
     sc_hub_notify(hub);
 }

@@ -15,6 +15,12 @@
 
 struct sc_timeline {
     _Atomic uint64_t value;
+
+    /* For a binary semaphore, whose operations are numbered as they are submitted. */
+    _Atomic uint64_t signals_submitted, waits_submitted;
+
+    bool shared;              /* Other hubs have it too: see shared_timeline.h. */
+    _Atomic uint32_t changes; /* What their relays sleep on. */
 };
 
 /* Reached when the timeline is at the value, or past it. */
@@ -60,5 +66,11 @@ bool sc_device_wait(struct sc_hub *hub, sc_condition *condition, const void *con
 bool sc_point_reached(const void *point);
 
 /* Moves the timeline to the point. sc_signal also notifies the hub. */
-void sc_timeline_set(struct sc_point point);
+void sc_timeline_set(struct sc_hub *hub, struct sc_point point);
 void sc_signal(struct sc_hub *hub, struct sc_point point);
+
+/* Sleeps while `changes` is current. May return early. */
+void sc_shared_timeline_sleep(struct sc_timeline *timeline, uint32_t changes);
+
+/* Wakes its sleepers in all processes. Afterwards no earlier signal of this hub touches it. */
+void sc_shared_timeline_wake(struct sc_hub *hub, struct sc_timeline *timeline);

@@ -46,7 +46,7 @@ static void run_steps(struct sc_hub *hub, struct sc_executor *executor,
             step++;
             break;
         case SC_STEP_SIGNAL:
-            sc_timeline_set(step->point);
+            sc_timeline_set(hub, step->point);
             if (++step < end && step->kind != SC_STEP_SIGNAL)
                 sc_hub_notify(hub);
             break;
@@ -118,7 +118,7 @@ void sc_worker_finish(struct sc_worker *worker)
 static bool start(struct sc_worker *worker)
 {
     worker->executor = sc_executor_create(worker->hub, worker->pool);
-    if (worker->executor && sc_thread_start(&worker->thread, "scoria queue", work, worker))
+    if (worker->executor && sc_thread_start(&worker->thread, "scoria-queue", work, worker))
         return true;
     sc_executor_destroy(worker->executor);
     worker->executor = NULL;
