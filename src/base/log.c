@@ -3,17 +3,16 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/settings.h"
+
 /* Bytes. Longer messages are cut. */
 #define MESSAGE_SIZE 2048
 
-void sc_log(const char *format, ...)
+static void log_line(FILE *copy, const char *format, va_list arguments)
 {
     char message[MESSAGE_SIZE];
-    va_list arguments;
 
-    va_start(arguments, format);
     vsnprintf(message, sizeof(message), format, arguments);
-    va_end(arguments);
 
     /* Messages quote names that applications and shaders chose. */
     for (char *letter = message; *letter; letter++) {
@@ -21,4 +20,28 @@ void sc_log(const char *format, ...)
             *letter = '?';
     }
     fprintf(stderr, "scoria: %s\n", message);
+    if (copy)
+        fprintf(copy, "%s\n", message);
+}
+
+void sc_log(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    log_line(NULL, format, arguments);
+    va_end(arguments);
+}
+
+void sc_log_misuse(const char *format, ...)
+{
+    const char *path = sc_settings()->check_log;
+    FILE *copy = path[0] ? fopen(path, "ae") : NULL;
+    va_list arguments;
+
+    va_start(arguments, format);
+    log_line(copy, format, arguments);
+    va_end(arguments);
+    if (path[0] && (!copy || fclose(copy) != 0))
+        sc_log("cannot write %s: %m", path);
 }

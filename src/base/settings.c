@@ -112,6 +112,11 @@ static bool parse_trace(struct sc_settings *settings, const char *value)
     return parse_path(settings->trace_file, value);
 }
 
+static bool parse_check_log(struct sc_settings *settings, const char *value)
+{
+    return parse_path(settings->check_log, value);
+}
+
 static const struct variable {
     const char *name;
     bool (*parse)(struct sc_settings *settings, const char *value);
@@ -124,17 +129,19 @@ static const struct variable {
     {"SCORIA_DUMP", parse_dump, "a folder, or off"},
     {"SCORIA_TRACE", parse_trace, "a file, or off"},
     {"SCORIA_CHECK", parse_check, SWITCH_FORMS},
+    {"SCORIA_CHECK_LOG", parse_check_log, "a file, or off"},
     {"SCORIA_TIMEOUT", parse_timeout, "seconds, such as 30 or 0.5, or off"},
     {"SCORIA_PERF_MAP", parse_perf_map, SWITCH_FORMS},
 };
 
-static void read_variable(struct sc_settings *settings, const struct variable *variable)
+/* False if the value could not be read. */
+static bool read_variable(struct sc_settings *settings, const struct variable *variable)
 {
     const char *text = secure_getenv(variable->name);
     char value[PATH_MAX];
 
     if (!text)
-        return;
+        return true;
     while (isspace((unsigned char)*text))
         text++;
 
@@ -142,12 +149,13 @@ static void read_variable(struct sc_settings *settings, const struct variable *v
     while (length && isspace((unsigned char)text[length - 1]))
         length--;
     if (!length)
-        return;
+        return true;
 
     snprintf(value, sizeof(value), "%.*s", (int)length, text);
-    if (length >= sizeof(value) || !variable->parse(settings, value))
-        sc_log("%s=%.200s is not understood: give %s. Using the default.", variable->name, value,
-               variable->accepted);
+    if (length < sizeof(value) && variable->parse(settings, value))
+        return true;
+    sc_log("%s=%.200s is not understood: give %s", variable->name, value, variable->accepted);
+    return false;
 }
 
 /* The XDG specification has relative paths ignored. */
@@ -164,13 +172,16 @@ static void default_cache_folder(char folder[PATH_MAX])
         folder[0] = '\0';
 }
 
-void sc_settings_read(struct sc_settings *settings)
+bool sc_settings_read(struct sc_settings *settings)
 {
+    bool understood = true;
+
     *settings = (struct sc_settings){.cpu_count = sc_cpu_count(), .isa = sc_cpu_isa()};
     settings->thread_count = SC_MIN(settings->cpu_count, SC_MAX_THREADS);
     default_cache_folder(settings->cache_folder);
     for (size_t i = 0; i < SC_COUNT(variables); i++)
-        read_variable(settings, &variables[i]);
+        understood &= read_variable(settings, &variables[i]);
+    return understood;
 }
 
 static struct sc_settings process_settings;

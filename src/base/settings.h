@@ -21,10 +21,11 @@ struct sc_settings {
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];
     char trace_file[PATH_MAX];
+    char check_log[PATH_MAX];
 };
 
 /* The settings of this process. Any thread may call. */
 const struct sc_settings *sc_settings(void);
 
-/* Reads the environment afresh. A value that can't be read is logged and leaves the default. */
-void sc_settings_read(struct sc_settings *settings);
+/* Reads the environment afresh. A value that can't be read is logged, leaves the default and makes the result false. */
+bool sc_settings_read(struct sc_settings *settings);
