@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 
-list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/cmake")
+list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/src/cmake")
 include(PreferClang)
 project(Scoria VERSION 0.1.0 LANGUAGES C CXX)
 
@@ -10,6 +10,7 @@ set(SCORIA_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize
 set(SCORIA_HEADERS "" CACHE PATH
     "A prefix with Vulkan and SPIR-V headers of 1.4.309 or later, if the system's are older")
 
+include(GNUInstallDirs)
 include(CompilerOptions)
 include(Dependencies)
 include(Parts)
@@ -22,10 +23,10 @@ target_link_libraries(scoria_contracts INTERFACE khronos_headers)
 foreach(part IN ITEMS
         src/base src/format src/texture src/transfer src/compute src/raster src/geometry
         src/command src/queue shader_jit icd src/tools)
-    if(EXISTS "${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt")
-        add_subdirectory(${part})
-    endif()
+    add_subdirectory(${part})
 endforeach()
+
+include(Packages)
 
 if(SCORIA_TESTS)
     enable_testing()

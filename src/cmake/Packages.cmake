@@ -1,0 +1,17 @@
+# `./run package`: a .deb, and a tarball that works wherever it is unpacked.
+install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/scoria" RENAME copyright)
+
+set(CPACK_GENERATOR DEB TGZ)
+set(CPACK_PACKAGE_NAME scoria)
+set(CPACK_PACKAGE_FILE_NAME "scoria-${PROJECT_VERSION}-x86_64")
+set(CPACK_PACKAGE_CONTACT "The Scoria maintainers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Vulkan driver that runs on the CPU")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "For headless rendering, CI and machines with no GPU.")
+set(CPACK_DEBIAN_PACKAGE_SECTION libs)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_PROVIDES vulkan-icd)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libpng16-16t64 | libpng16-16")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libxcb-shm0, libx11-xcb1, libwayland-client0")
+include(CPack)

@@ -1,0 +1,96 @@
+# Sourced by ./run and .ci/run: brings in what they need on Debian 12 and 13.
+# shellcheck shell=bash
+
+# Packages of other Debian releases are unpacked here, and change nothing on the system.
+DEBIAN=$ROOT/build/debian
+
+die() {
+    echo "$*" >&2
+    exit 1
+}
+
+release() {
+    # shellcheck disable=SC1091
+    (. /etc/os-release && echo "${VERSION_CODENAME:-}")
+}
+
+on_debian() {
+    [[ $(release) == @(bookworm|trixie) ]]
+}
+
+# need PACKAGE...: installs those that are missing, saying so first.
+need() {
+    on_debian || return 0
+    local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+    local installed
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n')
+    for package; do
+        [[ $'\n'$installed$'\n' == *$'\n'"installed $package"$'\n'* ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+
+    echo "Installing with apt-get: ${missing[*]}"
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || die "There is no sudo: install those as root, then try again."
+        apt=(sudo "${apt[@]}")
+    fi
+    "${apt[@]}" update || echo "Some package lists could not be updated; going on."
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# The Debian mirror that this machine is set up to use.
+mirror() {
+    apt-get update --print-uris |
+        sed -n "s|^'\(.*debian[^/]*\)/dists/$(release)/InRelease'.*|\1|p" | sed -n 1p | grep . ||
+        die "apt has no Debian mirror for $(release)."
+}
+
+# unpack NAME SUITE PACKAGE...: unpacks packages of another suite under $DEBIAN/NAME, once.
+unpack() {
+    local name=$1 suite=$2 work=$DEBIAN/$1.partial archive
+    shift 2
+    [[ ! -d $DEBIAN/$name ]] || return 0
+
+    echo "Unpacking from Debian $suite into build/debian/$name: $*"
+    rm -rf "$work"
+    mkdir -p "$work/lists/partial" "$work/cache" "$work/root"
+    archive=$(mirror)
+    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $archive $suite main" \
+        >"$work/sources.list"
+    local apt=(apt-get -qq -o "Dir::Etc::SourceList=$work/sources.list"
+        -o Dir::Etc::SourceParts=/dev/null -o "Dir::State::Lists=$work/lists"
+        -o "Dir::Cache=$work/cache" -o Dir::State::Status=/dev/null
+        -o Acquire::Languages=none -o APT::Sandbox::User=root)
+    "${apt[@]}" update
+    (cd "$work" && "${apt[@]}" download "$@")
+    for archive in "$work"/*.deb; do
+        dpkg-deb -x "$archive" "$work/root"
+    done
+    mv "$work/root" "$DEBIAN/$name"
+    rm -rf "$work"
+}
+
+need_to_build() {
+    need cmake ninja-build pkgconf python3 clang-19 lld-19 llvm-19-dev libstdc++-12-dev zlib1g-dev \
+        libzstd-dev libvulkan-dev spirv-tools glslang-tools libpng-dev libxxhash-dev libcmocka-dev \
+        libxcb1-dev libxcb-shm0-dev libx11-xcb-dev libwayland-dev libclang-rt-19-dev
+    if [[ $(release) == bookworm ]]; then
+        unpack headers trixie libvulkan-dev spirv-headers
+    else
+        need spirv-headers
+    fi
+}
+
+# Mesa 25, as $DEBIAN/mesa: lavapipe is the reference, and zink is a client.
+need_mesa() {
+    on_debian || return 0
+    local suite=trixie llvm=libllvm19
+    if [[ $(release) == bookworm ]]; then
+        suite=bookworm-backports llvm=libllvm15
+    fi
+    need $llvm libdrm-amdgpu1 libdrm-intel1 libdrm-radeon1 libsensors5 libxcb-dri3-0 libxcb-glx0 \
+        libxcb-present0 libxcb-randr0 libxcb-sync1 libxcb-xfixes0 libxshmfence1 libxxf86vm1 \
+        libwayland-server0
+    unpack mesa $suite mesa-vulkan-drivers mesa-libgallium libgl1-mesa-dri libglx-mesa0 \
+        libegl-mesa0 libgbm1 libdrm2 libdrm-amdgpu1
+}
