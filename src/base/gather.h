@@ -57,7 +57,7 @@ SC_INLINE void sc_gather_two(const void *base, sc_i32x16 offsets, sc_u32x16 *fir
     sc_deinterleave((sc_u32x16)found[0].integers, (sc_u32x16)found[1].integers, first, second);
 }
 
-/* Lanes of `table`. Each index is below 16. */
+/* Lanes of `table`. Reads the low four bits of each index. */
 SC_INLINE sc_u32x16 sc_permute(sc_u32x16 table, sc_u32x16 index)
 {
 #if defined(__AVX512F__)
@@ -75,16 +75,13 @@ SC_INLINE sc_u32x16 sc_permute(sc_u32x16 table, sc_u32x16 index)
     }
     return (sc_u32x16)parts.integers;
 #else
-    return sc_gather(&table, (sc_i32x16)index * 4);
+    return sc_gather(&table, (sc_i32x16)(index & 15) * 4);
 #endif
 }
 
-/* Entries of a table of 64 words that lies in four pieces. Reads the low six bits of each index. */
-SC_INLINE sc_u32x16 sc_look_up_64(const uint8_t *const pieces[4], sc_u32x16 index)
+/* Lanes of four rows. Reads the low six bits of each index. */
+SC_INLINE sc_u32x16 sc_look_up_64(const sc_u32x16 table[4], sc_u32x16 index)
 {
-    sc_u32x16 table[4] = {sc_load(pieces[0]), sc_load(pieces[1]), sc_load(pieces[2]),
-                          sc_load(pieces[3])};
-
 #ifdef __AVX512F__
     __m512i low = _mm512_permutex2var_epi32((__m512i)table[0], (__m512i)index, (__m512i)table[1]);
     __m512i high = _mm512_permutex2var_epi32((__m512i)table[2], (__m512i)index, (__m512i)table[3]);

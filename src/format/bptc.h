@@ -35,7 +35,7 @@ SC_INLINE sc_u32x16 sc_bptc_words(const void *block)
 /* Each lane's own field of the block, of at most 16 bits. */
 SC_INLINE sc_u32x16 sc_bptc_fields(sc_u32x16 words, sc_u32x16 start, sc_u32x16 count)
 {
-    return sc_permute(words, start >> 4 & 15) >> (start & 15) & (((sc_u32x16)1 << count) - 1);
+    return sc_permute(words, start >> 4) >> (start & 15) & (((sc_u32x16)1 << count) - 1);
 }
 
 /* Each texel's share of its second end, from 0 to 64. */

@@ -29,13 +29,6 @@ struct sc_block_cache {
 /* The calling thread's. */
 struct sc_block_cache *sc_block_cache(void);
 
-SC_INLINE bool sc_has_small_blocks(const struct sc_view *view)
-{
-    return view->format->block_width * view->format->block_height *
-               view->texel_format->block_bytes ==
-           SC_CACHE_LINE;
-}
-
 /* Blocks of one level whose columns or rows differ by an odd number never share a small slot. */
 SC_INLINE sc_u32x16 sc_block_slot(const struct sc_view *view, sc_i32x16 column, sc_i32x16 row,
                                   sc_i32x16 level)

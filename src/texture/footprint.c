@@ -1,24 +1,36 @@
 #include "texture/footprint.h"
 
-void sc_load_compressed_footprint(const struct sc_view *view, const struct sc_footprint *footprint,
-                                  int taps, sc_lane_mask active, union sc_row words[4][2])
+#include "texture/cube.h"
+
+static struct sc_axis find_axis(const struct sc_view *view, const struct sc_sampler *sampler,
+                                const struct sc_edge_request *edge, int index)
 {
-    sc_u16x32 blocks;
+    sc_i32x16 size = sc_at_level(view, view->tables.sizes[index], edge->level);
 
-    if (sc_has_small_blocks(view) && sc_find_windows(footprint, active, &blocks)) {
-        sc_load_windows(view, footprint, blocks, sc_block_cache(), words);
-        return;
-    }
-    for (int tap = 0; tap < taps; tap++) {
-        struct sc_texel_position position = {
-            .x = sc_pair_low(footprint->texels[tap & 1] & footprint->mask),
-            .y = sc_pair_high(footprint->texels[tap >> 1] & footprint->mask),
-            .slice = footprint->layer,
-            .level = footprint->level,
-        };
-        union sc_row loaded[4];
+    if (view->cube)
+        return sc_seamless_axis(edge->first[index], size, -(edge->taps > 1));
+    return sc_wrap_axis(sampler->address_modes[index], edge->first[index], size);
+}
 
-        sc_load_texels(view, &position, loaded);
-        memcpy(words[tap], loaded, sizeof(words[tap]));
+void sc_load_edge_taps(const struct sc_view *view, const struct sc_sampler *sampler,
+                       const struct sc_edge_request *edge, struct sc_tap_words *loaded)
+{
+    struct sc_axis across = find_axis(view, sampler, edge, 0),
+                   down = find_axis(view, sampler, edge, 1);
+    sc_i32x16 any_special = 0;
+
+    for (int tap = 0; tap < edge->taps; tap++) {
+        struct sc_texel_position position = {across.texels[tap & 1], down.texels[tap >> 1],
+                                             edge->face, edge->level};
+        sc_i32x16 past_column = across.outside[tap & 1], past_row = down.outside[tap >> 1];
+
+        loaded->special[tap] = view->cube ? past_column & past_row : past_column | past_row;
+        any_special |= loaded->special[tap];
+        if (view->cube && sc_mask_of(past_column | past_row))
+            sc_cross_cube_edges(sc_at_level(view, view->tables.sizes[0], edge->level),
+                                &position.slice, &position.x, &position.y);
+        position.slice += edge->first_slice;
+        sc_load_texels(view, &position, loaded->words[tap]);
     }
+    loaded->any_special = sc_mask_of(any_special);
 }

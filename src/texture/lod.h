@@ -42,7 +42,7 @@ SC_INLINE sc_f32x16 sc_squared_scale(const struct sc_view *view, const sc_f32x16
     sc_f32x16 sum = 0.0f;
 
     for (int i = 0; i < count; i++) {
-        sc_f32x16 texels = gradient[i] * (float)view->header.size[i];
+        sc_f32x16 texels = gradient[i] * view->float_size[i];
 
         sum = i ? sum + texels * texels : texels * texels;
     }
@@ -64,6 +64,20 @@ SC_INLINE sc_f32x16 sc_lod_of_gradients(const struct sc_view *view,
 {
     return sc_lod_of_squared_scale(sc_max(sc_squared_scale(view, gradients->x, count),
                                           sc_squared_scale(view, gradients->y, count)));
+}
+
+/* What sc_lod_of_gradients gives for those of quads, in half the steps. */
+SC_INLINE sc_f32x16 sc_lod_of_quads(const struct sc_view *view, const sc_f32x16 coordinates[3],
+                                    int count)
+{
+    sc_f32x16 from_corner[3];
+
+    for (int i = 0; i < count; i++)
+        from_corner[i] = coordinates[i] - SC_QUAD_SHUFFLE(coordinates[i], 0, 0, 0, 0);
+
+    sc_f32x16 squared = sc_squared_scale(view, from_corner, count);
+    return sc_lod_of_squared_scale(
+        sc_max(SC_QUAD_SHUFFLE(squared, 1, 1, 1, 1), SC_QUAD_SHUFFLE(squared, 2, 2, 2, 2)));
 }
 
 SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler,
@@ -88,8 +102,7 @@ SC_INLINE struct sc_level_choice sc_choose_levels(const struct sc_view *view,
                                                   const struct sc_sampler *sampler, sc_f32x16 lod)
 {
     const int32_t one = 1 << SC_MIPMAP_BITS;
-    sc_i32x16 fixed = sc_round_to_int(
-        sc_clamp(lod, view->min_lod, (float)(view->header.levels - 1)) * (float)one);
+    sc_i32x16 fixed = sc_round_to_int(sc_clamp(lod, view->min_lod, view->max_lod) * (float)one);
 
     if (sampler->mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST)
         return (struct sc_level_choice){.level = (fixed + (one / 2 - 1)) >> SC_MIPMAP_BITS};

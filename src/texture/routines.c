@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* The packed coordinates of the 2D routines have room for texels of this size. */
-#define MAX_2D_TEXEL_BYTES 8
-
 sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
                                         const struct sc_sampler *sampler)
 {
@@ -61,14 +58,17 @@ static void choose_sampling(struct sc_view *view)
     view->header.sample = sample_with_any_sampler;
     for (int kind = 0; kind < SC_SAMPLER_KIND_COUNT; kind++)
         routines[kind] = SC_ISA_PICK(sc_sample_general);
-    if (view->dimensions != 2 || view->cube || !view->compact || view->converted ||
-        format->block_bytes > MAX_2D_TEXEL_BYTES)
+    if (view->dimensions != 2 || !view->compact || view->converted)
         return;
 
     routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = plain_routine(format);
-    if (format->numeric == SC_UNORM && has_byte_channels(format))
-        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_unorm);
-    if (format->numeric == SC_SRGB)
+    if (!has_byte_channels(format))
+        return;
+    if (format->numeric == SC_UNORM && format->block_bytes == 1)
+        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_r8);
+    if (format->numeric == SC_UNORM && format->block_bytes == 4)
+        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_rgba8);
+    if (format->numeric == SC_SRGB && format->block_bytes == 4)
         routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_srgb);
 }
 

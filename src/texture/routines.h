@@ -13,7 +13,7 @@ sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
 /* Averages several samples of the routine for the sampler's kind. For 2D views of floats. */
 sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
 
-/* Compact 2D views and 2D arrays, with texels of at most 8 bytes and a plain sampler. */
+/* Compact 2D and cube views, and arrays of them, with a plain sampler. */
 sc_sample_function sc_sample_2d SC_PER_ISA(sc_sample_2d);
 sc_sample_function sc_sample_2d_rgba8 SC_PER_ISA(sc_sample_2d_rgba8);
 sc_sample_function sc_sample_2d_rgba16f SC_PER_ISA(sc_sample_2d_rgba16f);
@@ -22,7 +22,8 @@ sc_sample_function sc_sample_2d_r24 SC_PER_ISA(sc_sample_2d_r24);
 sc_sample_function sc_sample_2d_r32 SC_PER_ISA(sc_sample_2d_r32);
 
 /* The same views with 8-bit channels and a bilinear sampler, in fixed point. */
-sc_sample_function sc_sample_fixed_unorm SC_PER_ISA(sc_sample_fixed_unorm);
+sc_sample_function sc_sample_fixed_r8 SC_PER_ISA(sc_sample_fixed_r8);
+sc_sample_function sc_sample_fixed_rgba8 SC_PER_ISA(sc_sample_fixed_rgba8);
 sc_sample_function sc_sample_fixed_srgb SC_PER_ISA(sc_sample_fixed_srgb);
 
 sc_access_function sc_image_read SC_PER_ISA(sc_image_read);

@@ -7,21 +7,27 @@
 
 #define FIXED_ONE (255 * SC_WEIGHT_ONE)
 
+/* What an instance is built for. */
+struct variant {
+    uint32_t bytes; /* Of a texel. */
+    bool srgb;
+};
+
 /* Bytes 0 and 2 of a texel, and bytes 1 and 3. */
 struct color {
     sc_u16x32 even, odd;
 };
 
-/* Both halves of each lane get its weight. */
-SC_INLINE sc_u16x32 in_both_halves(sc_i32x16 weight)
+/* Both halves of each lane get its low byte. */
+SC_INLINE sc_u16x32 weight_pair(sc_i32x16 fixed)
 {
-    return (sc_u16x32)(weight | weight << 16);
+    return sc_pair((sc_u32x16)fixed, (sc_u32x16)fixed) & 0xff;
 }
 
-/* From bytes to fixed point, exactly. The product may wrap, and the sum wraps back. */
+/* From bytes to fixed point, exactly. */
 SC_INLINE sc_u16x32 blend_bytes(sc_u16x32 a, sc_u16x32 b, sc_u16x32 weight)
 {
-    return (a << 8) + (b - a) * weight;
+    return a * (SC_WEIGHT_ONE - weight) + b * weight;
 }
 
 SC_INLINE sc_u16x32 blend(sc_u16x32 a, sc_u16x32 b, sc_u16x32 weight)
@@ -53,27 +59,42 @@ SC_INLINE struct color blend_srgb_row(sc_u16x32 left, sc_u16x32 right, sc_u16x32
                         weight);
 }
 
-SC_INLINE struct color filter_level(const struct sc_view *view, const struct sc_sampler *sampler,
-                                    const struct sc_texel_request *request,
-                                    const struct sc_planar_request *plan, sc_i32x16 level,
-                                    bool srgb)
+/* As sc_average_corners, on the bytes themselves. */
+SC_INLINE void average_corners(struct sc_tap_words *taps)
 {
-    struct sc_footprint footprint = sc_find_footprint(view, sampler, request, plan, level, true);
-    sc_u16x32 across = in_both_halves(sc_pair_low(footprint.weights));
-    uint32_t bytes = view->texel_format->block_bytes;
-    union sc_row words[4][2];
+    const uint16_t third = sc_divide_up(1 << 16, 3);
+    sc_u16x32 even = 1, odd = 1;
+
+    for (int tap = 0; tap < 4; tap++) {
+        sc_u16x32 bytes = (sc_u16x32)(taps->words[tap][0].i & ~taps->special[tap]);
+
+        even += bytes & 0xff;
+        odd += bytes >> 8;
+    }
+
+    sc_u32x16 average =
+        (sc_u32x16)(sc_multiply_high(even, third) | sc_multiply_high(odd, third) << 8);
+
+    for (int tap = 0; tap < 4; tap++)
+        taps->words[tap][0].u = taps->special[tap] ? average : taps->words[tap][0].u;
+}
+
+SC_INLINE struct color filter(const struct sc_footprint *footprint, struct sc_tap_words *taps,
+                              struct variant variant)
+{
+    sc_u16x32 across = weight_pair(footprint->fixed[0]);
     struct color rows[2];
 
-    if (bytes == 4)
-        sc_load_footprint(view, &footprint, 4, 4, request->mask, words);
-    else
-        sc_gather_footprint(view, &footprint, bytes % 4, 4, words);
+    if (taps->any_special)
+        average_corners(taps);
     for (int i = 0; i < 2; i++) {
-        sc_u16x32 left = (sc_u16x32)words[2 * i][0].u, right = (sc_u16x32)words[2 * i + 1][0].u;
+        sc_u16x32 left = (sc_u16x32)taps->words[2 * i][0].u,
+                  right = (sc_u16x32)taps->words[2 * i + 1][0].u;
 
-        rows[i] = srgb ? blend_srgb_row(left, right, across) : blend_unorm_row(left, right, across);
+        rows[i] = variant.srgb ? blend_srgb_row(left, right, across)
+                               : blend_unorm_row(left, right, across);
     }
-    return blend_colors(rows[0], rows[1], in_both_halves(sc_pair_high(footprint.weights)));
+    return blend_colors(rows[0], rows[1], weight_pair(footprint->fixed[1]));
 }
 
 SC_INLINE void deliver(const struct sc_view *view, struct color color,
@@ -89,35 +110,76 @@ SC_INLINE void deliver(const struct sc_view *view, struct color color,
         sc_swizzle(view->byte_swizzle, false, request->texel, request->texel);
 }
 
-SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request, bool srgb)
+SC_INLINE struct color filter_level(const struct sc_planar_request *plan,
+                                    const struct sc_footprint *footprint, struct variant variant)
 {
-    if (SC_UNLIKELY(request->flags & SC_SAMPLE_GATHER ||
-                    sc_needs_general(view, sampler, request))) {
-        view->routines[SC_SAMPLER_PLAIN](view, sampler, request);
+    struct sc_tap_words taps;
+
+    sc_load_chosen_way(plan, footprint, variant.bytes, 4, &taps);
+    return filter(footprint, &taps, variant);
+}
+
+SC_INLINE void sample_levels(const struct sc_view *view, const struct sc_sampler *sampler,
+                             struct sc_texel_request *request, struct variant variant)
+{
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, true);
+    struct sc_footprint first = sc_find_footprint(&plan, plan.levels.level, true, true);
+
+    sc_choose_way(&plan, &first, variant.bytes, 4);
+    if (!sc_needs_next_level(plan.levels, request)) {
+        deliver(view, filter_level(&plan, &first, variant), request);
         return;
     }
 
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request);
-    struct color color = filter_level(view, sampler, request, &plan, plan.levels.level, srgb);
+    /* Finding a footprint is one long chain of steps. Two chains side by side take no longer. */
+    struct sc_footprint second =
+        sc_find_footprint(&plan, sc_next_level(view, plan.levels), true, true);
 
-    if (sc_needs_next_level(plan.levels, request)) {
-        struct color next =
-            filter_level(view, sampler, request, &plan, sc_next_level(view, plan.levels), srgb);
+    sc_choose_way(&plan, &second, variant.bytes, 4);
 
-        color = blend_colors(color, next, in_both_halves(plan.levels.weight));
-    }
-    deliver(view, color, request);
+    struct color finer = filter_level(&plan, &first, variant);
+    deliver(
+        view,
+        blend_colors(finer, filter_level(&plan, &second, variant), weight_pair(plan.levels.weight)),
+        request);
 }
 
-void sc_sample_fixed_unorm(const struct sc_view *view, const struct sc_sampler *sampler,
+SC_INLINE void sample_only_level(const struct sc_view *view, const struct sc_sampler *sampler,
+                                 struct sc_texel_request *request, struct variant variant)
+{
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, false);
+    struct sc_footprint footprint = sc_find_footprint(&plan, 0, false, true);
+    struct sc_tap_words taps;
+
+    sc_load_taps(&plan, &footprint, false, variant.bytes, 4, &taps);
+    deliver(view, filter(&footprint, &taps, variant), request);
+}
+
+SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampler,
+                      struct sc_texel_request *request, struct variant variant)
+{
+    if (SC_UNLIKELY(request->flags & (SC_SAMPLE_GATHER | SC_SAMPLE_QUERY_LOD)))
+        view->routines[SC_SAMPLER_PLAIN](view, sampler, request);
+    else if (view->header.levels > 1)
+        sample_levels(view, sampler, request, variant);
+    else
+        sample_only_level(view, sampler, request, variant);
+}
+
+void sc_sample_fixed_r8(const struct sc_view *view, const struct sc_sampler *sampler,
+                        struct sc_texel_request *request)
+{
+    sample(view, sampler, request, (struct variant){.bytes = 1});
+}
+
+void sc_sample_fixed_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
                            struct sc_texel_request *request)
 {
-    sample(view, sampler, request, false);
+    sample(view, sampler, request, (struct variant){.bytes = 4});
 }
 
 void sc_sample_fixed_srgb(const struct sc_view *view, const struct sc_sampler *sampler,
                           struct sc_texel_request *request)
 {
-    sample(view, sampler, request, true);
+    sample(view, sampler, request, (struct variant){.bytes = 4, .srgb = true});
 }

@@ -28,13 +28,11 @@ static uint32_t axes_with_mode(const VkSamplerCreateInfo *info, VkSamplerAddress
 static enum sc_sampler_kind kind_of(const struct sc_sampler *sampler,
                                     const VkSamplerCreateInfo *info)
 {
-    uint32_t plain_axes = sampler->repeat_axes | sampler->border_axes |
-                          axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE);
-
-    if (plain_axes != UINT32_MAX || info->magFilter != info->minFilter ||
+    if (!sampler->seamless_cubes || info->magFilter != info->minFilter ||
         sampler->reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
         return SC_SAMPLER_GENERAL;
-    if (info->magFilter != VK_FILTER_LINEAR || sampler->border_axes || info->compareEnable)
+    if (info->magFilter != VK_FILTER_LINEAR || info->compareEnable ||
+        axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER))
         return SC_SAMPLER_PLAIN;
     return SC_SAMPLER_BILINEAR;
 }
@@ -46,7 +44,8 @@ void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info
 
     *sampler = (struct sc_sampler){
         .repeat_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT),
-        .border_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER),
+        .periodic_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT) |
+                         axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT),
         .mag_filter = info->magFilter,
         .min_filter = info->minFilter,
         .mipmap_mode = info->mipmapMode,

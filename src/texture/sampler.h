@@ -14,7 +14,7 @@
 /* Samplers that one routine can serve. A view keeps a routine for each kind. */
 enum sc_sampler_kind {
     SC_SAMPLER_GENERAL,
-    /* One filter, a weighted average, and no mirror on the first two axes. */
+    /* One filter, a weighted average, and seamless cubes. */
     SC_SAMPLER_PLAIN,
     /* Plain, linear, and without border or comparison. */
     SC_SAMPLER_BILINEAR,
@@ -24,7 +24,7 @@ enum sc_sampler_kind {
 struct sc_sampler {
     enum sc_sampler_kind kind;
     /* Pairs of masks: the low 16 bits are set if it holds for u, and the high 16 for v. */
-    uint32_t repeat_axes, border_axes;
+    uint32_t repeat_axes, periodic_axes;
     VkFilter mag_filter, min_filter;
     VkSamplerMipmapMode mipmap_mode;
     VkSamplerAddressMode address_modes[3];

@@ -47,7 +47,7 @@ static void load_compressed(const struct sc_view *view, const struct sc_texel_po
     sc_i32x16 inside =
         ((position->y - row * height) * width + position->x - column * width) * bytes;
     sc_u32x16 slot = sc_block_slot(view, column, row, position->level);
-    bool small = sc_has_small_blocks(view);
+    bool small = view->small_blocks;
     const uint8_t *last_block = NULL, *texels = NULL;
 
     for (int lane = 0; lane < SC_LANES; lane++) {

@@ -59,6 +59,8 @@ static void fill_tables(struct sc_view *view)
         tables->sizes[0][i] = level->width;
         tables->sizes[1][i] = level->height;
         tables->sizes[2][i] = level->slices;
+        tables->scales[0][i] = (float)level->width * (1 << SC_SUBTEXEL_BITS);
+        tables->scales[1][i] = (float)level->height * (1 << SC_SUBTEXEL_BITS);
         tables->last_texels[i] = (level->width - 1) | (level->height - 1) << 16;
         tables->offsets[i] = (uintptr_t)level->base - (uintptr_t)view->levels[0].base;
         tables->row_pitches[i] = level->row_pitch;
@@ -78,10 +80,16 @@ static void finish(struct sc_view *view, const VkComponentMapping *mapping)
     view->header.size[0] = first->width;
     view->header.size[1] = first->height;
     view->header.size[2] = is_3d ? first->slices : 1;
+    for (int i = 0; i < 3; i++)
+        view->float_size[i] = (float)view->header.size[i];
+    view->max_lod = (float)(view->header.levels - 1);
     view->header.layers = is_3d ? 1 : first->slices / (view->cube ? SC_CUBE_FACES : 1);
     view->header.samples = first->samples;
     view->texel_format =
         sc_format_get(view->format->decoded ? view->format->decoded : first->format);
+    view->small_blocks =
+        view->format->block_width * view->format->block_height * view->texel_format->block_bytes ==
+        SC_CACHE_LINE;
     view->slice_coordinate = is_3d || view->cube ? 2 : view->arrayed ? view->dimensions : 0;
     view->compact = span >= sizeof(uint32_t) && span <= INT32_MAX;
     view->last_word = span - sizeof(uint32_t);

@@ -14,6 +14,7 @@ enum { SC_SWIZZLE_ZERO = 4, SC_SWIZZLE_ONE, SC_SWIZZLE_SOURCES };
 /* One entry for each level, so that lanes find their own with a permute. The rest are zero. */
 struct sc_level_tables {
     uint32_t sizes[3][SC_LANES];    /* Width, height and slices. */
+    float scales[2][SC_LANES];      /* Width and height, with SC_SUBTEXEL_BITS of fraction. */
     uint32_t last_texels[SC_LANES]; /* Width - 1 in the low 16 bits, and height - 1 in the high. */
     uint32_t offsets[SC_LANES];     /* Bytes from the first level. */
     uint32_t row_pitches[SC_LANES];
@@ -39,11 +40,13 @@ struct sc_view {
     bool arrayed, cube;
     bool compact;      /* Every offset fits 31 bits, and every word can be gathered. */
     bool power_of_two; /* The width and the height both. */
+    bool small_blocks; /* Compressed blocks decode to 4x4 texels of 32 bits. */
     bool converted;    /* `ycbcr` is set. */
     bool swizzled;     /* `swizzle` changes what unpacking gives. */
     uint8_t swizzle[4];
     uint8_t byte_swizzle[4]; /* For 8-bit channels: picks from the bytes of a texel. */
-    float min_lod;           /* From the view's first level. */
+    float float_size[3];     /* The header's. */
+    float min_lod, max_lod;  /* From the view's first level. */
     int32_t last_word;       /* Of a compact view: the offset of its last four bytes. */
     struct sc_level_tables tables;
     struct sc_surface levels[SC_MAX_MIP_LEVELS];

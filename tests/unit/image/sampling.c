@@ -242,7 +242,7 @@ TEST(gives_the_same_bits_everywhere)
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0x6eaca5e2a32684a9);
+    assert_int_equal(hash, 0x80b7fd054d663221);
 }
 
 int main(void)

@@ -1,0 +1,206 @@
+/*
+ * Loading texels without gathers.
+ *
+ * A gather costs about a cycle a lane, and filtering needs four. But the lanes of a quad nearly
+ * always read within a window of 2x2 blocks of 4x4 texels: then four loads and a permute give all
+ * sixteen of the quad's taps. Where a picture is drawn upright and not shrunk, as in interfaces and
+ * post-processing, one window serves the whole vector. For a compressed image, a window is four
+ * decoded blocks.
+ *
+ * Coordinates travel as pairs, x low and y high, so that one instruction serves both axes.
+ */
+#pragma once
+
+#include "texture/texels.h"
+
+/* For each lane, one slice of one level. */
+struct sc_picture {
+    sc_i32x16 level;
+    sc_u16x32 last;  /* Its last texel. */
+    sc_i32x16 start; /* Bytes from the start of the view. */
+    sc_i32x16 row_pitch;
+};
+
+/* Wraps the masked axes, and keeps even garbage inside the picture. */
+SC_INLINE sc_u16x32 sc_confine(const struct sc_picture *picture, uint32_t masked_axes,
+                               sc_u16x32 texel)
+{
+    return SC_VECTOR_MIN(texel & (picture->last | sc_uniform_pair(~masked_axes)), picture->last);
+}
+
+/* Where a column and a row of a window lie among its 64 texels, for tiled blocks and decoded ones.
+ */
+#define SC_TILED_COLUMN(x) (((x) & 1) | ((x) & 2) << 1 | ((x) & 4) << 2)
+#define SC_TILED_ROW(y) (SC_TILED_COLUMN(y) << 1)
+#define SC_DECODED_COLUMN(x) (((x) & 3) | ((x) & 4) << 2)
+#define SC_DECODED_ROW(y) (((y) & 3) << 2 | ((y) & 4) << 3)
+
+/* Byte `tap` of each lane is the index of that tap. Reads three bits of the first tap's place. */
+SC_INLINE sc_u32x16 sc_window_indices(sc_u32x16 x, sc_u32x16 y, bool tiled)
+{
+    /* These are constants: entry i has the places of i and of i + 1, in the bytes of their taps. */
+    sc_u32x16 i = (sc_u32x16)SC_LANE_INDEX;
+    sc_u32x16 columns = tiled ? SC_TILED_COLUMN(i) | SC_TILED_COLUMN(i + 1) << 8
+                              : SC_DECODED_COLUMN(i) | SC_DECODED_COLUMN(i + 1) << 8;
+    sc_u32x16 rows = tiled ? SC_TILED_ROW(i) | SC_TILED_ROW(i + 1) << 16
+                           : SC_DECODED_ROW(i) | SC_DECODED_ROW(i + 1) << 16;
+
+    return sc_permute(columns | columns << 16, x) | sc_permute(rows | rows << 8, y);
+}
+
+SC_INLINE bool sc_fits_window(uint32_t bytes)
+{
+    return bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8;
+}
+
+/* Word `word` of each texel of a block. */
+SC_INLINE sc_u32x16 sc_load_block_words(const uint8_t *block, uint32_t bytes, uint32_t word)
+{
+    sc_u32x16 words[2];
+    sc_u16x16 shorts;
+    sc_u8x16 singles;
+
+    switch (bytes) {
+    case 1:
+        memcpy(&singles, block, sizeof(singles));
+        return SC_CONVERT(singles, sc_u32x16);
+    case 2:
+        memcpy(&shorts, block, sizeof(shorts));
+        return SC_CONVERT(shorts, sc_u32x16);
+    case 4:
+        return sc_load(block);
+    default:
+        sc_deinterleave(sc_load(block), sc_load(block + sizeof(sc_u32x16)), &words[0], &words[1]);
+        return words[word];
+    }
+}
+
+/*
+ * The blocks along one axis of a window that all lanes share: the even one, and the odd one. False
+ * unless the first taps of all lanes lie within four texels, and no tap needs more than a mask.
+ */
+SC_INLINE bool sc_find_shared_blocks(sc_i32x16 first, uint32_t size, bool masked,
+                                     sc_lane_mask active, uint32_t blocks[2])
+{
+    int32_t lowest = SC_MIN(first[0], first[SC_LANES - 1]);
+    uint32_t block = (uint32_t)(lowest >> 2), mask = masked ? size / 4 - 1 : UINT32_MAX;
+
+    blocks[0] = (block + 1) & ~1u & mask;
+    blocks[1] = (block | 1) & mask;
+    if (size < 8 || (!masked && (uint32_t)lowest >= size - 4))
+        return false;
+    return !(sc_mask_of((sc_u32x16)(first - lowest) > 3) & active);
+}
+
+/* For a tiled view with one slice, at its first level. False if one window can't serve. */
+SC_INLINE bool sc_load_shared_window(const struct sc_view *view, uint32_t masked_axes,
+                                     const sc_i32x16 first[2], sc_lane_mask active, uint32_t bytes,
+                                     int taps, union sc_row words[4][4])
+{
+    const struct sc_surface *level = &view->levels[0];
+    uint32_t columns[2], rows[2];
+
+    if (!sc_find_shared_blocks(first[0], level->width, masked_axes & 1, active, columns) ||
+        !sc_find_shared_blocks(first[1], level->height, masked_axes >> 16, active, rows))
+        return false;
+
+    sc_u32x16 indices = sc_window_indices((sc_u32x16)first[0], (sc_u32x16)first[1], true);
+
+    for (uint32_t word = 0; word < 2 && 4 * word < bytes; word++) {
+        sc_u32x16 window[4];
+
+#pragma unroll
+        for (int i = 0; i < 4; i++)
+            window[i] = sc_load_block_words(
+                level->base + (rows[i >> 1] * level->row_pitch + columns[i & 1] * SC_LANES * bytes),
+                bytes, word);
+#pragma unroll
+        for (int tap = 0; tap < taps; tap++)
+            words[tap][word].u = sc_look_up_64(window, indices >> 8 * tap);
+    }
+    return true;
+}
+
+struct sc_quad_windows {
+    sc_u16x32 blocks; /* The four of each quad, one in each of its lanes, in the order of taps. */
+    sc_u16x32 first;  /* The lane's first tap, from the corner of its window. */
+};
+
+/* False if an active quad reads outside any window. */
+SC_INLINE bool sc_find_quad_windows(const struct sc_picture *picture, uint32_t masked_axes,
+                                    sc_u16x32 first, sc_lane_mask active,
+                                    struct sc_quad_windows *windows)
+{
+    const sc_u16x32 steps =
+        sc_pair((sc_u32x16)(SC_LANE_INDEX & 1) * 4, (sc_u32x16)(SC_LANE_INDEX & 2) * 2);
+    sc_u32x16 lowest = (sc_u32x16)first;
+
+    /* Signed, so that a quad that repeats across zero stays together. */
+    lowest =
+        (sc_u32x16)SC_VECTOR_MIN((sc_i16x32)lowest, (sc_i16x32)SC_QUAD_SHUFFLE(lowest, 1, 0, 3, 2));
+    lowest =
+        (sc_u32x16)SC_VECTOR_MIN((sc_i16x32)lowest, (sc_i16x32)SC_QUAD_SHUFFLE(lowest, 2, 3, 0, 1));
+
+    sc_u16x32 corner = (sc_u16x32)lowest & (uint16_t)~3;
+
+    windows->blocks = sc_confine(picture, masked_axes, corner + steps) >> 2;
+    windows->first = first - corner;
+
+    /* The second tap must fit too. And a picture that repeats must do so in whole blocks. */
+    sc_u16x32 strays = __builtin_elementwise_sub_sat(windows->first, (sc_u16x32)6) |
+                       (~picture->last & sc_uniform_pair(masked_axes & 0x00030003));
+    sc_i32x16 other_picture = picture->start ^ SC_QUAD_SHUFFLE(picture->start, 0, 0, 0, 0);
+
+    return !(sc_mask_of(((sc_i32x16)strays | other_picture) != 0) & sc_whole_quads(active));
+}
+
+/* Reading lanes back from memory is quicker than extracting them, so the compiler must not. */
+typedef volatile union {
+    sc_u32x16 row;
+    uint32_t lanes[SC_LANES];
+} sc_spilled_row;
+
+/* The four taps of quad `quad`, as four quads. */
+SC_INLINE sc_u32x16 sc_read_quad_window(const uint8_t *const blocks[4], uint32_t bytes,
+                                        sc_u32x16 indices, int quad)
+{
+    sc_u32x16 own = sc_permute(indices, (sc_u32x16)(SC_LANE_INDEX % 4 + 4 * quad));
+    sc_u32x16 window[4];
+
+    for (int i = 0; i < 4; i++)
+        window[i] = sc_load_block_words(blocks[i], bytes, 0);
+    return sc_look_up_64(window, own >> (sc_u32x16)(SC_LANE_INDEX / 4 * 8));
+}
+
+SC_INLINE sc_u32x16 sc_window_offsets(const struct sc_picture *picture,
+                                      const struct sc_quad_windows *windows, int32_t block_bytes)
+{
+    return (sc_u32x16)(picture->start + sc_pair_low(windows->blocks) * block_bytes +
+                       sc_pair_high(windows->blocks) * picture->row_pitch);
+}
+
+/* Texels have at most four bytes. */
+SC_INLINE void sc_read_tiled_windows(const struct sc_view *view, const struct sc_picture *picture,
+                                     const struct sc_quad_windows *windows, uint32_t bytes,
+                                     sc_u32x16 taps[4])
+{
+    sc_spilled_row offsets = {sc_window_offsets(picture, windows, SC_LANES * bytes)};
+    sc_u32x16 indices =
+        sc_window_indices((sc_u32x16)windows->first, (sc_u32x16)windows->first >> 16, true);
+
+#pragma unroll
+    for (int quad = 0; quad < 4; quad++) {
+        const uint8_t *blocks[4];
+
+        for (int i = 0; i < 4; i++)
+            blocks[i] = view->levels[0].base + offsets.lanes[4 * quad + i];
+        taps[quad] = sc_read_quad_window(blocks, bytes, indices, quad);
+    }
+    sc_transpose_quads(taps);
+}
+
+/* For a view with small blocks. The vectors come by value, so that callers keep them in registers.
+ */
+void sc_read_compressed_windows(const struct sc_view *view, sc_u32x16 offsets, sc_i32x16 level,
+                                sc_u16x32 blocks, sc_u16x32 first, sc_lane_mask active,
+                                sc_u32x16 taps[4]) SC_PER_ISA(sc_read_compressed_windows);
