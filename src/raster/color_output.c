@@ -271,7 +271,7 @@ void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
         .format = target->format,
         .planes = sc_tile_planes(tile, writer->target, 0),
         .words = target->words,
-        .samples = SC_MIN(target->samples, batch->draw->state->samples),
+        .samples = batch->draw->state->samples,
         .colors = writer->complete ? batch->outputs : completed[0],
         .rows = writer->complete ? writer->rows : rows_in_order,
         .stride = writer->complete ? batch->draw->state->shader->info.outputs.count : 4,

@@ -200,7 +200,10 @@ SC_INLINE sc_sample_masks cover_samples(const struct cell *cell, const sc_u32x16
 
 SC_INLINE uint64_t stamp_in_cell(uint64_t first, size_t lane)
 {
-    return first + SC_STAMP_FIELD(quad, lane / CELL_BLOCKS * QUADS_ACROSS + lane % CELL_BLOCKS * 4);
+    static const union sc_row steps = {.i = CELL_Y * SC_STAMP_FIELD(quad, QUADS_ACROSS) +
+                                            CELL_X * SC_STAMP_FIELD(quad, 4)};
+
+    return first + lane_of(&steps, lane);
 }
 
 SC_INLINE sc_lane_mask scissor_of(const struct stamp_writer *writer, uint64_t stamp)

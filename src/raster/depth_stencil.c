@@ -13,44 +13,36 @@ struct depth_test {
     struct sc_plane *planes;
     float min, max, scale;
     VkCompareOp compare;
-    bool write;
+    bool write, fixed_point;
     uint32_t samples;
-    struct sc_sample_offset offsets[SC_MAX_SAMPLES];
+    const struct sc_sample_offset *offsets;
 };
 
-/* The samples that both the draw and the attachments have. They differ only in invalid use. */
-static uint32_t common_samples(const struct sc_tile *tile, const struct sc_raster_state *state)
-{
-    uint32_t samples = state->samples;
-
-    SC_FOR_EACH_BIT (target, state->targets_used >> SC_DEPTH_TARGET)
-        samples = SC_MIN(samples, tile->pass->targets[SC_DEPTH_TARGET + target].samples);
-    return samples;
-}
-
-SC_INLINE void prepare_depth_test(struct depth_test *test, const struct sc_tile *tile,
-                                  const struct sc_raster_draw *draw)
+SC_INLINE struct depth_test depth_test_of(const struct sc_tile *tile,
+                                          const struct sc_raster_draw *draw)
 {
     const struct sc_raster_state *state = draw->state;
     bool fixed_point = state->tests.depth_scale != 0;
 
-    test->planes = state->targets_used >> SC_DEPTH_TARGET & 1
-                       ? sc_tile_planes(tile, SC_DEPTH_TARGET, 0)
-                       : NULL;
-    test->min = fixed_point ? SC_CLAMP(draw->depth_min, 0.0f, 1.0f) : draw->depth_min;
-    test->max = fixed_point ? SC_CLAMP(draw->depth_max, 0.0f, 1.0f) : draw->depth_max;
-    test->scale = state->tests.depth_scale;
-    test->compare = state->tests.depth_compare;
-    test->write = state->tests.depth_write;
-    test->samples = state->samples > 1 ? common_samples(tile, state) : 1;
-    for (uint32_t i = 0; i < test->samples; i++)
-        test->offsets[i] = sc_sample_offset(state->samples, i);
+    return (struct depth_test){
+        .planes = state->targets_used >> SC_DEPTH_TARGET & 1
+                      ? sc_tile_planes(tile, SC_DEPTH_TARGET, 0)
+                      : NULL,
+        .min = fixed_point ? SC_CLAMP(draw->depth_min, 0.0f, 1.0f) : draw->depth_min,
+        .max = fixed_point ? SC_CLAMP(draw->depth_max, 0.0f, 1.0f) : draw->depth_max,
+        .scale = state->tests.depth_scale,
+        .compare = state->tests.depth_compare,
+        .write = state->tests.depth_write,
+        .fixed_point = fixed_point,
+        .samples = state->samples,
+        .offsets = state->sample_offsets,
+    };
 }
 
 SC_INLINE sc_f32x16 encode_depth(const struct depth_test *test, sc_f32x16 depth)
 {
     depth = sc_clamp(depth, test->min, test->max);
-    return test->scale != 0 ? (sc_f32x16)sc_round_to_int(depth * test->scale) : depth;
+    return test->fixed_point ? (sc_f32x16)sc_round_to_int(depth * test->scale) : depth;
 }
 
 /* Also for small integers, such as stencil values, read as floats. */
@@ -90,13 +82,12 @@ SC_INLINE size_t keep_stamp(struct sc_stamp_queue *queue, size_t index, size_t k
 
 /* The depth test alone */
 
-SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, VkCompareOp op,
-                                     struct sc_fragments fragments, uint32_t sample,
-                                     sc_f32x16 depth, sc_lane_mask mask)
+SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, struct sc_fragments fragments,
+                                     uint32_t sample, sc_f32x16 depth, sc_lane_mask mask)
 {
     sc_f32x16 stored = (sc_f32x16)sc_fragments_load(fragments, &test->planes[sample]);
     sc_f32x16 incoming = encode_depth(test, depth);
-    sc_i32x16 passed = compare(op, incoming, stored) & sc_condition_of(mask);
+    sc_i32x16 passed = compare(test->compare, incoming, stored) & sc_condition_of(mask);
 
     if (test->write && fragments.shape == SC_SHAPE_BLOCK)
         sc_fragments_store(fragments, &test->planes[sample],
@@ -107,11 +98,12 @@ SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, VkCompareOp 
     return sc_mask_of(passed);
 }
 
-SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_test *test,
-                               uint32_t first, VkCompareOp op, bool multisampled)
+SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, struct depth_test test, uint32_t first,
+                               VkCompareOp op, bool multisampled)
 {
     size_t kept = first;
 
+    test.compare = op;
     for (size_t i = first, end = queue->stamp_count; i < end; i++) {
         struct sc_fragments fragments =
             sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i]);
@@ -125,18 +117,18 @@ SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_
 
 #pragma unroll
             for (uint32_t sample = 0; sample < SC_MAX_SAMPLES; sample++) {
-                if (sample == test->samples)
+                if (sample == test.samples)
                     break;
 
                 sc_f32x16 depth =
-                    sc_depth_at(&gradients, sc_points_moved(centres, test->offsets[sample]));
+                    sc_depth_at(&gradients, sc_points_moved(centres, test.offsets[sample]));
 
-                passed[sample] = test_depth_of(test, op, fragments, sample, depth, live[sample]);
+                passed[sample] = test_depth_of(&test, fragments, sample, depth, live[sample]);
             }
             queue->samples[kept] = (struct sc_stamp_samples){passed, queue->samples[i].rasterized};
             mask = sc_any_sample(passed);
         } else {
-            mask = test_depth_of(test, op, fragments, 0, sc_depth_at(&gradients, centres),
+            mask = test_depth_of(&test, fragments, 0, sc_depth_at(&gradients, centres),
                                  queue->stamps[i].mask);
         }
         kept = keep_stamp(queue, i, kept, mask);
@@ -144,24 +136,40 @@ SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, const struct depth_
     queue->stamp_count = kept;
 }
 
+/* The commonest tests, which write, and whose arguments are constants. */
+SC_INLINE void test_depth_as(struct sc_stamp_queue *queue, struct depth_test test, uint32_t first,
+                             VkCompareOp op, bool fixed_point)
+{
+    test.write = true;
+    test.fixed_point = fixed_point;
+    test_depth_with(queue, test, first, op, false);
+}
+
 static void test_depth(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first,
                        bool may_write)
 {
     struct sc_stamp_queue *queue = &tile->queue;
-    struct depth_test test;
+    struct depth_test test = depth_test_of(tile, draw);
 
-    prepare_depth_test(&test, tile, draw);
     test.write &= may_write;
-    if (draw->state->samples > 1 && test.compare == VK_COMPARE_OP_LESS)
-        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS, true);
-    else if (draw->state->samples > 1)
-        test_depth_with(queue, &test, first, test.compare, true);
-    else if (test.compare == VK_COMPARE_OP_LESS)
-        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS, false);
-    else if (test.compare == VK_COMPARE_OP_LESS_OR_EQUAL)
-        test_depth_with(queue, &test, first, VK_COMPARE_OP_LESS_OR_EQUAL, false);
+
+    bool less = test.write && test.compare == VK_COMPARE_OP_LESS;
+    bool less_or_equal = test.write && test.compare == VK_COMPARE_OP_LESS_OR_EQUAL;
+
+    if (test.samples > 1 && test.compare == VK_COMPARE_OP_LESS)
+        test_depth_with(queue, test, first, VK_COMPARE_OP_LESS, true);
+    else if (test.samples > 1)
+        test_depth_with(queue, test, first, test.compare, true);
+    else if (less && test.fixed_point)
+        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS, true);
+    else if (less)
+        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS, false);
+    else if (less_or_equal && test.fixed_point)
+        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS_OR_EQUAL, true);
+    else if (less_or_equal)
+        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS_OR_EQUAL, false);
     else
-        test_depth_with(queue, &test, first, test.compare, false);
+        test_depth_with(queue, test, first, test.compare, false);
 }
 
 /* All the tests */
@@ -277,9 +285,8 @@ static void test_stamps_fully(struct sc_tile *tile, const struct sc_raster_draw 
 {
     struct sc_stamp_queue *queue = &tile->queue;
     uint32_t kept = first;
-    struct depth_test test;
+    struct depth_test test = depth_test_of(tile, draw);
 
-    prepare_depth_test(&test, tile, draw);
     for (uint32_t i = first; i < queue->stamp_count; i++) {
         struct candidate candidate = {
             .fragments = sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i])};
@@ -352,8 +359,7 @@ SC_INLINE void test_batch_depth(struct sc_batch *batch, struct depth_test test, 
         struct sc_gradients gradients = sc_fragments_gradients(fragments);
         sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
 
-        batch->masks[vector] =
-            test_depth_of(&test, test.compare, fragments, 0, depth, batch->masks[vector]);
+        batch->masks[vector] = test_depth_of(&test, fragments, 0, depth, batch->masks[vector]);
     }
 }
 
@@ -362,9 +368,8 @@ void sc_test_batch(struct sc_tile *tile)
     struct sc_batch *batch = &tile->batch;
     const struct sc_raster_draw *draw = batch->draw;
     const struct sc_raster_state *state = draw->state;
-    struct depth_test test;
+    struct depth_test test = depth_test_of(tile, draw);
 
-    prepare_depth_test(&test, tile, draw);
     if (state->samples > 1 || state->tests.stencil || state->tests.bounds ||
         state->outputs.depth_row != SC_NO_ROW)
         test_batch_fully(tile, &test);

@@ -71,16 +71,17 @@ struct sc_points {
     sc_f32x16 x, y;
 };
 
-/* The centres of the pixels, from that of the tile's first. */
-SC_INLINE struct sc_points sc_fragments_centres(struct sc_fragments fragments)
+/* The centres of the pixels, from a point that is given from the centre of the tile's first. */
+SC_INLINE struct sc_points sc_centres_from(struct sc_fragments fragments, struct sc_points origin)
 {
     if (fragments.shape == SC_SHAPE_BLOCK) {
         static const float starts[SC_BLOCKS_ACROSS] = {0,  4,  8,  12, 16, 20, 24, 28,
                                                        32, 36, 40, 44, 48, 52, 56, 60};
         size_t block = fragments.quads[0] / 4;
 
-        return (struct sc_points){sc_to_float(SC_LANE_X) + starts[block % SC_BLOCKS_ACROSS],
-                                  sc_to_float(SC_LANE_Y) + starts[block / SC_BLOCKS_ACROSS]};
+        return (struct sc_points){
+            sc_to_float(SC_LANE_X) - origin.x + starts[block % SC_BLOCKS_ACROSS],
+            sc_to_float(SC_LANE_Y) - origin.y + starts[block / SC_BLOCKS_ACROSS]};
     }
 
     typedef int32_t four_stamps __attribute__((ext_vector_type(8)));
@@ -92,7 +93,7 @@ SC_INLINE struct sc_points sc_fragments_centres(struct sc_fragments fragments)
     sc_i32x16 x = (quad & (SC_TILE_SIZE - SC_BLOCK_SIZE)) | (quad << 1 & 2) | (SC_LANE_X & 1);
     sc_i32x16 y = (quad >> 4 & (SC_TILE_SIZE - SC_BLOCK_SIZE)) | (quad & 2) | (SC_LANE_Y & 1);
 
-    return (struct sc_points){sc_to_float(x), sc_to_float(y)};
+    return (struct sc_points){sc_to_float(x) - origin.x, sc_to_float(y) - origin.y};
 }
 
 SC_INLINE struct sc_points sc_points_moved(struct sc_points points, struct sc_sample_offset offset)
@@ -142,9 +143,7 @@ SC_INLINE struct sc_gradients sc_fragments_gradients(struct sc_fragments fragmen
 SC_INLINE struct sc_points sc_from_vertex(struct sc_fragments fragments,
                                           const struct sc_gradients *gradients)
 {
-    struct sc_points centres = sc_fragments_centres(fragments);
-
-    return (struct sc_points){centres.x - gradients->x, centres.y - gradients->y};
+    return sc_centres_from(fragments, (struct sc_points){gradients->x, gradients->y});
 }
 
 /* `points` are from the first vertex. Every depth test and every FragCoord goes through here. */

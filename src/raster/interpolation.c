@@ -15,8 +15,9 @@ struct weights {
 SC_INLINE struct weights screen_weights(const struct sc_gradients *gradients,
                                         struct sc_points points)
 {
-    return (struct weights){gradients->weight1_dx * points.x + gradients->weight1_dy * points.y,
-                            gradients->weight2_dx * points.x + gradients->weight2_dy * points.y};
+    return (struct weights){
+        sc_fma(gradients->weight1_dx, points.x, gradients->weight1_dy * points.y),
+        sc_fma(gradients->weight2_dx, points.x, gradients->weight2_dy * points.y)};
 }
 
 /* 1/w over that of the first vertex. It is exactly 1 if all the vertices have the same. */
@@ -96,8 +97,8 @@ SC_INLINE void load_group(const struct vertices *vertices, enum sc_shape shape, 
 
 SC_INLINE sc_f32x16 weigh(struct attribute attribute, struct weights weights)
 {
-    return attribute.first +
-           (weights.second * attribute.to_second + weights.third * attribute.to_third);
+    return sc_fma(weights.third, attribute.to_third,
+                  sc_fma(weights.second, attribute.to_second, attribute.first));
 }
 
 SC_INLINE void store_group(const struct attribute attributes[4], struct weights weights,
@@ -115,8 +116,7 @@ static struct sc_sample_offset invocation_offset(const struct sc_batch *batch)
 {
     const struct sc_raster_state *state = batch->draw->state;
 
-    return state->per_sample ? sc_sample_offset(state->samples, batch->sample)
-                             : (struct sc_sample_offset){0};
+    return state->per_sample ? state->sample_offsets[batch->sample] : (struct sc_sample_offset){0};
 }
 
 /* From the centre: the first covered sample of a pixel that is only partly covered. */
@@ -132,7 +132,7 @@ static struct sc_points centroid_offsets(const struct sc_batch *batch, uint32_t 
 
     covered &= (sc_lane_mask)~sc_every_sample(covered, state->samples);
     for (uint32_t sample = state->samples; sample-- > 0;) {
-        struct sc_sample_offset offset = sc_sample_offset(state->samples, sample);
+        struct sc_sample_offset offset = state->sample_offsets[sample];
         sc_i32x16 here = sc_condition_of(covered[sample]);
 
         offsets.x = here ? (sc_f32x16)offset.x : offsets.x;
@@ -289,14 +289,14 @@ static void fill_positions(struct sc_tile *tile)
     struct sc_batch *batch = &tile->batch;
     const struct sc_raster_state *state = batch->draw->state;
     struct sc_sample_offset offset = invocation_offset(batch);
-    struct sc_sample_offset origin = {tile->x + 0.5f + offset.x, tile->y + 0.5f + offset.y};
+    struct sc_points origin = {-(tile->x + 0.5f + offset.x), -(tile->y + 0.5f + offset.y)};
     size_t stride = state->shader->info.inputs.count;
     uint8_t places[4];
 
     memcpy(places, state->inputs.position_rows, sizeof(places));
     for (uint32_t vector = 0, count = batch->call.vector_count; vector < count; vector++) {
         struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
-        struct sc_points position = sc_points_moved(sc_fragments_centres(fragments), origin);
+        struct sc_points position = sc_centres_from(fragments, origin);
         union sc_row *rows = &batch->inputs[vector * stride];
 
         if (places[0] != SC_NO_ROW)
@@ -366,12 +366,12 @@ static sc_f32x16 interpolate_value(const struct sc_batch *batch, uint32_t vector
     return weigh(attributes[value % 4], weights_with_offsets(fragments, offsets, perspective));
 }
 
-static struct sc_points sample_offsets(uint32_t samples, sc_u32x16 indices)
+static struct sc_points offsets_of_samples(const struct sc_raster_state *state, sc_u32x16 indices)
 {
     struct sc_points offsets = {0};
 
-    for (uint32_t sample = 0; sample < samples; sample++) {
-        struct sc_sample_offset offset = sc_sample_offset(samples, sample);
+    for (uint32_t sample = 0; sample < state->samples; sample++) {
+        struct sc_sample_offset offset = state->sample_offsets[sample];
 
         offsets.x = indices == sample ? (sc_f32x16)offset.x : offsets.x;
         offsets.y = indices == sample ? (sc_f32x16)offset.y : offsets.y;
@@ -399,7 +399,7 @@ static void interpolate_at(struct sc_shader_call *call, uint32_t vector, uint32_
     if (at == SC_AT_CENTROID)
         offsets = centroid_offsets(batch, vector);
     else if (at == SC_AT_SAMPLE)
-        offsets = sample_offsets(state->samples, argument->u);
+        offsets = offsets_of_samples(state, argument->u);
     else
         offsets = (struct sc_points){argument[0].f, argument[1].f};
     result->f = interpolate_value(batch, vector, value, offsets,

@@ -35,14 +35,6 @@ struct sc_sample_offset {
     float x, y;
 };
 
-static inline struct sc_sample_offset sc_sample_offset(uint32_t samples, uint32_t sample)
-{
-    const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
-    const float step = 1.0f / (1 << SC_SAMPLE_GRID_BITS);
-
-    return (struct sc_sample_offset){pattern->x[sample] * step, pattern->y[sample] * step};
-}
-
 SC_INLINE sc_sample_masks sc_sample_indices(void)
 {
     return (sc_sample_masks){0, 1, 2, 3, 4, 5, 6, 7};

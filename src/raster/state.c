@@ -324,11 +324,22 @@ static void plan_timing(struct sc_raster_state *state)
         state->writer_count && state->timing == SC_TESTS_EARLY && !drops && !side_effects;
 }
 
-static void plan_samples(struct sc_raster_state *state, const struct sc_fragment_state *fixed)
+static void plan_samples(struct sc_raster_state *state, const struct sc_rendering *rendering,
+                         const struct sc_fragment_state *fixed)
 {
+    /* Valid use gives the attachments the draw's count; this keeps the rest inside their planes. */
     state->samples = SC_CLAMP(fixed->samples, 1, SC_MAX_SAMPLES);
-    for (uint32_t sample = 0; sample < state->samples; sample++)
+    SC_FOR_EACH_BIT (target, state->targets_used)
+        state->samples =
+            SC_MIN(state->samples, sc_target_attachment(rendering, target)->surface.samples);
+    for (uint32_t sample = 0; sample < state->samples; sample++) {
+        const struct sc_sample_pattern *pattern = sc_sample_pattern(state->samples);
+        const float step = 1.0f / (1 << SC_SAMPLE_GRID_BITS);
+
+        state->sample_offsets[sample] =
+            (struct sc_sample_offset){pattern->x[sample] * step, pattern->y[sample] * step};
         state->enabled_samples[sample] = fixed->sample_mask >> sample & 1 ? SC_ALL_LANES : 0;
+    }
     state->per_sample = state->samples > 1 &&
                         (sc_state_shader_has(state, SC_SHADER_PER_SAMPLE) ||
                          (fixed->sample_shading && fixed->min_sample_shading * state->samples > 1));
@@ -354,9 +365,9 @@ const struct sc_raster_state *sc_raster_state_create(struct sc_arena *arena,
                     .sample_mask_row = outputs.of[SC_SLOT_SAMPLE_MASK],
                     .alpha_row = outputs.of[3]},
     };
-    plan_samples(state, fixed);
     plan_tests(state, rendering, fixed);
     plan_colors(state, rendering, fixed, &outputs);
+    plan_samples(state, rendering, fixed);
     plan_timing(state);
     return !shader || plan_inputs(state, arena) ? state : NULL;
 }

@@ -110,6 +110,7 @@ struct sc_raster_state {
     sc_sample_masks enabled_samples; /* All lanes for each sample in the pipeline's mask. */
     const struct sc_shader *shader;
     uint32_t samples;
+    struct sc_sample_offset sample_offsets[SC_MAX_SAMPLES];
     uint16_t targets_used, targets_written; /* A bit for each target. */
 
     enum sc_test_timing timing;
