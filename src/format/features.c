@@ -45,25 +45,19 @@ static struct sc_format_features features_of_64_bits(const struct sc_format *for
 static struct sc_format_features color_features(const struct sc_format *format)
 {
     bool integer = sc_format_is_integer(format);
-    bool scaled = format->numeric == SC_USCALED || format->numeric == SC_SSCALED;
     bool power_of_two = (format->block_bytes & (format->block_bytes - 1)) == 0;
-    bool padded = format->channels[0].bits > 8 && format->channels[0].shift % 16 &&
-                  format->channels[0].shift < 8;
-    VkFormatFeatureFlags2 image = SAMPLED | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
+    VkFormatFeatureFlags2 image = TRANSFER | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
     VkFormatFeatureFlags2 buffer = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
 
-    if (scaled)
-        return for_both_tilings(0, buffer);
-    if (!integer)
-        image |= FILTERED;
-    if (!integer && format->numeric == SC_UNORM && format->channels[2].bits >= 8)
+    if (format->numeric == SC_USCALED || format->numeric == SC_SSCALED)
+        return for_both_tilings(image, buffer);
+    image |= SAMPLED | (integer ? 0 : FILTERED);
+    if (format->numeric == SC_UNORM && format->channels[2].bits >= 8)
         image |= CONVERTED;
-    if (padded)
-        return for_both_tilings(image, 0);
-    if (power_of_two)
+    if (power_of_two || format->channels[0].bits == 32)
         image |= FEATURE(COLOR_ATTACHMENT) | (integer ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
     if (format->numeric == SC_SRGB)
-        return for_both_tilings(image, 0);
+        return for_both_tilings(image, FEATURE(UNIFORM_TEXEL_BUFFER));
     if (power_of_two && format->numeric != SC_SHARED_EXPONENT) {
         image |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
         buffer |= FEATURE(STORAGE_TEXEL_BUFFER) | WITHOUT_FORMAT;
@@ -73,6 +67,13 @@ static struct sc_format_features color_features(const struct sc_format *format)
         buffer |= FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC);
     }
     return for_both_tilings(image, buffer);
+}
+
+/* The specification counts four channels of 10 or 12 bits in 16 among the formats for video. */
+static bool is_for_video(const struct sc_format *format)
+{
+    return sc_format_needs_conversion(format) ||
+           (format->block_bytes == 8 && format->channels[3].shift % 16);
 }
 
 struct sc_format_features sc_format_features(VkFormat vulkan_format)
@@ -85,7 +86,7 @@ struct sc_format_features sc_format_features(VkFormat vulkan_format)
         return depth_stencil_features(format);
     if (sc_format_is_compressed(format))
         return for_both_tilings(SAMPLED | FILTERED | FEATURE(BLIT_SRC), 0);
-    if (sc_format_needs_conversion(format)) {
+    if (is_for_video(format)) {
         return for_both_tilings(SAMPLED | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | CONVERTED |
                                     (format->plane_count > 1 ? FEATURE(DISJOINT) : 0),
                                 0);
