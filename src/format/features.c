@@ -46,12 +46,14 @@ static struct sc_format_features color_features(const struct sc_format *format)
 {
     bool integer = sc_format_is_integer(format);
     bool power_of_two = (format->block_bytes & (format->block_bytes - 1)) == 0;
-    VkFormatFeatureFlags2 image = TRANSFER | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
+    VkFormatFeatureFlags2 image = SAMPLED | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
     VkFormatFeatureFlags2 buffer = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
 
+    /* Scaled formats are for vertices. In images, the conformance tests expect them normalized. */
     if (format->numeric == SC_USCALED || format->numeric == SC_SSCALED)
-        return for_both_tilings(image, buffer);
-    image |= SAMPLED | (integer ? 0 : FILTERED);
+        return for_both_tilings(0, buffer);
+    if (!integer)
+        image |= FILTERED;
     if (format->numeric == SC_UNORM && format->channels[2].bits >= 8)
         image |= CONVERTED;
     if (power_of_two || format->channels[0].bits == 32)

@@ -7,10 +7,6 @@ void sc_pack_one(const struct sc_format *format, const VkClearColorValue *color,
 
     for (int i = 0; i < 4; i++)
         values[i].u = color->uint32[i];
-    if (format->channels[0].bits == 64) {
-        /* A clear value has 32 bits for each channel. */
-        values[1].i = format->numeric == SC_SINT ? color->int32[0] >> 31 : 0;
-    }
     SC_ISA_PICK(sc_pack)(format, values, words);
     for (int i = 0; i < 4; i++)
         lane[i] = words[i].u[0];
@@ -22,6 +18,11 @@ void sc_pack_clear_value(const struct sc_format *format, const VkClearValue *val
     VkClearColorValue color = value->color;
 
     if (format->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
-        color.uint32[0] = value->depthStencil.stencil & UINT8_MAX;
+        color.uint32[0] = value->depthStencil.stencil;
+    /* An unsigned clear value keeps its low bits, where packing would clamp it. */
+    for (int i = 0; format->numeric == SC_UINT && i < 4; i++) {
+        if (format->channels[i].bits)
+            color.uint32[i] &= sc_low_bits(SC_MIN(format->channels[i].bits, 32));
+    }
     sc_pack_one(format, &color, texel);
 }

@@ -183,6 +183,19 @@ TEST(packing_clamps_to_what_the_format_holds)
         assert_int_equal(pack_red(cases[i].format, cases[i].value), cases[i].code);
 }
 
+TEST(unsigned_clear_values_keep_their_low_bits_and_can_have_64)
+{
+    const VkClearValue value = {.color.uint32 = {0x1234, 0x5678}};
+    uint64_t texel = 0;
+
+    sc_pack_clear_value(sc_format_get(VK_FORMAT_S8_UINT), &value, &texel);
+    assert_int_equal(texel, 0x78);
+    sc_pack_clear_value(sc_format_get(VK_FORMAT_R8G8_UINT), &value, &texel);
+    assert_int_equal(texel, 0x7834);
+    sc_pack_clear_value(sc_format_get(VK_FORMAT_R64_UINT), &value, &texel);
+    assert_int_equal(texel, 0x567800001234);
+}
+
 TEST(srgb_is_within_its_stated_errors)
 {
     for (int code = 0; code < 256; code++) {
@@ -205,6 +218,7 @@ int main(void)
         cmocka_unit_test(unpacking_gives_the_value_and_packing_it_loses_nothing),
         cmocka_unit_test(halves_round_to_nearest_with_ties_to_even),
         cmocka_unit_test(packing_clamps_to_what_the_format_holds),
+        cmocka_unit_test(unsigned_clear_values_keep_their_low_bits_and_can_have_64),
         cmocka_unit_test(srgb_is_within_its_stated_errors),
     };
 
