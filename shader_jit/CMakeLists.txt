@@ -1,5 +1,40 @@
-scoria_part(shader_jit USES base)
+find_program(SCORIA_LLVM_CONFIG NAMES llvm-config-19 llvm-config-20 llvm-config-21 llvm-config
+    REQUIRED)
 
-if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/cache/CMakeLists.txt")
-    add_subdirectory(cache)
+function(ask_llvm_config variable)
+    execute_process(COMMAND "${SCORIA_LLVM_CONFIG}" ${ARGN}
+        OUTPUT_VARIABLE answer COMMAND_ERROR_IS_FATAL ANY)
+    separate_arguments(answer UNIX_COMMAND "${answer}")
+    set(${variable} ${answer} PARENT_SCOPE)
+endfunction()
+
+ask_llvm_config(llvm_version --version)
+if(llvm_version VERSION_LESS 19)
+    message(FATAL_ERROR "Scoria needs LLVM 19 or later: set SCORIA_LLVM_CONFIG to its llvm-config.")
 endif()
+ask_llvm_config(llvm_include --includedir)
+ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen)
+ask_llvm_config(llvm_system_libraries --link-static --system-libs x86codegen)
+
+find_library(SCORIA_SPIRV_TOOLS NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
+
+scoria_part(shader_jit
+    SOURCES compiler.c dump.c link.c load.c runtime.c
+        spirv/arithmetic.c spirv/composites.c spirv/control_flow.c spirv/conversions.c
+        spirv/declarations.c spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
+        spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
+        spirv/subgroups.c spirv/synchronization.c
+        ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/print.c
+        ir/rewrite.c
+        passes/dead_code.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
+        passes/lower_variables.c passes/masks.c passes/passes.c passes/promote.c passes/regions.c
+        passes/shapes.c passes/unroll.c passes/variable_uses.c passes/windows.c
+        llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
+        llvm/values.c
+    USES base
+    # LLVM names system libraries that only its other parts use.
+    LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}
+        -Wl,--as-needed ${llvm_system_libraries} stdc++ m)
+target_include_directories(scoria_shader_jit SYSTEM PRIVATE "${llvm_include}")
+
+add_subdirectory(cache)

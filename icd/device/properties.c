@@ -25,7 +25,6 @@
 #define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
 #define MAX_GEOMETRY_COMPONENTS 4096
 #define MAX_FEEDBACK_VERTEX_BYTES 2048
-#define MAX_WORKGROUPS (1u << 24)
 #define MAX_TEXEL_OFFSET 32
 #define INTERPOLATION_OFFSET_BITS 4
 
@@ -92,7 +91,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxFragmentCombinedOutputResources = SC_MAX_DESCRIPTORS,
 
     .maxComputeSharedMemorySize = SC_MAX_SHARED_BYTES,
-    .maxComputeWorkGroupCount = {MAX_WORKGROUPS, UINT16_MAX, UINT16_MAX},
+    .maxComputeWorkGroupCount = {SC_MAX_WORKGROUP_COUNT, UINT16_MAX, UINT16_MAX},
     .maxComputeWorkGroupInvocations = SC_MAX_WORKGROUP_INVOCATIONS,
     .maxComputeWorkGroupSize = {SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS,
                                 SC_MAX_WORKGROUP_INVOCATIONS},

@@ -76,6 +76,8 @@ enum sc_shader_flags {
     SC_SHADER_INTERPOLATES = 1 << 5, /* It calls `interpolate`. */
     SC_SHADER_READS_ATTACHMENTS = 1 << 6,
     SC_SHADER_POINT_MODE = 1 << 7,
+    SC_SHADER_READS_INSTANCE = 1 << 8, /* InstanceIndex. */
+    SC_SHADER_READS_PUSH_CONSTANTS = 1 << 9,
 };
 
 /* Plain data, stored in caches beside the machine code. */
@@ -108,7 +110,8 @@ enum sc_interpolate_at { SC_AT_CENTROID, SC_AT_SAMPLE, SC_AT_OFFSET };
 
 /*
  * One call of a graphics shader, on `vector_count` vectors. The rows of vector v begin at
- * inputs[v * info.inputs.count], and likewise for outputs. A shader writes every output row.
+ * inputs[v * info.inputs.count], and likewise for outputs. A shader writes every output row,
+ * except that a control shader writes only what its code assigns.
  *
  * A lane is a vertex, a patch, a point of the tessellation domain, a primitive or a fragment.
  * Tessellation and geometry shaders take one vector a call, and the rows of vertex i begin at
@@ -143,6 +146,9 @@ struct sc_shader_call {
                         enum sc_interpolate_at at, const union sc_row *argument,
                         union sc_row *result);
 };
+
+/* Along x. An invocation's global index then fits in a signed 32-bit number. */
+#define SC_MAX_WORKGROUP_COUNT (1u << 21)
 
 /* One call of a compute shader: `run_length` whole workgroups along x, from `first_group`. */
 struct sc_compute_call {

@@ -1,0 +1,157 @@
+/* The function and its control flow. */
+#include <string.h>
+
+#include "shader_jit/link.h"
+#include "shader_jit/llvm/emitter.h"
+
+static void emit_scope(struct emitter *emitter, const struct ir_scope *scope);
+
+/* Makes the basic block that jumps to a scope go to, with the scope's phis. */
+static LLVMBasicBlockRef prepare_target(struct emitter *emitter, struct ir_scope *scope)
+{
+    LLVMBasicBlockRef here = LLVMGetInsertBlock(emitter->builder), target = new_block(emitter);
+
+    LLVMPositionBuilderAtEnd(emitter->builder, target);
+    for (uint32_t i = 0; i < scope->phi_count; i++)
+        scope->phis[i]->emitted =
+            LLVMBuildPhi(emitter->builder, type_of(emitter, scope->phis[i]), "");
+    LLVMPositionBuilderAtEnd(emitter->builder, here);
+    scope->pass_data = target;
+    return target;
+}
+
+/* `edge` is a jump, or a loop that is being entered. */
+static void emit_edge(struct emitter *emitter, const struct ir_node *edge)
+{
+    const struct ir_scope *target = edge->immediate.scope;
+
+    for (uint32_t i = 0; i < edge->operand_count; i++) {
+        const struct ir_node *phi = target->phis[i];
+
+        add_incoming(emitter, phi->emitted,
+                     ir_is_uniform(phi) ? scalar_of(emitter, edge->operands[i])
+                                        : vector_of(emitter, edge->operands[i]));
+    }
+    LLVMBuildBr(emitter->builder, target->pass_data);
+}
+
+static void emit_construct(struct emitter *emitter, const struct ir_node *node)
+{
+    struct ir_scope *body = ir_body(node);
+    LLVMBasicBlockRef block = node->op == IR_IF
+                                  ? branch_on(emitter, scalar_of(emitter, node->operands[0]))
+                                  : prepare_target(emitter, body);
+
+    if (node->op == IR_LOOP) {
+        emit_edge(emitter, node);
+        enter_block(emitter, block);
+        emit_scope(emitter, body);
+    } else {
+        emit_scope(emitter, body);
+        enter_block(emitter, block);
+    }
+}
+
+static LLVMValueRef emit_table(struct emitter *emitter, struct ir_table *table)
+{
+    if (!table->emitted) {
+        LLVMValueRef bytes =
+            LLVMConstStringInContext(emitter->context, table->bytes, table->size, true);
+
+        table->emitted = LLVMAddGlobal(emitter->module, LLVMTypeOf(bytes), "table");
+        LLVMSetInitializer(table->emitted, bytes);
+        LLVMSetGlobalConstant(table->emitted, true);
+        LLVMSetLinkage(table->emitted, LLVMPrivateLinkage);
+        LLVMSetAlignment(table->emitted, sizeof(uint64_t));
+    }
+    return LLVMConstPtrToInt(table->emitted, emitter->types[IR_I64]);
+}
+
+static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node *node)
+{
+    switch (node->op) {
+    case IR_LANE_INDEX ... IR_PERMUTE:
+        return emit_across_lanes(emitter, node);
+    case IR_CALL_ADDRESS:
+        return LLVMBuildPtrToInt(emitter->builder, LLVMGetParam(emitter->function, 0),
+                                 emitter->types[IR_I64], "");
+    case IR_TABLE_ADDRESS:
+        return emit_table(emitter, node->immediate.table);
+    case IR_CLOCK:
+        return call_intrinsic(emitter, "llvm.readcyclecounter", NULL, 0, NULL, 0);
+    case IR_INTERPOLATE ... IR_END_PRIMITIVE:
+        return emit_engine_call(emitter, node);
+    case IR_LOAD ... IR_ATOMIC:
+        return emit_access(emitter, node);
+    case IR_FENCE:
+        return LLVMBuildFence(emitter->builder, LLVMAtomicOrderingAcquireRelease, true, "");
+    case IR_READ_IMAGE:
+    case IR_WRITE_IMAGE:
+        return emit_image(emitter, node);
+    case IR_TEXEL:
+        return emit_texel(emitter, node);
+    default:
+        return emit_lanewise(emitter, node);
+    }
+}
+
+static void emit_scope(struct emitter *emitter, const struct ir_scope *scope)
+{
+    for (struct ir_node *node = scope->first; node; node = node->next) {
+        if (ir_body(node)) {
+            emit_construct(emitter, node);
+        } else if (node->op == IR_JUMP) {
+            emit_edge(emitter, node);
+        } else if (node->op != IR_PHI) {
+            node->emitted = emit_operation(emitter, node);
+            if (node->type != IR_VOID)
+                node->emitted =
+                    ir_is_uniform(node) ? scalar_of(emitter, node) : vector_of(emitter, node);
+        }
+    }
+}
+
+static LLVMValueRef reserve_stack(struct emitter *emitter, size_t size)
+{
+    LLVMValueRef memory =
+        LLVMBuildAlloca(emitter->builder, LLVMArrayType2(emitter->types[IR_I8], size), "");
+
+    LLVMSetAlignment(memory, _Alignof(union sc_row));
+    return memory;
+}
+
+static void begin_function(struct emitter *emitter)
+{
+    LLVMTypeRef type = LLVMFunctionType(emitter->types[IR_VOID], &emitter->pointer, 1, false);
+    unsigned no_unwind = LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind"));
+
+    emitter->function = LLVMAddFunction(emitter->module, SC_ENTRY_SYMBOL, type);
+    LLVMAddAttributeAtIndex(emitter->function, LLVMAttributeFunctionIndex,
+                            LLVMCreateEnumAttribute(emitter->context, no_unwind, 0));
+    LLVMPositionBuilderAtEnd(emitter->builder, new_block(emitter));
+    emitter->request = reserve_stack(emitter, sizeof(struct sc_texel_request));
+    emitter->spill = reserve_stack(emitter, SPILL_ROWS * sizeof(union sc_row));
+}
+
+void emit_program(struct ir_program *ir, LLVMModuleRef module, enum sc_isa isa)
+{
+    LLVMContextRef context = LLVMGetModuleContext(module);
+    struct emitter emitter = {
+        .ir = ir,
+        .isa = isa,
+        .context = context,
+        .module = module,
+        .builder = LLVMCreateBuilderInContext(context),
+        .types = {LLVMVoidTypeInContext(context), LLVMInt1TypeInContext(context),
+                  LLVMInt8TypeInContext(context), LLVMInt16TypeInContext(context),
+                  LLVMInt32TypeInContext(context), LLVMInt64TypeInContext(context),
+                  LLVMFloatTypeInContext(context), LLVMDoubleTypeInContext(context)},
+        .pointer = LLVMPointerTypeInContext(context, 0),
+    };
+
+    begin_function(&emitter);
+    emit_scope(&emitter, ir->root);
+    if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(emitter.builder)))
+        LLVMBuildRetVoid(emitter.builder);
+    LLVMDisposeBuilder(emitter.builder);
+}

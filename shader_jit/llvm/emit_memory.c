@@ -1,0 +1,332 @@
+/* Loads, stores and atomics. Limits have become masks by now. */
+#include "shader_jit/llvm/emitter.h"
+
+static const struct {
+    LLVMAtomicRMWBinOp between_threads;
+    enum ir_op in_one_thread;
+} atomics[] = {
+    [IR_ATOMIC_EXCHANGE] = {LLVMAtomicRMWBinOpXchg},
+    [IR_ATOMIC_ADD] = {LLVMAtomicRMWBinOpAdd, IR_IADD},
+    [IR_ATOMIC_AND] = {LLVMAtomicRMWBinOpAnd, IR_AND},
+    [IR_ATOMIC_OR] = {LLVMAtomicRMWBinOpOr, IR_OR},
+    [IR_ATOMIC_XOR] = {LLVMAtomicRMWBinOpXor, IR_XOR},
+    [IR_ATOMIC_UMIN] = {LLVMAtomicRMWBinOpUMin, IR_UMIN},
+    [IR_ATOMIC_UMAX] = {LLVMAtomicRMWBinOpUMax, IR_UMAX},
+    [IR_ATOMIC_SMIN] = {LLVMAtomicRMWBinOpMin, IR_SMIN},
+    [IR_ATOMIC_SMAX] = {LLVMAtomicRMWBinOpMax, IR_SMAX},
+    [IR_ATOMIC_FADD] = {LLVMAtomicRMWBinOpFAdd, IR_FADD},
+    [IR_ATOMIC_FMIN] = {LLVMAtomicRMWBinOpFMin},
+    [IR_ATOMIC_FMAX] = {LLVMAtomicRMWBinOpFMax},
+};
+
+static bool has_all_lanes(const struct ir_node *access)
+{
+    return ir_equals(access->operands[IR_MASK], true);
+}
+
+static bool has_uniform_address(const struct ir_node *access)
+{
+    return ir_is_uniform(access->operands[IR_BASE]) && ir_is_uniform(access->operands[IR_OFFSET]);
+}
+
+static LLVMValueRef make_pointer(struct emitter *emitter, const struct ir_node *access,
+                                 LLVMValueRef base, LLVMValueRef offset)
+{
+    LLVMTypeRef type =
+        is_vector(base) ? LLVMVectorType(emitter->pointer, SC_LANES) : emitter->pointer;
+    LLVMValueRef pointer = LLVMBuildIntToPtr(emitter->builder, base, type, "");
+    LLVMValueRef immediate = int32(emitter, access->immediate.access.offset);
+
+    /* A gather is matched from a scalar and a vector; anything else wants its constant last. */
+    if (is_vector(offset))
+        return offset_pointer(emitter, offset_pointer(emitter, pointer, immediate), offset);
+    return offset_pointer(emitter, offset_pointer(emitter, pointer, offset), immediate);
+}
+
+static LLVMValueRef scalar_pointer(struct emitter *emitter, const struct ir_node *access)
+{
+    return make_pointer(emitter, access, scalar_of(emitter, access->operands[IR_BASE]),
+                        scalar_of(emitter, access->operands[IR_OFFSET]));
+}
+
+static LLVMValueRef lane_pointers(struct emitter *emitter, const struct ir_node *access)
+{
+    return make_pointer(emitter, access, value_of(emitter, access->operands[IR_BASE]),
+                        vector_of(emitter, access->operands[IR_OFFSET]));
+}
+
+static LLVMValueRef lane_conditions(struct emitter *emitter, const struct ir_node *access)
+{
+    return to_condition(emitter, vector_of(emitter, access->operands[IR_MASK]));
+}
+
+static LLVMValueRef keep_volatile(const struct ir_node *access, LLVMValueRef instruction)
+{
+    LLVMSetVolatile(instruction, (access->immediate.access.flags & IR_ACCESS_VOLATILE) != 0);
+    return instruction;
+}
+
+/* `pointer` is one, or a vector of them. */
+static LLVMValueRef load_masked(struct emitter *emitter, LLVMTypeRef type, LLVMValueRef pointer,
+                                LLVMValueRef conditions)
+{
+    return call_intrinsic(
+        emitter, is_vector(pointer) ? "llvm.masked.gather" : "llvm.masked.load",
+        (LLVMTypeRef[]){type, LLVMTypeOf(pointer)}, 2,
+        (LLVMValueRef[]){pointer, int32(emitter, 1), conditions, LLVMConstNull(type)}, 4);
+}
+
+static LLVMValueRef store_masked(struct emitter *emitter, LLVMValueRef value, LLVMValueRef pointer,
+                                 LLVMValueRef conditions)
+{
+    return call_intrinsic(emitter, is_vector(pointer) ? "llvm.masked.scatter" : "llvm.masked.store",
+                          (LLVMTypeRef[]){LLVMTypeOf(value), LLVMTypeOf(pointer)}, 2,
+                          (LLVMValueRef[]){value, pointer, int32(emitter, 1), conditions}, 4);
+}
+
+static LLVMValueRef emit_load(struct emitter *emitter, const struct ir_node *node)
+{
+    if (ir_is_uniform(node))
+        return keep_volatile(
+            node, load_at(emitter, emitter->types[node->type], scalar_pointer(emitter, node), 0));
+    return load_masked(emitter, vector_type(emitter, node->type), lane_pointers(emitter, node),
+                       lane_conditions(emitter, node));
+}
+
+static LLVMValueRef count_zeros(struct emitter *emitter, const char *intrinsic,
+                                LLVMValueRef nonzero)
+{
+    LLVMValueRef arguments[] = {nonzero, LLVMConstAllOnes(emitter->types[IR_BOOL])};
+
+    return call_simple_intrinsic(emitter, intrinsic, arguments, 2);
+}
+
+static void emit_store(struct emitter *emitter, const struct ir_node *node)
+{
+    const struct ir_node *mask = node->operands[IR_MASK], *stored = node->operands[IR_VALUE];
+
+    if (!has_uniform_address(node)) {
+        store_masked(emitter, vector_of(emitter, stored), lane_pointers(emitter, node),
+                     lane_conditions(emitter, node));
+        return;
+    }
+
+    LLVMBasicBlockRef skipped =
+        has_all_lanes(node) ? NULL : branch_on(emitter, any_lane(emitter, mask));
+    LLVMValueRef value = value_of(emitter, stored);
+
+    /* The last active lane wins, as in a scatter. */
+    if (is_vector(value)) {
+        LLVMValueRef zeros = count_zeros(emitter, "llvm.ctlz", ballot_of(emitter, mask));
+
+        value = LLVMBuildExtractElement(
+            emitter->builder, value, emit_operator(emitter, IR_XOR, zeros, int32(emitter, 31)), "");
+    }
+    keep_volatile(node, store_at(emitter, value, scalar_pointer(emitter, node), 0));
+    if (skipped)
+        join(emitter, skipped);
+}
+
+/* An access to a row, cut to the shortest vector that has all its elements. */
+struct row {
+    const struct ir_node *node;
+    uint32_t length;
+    LLVMTypeRef type;
+    LLVMValueRef pointer, value;
+    LLVMValueRef conditions;
+};
+
+static LLVMValueRef resize_vector(struct emitter *emitter, LLVMValueRef vector, uint32_t length)
+{
+    uint32_t old_length = LLVMGetVectorSize(LLVMTypeOf(vector));
+    uint8_t lanes[SC_LANES];
+
+    for (uint32_t i = 0; i < length; i++)
+        lanes[i] = i < old_length ? i : IR_ANY_LANE;
+    return length == old_length ? vector : shuffle(emitter, vector, vector, lanes, length);
+}
+
+static struct row describe_row(struct emitter *emitter, const struct ir_node *node)
+{
+    uint32_t elements = node->immediate.access.elements;
+    const struct ir_node *stored = node->op == IR_STORE_ROW ? node->operands[IR_VALUE] : NULL;
+    LLVMValueRef mask = vector_of(emitter, node->operands[IR_MASK]);
+    struct row row = {node, 1, .pointer = scalar_pointer(emitter, node)};
+    uint8_t lanes[SC_LANES];
+
+    while (elements >> row.length)
+        row.length *= 2;
+    for (uint32_t i = 0; i < row.length; i++)
+        lanes[i] = elements >> i & 1 ? i : SC_LANES + i;
+    if (elements != SC_ALL_LANES)
+        mask = shuffle(emitter, mask, LLVMConstNull(LLVMTypeOf(mask)), lanes, row.length);
+    row.conditions = to_condition(emitter, mask);
+    row.type = LLVMVectorType(emitter->types[stored ? stored->type : node->type], row.length);
+    if (stored)
+        row.value = resize_vector(emitter, vector_of(emitter, stored), row.length);
+    return row;
+}
+
+static LLVMValueRef access_row(struct emitter *emitter, const struct row *row, bool masked)
+{
+    if (masked) {
+        return row->value ? store_masked(emitter, row->value, row->pointer, row->conditions)
+                          : load_masked(emitter, row->type, row->pointer, row->conditions);
+    }
+    return keep_volatile(row->node, row->value ? store_at(emitter, row->value, row->pointer, 0)
+                                               : load_at(emitter, row->type, row->pointer, 0));
+}
+
+/* Whether the row needs no mask when all its lanes are active. */
+static bool is_solid(const struct row *row)
+{
+    const struct ir_access *access = &row->node->immediate.access;
+
+    if (row->value)
+        return access->elements == (1u << row->length) - 1;
+    return access->elements >> (row->length - 1) || access->space >= IR_SPACE_SHARED;
+}
+
+/* AVX2 has masked accesses of 32 and 64 bits only, and AMD's masked stores are very slow. */
+static bool masks_are_slow(const struct emitter *emitter, const struct row *row)
+{
+    if (emitter->isa == SC_ISA_AVX2)
+        return row->value || ir_bit_width(row->node->type) < 32;
+    return emitter->isa == SC_ISA_BASELINE;
+}
+
+static LLVMValueRef access_row_either_way(struct emitter *emitter, const struct row *row)
+{
+    LLVMBuilderRef builder = emitter->builder;
+    LLVMValueRef bits = LLVMBuildBitCast(builder, row->conditions,
+                                         LLVMIntTypeInContext(emitter->context, row->length), "");
+    LLVMValueRef all = integer_like(emitter, bits, row->node->immediate.access.elements);
+    LLVMBasicBlockRef partial = branch_on(emitter, emit_operator(emitter, IR_IEQ, bits, all));
+    LLVMBasicBlockRef from[] = {LLVMGetInsertBlock(builder), partial}, done = new_block(emitter);
+    LLVMValueRef values[2] = {access_row(emitter, row, false)};
+
+    LLVMBuildBr(builder, done);
+    enter_block(emitter, partial);
+    values[1] = access_row(emitter, row, true);
+    join(emitter, done);
+    if (row->value)
+        return NULL;
+
+    LLVMValueRef phi = LLVMBuildPhi(builder, row->type, "");
+
+    LLVMAddIncoming(phi, values, from, 2);
+    return phi;
+}
+
+static LLVMValueRef emit_row(struct emitter *emitter, const struct ir_node *node)
+{
+    struct row row = describe_row(emitter, node);
+    LLVMValueRef value;
+
+    if (is_solid(&row) && !has_all_lanes(node) && masks_are_slow(emitter, &row))
+        value = access_row_either_way(emitter, &row);
+    else
+        value = access_row(emitter, &row, !is_solid(&row) || !has_all_lanes(node));
+    return row.value ? NULL : resize_vector(emitter, value, SC_LANES);
+}
+
+/* Returns the value from before. One thread runs a whole workgroup, so its memory needs no lock. */
+static LLVMValueRef update(struct emitter *emitter, const struct ir_access *access,
+                           LLVMValueRef pointer, LLVMValueRef value, LLVMValueRef comparand)
+{
+    const LLVMAtomicOrdering order = LLVMAtomicOrderingSequentiallyConsistent;
+    LLVMBuilderRef builder = emitter->builder;
+    enum ir_op op = atomics[access->atomic].in_one_thread;
+
+    if (access->space == IR_SPACE_SHARED && op) {
+        LLVMValueRef before = load_at(emitter, LLVMTypeOf(value), pointer, 0);
+
+        store_at(emitter, emit_operator(emitter, op, before, value), pointer, 0);
+        return before;
+    }
+    if (!comparand)
+        return LLVMBuildAtomicRMW(builder, atomics[access->atomic].between_threads, pointer, value,
+                                  order, false);
+    return LLVMBuildExtractValue(
+        builder, LLVMBuildAtomicCmpXchg(builder, pointer, comparand, value, order, order, false), 0,
+        "");
+}
+
+/* Operand i of an atomic waits here, if it is a vector. The results take the mask's place. */
+static LLVMValueRef spill_place(struct emitter *emitter, uint32_t operand)
+{
+    uint32_t place = operand > IR_LIMIT ? operand - 1 : operand;
+
+    return offset_pointer(emitter, emitter->spill,
+                          int32(emitter, place * SC_LANES * sizeof(uint64_t)));
+}
+
+static LLVMValueRef lane_place(struct emitter *emitter, uint32_t operand, enum ir_type type,
+                               LLVMValueRef lane)
+{
+    return LLVMBuildGEP2(emitter->builder, emitter->types[type], spill_place(emitter, operand),
+                         &lane, 1, "");
+}
+
+static void update_lane(struct emitter *emitter, const struct ir_node *node, LLVMValueRef lane)
+{
+    LLVMValueRef operands[IR_COMPARAND + 1] = {0};
+
+    for (uint32_t i = IR_BASE; i < node->operand_count; i++) {
+        const struct ir_node *operand = node->operands[i];
+
+        if (operand && ir_is_uniform(operand))
+            operands[i] = value_of(emitter, operand);
+        else if (operand)
+            operands[i] = load_at(emitter, emitter->types[operand->type],
+                                  lane_place(emitter, i, operand->type, lane), 0);
+    }
+
+    LLVMValueRef before =
+        update(emitter, &node->immediate.access,
+               make_pointer(emitter, node, operands[IR_BASE], operands[IR_OFFSET]),
+               operands[IR_VALUE], operands[IR_COMPARAND]);
+
+    store_at(emitter, before, lane_place(emitter, IR_MASK, node->type, lane), 0);
+}
+
+static LLVMValueRef emit_atomic(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMTypeRef type = vector_type(emitter, node->type);
+    LLVMValueRef active = ballot_of(emitter, node->operands[IR_MASK]), zero = int32(emitter, 0);
+
+    store_at(emitter, LLVMConstNull(type), spill_place(emitter, IR_MASK), 0);
+    for (uint32_t i = IR_BASE; i < node->operand_count; i++) {
+        if (node->operands[i] && !ir_is_uniform(node->operands[i]))
+            store_at(emitter, value_of(emitter, node->operands[i]), spill_place(emitter, i), 0);
+    }
+
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(emitter->builder);
+    LLVMBasicBlockRef done = branch_on(emitter, emit_operator(emitter, IR_INE, active, zero));
+    LLVMBasicBlockRef loop = LLVMGetInsertBlock(emitter->builder);
+    LLVMValueRef rest = LLVMBuildPhi(emitter->builder, emitter->types[IR_I32], "");
+
+    LLVMAddIncoming(rest, &active, &before, 1);
+    update_lane(emitter, node, count_zeros(emitter, "llvm.cttz", rest));
+    active = emit_operator(emitter, IR_AND, rest,
+                           emit_operator(emitter, IR_ISUB, rest, int32(emitter, 1)));
+    add_incoming(emitter, rest, active);
+    LLVMBuildCondBr(emitter->builder, emit_operator(emitter, IR_INE, active, zero), loop, done);
+    enter_block(emitter, done);
+    return load_at(emitter, type, spill_place(emitter, IR_MASK), 0);
+}
+
+LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node)
+{
+    switch (node->op) {
+    case IR_LOAD:
+        return emit_load(emitter, node);
+    case IR_STORE:
+        emit_store(emitter, node);
+        return NULL;
+    case IR_ATOMIC:
+        return emit_atomic(emitter, node);
+    default:
+        return emit_row(emitter, node);
+    }
+}

@@ -1,0 +1,240 @@
+/* Small pieces of LLVM IR that all of the emitter uses. */
+#include <string.h>
+
+#include "shader_jit/llvm/emitter.h"
+
+/* Of any call that a shader makes. */
+#define MAX_ARGUMENTS 8
+
+LLVMTypeRef vector_type(const struct emitter *emitter, enum ir_type type)
+{
+    bool widened = type == IR_BOOL && emitter->isa != SC_ISA_AVX512;
+
+    return LLVMVectorType(emitter->types[widened ? IR_I32 : type], SC_LANES);
+}
+
+LLVMTypeRef type_of(const struct emitter *emitter, const struct ir_node *node)
+{
+    return ir_is_uniform(node) ? emitter->types[node->type] : vector_type(emitter, node->type);
+}
+
+bool is_vector(LLVMValueRef value)
+{
+    return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMVectorTypeKind;
+}
+
+LLVMTypeRef type_like(const struct emitter *emitter, LLVMValueRef like, enum ir_type type)
+{
+    return is_vector(like) ? vector_type(emitter, type) : emitter->types[type];
+}
+
+LLVMValueRef int32(const struct emitter *emitter, uint32_t value)
+{
+    return LLVMConstInt(emitter->types[IR_I32], value, false);
+}
+
+LLVMValueRef integer_like(struct emitter *emitter, LLVMValueRef like, uint64_t value)
+{
+    LLVMTypeRef type = is_vector(like) ? LLVMGetElementType(LLVMTypeOf(like)) : LLVMTypeOf(like);
+    LLVMValueRef scalar =
+        LLVMConstInt(type, value & UINT64_MAX >> (64 - LLVMGetIntTypeWidth(type)), false);
+
+    return is_vector(like) ? splat(emitter, scalar) : scalar;
+}
+
+LLVMValueRef splat(struct emitter *emitter, LLVMValueRef scalar)
+{
+    LLVMValueRef nothing = LLVMGetPoison(LLVMVectorType(LLVMTypeOf(scalar), SC_LANES));
+
+    return LLVMBuildShuffleVector(
+        emitter->builder,
+        LLVMBuildInsertElement(emitter->builder, nothing, scalar, int32(emitter, 0), ""), nothing,
+        LLVMConstNull(vector_type(emitter, IR_I32)), "");
+}
+
+LLVMValueRef value_of(struct emitter *emitter, const struct ir_node *node)
+{
+    if (node->op == IR_UNDEFINED)
+        return LLVMGetUndef(emitter->types[node->type]);
+    if (node->op != IR_CONSTANT)
+        return node->emitted;
+
+    LLVMTypeRef bits = LLVMIntTypeInContext(emitter->context, ir_bit_width(node->type));
+
+    return LLVMConstBitCast(LLVMConstInt(bits, node->immediate.bits, false),
+                            emitter->types[node->type]);
+}
+
+LLVMValueRef vector_of(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMValueRef value = value_of(emitter, node);
+
+    if (is_vector(value))
+        return value;
+    if (node->type == IR_BOOL && emitter->isa != SC_ISA_AVX512)
+        value = LLVMBuildSExt(emitter->builder, value, emitter->types[IR_I32], "");
+    return splat(emitter, value);
+}
+
+LLVMValueRef scalar_of(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMValueRef value = value_of(emitter, node);
+
+    if (!is_vector(value))
+        return value;
+    value = LLVMBuildExtractElement(emitter->builder, value, int32(emitter, 0), "");
+    return LLVMBuildTruncOrBitCast(emitter->builder, value, emitter->types[node->type], "");
+}
+
+LLVMValueRef to_condition(struct emitter *emitter, LLVMValueRef booleans)
+{
+    if (emitter->isa == SC_ISA_AVX512 || !is_vector(booleans))
+        return booleans;
+    return LLVMBuildICmp(emitter->builder, LLVMIntSLT, booleans,
+                         LLVMConstNull(LLVMTypeOf(booleans)), "");
+}
+
+LLVMValueRef from_condition(struct emitter *emitter, LLVMValueRef condition)
+{
+    return LLVMBuildSExtOrBitCast(emitter->builder, condition,
+                                  type_like(emitter, condition, IR_BOOL), "");
+}
+
+LLVMValueRef ballot_of(struct emitter *emitter, const struct ir_node *mask)
+{
+    LLVMValueRef lanes = to_condition(emitter, value_of(emitter, mask));
+
+    if (mask->op == IR_LANES_OF) {
+        return LLVMBuildAnd(emitter->builder, scalar_of(emitter, mask->operands[0]),
+                            int32(emitter, SC_ALL_LANES), "");
+    }
+    if (!is_vector(lanes))
+        return LLVMBuildSelect(emitter->builder, lanes, int32(emitter, SC_ALL_LANES),
+                               int32(emitter, 0), "");
+    return LLVMBuildZExt(emitter->builder,
+                         LLVMBuildBitCast(emitter->builder, lanes, emitter->types[IR_I16], ""),
+                         emitter->types[IR_I32], "");
+}
+
+LLVMValueRef any_lane(struct emitter *emitter, const struct ir_node *mask)
+{
+    if (ir_is_uniform(mask))
+        return value_of(emitter, mask);
+    return LLVMBuildICmp(emitter->builder, LLVMIntNE, ballot_of(emitter, mask), int32(emitter, 0),
+                         "");
+}
+
+LLVMValueRef shuffle(struct emitter *emitter, LLVMValueRef first, LLVMValueRef second,
+                     const uint8_t *lanes, uint32_t count)
+{
+    LLVMValueRef indices[SC_LANES];
+
+    for (uint32_t i = 0; i < count; i++)
+        indices[i] = lanes[i] == IR_ANY_LANE ? LLVMGetUndef(emitter->types[IR_I32])
+                                             : int32(emitter, lanes[i]);
+    return LLVMBuildShuffleVector(emitter->builder, first, second, LLVMConstVector(indices, count),
+                                  "");
+}
+
+LLVMValueRef call_intrinsic(struct emitter *emitter, const char *name, LLVMTypeRef *overloads,
+                            uint32_t overload_count, LLVMValueRef *arguments, uint32_t count)
+{
+    LLVMValueRef function = LLVMGetIntrinsicDeclaration(
+        emitter->module, LLVMLookupIntrinsicID(name, strlen(name)), overloads, overload_count);
+
+    return LLVMBuildCall2(emitter->builder, LLVMGlobalGetValueType(function), function, arguments,
+                          count, "");
+}
+
+LLVMValueRef call_simple_intrinsic(struct emitter *emitter, const char *name,
+                                   LLVMValueRef *arguments, uint32_t count)
+{
+    return call_intrinsic(emitter, name, (LLVMTypeRef[]){LLVMTypeOf(arguments[0])}, 1, arguments,
+                          count);
+}
+
+static LLVMTypeRef procedure_type(struct emitter *emitter, LLVMValueRef *arguments, uint32_t count)
+{
+    LLVMTypeRef parameters[MAX_ARGUMENTS];
+
+    for (uint32_t i = 0; i < count; i++)
+        parameters[i] = LLVMTypeOf(arguments[i]);
+    return LLVMFunctionType(emitter->types[IR_VOID], parameters, count, false);
+}
+
+void call_pointer(struct emitter *emitter, LLVMValueRef function, LLVMValueRef *arguments,
+                  uint32_t count)
+{
+    LLVMBuildCall2(emitter->builder, procedure_type(emitter, arguments, count), function, arguments,
+                   count, "");
+}
+
+void call_runtime(struct emitter *emitter, const char *name, LLVMValueRef *arguments,
+                  uint32_t count)
+{
+    LLVMValueRef function = LLVMGetNamedFunction(emitter->module, name);
+
+    if (!function)
+        function =
+            LLVMAddFunction(emitter->module, name, procedure_type(emitter, arguments, count));
+    call_pointer(emitter, function, arguments, count);
+}
+
+LLVMValueRef offset_pointer(struct emitter *emitter, LLVMValueRef pointer, LLVMValueRef bytes)
+{
+    if (LLVMIsNull(bytes) && !is_vector(bytes))
+        return pointer;
+    return LLVMBuildGEP2(emitter->builder, emitter->types[IR_I8], pointer, &bytes, 1, "");
+}
+
+LLVMValueRef load_at(struct emitter *emitter, LLVMTypeRef type, LLVMValueRef pointer, size_t offset)
+{
+    LLVMValueRef load = LLVMBuildLoad2(
+        emitter->builder, type, offset_pointer(emitter, pointer, int32(emitter, offset)), "");
+
+    LLVMSetAlignment(load, 1);
+    return load;
+}
+
+LLVMValueRef store_at(struct emitter *emitter, LLVMValueRef value, LLVMValueRef pointer,
+                      size_t offset)
+{
+    LLVMValueRef store = LLVMBuildStore(emitter->builder, value,
+                                        offset_pointer(emitter, pointer, int32(emitter, offset)));
+
+    LLVMSetAlignment(store, 1);
+    return store;
+}
+
+LLVMBasicBlockRef new_block(struct emitter *emitter)
+{
+    return LLVMAppendBasicBlockInContext(emitter->context, emitter->function, "");
+}
+
+void enter_block(struct emitter *emitter, LLVMBasicBlockRef block)
+{
+    LLVMMoveBasicBlockAfter(block, LLVMGetInsertBlock(emitter->builder));
+    LLVMPositionBuilderAtEnd(emitter->builder, block);
+}
+
+LLVMBasicBlockRef branch_on(struct emitter *emitter, LLVMValueRef condition)
+{
+    LLVMBasicBlockRef taken = new_block(emitter), not_taken = new_block(emitter);
+
+    LLVMBuildCondBr(emitter->builder, condition, taken, not_taken);
+    enter_block(emitter, taken);
+    return not_taken;
+}
+
+void join(struct emitter *emitter, LLVMBasicBlockRef block)
+{
+    LLVMBuildBr(emitter->builder, block);
+    enter_block(emitter, block);
+}
+
+void add_incoming(struct emitter *emitter, LLVMValueRef phi, LLVMValueRef value)
+{
+    LLVMBasicBlockRef from = LLVMGetInsertBlock(emitter->builder);
+
+    LLVMAddIncoming(phi, &value, &from, 1);
+}

@@ -1,0 +1,141 @@
+/* Maps a binary's image as code. It needs nothing of LLVM, which a warm cache never initialises. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "base/settings.h"
+#include "shader_jit/binary.h"
+#include "shader_jit/compiler.h"
+#include "shader_jit/runtime.h"
+
+struct loaded_shader {
+    struct sc_shader shader;
+    uint8_t *image;
+    size_t image_size;
+};
+
+const char *sc_stage_name(enum sc_stage stage)
+{
+    static const char *const names[] = {
+        "vertex",  "tessellation-control", "tessellation-evaluation", "geometry", "fragment",
+        "compute",
+    };
+
+    return names[stage];
+}
+
+static bool interface_is_valid(const struct sc_interface *interface)
+{
+    for (uint32_t i = 0; i < SC_MIN(interface->count, SC_SLOT_COUNT); i++) {
+        if (interface->rows[i].slot >= SC_SLOT_COUNT)
+            return false;
+    }
+    return interface->count <= SC_SLOT_COUNT;
+}
+
+static bool header_is_valid(const struct sc_binary_header *header, size_t size)
+{
+    const struct sc_shader_info *info = &header->info;
+
+    return header->magic == SC_BINARY_MAGIC && header->image_size == size - sizeof(*header) &&
+           header->entry_offset < header->image_size &&
+           header->import_count <= header->image_size / sizeof(uint64_t) &&
+           (uint32_t)info->stage <= SC_STAGE_COMPUTE && info->capture_count <= SC_SLOT_COUNT &&
+           interface_is_valid(&info->inputs) && interface_is_valid(&info->outputs) &&
+           interface_is_valid(&info->vertex_inputs) && interface_is_valid(&info->vertex_outputs);
+}
+
+static bool resolve_imports(uint8_t *end, uint32_t count)
+{
+    for (uint8_t *import = end - count * sizeof(uint64_t); import < end;
+         import += sizeof(uint64_t)) {
+        uint64_t value;
+
+        memcpy(&value, import, sizeof(value));
+        value = sc_runtime_address(value);
+        if (!value)
+            return false;
+        memcpy(import, &value, sizeof(value));
+    }
+    return true;
+}
+
+/* perf looks for this file to name code that belongs to no library. */
+static void add_to_perf_map(const struct loaded_shader *loaded)
+{
+    char path[64];
+
+    snprintf(path, sizeof(path), "/tmp/perf-%d.map", getpid());
+
+    FILE *map = fopen(path, "ae");
+
+    if (!map)
+        return;
+    fprintf(map, "%" PRIxPTR " %zx %s shader of %zu bytes\n", (uintptr_t)loaded->image,
+            loaded->image_size, sc_stage_name(loaded->shader.info.stage), loaded->image_size);
+    fclose(map);
+}
+
+static VkResult map_image(struct loaded_shader *loaded, const struct sc_binary_header *header,
+                          const void *image)
+{
+    void *memory = mmap(NULL, header->image_size, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+
+    if (memory == MAP_FAILED)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    loaded->image = memcpy(memory, image, header->image_size);
+    loaded->image_size = header->image_size;
+    if (!resolve_imports(loaded->image + loaded->image_size, header->import_count))
+        return VK_ERROR_UNKNOWN;
+    if (mprotect(memory, header->image_size, PROT_READ | PROT_EXEC) != 0) {
+        if (errno != ENOMEM)
+            sc_log("the system does not let a compiled shader run: %m");
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    loaded->shader.info = header->info;
+    loaded->shader.run = (void (*)(struct sc_shader_call *))(loaded->image + header->entry_offset);
+    return VK_SUCCESS;
+}
+
+VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader)
+{
+    struct sc_binary_header header;
+
+    *shader = NULL;
+    if (size < sizeof(header))
+        return VK_ERROR_UNKNOWN;
+    memcpy(&header, bytes, sizeof(header));
+    if (!header_is_valid(&header, size))
+        return VK_ERROR_UNKNOWN;
+
+    struct loaded_shader *loaded = calloc(1, sizeof(*loaded));
+
+    if (!loaded)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    VkResult result = map_image(loaded, &header, (const uint8_t *)bytes + sizeof(header));
+
+    if (result != VK_SUCCESS) {
+        sc_shader_unload(&loaded->shader);
+        return result;
+    }
+    if (sc_settings()->perf_map)
+        add_to_perf_map(loaded);
+    *shader = &loaded->shader;
+    return VK_SUCCESS;
+}
+
+void sc_shader_unload(struct sc_shader *shader)
+{
+    struct loaded_shader *loaded = (struct loaded_shader *)shader;
+
+    if (loaded && loaded->image)
+        munmap(loaded->image, loaded->image_size);
+    free(loaded);
+}

@@ -1,0 +1,118 @@
+/*
+ * Lists the slots that the shader still reads and writes, and turns each use of one into an access
+ * to its row. The rows of a lane's own inputs and outputs are read and written whole. Rows that are
+ * arrayed by vertex, or shared by the invocations of a patch, are ordinary memory.
+ */
+#include "shader_jit/ir/rewrite.h"
+#include "shader_jit/passes/passes.h"
+
+static const struct {
+    size_t list, rows;
+} members[IR_INTERFACES] = {
+#define MEMBERS(name) {offsetof(struct sc_shader_info, name), offsetof(struct sc_shader_call, name)}
+    MEMBERS(inputs),
+    MEMBERS(outputs),
+    MEMBERS(vertex_inputs),
+    MEMBERS(vertex_outputs),
+#undef MEMBERS
+};
+
+struct lowering {
+    struct ir_rewriter rewriter;
+    bool listed[IR_INTERFACES][SC_SLOT_COUNT];
+    uint8_t rows[IR_INTERFACES][SC_SLOT_COUNT];
+};
+
+static struct sc_interface *list_of(struct ir_program *ir, enum ir_interface interface)
+{
+    return (struct sc_interface *)((char *)&ir->info + members[interface].list);
+}
+
+static void lower_access(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_program *ir = lowering->rewriter.ir;
+    enum ir_interface interface = old->immediate.io.interface;
+    bool is_input = interface == IR_INPUTS || interface == IR_VERTEX_INPUTS;
+    bool whole = interface == IR_INPUTS ||
+                 (interface == IR_OUTPUTS && ir->info.stage != SC_STAGE_TESSELLATION_CONTROL);
+    struct ir_address address = {
+        .base = ir_load_member(ir, IR_I64, ir_leaf(ir, IR_CALL_ADDRESS, IR_I64),
+                               members[interface].rows),
+        .offset = ir_with(ir, IR_IMUL, ir_map(ir, old->operands[0]),
+                          list_of(ir, interface)->count * sizeof(union sc_row)),
+        .access.offset = lowering->rows[interface][old->immediate.io.slot] * sizeof(union sc_row),
+        .access.space = is_input ? IR_SPACE_CONSTANT : IR_SPACE_SHARED,
+    };
+
+    if (whole) {
+        address.access.elements = SC_ALL_LANES;
+        address.access.flags = IR_ACCESS_SAFE;
+    } else {
+        struct ir_node *lane = ir_leaf(ir, IR_LANE_INDEX, IR_I32);
+
+        address.offset =
+            ir_binary(ir, IR_IADD, address.offset, ir_with(ir, IR_IMUL, lane, sizeof(uint32_t)));
+    }
+    if (old->op == IR_READ_SLOT) {
+        old->replacement =
+            ir_access(ir, whole ? IR_LOAD_ROW : IR_LOAD, IR_I32, address, NULL, NULL);
+    } else {
+        ir_access(ir, whole ? IR_STORE_ROW : IR_STORE, IR_VOID, address,
+                  ir_map(ir, old->operands[1]), NULL);
+    }
+}
+
+static bool names_slot(const struct ir_node *node)
+{
+    return node->op >= IR_READ_SLOT && node->op <= IR_INTERPOLATE;
+}
+
+static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
+{
+    struct lowering *lowering = (struct lowering *)rewriter;
+
+    if (old->op == IR_INTERPOLATE) {
+        rewriter->ir->info.flags |= SC_SHADER_INTERPOLATES;
+        old->immediate.io.slot = lowering->rows[IR_INPUTS][old->immediate.io.slot];
+    }
+    if (!names_slot(old) || old->op == IR_INTERPOLATE)
+        ir_copy(rewriter, old);
+    else if (lowering->listed[old->immediate.io.interface][old->immediate.io.slot])
+        lower_access(lowering, old);
+    else if (old->op == IR_READ_SLOT)
+        old->replacement = ir_u32(rewriter->ir, 0);
+}
+
+void ir_lower_interface(struct ir_program *ir)
+{
+    struct lowering lowering = {{ir, visit}};
+    uint8_t interpolations[SC_SLOT_COUNT] = {0};
+
+    if (ir->info.stage == SC_STAGE_COMPUTE)
+        return;
+    IR_FOR_EACH_NODE(node, ir)
+    {
+        enum ir_interface interface = node->immediate.io.interface;
+
+        if (!names_slot(node) || (interface != IR_INPUTS && interface != IR_VERTEX_INPUTS))
+            continue;
+        lowering.listed[interface][node->immediate.io.slot] = true;
+        interpolations[node->immediate.io.slot] = node->immediate.io.interpolation;
+    }
+    for (enum ir_interface interface = 0; interface < IR_INTERFACES; interface++) {
+        struct sc_interface *list = list_of(ir, interface);
+
+        for (uint32_t slot = 0; slot < SC_SLOT_COUNT; slot++) {
+            lowering.listed[interface][slot] |= ir->slot_written[interface][slot];
+            if (!lowering.listed[interface][slot])
+                continue;
+            lowering.rows[interface][slot] = list->count;
+            list->rows[list->count++] =
+                (struct sc_varying){slot, interface == IR_INPUTS ? interpolations[slot] : 0};
+        }
+    }
+    /* The reader knew only the slots. */
+    for (uint32_t i = 0; i < ir->info.capture_count; i++)
+        ir->info.captures[i].row = lowering.rows[IR_OUTPUTS][ir->info.captures[i].row];
+    ir_rewrite(&lowering.rewriter);
+}

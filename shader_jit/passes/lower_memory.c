@@ -1,0 +1,239 @@
+/*
+ * Chooses how each access is made, by the shape of its address, and turns limits into masks:
+ *
+ *   - the same in all lanes, or in each row of them: scalar loads;
+ *   - with constant offsets: windows, shared by the components of a vector or a structure;
+ *   - anything else: a gather or a scatter.
+ *
+ * Values that are saved across barriers get their places in scratch here, as their shapes are
+ * known.
+ */
+#include "shader_jit/passes/passes.h"
+#include "shader_jit/passes/shapes.h"
+#include "shader_jit/passes/windows.h"
+
+/* Nodes to look through for the other components of an access. */
+#define GROUP_SEARCH_LENGTH 256
+/* Lanes. Shorter runs take too many scalar loads. */
+#define MIN_SCALAR_RUN 4
+
+struct lowering {
+    struct ir_rewriter rewriter;
+    struct ir_access_group stores; /* They wait for the last of their group. */
+    struct ir_node *zeros;
+};
+
+static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_node *old)
+{
+    const struct ir_node *base = old->operands[IR_BASE], *limit = old->operands[IR_LIMIT];
+
+    if (limit && !(ir_is_uniform(limit) && ir_is_uniform(base)))
+        return (struct ir_shape){NULL, 1};
+    return ir_shape_of_sum(ir, base->shape, old->operands[IR_OFFSET]->shape);
+}
+
+/* Whether `other` is a different component of the element that a lane accesses in `group`. */
+static bool belongs(const struct ir_access_group *group, const struct ir_node *other)
+{
+    const struct ir_node *first = group->members[0];
+    int64_t stride = ir_lane_offset(group->shape, 1);
+
+    if (other->op != first->op || group->count == IR_MAX_GROUP ||
+        other->immediate.access.space != first->immediate.access.space ||
+        other->immediate.access.flags != first->immediate.access.flags ||
+        ir_byte_size(ir_accessed_type(other)) != ir_byte_size(ir_accessed_type(first)))
+        return false;
+    for (uint32_t i = 0; i <= IR_LIMIT; i++) {
+        if (other->operands[i] != first->operands[i])
+            return false;
+    }
+    for (uint32_t i = 0; i < group->count; i++) {
+        int64_t distance =
+            (int64_t)other->immediate.access.offset - group->members[i]->immediate.access.offset;
+
+        if (distance * distance >= stride * stride)
+            return false;
+    }
+    return true;
+}
+
+static bool is_access(const struct ir_node *node)
+{
+    return node->op >= IR_LOAD && node->op <= IR_ATOMIC;
+}
+
+/* Whether `access` must keep its order with `other`. */
+static bool is_ordered(const struct ir_node *access, const struct ir_node *other)
+{
+    if (is_access(other)) {
+        return other->immediate.access.space == access->immediate.access.space &&
+               (ir_has(access, IR_EFFECT) || ir_has(other, IR_EFFECT));
+    }
+    return other->op >= IR_FENCE && other->op != IR_TEXEL && other->op != IR_PHI;
+}
+
+/* Reads zeros in the place of memory if no lane of `lanes` is active, or the limit is passed. */
+static struct ir_node *load_scalar(struct lowering *lowering, enum ir_type type,
+                                   struct ir_address address, sc_lane_mask lanes)
+{
+    static const uint64_t zeros;
+    struct ir_program *ir = lowering->rewriter.ir;
+    struct ir_node *active = ir_convert(ir, IR_BALLOT, IR_I32, address.mask);
+
+    address.mask = ir_with(ir, IR_INE, ir_with(ir, IR_AND, active, lanes), 0);
+    ir_apply_limit(ir, &address, ir_byte_size(type), 0);
+    if (ir_equals(address.mask, true))
+        return ir_load(ir, type, address);
+
+    struct ir_node *offset = ir_convert(ir, IR_SIGN_EXTEND, IR_I64, address.offset);
+    struct ir_node *place =
+        ir_with(ir, IR_IADD, ir_binary(ir, IR_IADD, address.base, offset), address.access.offset);
+
+    lowering->zeros = lowering->zeros ? ir_build(ir, IR_TABLE_ADDRESS, IR_I64,
+                                                 lowering->zeros->immediate, NULL, 0)
+                                      : ir_table_address(ir, &zeros, sizeof(zeros));
+    address.access.offset = 0;
+    return ir_load(ir, type,
+                   (struct ir_address){.base = ir_select(ir, address.mask, place, lowering->zeros),
+                                       .access = address.access});
+}
+
+static struct ir_node *load_runs(struct lowering *lowering, const struct ir_node *old, uint32_t run)
+{
+    struct ir_program *ir = lowering->rewriter.ir;
+    struct ir_node *result = ir_leaf(ir, IR_UNDEFINED, old->type);
+
+    for (uint32_t lane = 0; lane < SC_LANES; lane += run) {
+        sc_lane_mask lanes = ((1u << run) - 1) << lane;
+        struct ir_node *value =
+            load_scalar(lowering, old->type, ir_lane_address(ir, old, lane), lanes);
+
+        result =
+            ir_select(ir, ir_convert(ir, IR_LANES_OF, IR_BOOL, ir_u32(ir, lanes)), value, result);
+    }
+    return result;
+}
+
+static void access_each_lane(struct ir_program *ir, struct ir_node *old)
+{
+    struct ir_address address = ir_map_address(ir, old);
+    struct ir_node **operands = ir_map_operands(ir, old, IR_COMPARAND);
+
+    ir_apply_limit(ir, &address, ir_byte_size(ir_accessed_type(old)), 0);
+    old->replacement =
+        ir_access(ir, old->op, old->type, address, operands[IR_VALUE], operands[IR_COMPARAND]);
+}
+
+static void lower_group(struct ir_program *ir, const struct ir_access_group *group)
+{
+    if (ir_access_by_windows(ir, group))
+        return;
+    for (uint32_t i = 0; i < group->count; i++)
+        access_each_lane(ir, group->members[i]);
+}
+
+static void lower_load(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_program *ir = lowering->rewriter.ir;
+    struct ir_access_group group = {{old}, 1, shape_of_address(ir, old)};
+    struct ir_node *other = old->next;
+
+    if (ir_uniform_run(group.shape) >= MIN_SCALAR_RUN) {
+        old->replacement = load_runs(lowering, old, ir_uniform_run(group.shape));
+        return;
+    }
+    for (uint32_t i = 0; other && i < GROUP_SEARCH_LENGTH && !is_ordered(old, other); i++) {
+        if (!other->replacement && belongs(&group, other))
+            group.members[group.count++] = other;
+        other = other->next;
+    }
+    lower_group(ir, &group);
+}
+
+static void lower_store(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_access_group *group = &lowering->stores;
+    const struct ir_node *other = old->next;
+
+    if (group->count == 0)
+        group->shape = shape_of_address(lowering->rewriter.ir, old);
+    group->members[group->count++] = old;
+    while (other && !is_ordered(old, other) &&
+           other->position - old->position < GROUP_SEARCH_LENGTH)
+        other = other->next;
+    if (!other || !belongs(group, other)) {
+        lower_group(lowering->rewriter.ir, group);
+        group->count = 0;
+    }
+}
+
+static void lower_saved_value(struct ir_program *ir, struct ir_node *old)
+{
+    struct ir_variable *slot = old->immediate.variable;
+    bool saves = old->op == IR_SAVE, scalar = slot->shape.row == SC_LANES && !slot->shape.offsets;
+    enum ir_type type = saves ? old->operands[2]->type : old->type;
+    enum ir_type stored_type = type == IR_BOOL ? IR_I32 : type;
+    uint32_t size = ir_byte_size(stored_type) * (scalar ? 1 : SC_LANES);
+
+    if (!slot->scratch_offset)
+        slot->scratch_offset = ir_reserve_scratch(ir, (uint64_t)size * ir->vector_count);
+
+    struct ir_address address = {
+        .mask = saves ? ir_map(ir, old->operands[IR_MASK]) : NULL,
+        .base = ir_scratch_address(ir),
+        .offset = ir_with(ir, IR_IMUL, ir_map(ir, old->operands[saves]), size),
+        .access = {.offset = slot->scratch_offset,
+                   .elements = scalar ? 0 : SC_ALL_LANES,
+                   .space = IR_SPACE_PRIVATE,
+                   .flags = IR_ACCESS_SAFE},
+    };
+
+    if (saves) {
+        struct ir_node *value = ir_map(ir, old->operands[2]);
+
+        ir_access(ir, scalar ? IR_STORE : IR_STORE_ROW, IR_VOID, address,
+                  type == IR_BOOL ? ir_to_word(ir, value) : value, NULL);
+    } else {
+        struct ir_node *value =
+            ir_access(ir, scalar ? IR_LOAD : IR_LOAD_ROW, stored_type, address, NULL, NULL);
+
+        old->replacement = type == IR_BOOL ? ir_from_word(ir, type, value) : value;
+    }
+}
+
+static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
+{
+    struct lowering *lowering = (struct lowering *)rewriter;
+
+    switch (old->op) {
+    case IR_LOAD:
+        if (!old->replacement)
+            lower_load(lowering, old);
+        break;
+    case IR_STORE:
+        lower_store(lowering, old);
+        break;
+    case IR_ATOMIC:
+        access_each_lane(rewriter->ir, old);
+        break;
+    case IR_SAVE:
+    case IR_RESTORE:
+        lower_saved_value(rewriter->ir, old);
+        break;
+    default:
+        /* It may be uniform although its operands are not, like a lane's index over 16. */
+        if (ir_has(old, IR_LANEWISE) && ir_is_uniform(old))
+            old->replacement = ir_lane_of(rewriter->ir, old, 0);
+        else
+            ir_copy(rewriter, old);
+        break;
+    }
+}
+
+void ir_lower_memory(struct ir_program *ir)
+{
+    struct lowering lowering = {{ir, visit}};
+
+    ir_analyse_shapes(ir, IR_WITH_MASKS);
+    ir_rewrite(&lowering.rewriter);
+}

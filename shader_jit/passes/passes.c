@@ -1,0 +1,53 @@
+#include "shader_jit/passes/passes.h"
+
+#include "shader_jit/ir/rewrite.h"
+#include "shader_jit/passes/shapes.h"
+
+/* Unrolling frees an array, which may hold the bounds of another loop, and so on. */
+#define MAX_UNROLL_ROUNDS 3
+
+static void finish_pass(struct ir_program *ir, FILE *dump, const char *name)
+{
+    ir_remove_dead_code(ir);
+    if (dump) {
+        fprintf(dump, "\n; After %s\n", name);
+        ir_print(ir, dump);
+    }
+}
+
+static void promote(struct ir_program *ir, FILE *dump)
+{
+    ir_promote_variables(ir);
+    finish_pass(ir, dump, "promoting variables");
+}
+
+void ir_run_passes(struct ir_program *ir, FILE *dump)
+{
+    finish_pass(ir, dump, "reading");
+    promote(ir, dump);
+    for (uint32_t round = 0; round < MAX_UNROLL_ROUNDS && ir_unroll_loops(ir); round++) {
+        finish_pass(ir, dump, "unrolling");
+        promote(ir, dump);
+    }
+    ir_lower_variables(ir);
+    finish_pass(ir, dump, "lowering variables");
+    promote(ir, dump);
+
+    ir_lower_interface(ir);
+    finish_pass(ir, dump, "lowering the interface");
+    ir_form_regions(ir);
+    finish_pass(ir, dump, "forming regions");
+    promote(ir, dump);
+
+    ir_make_masks(ir);
+    finish_pass(ir, dump, "making masks");
+    promote(ir, dump);
+    ir_lower_memory(ir);
+    finish_pass(ir, dump, "lowering memory");
+
+    ir_hoist_invariants(ir);
+    ir_rewrite(&(struct ir_rewriter){ir, ir_copy});
+    ir_remove_dead_code(ir);
+    ir_analyse_shapes(ir, IR_WITH_MASKS);
+    finish_pass(ir, dump, "hoisting invariants");
+}

@@ -1,0 +1,18 @@
+/* The passes, in the order in which they first run. Each file says what its pass does. */
+#pragma once
+
+#include "shader_jit/ir/ir.h"
+
+/* Takes a program from the reader's form to the emitter's. `dump` may be null. */
+void ir_run_passes(struct ir_program *ir, FILE *dump);
+
+void ir_remove_dead_code(struct ir_program *ir);
+void ir_promote_variables(struct ir_program *ir);
+/* True if it unrolled any. */
+bool ir_unroll_loops(struct ir_program *ir);
+void ir_lower_variables(struct ir_program *ir);
+void ir_lower_interface(struct ir_program *ir);
+void ir_form_regions(struct ir_program *ir);
+void ir_make_masks(struct ir_program *ir);
+void ir_lower_memory(struct ir_program *ir);
+void ir_hoist_invariants(struct ir_program *ir);

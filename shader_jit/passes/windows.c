@@ -1,0 +1,273 @@
+#include "shader_jit/passes/windows.h"
+
+#include <string.h>
+
+#include "shader_jit/passes/shapes.h"
+
+/* A gather costs about as much as this many windows with their shuffles. */
+#define WINDOWS_PER_GATHER 8
+#define MAX_WINDOWS 16
+/* Lanes that read one element. Each costs a shuffle of the mask. */
+#define MAX_READERS 4
+/* Nodes to compute again in scalars before a lane is extracted from a vector instead. */
+#define SCALAR_BUDGET 48
+
+struct window {
+    uint32_t first_lane; /* Of the row whose address it is near. */
+    int64_t start;       /* Bytes from that lane's address, without the immediate offset. */
+    sc_lane_mask lanes_of_element[SC_LANES];
+};
+
+struct plan {
+    struct window windows[MAX_WINDOWS];
+    uint32_t window_count;
+    struct {
+        uint8_t window, element;
+    } places[IR_MAX_GROUP][SC_LANES];
+};
+
+static struct ir_node *lane_within(struct ir_program *ir, const struct ir_node *old, uint32_t lane,
+                                   uint32_t *budget)
+{
+    struct ir_node *operands[3];
+
+    if (ir_is_uniform(old) && (old->replacement || !old->position))
+        return ir_map(ir, old);
+    if (old->op == IR_LANE_INDEX)
+        return ir_u32(ir, lane);
+    if (old->replacement && (!ir_has(old, IR_LANEWISE) || *budget == 0))
+        return IR_BUILD(ir, IR_PERMUTE, old->type, IR_NO_IMMEDIATE, old->replacement,
+                        ir_u32(ir, lane));
+    --*budget;
+    for (uint32_t i = 0; i < old->operand_count; i++)
+        operands[i] = lane_within(ir, old->operands[i], lane, budget);
+    return ir_build(ir, old->op, old->type, old->immediate, operands, old->operand_count);
+}
+
+struct ir_node *ir_lane_of(struct ir_program *ir, const struct ir_node *old, uint32_t lane)
+{
+    uint32_t budget = SCALAR_BUDGET;
+
+    return lane_within(ir, old, lane, &budget);
+}
+
+struct ir_address ir_lane_address(struct ir_program *ir, const struct ir_node *old, uint32_t lane)
+{
+    struct ir_address address = ir_map_address(ir, old);
+
+    address.base = ir_lane_of(ir, old->operands[IR_BASE], lane);
+    address.offset = ir_lane_of(ir, old->operands[IR_OFFSET], lane);
+    return address;
+}
+
+void ir_apply_limit(struct ir_program *ir, struct ir_address *address, uint32_t size,
+                    uint32_t stride)
+{
+    if (!address->limit)
+        return;
+
+    struct ir_node *step = ir_with(ir, IR_IMUL, ir_leaf(ir, IR_LANE_INDEX, IR_I32), stride);
+    struct ir_node *first = ir_with(ir, IR_IADD, address->offset, address->access.offset);
+    struct ir_node *bound =
+        ir_with(ir, IR_ISUB, ir_with(ir, IR_UMAX, address->limit, size - 1), size - 1);
+
+    address->mask = ir_binary(ir, IR_AND, address->mask,
+                              ir_binary(ir, IR_ULT, ir_binary(ir, IR_IADD, first, step), bound));
+    address->limit = NULL;
+}
+
+static int64_t byte_of(const struct ir_access_group *group, uint32_t member, uint32_t lane)
+{
+    return (int64_t)ir_lane_offset(group->shape, lane) +
+           group->members[member]->immediate.access.offset;
+}
+
+/* Adds the window that begins at the lowest byte of a row that has none yet. False if none is left.
+ */
+static bool cover_lowest(const struct ir_access_group *group, uint32_t first_lane,
+                         sc_lane_mask *covered, struct plan *plan)
+{
+    uint32_t size = ir_byte_size(ir_accessed_type(group->members[0]));
+    uint32_t row = ((1u << group->shape.row) - 1) << first_lane;
+    struct window window = {first_lane, INT64_MAX};
+
+    for (uint32_t member = 0; member < group->count; member++) {
+        SC_FOR_EACH_BIT (lane, row & ~covered[member])
+            window.start = SC_MIN(window.start, byte_of(group, member, lane));
+    }
+    if (window.start == INT64_MAX)
+        return false;
+    for (uint32_t member = 0; member < group->count; member++) {
+        SC_FOR_EACH_BIT (lane, row & ~covered[member]) {
+            uint64_t distance = byte_of(group, member, lane) - window.start;
+
+            if (distance % size || distance / size >= SC_LANES)
+                continue;
+            covered[member] |= 1 << lane;
+            window.lanes_of_element[distance / size] |= 1 << lane;
+            plan->places[member][lane].window = plan->window_count;
+            plan->places[member][lane].element = distance / size;
+        }
+    }
+    if (plan->window_count < MAX_WINDOWS)
+        plan->windows[plan->window_count] = window;
+    plan->window_count++;
+    return true;
+}
+
+static bool make_plan(const struct ir_access_group *group, struct plan *plan)
+{
+    const struct ir_node *first = group->members[0];
+    uint32_t most_windows = SC_MIN(WINDOWS_PER_GATHER * group->count, MAX_WINDOWS);
+    int most_lanes = first->op == IR_STORE                       ? 1
+                     : ir_equals(first->operands[IR_MASK], true) ? SC_LANES
+                                                                 : MAX_READERS;
+    sc_lane_mask covered[IR_MAX_GROUP] = {0};
+
+    plan->window_count = 0;
+    for (uint32_t lane = 0; lane < SC_LANES; lane += group->shape.row) {
+        while (cover_lowest(group, lane, covered, plan)) {
+            if (plan->window_count > most_windows)
+                return false;
+        }
+    }
+    for (uint32_t i = 0; i < plan->window_count * SC_LANES; i++) {
+        if (__builtin_popcount(plan->windows[i / SC_LANES].lanes_of_element[i % SC_LANES]) >
+            most_lanes)
+            return false;
+    }
+    return true;
+}
+
+/* An element is accessed if any of its lanes is active. */
+static struct ir_node *mask_of_window(struct ir_program *ir, struct window window,
+                                      struct ir_node *mask)
+{
+    struct ir_node *result = ir_bool(ir, false);
+
+    for (bool more = true; more;) {
+        union ir_immediate pattern;
+
+        more = false;
+        for (uint32_t element = 0; element < SC_LANES; element++) {
+            sc_lane_mask lanes = window.lanes_of_element[element], rest = lanes & (lanes - 1);
+
+            pattern.lanes[element] = lanes ? __builtin_ctz(lanes) : IR_ANY_LANE;
+            window.lanes_of_element[element] = rest ? rest : lanes;
+            more |= rest != 0;
+        }
+        result =
+            ir_binary(ir, IR_OR, result, IR_BUILD(ir, IR_SHUFFLE, IR_BOOL, pattern, mask, mask));
+    }
+    return result;
+}
+
+static struct ir_address address_of_window(struct ir_program *ir, const struct ir_node *old,
+                                           const struct window *window)
+{
+    struct ir_address address = ir_lane_address(ir, old, window->first_lane);
+    uint32_t size = ir_byte_size(ir_accessed_type(old));
+
+    address.mask = mask_of_window(ir, *window, address.mask);
+    address.offset = ir_with(ir, IR_IADD, address.offset, window->start);
+    address.access.offset = 0;
+    for (uint32_t element = 0; element < SC_LANES; element++)
+        address.access.elements |= (window->lanes_of_element[element] != 0) << element;
+    ir_apply_limit(ir, &address, size, size);
+    return address;
+}
+
+/* A vector whose lane i is lane `lanes[i]` of `sources[i]`, or anything if that is null. */
+static struct ir_node *assemble(struct ir_program *ir, struct ir_node *const *sources,
+                                const uint8_t *lanes)
+{
+    struct ir_node *result = NULL;
+    union ir_immediate pattern;
+    uint32_t pending = 0;
+
+    memset(&pattern, IR_ANY_LANE, sizeof(pattern));
+    for (uint32_t i = 0; i < SC_LANES; i++)
+        pending |= (sources[i] != NULL) << i;
+    while (pending) {
+        struct ir_node *source = sources[__builtin_ctz(pending)];
+        bool is_first = !result;
+
+        SC_FOR_EACH_BIT (i, pending) {
+            if (sources[i] == source) {
+                pattern.lanes[i] = is_first ? lanes[i] : SC_LANES + lanes[i];
+                pending &= ~(1u << i);
+            }
+        }
+        /* The first source waits for the second, so that the two take one shuffle. */
+        if (is_first && pending) {
+            result = source;
+            continue;
+        }
+        result =
+            IR_BUILD(ir, IR_SHUFFLE, source->type, pattern, is_first ? source : result, source);
+        for (uint32_t i = 0; i < SC_LANES; i++)
+            pattern.lanes[i] = pattern.lanes[i] == IR_ANY_LANE ? IR_ANY_LANE : i;
+    }
+    return result;
+}
+
+static void load_windows(struct ir_program *ir, const struct ir_access_group *group,
+                         const struct plan *plan)
+{
+    const struct ir_node *first = group->members[0];
+    struct ir_node *rows[MAX_WINDOWS], *sources[SC_LANES];
+    uint8_t elements[SC_LANES];
+
+    for (uint32_t i = 0; i < plan->window_count; i++) {
+        rows[i] = ir_access(ir, IR_LOAD_ROW, first->type,
+                            address_of_window(ir, first, &plan->windows[i]), NULL, NULL);
+    }
+    for (uint32_t member = 0; member < group->count; member++) {
+        struct ir_node *old = group->members[member];
+
+        for (uint32_t lane = 0; lane < SC_LANES; lane++) {
+            sources[lane] = rows[plan->places[member][lane].window];
+            elements[lane] = plan->places[member][lane].element;
+        }
+        old->replacement = ir_convert(ir, IR_BITCAST, old->type, assemble(ir, sources, elements));
+    }
+}
+
+static void store_windows(struct ir_program *ir, const struct ir_access_group *group,
+                          const struct plan *plan)
+{
+    const struct ir_node *first = group->members[0];
+
+    for (uint32_t i = 0; i < plan->window_count; i++) {
+        struct ir_node *sources[SC_LANES] = {0};
+        uint8_t lanes[SC_LANES] = {0};
+
+        for (uint32_t member = 0; member < group->count; member++) {
+            struct ir_node *value =
+                ir_convert(ir, IR_BITCAST, ir_accessed_type(first),
+                           ir_map(ir, group->members[member]->operands[IR_VALUE]));
+
+            for (uint32_t lane = 0; lane < SC_LANES; lane++) {
+                if (plan->places[member][lane].window == i) {
+                    sources[plan->places[member][lane].element] = value;
+                    lanes[plan->places[member][lane].element] = lane;
+                }
+            }
+        }
+        ir_access(ir, IR_STORE_ROW, IR_VOID, address_of_window(ir, first, &plan->windows[i]),
+                  assemble(ir, sources, lanes), NULL);
+    }
+}
+
+bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group)
+{
+    struct plan plan;
+
+    if (group->shape.row == 1 || !make_plan(group, &plan))
+        return false;
+    if (group->members[0]->op == IR_LOAD)
+        load_windows(ir, group, &plan);
+    else
+        store_windows(ir, group, &plan);
+    return true;
+}

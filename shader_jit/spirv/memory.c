@@ -1,0 +1,385 @@
+/* Variables, and the instructions that load, store and compute pointers. */
+#include "shader_jit/spirv/reader.h"
+
+/* Scalars. A longer variable is cleared by a loop. */
+#define MAX_SCALARS_CLEARED_IN_LINE 256
+
+static bool has_side_effect(const struct spirv_pointer *pointer)
+{
+    return pointer->place == SPIRV_IN_MEMORY && pointer->storage != SpvStorageClassWorkgroup;
+}
+
+static void transfer_in_memory(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                               struct ir_node **scalar, bool stores)
+{
+    struct ir_program *ir = reader->ir;
+    enum ir_type type = spirv_scalar_types(reader, pointer->type)[0];
+    struct ir_address address = spirv_address(reader, pointer);
+
+    spirv_require(reader, pointer->type->scalar_count == 1, "the type can't be kept in memory");
+    if (stores)
+        ir_store(ir, address, type == IR_BOOL ? ir_to_word(ir, *scalar) : *scalar);
+    else if (type == IR_BOOL)
+        *scalar = ir_from_word(ir, type, ir_load(ir, IR_I32, address));
+    else
+        *scalar = ir_load(ir, type, address);
+}
+
+static void transfer_scalars(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                             struct ir_node **scalars, bool stores)
+{
+    struct ir_program *ir = reader->ir;
+    const uint8_t *types = spirv_scalar_types(reader, pointer->type);
+
+    for (uint32_t i = 0; i < pointer->type->scalar_count; i++) {
+        union ir_immediate place = {.variable = pointer->variable, .index = i};
+
+        if (pointer->place == SPIRV_IN_INTERFACE && stores)
+            spirv_write_interface(reader, pointer, i, scalars[i]);
+        else if (pointer->place == SPIRV_IN_INTERFACE)
+            scalars[i] = spirv_read_interface(reader, pointer, i);
+        else if (stores)
+            IR_BUILD(ir, IR_SET, IR_VOID, place, pointer->offset, scalars[i]);
+        else
+            scalars[i] = IR_BUILD(ir, IR_GET, types[i], place, pointer->offset);
+    }
+}
+
+/* Loads or stores all that a pointer points to. */
+static void transfer(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                     struct ir_node **scalars, bool stores)
+{
+    const struct spirv_type *type = pointer->type;
+    bool is_flat = pointer->place == SPIRV_IN_VARIABLE ||
+                   (pointer->place == SPIRV_IN_INTERFACE && !pointer->awaits_vertex);
+
+    if (type->scalar_count == 0)
+        return;
+    if (is_flat) {
+        transfer_scalars(reader, pointer, scalars, stores);
+    } else if (type->length) {
+        for (uint32_t i = 0; i < type->length; i++) {
+            struct spirv_pointer part =
+                spirv_index_pointer(reader, *pointer, ir_u32(reader->ir, i));
+
+            transfer(reader, &part, scalars, stores);
+            scalars += part.type->scalar_count;
+        }
+    } else if (pointer->place == SPIRV_IN_DESCRIPTORS && !stores) {
+        for (uint32_t i = 0; i < type->scalar_count; i++)
+            scalars[i] = spirv_descriptor_address(reader, pointer);
+    } else {
+        transfer_in_memory(reader, pointer, scalars, stores);
+    }
+}
+
+void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                 struct ir_node **scalars)
+{
+    const uint8_t *types = spirv_scalar_types(reader, pointer->type);
+    struct ir_scope *effect =
+        has_side_effect(pointer) ? spirv_begin_side_effect(reader, IR_VOID) : NULL;
+
+    for (uint32_t i = 0; i < pointer->type->scalar_count; i++)
+        spirv_require(reader, scalars[i]->type == types[i],
+                      "the value is not of the pointer's type");
+    spirv_require(reader,
+                  pointer->place != SPIRV_IN_MEMORY || pointer->access.space != IR_SPACE_CONSTANT,
+                  "it writes to memory that is read-only");
+    transfer(reader, pointer, scalars, true);
+    spirv_end_side_effect(reader, effect, NULL);
+}
+
+static void store_operand(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                          uint32_t index)
+{
+    struct spirv_value value = spirv_value(reader, index);
+
+    spirv_require(reader, value.type->scalar_count == pointer->type->scalar_count,
+                  "the value is not of the pointer's type");
+    spirv_store(reader, pointer, value.scalars);
+}
+
+/* The pointer at word `index`, under the memory operands at word `mask_index`, if there are any. */
+static struct spirv_pointer accessed_pointer(struct spirv_reader *reader, uint32_t index,
+                                             uint32_t mask_index)
+{
+    struct spirv_pointer pointer = spirv_pointer(reader, index);
+    uint32_t mask = mask_index < spirv_length(reader) ? spirv_word(reader, mask_index) : 0;
+
+    if (mask & (SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask) &&
+        pointer.access.space == IR_SPACE_BUFFER)
+        pointer.access.flags |= IR_ACCESS_VOLATILE;
+    return pointer;
+}
+
+struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+{
+    struct ir_node **scalars = spirv_new_scalars(reader, pointer->type);
+
+    transfer(reader, pointer, scalars, false);
+    return scalars;
+}
+
+static void clear_variable(struct spirv_reader *reader, struct spirv_pointer pointer)
+{
+    struct ir_program *ir = reader->ir;
+    const struct spirv_type *type = pointer.type;
+
+    if (type->scalar_count <= MAX_SCALARS_CLEARED_IN_LINE) {
+        struct ir_node **zeros = spirv_new_scalars(reader, type);
+
+        for (uint32_t i = 0; i < type->scalar_count; i++)
+            zeros[i] = ir_constant(ir, spirv_scalar_types(reader, type)[i], 0);
+        spirv_store(reader, &pointer, zeros);
+    } else if (type->opcode == SpvOpTypeStruct) {
+        for (uint32_t i = 0; i < type->length; i++)
+            clear_variable(reader, spirv_index_pointer(reader, pointer, ir_u32(ir, i)));
+    } else {
+        struct ir_counted_loop loop = ir_begin_counted_loop(ir, ir_u32(ir, 0));
+
+        clear_variable(reader, spirv_index_pointer(reader, pointer, loop.index));
+        ir_end_counted_loop(ir, loop, 1, ir_u32(ir, type->length));
+    }
+}
+
+/* Each invocation clears some of the words, and a barrier follows. */
+static void clear_shared_memory(struct spirv_reader *reader, struct spirv_pointer pointer)
+{
+    struct ir_program *ir = reader->ir;
+    const uint32_t *size = ir->info.workgroup_size;
+    struct ir_node *word_count = ir_u32(ir, sc_divide_up(pointer.type->size, sizeof(uint32_t)));
+    struct ir_counted_loop loop = ir_begin_counted_loop(ir, ir_u32(ir, 0));
+    struct ir_node *word = ir_binary(ir, IR_IADD, loop.index,
+                                     spirv_built_in(reader, SpvBuiltInLocalInvocationIndex, 0));
+    struct ir_scope *skip = ir_begin_block(ir);
+
+    ir_jump_if(ir, ir_binary(ir, IR_ULE, word_count, word), skip);
+    if (!ir->unreachable) {
+        spirv_advance(reader, &pointer, word, sizeof(uint32_t));
+        ir_store(ir, spirv_address(reader, &pointer), ir_u32(ir, 0));
+    }
+    ir_jump(ir, skip, NULL, 0);
+    ir_end_block(ir);
+    ir_end_counted_loop(ir, loop, size[0] * size[1] * size[2], word_count);
+    spirv_barrier(reader);
+}
+
+static void place_in_shared_memory(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+    uint32_t size = pointer->type->size, offset;
+
+    if (size > SC_MAX_SHARED_BYTES)
+        ir_fail(ir, "its %u bytes are above the limit of %u for shared memory", size,
+                SC_MAX_SHARED_BYTES);
+    if (spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBlock)) {
+        /* Blocks with an explicit layout all begin at the same place. */
+        if (!reader->aliased_shared_offset)
+            reader->aliased_shared_offset = ir_reserve_scratch(ir, SC_MAX_SHARED_BYTES);
+        offset = reader->aliased_shared_offset;
+    } else {
+        offset = ir_reserve_scratch(ir, size);
+    }
+    pointer->place = SPIRV_IN_MEMORY;
+    pointer->base = ir_scratch_address(ir);
+    pointer->offset = ir_u32(ir, offset);
+    pointer->limit = ir_u32(ir, offset + size);
+    pointer->access.space = IR_SPACE_SHARED;
+}
+
+static void place_in_descriptors(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    pointer->place = SPIRV_IN_DESCRIPTORS;
+    pointer->descriptor_id = spirv_word(reader, 2);
+    pointer->is_unaliased = !spirv_result_decoration(reader, SpvDecorationAliased);
+    pointer->access.space = IR_SPACE_BUFFER;
+    if (spirv_result_decoration(reader, SpvDecorationVolatile) ||
+        spirv_result_decoration(reader, SpvDecorationCoherent))
+        pointer->access.flags = IR_ACCESS_VOLATILE;
+    else if (pointer->is_unaliased && spirv_result_decoration(reader, SpvDecorationNonWritable))
+        pointer->access.space = IR_SPACE_CONSTANT;
+}
+
+/* False if the variable is not of this entry point. */
+static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+
+    switch (pointer->storage) {
+    case SpvStorageClassFunction:
+    case SpvStorageClassPrivate:
+        pointer->variable = ir_new_variable(ir, pointer->type->scalar_count);
+        ir_build(ir, IR_DECLARE, IR_VOID, (union ir_immediate){.variable = pointer->variable}, NULL,
+                 0);
+        return true;
+    case SpvStorageClassInput:
+    case SpvStorageClassOutput:
+        if (!spirv_id(reader, spirv_word(reader, 2))->is_in_interface)
+            return false;
+        spirv_declare_interface(reader, pointer);
+        return true;
+    case SpvStorageClassWorkgroup:
+        if (ir->info.stage != SC_STAGE_COMPUTE)
+            return false;
+        place_in_shared_memory(reader, pointer);
+        return true;
+    case SpvStorageClassPushConstant:
+        pointer->place = SPIRV_IN_MEMORY;
+        pointer->base = spirv_bindings_address(reader);
+        pointer->offset = ir_u32(ir, offsetof(struct sc_bindings, push_constants));
+        pointer->limit = ir_u32(ir, sizeof(struct sc_bindings));
+        return true;
+    case SpvStorageClassUniformConstant:
+    case SpvStorageClassUniform:
+    case SpvStorageClassStorageBuffer:
+        place_in_descriptors(reader, pointer);
+        return true;
+    default:
+        ir_fail(ir, "%s storage is not supported", SpvStorageClassToString(pointer->storage));
+    }
+}
+
+static void initialize(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+    bool is_shared_by_patch = pointer->storage == SpvStorageClassOutput &&
+                              ir->info.stage == SC_STAGE_TESSELLATION_CONTROL;
+    struct ir_scope *skip = ir_begin_block(ir);
+
+    if (is_shared_by_patch)
+        ir_jump_if(ir, ir_with(ir, IR_INE, ir_leaf(ir, IR_VECTOR_INDEX, IR_I32), 0), skip);
+    if (pointer->storage == SpvStorageClassWorkgroup)
+        clear_shared_memory(reader, *pointer);
+    else if (spirv_id(reader, spirv_word(reader, 4))->is_null)
+        clear_variable(reader, *pointer);
+    else
+        store_operand(reader, pointer, 4);
+    ir_jump(ir, skip, NULL, 0);
+    ir_end_block(ir);
+}
+
+static void read_variable(struct spirv_reader *reader)
+{
+    const struct spirv_type *type = spirv_type(reader, 1);
+    struct spirv_pointer pointer = {
+        .type = type->element, .storage = spirv_word(reader, 3), .offset = ir_u32(reader->ir, 0)};
+
+    spirv_require(reader, type->opcode == SpvOpTypePointer && type->element,
+                  "its type is not a pointer");
+    spirv_require(reader, !reader->call.number || pointer.storage == SpvStorageClassFunction,
+                  "a function's variable must have Function storage");
+    if (!place_variable(reader, &pointer))
+        return;
+    spirv_define_pointer(reader, pointer);
+    if (spirv_length(reader) > 4)
+        initialize(reader, &pointer);
+}
+
+static void read_access_chain(struct spirv_reader *reader, bool steps_first)
+{
+    struct spirv_pointer pointer = spirv_pointer(reader, 3);
+
+    if (steps_first && !ir_equals(spirv_scalar(reader, 4), 0)) {
+        spirv_require(reader, pointer.place == SPIRV_IN_MEMORY,
+                      "its base is not a pointer into memory");
+        spirv_advance(reader, &pointer, spirv_scalar(reader, 4),
+                      pointer.stride ? pointer.stride : pointer.type->size);
+    }
+    for (uint32_t i = 4 + steps_first; i < spirv_length(reader); i++)
+        pointer = spirv_index_pointer(reader, pointer, spirv_scalar(reader, i));
+    spirv_define_pointer(reader, pointer);
+}
+
+static void read_array_length(struct spirv_reader *reader)
+{
+    struct ir_program *ir = reader->ir;
+    struct spirv_pointer array =
+        spirv_index_pointer(reader, spirv_pointer(reader, 3), ir_u32(ir, spirv_word(reader, 4)));
+
+    spirv_require(reader, array.place == SPIRV_IN_MEMORY && array.limit,
+                  "its structure is not in a buffer");
+
+    struct ir_node *size =
+        ir_binary(ir, IR_ISUB, ir_binary(ir, IR_UMAX, array.limit, array.offset), array.offset);
+
+    spirv_define_scalar(reader, ir_resize(ir, IR_ZERO_EXTEND, spirv_type(reader, 1)->scalar,
+                                          ir_with(ir, IR_UDIV, size, array.type->stride)));
+}
+
+static struct ir_node *address_of(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_address address = spirv_address(reader, pointer);
+
+    if (!address.offset)
+        return address.base;
+    return ir_binary(ir, IR_IADD, address.base,
+                     ir_convert(ir, IR_SIGN_EXTEND, IR_I64, address.offset));
+}
+
+static void read_pointer_comparison(struct spirv_reader *reader)
+{
+    struct ir_program *ir = reader->ir;
+    struct spirv_pointer x = spirv_pointer(reader, 3), y = spirv_pointer(reader, 4);
+    struct ir_node *bytes = ir_binary(ir, IR_ISUB, address_of(reader, &x), address_of(reader, &y));
+
+    if (spirv_opcode(reader) != SpvOpPtrDiff) {
+        spirv_define_scalar(
+            reader, ir_with(ir, spirv_opcode(reader) == SpvOpPtrEqual ? IR_IEQ : IR_INE, bytes, 0));
+        return;
+    }
+
+    struct ir_node *elements = ir_with(ir, IR_SDIV, bytes, x.stride ? x.stride : x.type->size);
+
+    spirv_define_scalar(reader, ir_convert(ir, IR_NARROW, spirv_type(reader, 1)->scalar, elements));
+}
+
+static void read_copy(struct spirv_reader *reader)
+{
+    struct spirv_pointer target = accessed_pointer(reader, 1, 3),
+                         source = accessed_pointer(reader, 2, 3);
+
+    spirv_require(reader, target.type->scalar_count == source.type->scalar_count,
+                  "its pointers are to different types");
+    spirv_store(reader, &target, spirv_load(reader, &source));
+}
+
+bool spirv_read_memory(struct spirv_reader *reader)
+{
+    struct spirv_pointer pointer;
+
+    switch (spirv_opcode(reader)) {
+    case SpvOpVariable:
+        read_variable(reader);
+        break;
+    case SpvOpLoad:
+        pointer = accessed_pointer(reader, 3, 4);
+        spirv_define(reader, spirv_load(reader, &pointer), pointer.type->scalar_count);
+        break;
+    case SpvOpStore:
+        pointer = accessed_pointer(reader, 1, 3);
+        store_operand(reader, &pointer, 2);
+        break;
+    case SpvOpCopyMemory:
+        read_copy(reader);
+        break;
+    case SpvOpAccessChain:
+    case SpvOpInBoundsAccessChain:
+        read_access_chain(reader, false);
+        break;
+    case SpvOpPtrAccessChain:
+    case SpvOpInBoundsPtrAccessChain:
+        read_access_chain(reader, true);
+        break;
+    case SpvOpArrayLength:
+        read_array_length(reader);
+        break;
+    case SpvOpPtrEqual ... SpvOpPtrDiff:
+        read_pointer_comparison(reader);
+        break;
+    default:
+        return false;
+    }
+    return true;
+}

@@ -1,0 +1,288 @@
+/*
+ * Pointers. Most never become values: the reader tracks what they point into, and only their
+ * offsets are computed. Those into memory can also be values, of a base, an offset and a limit, or
+ * of one address if they are physical.
+ */
+#include "shader_jit/spirv/reader.h"
+
+static bool is_physical(const struct spirv_pointer *pointer)
+{
+    return pointer->storage == SpvStorageClassPhysicalStorageBuffer;
+}
+
+static bool is_robust(const struct spirv_reader *reader, bool is_uniform_buffer)
+{
+    return reader->source->options.flags & (is_uniform_buffer ? SC_COMPILE_ROBUST_UNIFORM_BUFFERS
+                                                              : SC_COMPILE_ROBUST_STORAGE_BUFFERS);
+}
+
+static const struct sc_binding_layout *find_binding(struct spirv_reader *reader, uint32_t id,
+                                                    uint32_t *set_index)
+{
+    const struct spirv_decoration *set =
+        spirv_decoration(reader, id, SPIRV_WHOLE, SpvDecorationDescriptorSet);
+    const struct spirv_decoration *binding =
+        spirv_decoration(reader, id, SPIRV_WHOLE, SpvDecorationBinding);
+    uint32_t number = binding ? binding->value : 0;
+
+    *set_index = set ? set->value : 0;
+    if (*set_index < SC_MAX_DESCRIPTOR_SETS) {
+        const struct sc_set_layout *layout = &reader->source->sets[*set_index];
+
+        for (uint32_t i = 0; i < layout->binding_count; i++) {
+            if (layout->bindings[i].binding == number && layout->bindings[i].count)
+                return &layout->bindings[i];
+        }
+    }
+    ir_fail(reader->ir, "set %u, binding %u is not in the pipeline layout", *set_index, number);
+}
+
+struct ir_node *spirv_bindings_address(struct spirv_reader *reader)
+{
+    return reader->ir->info.stage == SC_STAGE_COMPUTE
+               ? IR_CALL_MEMBER(reader->ir, IR_I64, sc_compute_call, bindings)
+               : IR_CALL_MEMBER(reader->ir, IR_I64, sc_shader_call, bindings);
+}
+
+/* The element that a pointer selects of an array that a sc_bindings has for each set. */
+static struct ir_address element_address(struct spirv_reader *reader,
+                                         const struct spirv_pointer *pointer,
+                                         bool of_dynamic_offset)
+{
+    struct ir_program *ir = reader->ir;
+    uint32_t set;
+    const struct sc_binding_layout *binding = find_binding(reader, pointer->descriptor_id, &set);
+    struct ir_node *index = ir_with(ir, IR_UMIN, pointer->offset, binding->count - 1);
+    size_t arrays = of_dynamic_offset ? offsetof(struct sc_bindings, dynamic_offsets)
+                                      : offsetof(struct sc_bindings, sets);
+
+    return (struct ir_address){
+        .base = ir_load_member(ir, IR_I64, spirv_bindings_address(reader),
+                               arrays + set * sizeof(void *)),
+        .offset =
+            ir_with(ir, IR_IMUL, index, of_dynamic_offset ? sizeof(uint32_t) : binding->stride),
+        .access.offset =
+            of_dynamic_offset ? binding->dynamic_index * sizeof(uint32_t) : binding->offset,
+        /* A set with a variable count may end before any element of its last array. */
+        .access.flags = binding->count == 1 ? IR_ACCESS_SAFE : 0,
+    };
+}
+
+struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
+                                         const struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_address address = element_address(reader, pointer, false);
+    struct ir_node *offset = ir_convert(ir, IR_ZERO_EXTEND, IR_I64, address.offset);
+
+    return ir_with(ir, IR_IADD, ir_binary(ir, IR_IADD, address.base, offset),
+                   address.access.offset);
+}
+
+/* Goes from a buffer's descriptor to its memory. */
+static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    struct ir_program *ir = reader->ir;
+    uint32_t set;
+    const struct sc_binding_layout *binding = find_binding(reader, pointer->descriptor_id, &set);
+    bool is_uniform =
+        pointer->storage == SpvStorageClassUniform &&
+        !spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBufferBlock);
+
+    if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
+        pointer->base = spirv_descriptor_address(reader, pointer);
+        pointer->limit = ir_u32(ir, binding->count);
+    } else {
+        struct ir_address descriptor = element_address(reader, pointer, false);
+
+        pointer->base = ir_load(ir, IR_I64, descriptor);
+        descriptor.access.offset += offsetof(struct sc_buffer_descriptor, size);
+        pointer->limit = ir_load(ir, IR_I32, descriptor);
+    }
+    if (binding->type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
+        binding->type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) {
+        struct ir_node *offset = ir_load(ir, IR_I32, element_address(reader, pointer, true));
+
+        pointer->base =
+            ir_binary(ir, IR_IADD, pointer->base, ir_convert(ir, IR_ZERO_EXTEND, IR_I64, offset));
+    }
+    pointer->place = SPIRV_IN_MEMORY;
+    pointer->offset = ir_u32(ir, 0);
+    pointer->is_checked = is_robust(reader, is_uniform);
+    if (is_uniform)
+        pointer->access.space = IR_SPACE_CONSTANT;
+}
+
+static struct spirv_pointer settle(struct spirv_reader *reader, struct spirv_pointer pointer)
+{
+    if (pointer.place == SPIRV_IN_DESCRIPTORS && pointer.type->opcode == SpvOpTypeStruct)
+        enter_buffer(reader, &pointer);
+    return pointer;
+}
+
+static struct spirv_pointer pointer_from_value(struct spirv_reader *reader,
+                                               struct spirv_value value)
+{
+    SpvStorageClass storage = value.type->storage;
+    struct spirv_pointer pointer = {
+        .place = SPIRV_IN_MEMORY,
+        .type = value.type->element,
+        .storage = storage,
+        .stride = value.type->stride,
+        .access.space = storage == SpvStorageClassWorkgroup ? IR_SPACE_SHARED : IR_SPACE_BUFFER,
+    };
+
+    spirv_require(reader, value.type->opcode == SpvOpTypePointer && pointer.type,
+                  "an operand is not a pointer");
+    pointer.base = value.scalars[0];
+    if (!is_physical(&pointer)) {
+        pointer.offset = value.scalars[1];
+        pointer.limit = value.scalars[2];
+        pointer.is_checked = storage != SpvStorageClassWorkgroup && is_robust(reader, false);
+    }
+    return pointer;
+}
+
+struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index)
+{
+    const struct spirv_id *id = spirv_id(reader, spirv_word(reader, index));
+
+    if (id->kind != SPIRV_POINTER)
+        return pointer_from_value(reader, spirv_value(reader, index));
+
+    struct spirv_pointer pointer = *id->pointer;
+
+    pointer.base = spirv_use(reader, pointer.base);
+    pointer.offset = spirv_use(reader, pointer.offset);
+    pointer.limit = spirv_use(reader, pointer.limit);
+    pointer.vertex = spirv_use(reader, pointer.vertex);
+    if (pointer.storage == SpvStorageClassPushConstant)
+        reader->ir->info.flags |= SC_SHADER_READS_PUSH_CONSTANTS;
+    return settle(reader, pointer);
+}
+
+void spirv_define_pointer(struct spirv_reader *reader, struct spirv_pointer pointer)
+{
+    struct spirv_id *id = spirv_result(reader, spirv_word(reader, 2));
+
+    pointer.stride = spirv_type(reader, 1)->stride;
+    id->kind = SPIRV_POINTER;
+    id->pointer = IR_NEW(reader->ir, struct spirv_pointer, 1);
+    *id->pointer = pointer;
+}
+
+struct ir_node **spirv_pointer_scalars(struct spirv_reader *reader, struct spirv_pointer pointer)
+{
+    struct ir_node **scalars = IR_NEW(reader->ir, struct ir_node *, 3);
+
+    if (pointer.place != SPIRV_IN_MEMORY) {
+        ir_fail(reader->ir, "a pointer into %s storage can't be used as a value",
+                SpvStorageClassToString(pointer.storage));
+    }
+    scalars[0] = pointer.base;
+    scalars[1] = pointer.offset;
+    scalars[2] = pointer.limit;
+    return scalars;
+}
+
+struct ir_address spirv_address(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+{
+    struct ir_address address = {
+        .base = pointer->base,
+        .offset = pointer->offset,
+        .limit = pointer->is_checked ? pointer->limit : NULL,
+        .access = pointer->access,
+    };
+
+    spirv_require(reader, pointer->place == SPIRV_IN_MEMORY,
+                  "its pointer is not into shared memory or a buffer");
+    if (pointer->storage == SpvStorageClassPushConstant && ir_is_constant(pointer->offset) &&
+        pointer->offset->immediate.bits < sizeof(struct sc_bindings))
+        address.access.flags |= IR_ACCESS_SAFE;
+    return address;
+}
+
+void spirv_advance(struct spirv_reader *reader, struct spirv_pointer *pointer,
+                   struct ir_node *index, uint32_t stride)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node **moved = is_physical(pointer) ? &pointer->base : &pointer->offset;
+
+    index = ir_resize(ir, index->type == IR_I32 ? IR_EXTEND_INDEX : IR_SIGN_EXTEND, (*moved)->type,
+                      index);
+    *moved = ir_binary(ir, IR_IADD, *moved, ir_with(ir, IR_IMUL, index, stride));
+}
+
+static void index_memory(struct spirv_reader *reader, struct spirv_pointer *pointer,
+                         const struct spirv_member *member, struct ir_node *index)
+{
+    const struct spirv_type *type = pointer->type;
+    uint32_t stride = type->opcode == SpvOpTypeMatrix   ? pointer->matrix.column_stride
+                      : type->opcode == SpvOpTypeVector ? pointer->matrix.row_stride
+                                                        : 0;
+
+    if (!member) {
+        spirv_advance(reader, pointer, index, stride ? stride : type->stride);
+        return;
+    }
+    spirv_advance(reader, pointer, ir_u32(reader->ir, 1), member->offset);
+    pointer->matrix = member->matrix;
+    if (member->is_volatile)
+        pointer->access.flags |= IR_ACCESS_VOLATILE;
+    if (member->is_constant && pointer->is_unaliased && !pointer->access.flags)
+        pointer->access.space = IR_SPACE_CONSTANT;
+}
+
+static uint32_t common_divisor(uint32_t x, uint32_t y)
+{
+    return y ? common_divisor(y, x % y) : x;
+}
+
+static void index_scalars(struct spirv_reader *reader, struct spirv_pointer *pointer,
+                          const struct spirv_member *member, struct ir_node *index)
+{
+    struct ir_program *ir = reader->ir;
+    uint32_t size = member ? 0 : pointer->type->element->scalar_count;
+    struct ir_node *scalars =
+        member ? ir_u32(ir, member->first_scalar) : ir_with(ir, IR_IMUL, index, size);
+
+    pointer->offset = ir_binary(ir, IR_IADD, pointer->offset, scalars);
+    if (ir_is_constant(scalars)) {
+        pointer->first += scalars->immediate.bits;
+        pointer->last += scalars->immediate.bits;
+    } else {
+        pointer->last += (pointer->type->length - 1) * size;
+        pointer->step = common_divisor(pointer->step, size);
+    }
+}
+
+struct spirv_pointer spirv_index_pointer(struct spirv_reader *reader, struct spirv_pointer pointer,
+                                         struct ir_node *index)
+{
+    struct ir_program *ir = reader->ir;
+    const struct spirv_type *type = pointer.type;
+    const struct spirv_member *member = NULL;
+
+    if (type->opcode == SpvOpTypeStruct) {
+        spirv_require(reader, ir_is_constant(index) && index->immediate.bits < type->length,
+                      "an index does not name a member");
+        member = &type->members[index->immediate.bits];
+    } else {
+        spirv_require(reader, type->length || type->opcode == SpvOpTypeRuntimeArray,
+                      "it indexes something that is not a composite");
+    }
+
+    if (pointer.place == SPIRV_IN_MEMORY) {
+        index_memory(reader, &pointer, member, index);
+    } else if (pointer.place == SPIRV_IN_DESCRIPTORS) {
+        pointer.offset = ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, pointer.offset, type->length),
+                                   ir_resize(ir, IR_SIGN_EXTEND, IR_I32, index));
+    } else if (pointer.awaits_vertex) {
+        pointer.vertex = ir_resize(ir, IR_SIGN_EXTEND, IR_I32, index);
+        pointer.awaits_vertex = false;
+    } else {
+        index_scalars(reader, &pointer, member, ir_resize(ir, IR_SIGN_EXTEND, IR_I32, index));
+    }
+    pointer.type = member ? member->type : type->element;
+    return settle(reader, pointer);
+}

@@ -1,0 +1,326 @@
+/* What the files of the SPIR-V reader share. Whatever fails does so through ir_fail. */
+#pragma once
+
+#define SPV_ENABLE_UTILITY_CODE
+#include <spirv/unified1/spirv.h>
+
+#include "shader_jit/ir/build.h"
+#include "shader_jit/spirv/read.h"
+
+/* In one value. Larger things can be reached by pointers, a piece at a time. */
+#define SPIRV_MAX_VALUE_SCALARS 65536
+/* In a vector or a matrix. */
+#define SPIRV_MAX_NUMBERS 16
+/* A decoration of an id itself, and not of a member. */
+#define SPIRV_WHOLE UINT32_MAX
+
+struct spirv_matrix_layout {
+    uint32_t column_stride, row_stride; /* Bytes between columns, and between rows. Or zero. */
+};
+
+struct spirv_member {
+    const struct spirv_type *type;
+    uint32_t first_scalar;
+    uint32_t offset;
+    struct spirv_matrix_layout matrix;
+    bool is_volatile, is_constant;
+};
+
+/* A type's layout in memory is the decorated one or, failing that, packed like C's. */
+struct spirv_type {
+    SpvOp opcode;
+    uint32_t id;
+    enum ir_type scalar; /* Of a number, a vector or a matrix. */
+    bool is_half, is_signed;
+    uint32_t length; /* Components, columns, elements or members. */
+    const struct spirv_type
+        *element; /* Also what a pointer points to, and a sampled image's image. */
+    struct spirv_member *members;
+    uint32_t scalar_count;
+    uint32_t depth;
+    uint32_t size, alignment, stride; /* Bytes. */
+    SpvStorageClass storage;
+    SpvDim dimension;
+    bool is_arrayed, is_multisampled;
+    uint8_t *scalar_types; /* See spirv_scalar_types. */
+};
+
+struct spirv_value {
+    const struct spirv_type *type;
+    struct ir_node **scalars;
+};
+
+/* The components of a number, vector or matrix, with halves as floats. The rest repeat the first.
+ */
+struct spirv_numbers {
+    struct ir_node *at[SPIRV_MAX_NUMBERS];
+    uint32_t count;
+    const struct spirv_type *type;
+};
+
+enum spirv_place {
+    SPIRV_IN_VARIABLE,    /* `offset` counts scalars. */
+    SPIRV_IN_INTERFACE,   /* The same. */
+    SPIRV_IN_DESCRIPTORS, /* `offset` counts descriptors. */
+    SPIRV_IN_MEMORY,
+};
+
+struct spirv_pointer {
+    enum spirv_place place;
+    const struct spirv_type *type; /* Of what it points to. */
+    SpvStorageClass storage;
+    struct ir_node *base, *offset, *limit, *vertex;
+
+    struct ir_variable *variable;
+    struct spirv_interface *interface;
+    uint32_t first, last, step; /* The scalars that `offset` may be. */
+    bool awaits_vertex;         /* The next index picks a vertex. */
+
+    uint32_t descriptor_id; /* The variable that has the set and the binding. */
+    struct ir_access access;
+    struct spirv_matrix_layout matrix;
+    uint32_t stride;   /* Between the elements that OpPtrAccessChain steps over. */
+    bool is_checked;   /* Against `limit`. */
+    bool is_unaliased; /* What is not written through it is not written at all. */
+};
+
+struct spirv_decoration {
+    struct spirv_decoration *next;
+    uint32_t member;
+    SpvDecoration decoration;
+    uint32_t value;
+};
+
+struct spirv_block {
+    const uint32_t *first, *merge, *terminator; /* Instructions. The merge may be null. */
+    struct ir_scope *target;                    /* While a branch to the block is a jump. */
+    uint32_t visited_by;                        /* The number of a call. */
+    uint32_t searched_by, case_index;           /* For switches. */
+};
+
+struct spirv_id {
+    enum {
+        SPIRV_UNDEFINED,
+        SPIRV_TYPE,
+        SPIRV_VALUE,
+        SPIRV_POINTER,
+        SPIRV_BLOCK,
+        SPIRV_FUNCTION,
+        SPIRV_DEFINITION, /* Known only by its instruction: a string, or an instruction set. */
+    } kind;
+    struct spirv_decoration *decorations;
+    union {
+        struct spirv_type *type;
+        struct spirv_value value;
+        struct spirv_pointer *pointer;
+        struct spirv_block *block;
+        const uint32_t *instruction;
+    };
+    bool is_running;      /* Of a function. */
+    bool is_null;         /* Of a constant. */
+    bool is_in_interface; /* Of the entry point. */
+    struct ir_variable *phi;
+    uint32_t phi_call;
+};
+
+/* A function that is being inlined. */
+struct spirv_call {
+    uint32_t number;
+    struct ir_scope *end;
+    struct ir_variable *result;
+};
+
+struct spirv_reader {
+    struct ir_program *ir;
+    const struct sc_shader_source *source;
+    const uint32_t *end;
+    const uint32_t *instruction;    /* The one that is being read. */
+    const uint32_t *substitute_for; /* In the module, if that one is made up. */
+    struct spirv_id **ids;
+    uint32_t id_bound;
+    uint64_t instructions_read;
+
+    uint32_t entry_point;
+    bool captures;            /* Transform feedback. */
+    bool forbids_contraction; /* By default. */
+    bool groups_in_quads;     /* A compute shader's invocations, for derivatives. */
+    uint32_t aliased_shared_offset;
+    struct spirv_interface *outputs;
+
+    struct spirv_call call;
+    uint32_t call_count, search_count;
+    struct ir_scope *shader_end;
+    struct ir_variable *is_helper; /* Fragment shaders only. */
+};
+
+static inline SpvOp spirv_opcode_of(const uint32_t *instruction)
+{
+    return instruction[0] & SpvOpCodeMask;
+}
+
+static inline uint32_t spirv_length_of(const uint32_t *instruction)
+{
+    return instruction[0] >> SpvWordCountShift;
+}
+
+static inline SpvOp spirv_opcode(const struct spirv_reader *reader)
+{
+    return spirv_opcode_of(reader->instruction);
+}
+
+static inline uint32_t spirv_length(const struct spirv_reader *reader)
+{
+    return spirv_length_of(reader->instruction);
+}
+
+/* operands.c. An `index` counts the words of the instruction that is being read. */
+
+void spirv_require(struct spirv_reader *reader, bool condition, const char *problem);
+uint32_t spirv_word(struct spirv_reader *reader, uint32_t index);
+const char *spirv_string(struct spirv_reader *reader, const uint32_t *instruction, uint32_t index);
+struct spirv_id *spirv_id(struct spirv_reader *reader, uint32_t id);
+const struct spirv_decoration *spirv_decoration(struct spirv_reader *reader, uint32_t id,
+                                                uint32_t member, SpvDecoration decoration);
+/* Of the instruction's result. */
+const struct spirv_decoration *spirv_result_decoration(struct spirv_reader *reader,
+                                                       SpvDecoration decoration);
+const struct spirv_type *spirv_type(struct spirv_reader *reader, uint32_t index);
+/* A node from anywhere before, as one that can be used here. Null stays null. */
+struct ir_node *spirv_use(struct spirv_reader *reader, struct ir_node *node);
+struct spirv_value spirv_value(struct spirv_reader *reader, uint32_t index);
+struct ir_node *spirv_scalar(struct spirv_reader *reader, uint32_t index);
+uint32_t spirv_constant(struct spirv_reader *reader, uint32_t index);
+struct spirv_numbers spirv_numbers(struct spirv_reader *reader, uint32_t index);
+/* An integer as 32 bits. */
+struct ir_node *spirv_index(struct spirv_reader *reader, uint32_t index);
+/* Room for a value of the type. */
+struct ir_node **spirv_new_scalars(struct spirv_reader *reader, const struct spirv_type *type);
+/* The entry for an id that an instruction is about to define as a value or a pointer. */
+struct spirv_id *spirv_result(struct spirv_reader *reader, uint32_t id);
+/* Sets the instruction's result, having checked it against the result type. */
+void spirv_define(struct spirv_reader *reader, struct ir_node **scalars, uint32_t count);
+/* The same, from as many scalars as the type has. Floats are rounded where it has halves. */
+void spirv_define_numbers(struct spirv_reader *reader, struct ir_node *const *numbers);
+void spirv_define_scalar(struct spirv_reader *reader, struct ir_node *scalar);
+/* Makes `id` stand for the same value or pointer as the operand. */
+void spirv_alias(struct spirv_reader *reader, uint32_t id, uint32_t index);
+
+/* Each of these reads the instruction, or returns false if it is not one of its own. */
+
+bool spirv_read_declaration(struct spirv_reader *reader);
+bool spirv_read_composite(struct spirv_reader *reader);
+bool spirv_read_arithmetic(struct spirv_reader *reader);
+bool spirv_read_conversion(struct spirv_reader *reader);
+bool spirv_read_linear_algebra(struct spirv_reader *reader);
+bool spirv_read_memory(struct spirv_reader *reader);
+bool spirv_read_synchronization(struct spirv_reader *reader);
+bool spirv_read_image(struct spirv_reader *reader);
+bool spirv_read_subgroup(struct spirv_reader *reader);
+bool spirv_read_stage_instruction(struct spirv_reader *reader);
+void spirv_read_glsl(struct spirv_reader *reader);
+
+/* read.c */
+
+/* Any instruction but those of control flow. */
+void spirv_read_operation(struct spirv_reader *reader);
+
+/* declarations.c */
+
+/* The enum ir_type of each scalar of a value. */
+const uint8_t *spirv_scalar_types(struct spirv_reader *reader, const struct spirv_type *type);
+struct spirv_type spirv_pointer_type(SpvStorageClass storage, const struct spirv_type *pointee);
+bool spirv_is_numeric(const struct spirv_type *type);
+/* The type of an element, column, component or member, and its first scalar within the whole. */
+const struct spirv_type *spirv_part(struct spirv_reader *reader, const struct spirv_type *type,
+                                    uint32_t index, uint32_t *first_scalar);
+
+/* control_flow.c */
+
+void spirv_read_entry_point(struct spirv_reader *reader);
+
+/* arithmetic.c. These fuse a product with a sum unless the instruction forbids it. */
+
+struct ir_node *spirv_multiply(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
+struct ir_node *spirv_add(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
+struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
+/* The minimum or maximum, by `op`, of whichever are not NaN. */
+struct ir_node *spirv_number_extreme(struct ir_program *ir, enum ir_op op, struct ir_node *x,
+                                     struct ir_node *y);
+
+/* conversions.c */
+
+/* The same bits as scalars of another type. Returns how many. */
+uint32_t spirv_reinterpret(struct spirv_reader *reader, struct ir_node *const *scalars,
+                           uint32_t count, enum ir_type type, struct ir_node **result);
+struct ir_node *spirv_round_to_half(struct ir_program *ir, struct ir_node *x);
+
+/* linear_algebra.c */
+
+struct ir_node *spirv_dot(struct spirv_reader *reader, const struct spirv_numbers *x,
+                          const struct spirv_numbers *y);
+struct ir_node *spirv_determinant(struct spirv_reader *reader, const struct spirv_numbers *matrix);
+void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matrix,
+                  struct ir_node **result);
+
+/* pointers.c */
+
+struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index);
+void spirv_define_pointer(struct spirv_reader *reader, struct spirv_pointer pointer);
+/* A pointer as a value that can be selected or stored. */
+struct ir_node **spirv_pointer_scalars(struct spirv_reader *reader, struct spirv_pointer pointer);
+struct spirv_pointer spirv_index_pointer(struct spirv_reader *reader, struct spirv_pointer pointer,
+                                         struct ir_node *index);
+/* Moves a pointer into memory by `index` times `stride` bytes. */
+void spirv_advance(struct spirv_reader *reader, struct spirv_pointer *pointer,
+                   struct ir_node *index, uint32_t stride);
+struct ir_address spirv_address(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+struct ir_node *spirv_bindings_address(struct spirv_reader *reader);
+struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
+                                         const struct spirv_pointer *pointer);
+
+/* memory.c */
+
+struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                 struct ir_node **scalars);
+
+/* synchronization.c */
+
+void spirv_barrier(struct spirv_reader *reader);
+
+/* interface.c */
+
+void spirv_declare_interface(struct spirv_reader *reader, struct spirv_pointer *pointer);
+/* The scalar that is `scalar` past the pointer. */
+struct ir_node *spirv_read_interface(struct spirv_reader *reader,
+                                     const struct spirv_pointer *pointer, uint32_t scalar);
+void spirv_write_interface(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                           uint32_t scalar, struct ir_node *value);
+/* `arguments` are none, a sample index or two offsets. */
+struct ir_node *spirv_interpolate(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                                  uint32_t scalar, enum sc_interpolate_at at,
+                                  struct ir_node *const *arguments);
+/* Hands the output variables to the engine. */
+void spirv_write_outputs(struct spirv_reader *reader);
+struct ir_node *spirv_read_slot(struct spirv_reader *reader, uint32_t slot);
+
+/* stages.c */
+
+void spirv_read_execution_mode(struct spirv_reader *reader);
+void spirv_begin_invocation(struct spirv_reader *reader);
+void spirv_end_invocation(struct spirv_reader *reader);
+/* A built-in input that is computed, and has no slot. */
+struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
+                               uint32_t component);
+void spirv_discard(struct spirv_reader *reader);
+/* Helper invocations skip what is built between these. Its result, if it has one, is zero for them.
+ */
+struct ir_scope *spirv_begin_side_effect(struct spirv_reader *reader, enum ir_type result_type);
+struct ir_node *spirv_end_side_effect(struct spirv_reader *reader, struct ir_scope *scope,
+                                      struct ir_node *result);
+
+/* subgroups.c */
+
+/* Each lane gets the value of lane ((its index & keep) ^ flip). */
+struct ir_node *spirv_swizzle(struct ir_program *ir, struct ir_node *x, uint32_t keep,
+                              uint32_t flip);
