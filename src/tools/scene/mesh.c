@@ -4,6 +4,23 @@
 
 #define TURN (2 * (float)M_PI)
 
+/* The C library's last bit may differ between machines, and scenes must not. */
+static float sine(float angle)
+{
+    double x = remainder(angle, 2 * M_PI), term = x, sum = x;
+
+    for (int power = 3; power < 24; power += 2) {
+        term *= -x * x / (power * (power - 1));
+        sum += term;
+    }
+    return (float)sum;
+}
+
+static float cosine(float angle)
+{
+    return sine(angle + TURN / 4);
+}
+
 static struct scene_vertex vertex_at(scene_vector position, scene_vector normal, float u, float v)
 {
     return (struct scene_vertex){
@@ -12,10 +29,10 @@ static struct scene_vertex vertex_at(scene_vector position, scene_vector normal,
 
 static scene_vector knot_spine(float angle)
 {
-    float radius = 0.62f + 0.3f * cosf(3 * angle);
+    float radius = 0.62f + 0.3f * cosine(3 * angle);
 
-    return (scene_vector){radius * sinf(2 * angle), radius * cosf(2 * angle),
-                          0.34f * sinf(3 * angle)};
+    return (scene_vector){radius * sine(2 * angle), radius * cosine(2 * angle),
+                          0.34f * sine(3 * angle)};
 }
 
 struct scene_vertex scene_knot(float u, float v)
@@ -24,15 +41,15 @@ struct scene_vertex scene_knot(float u, float v)
     scene_vector centre = knot_spine(u * TURN);
     scene_vector along = scene_normalize(knot_spine(u * TURN + step) - knot_spine(u * TURN - step));
     scene_vector side = scene_normalize(scene_cross(along, (scene_vector){0, 0, 1}));
-    scene_vector normal = side * cosf(v * TURN) + scene_cross(side, along) * sinf(v * TURN);
+    scene_vector normal = side * cosine(v * TURN) + scene_cross(side, along) * sine(v * TURN);
 
     return vertex_at(centre + normal * thickness, normal, 7 * u, v);
 }
 
 struct scene_vertex scene_sphere(float u, float v)
 {
-    float ring = sinf(v * TURN / 2);
-    scene_vector point = {ring * sinf(u * TURN), -cosf(v * TURN / 2), ring * cosf(u * TURN)};
+    float ring = sine(v * TURN / 2);
+    scene_vector point = {ring * sine(u * TURN), -cosine(v * TURN / 2), ring * cosine(u * TURN)};
 
     return vertex_at(point, point, 2 * u, v);
 }
