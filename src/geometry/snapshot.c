@@ -212,6 +212,20 @@ static void *copy(struct sc_arena *arena, const void *source, size_t size)
     return result ? memcpy(result, source, size) : NULL;
 }
 
+/* Those of the last draw, if the fragment shader can't tell them from the latest. */
+static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *latest)
+{
+    const struct sc_shader *shader = latest->linkage->shaders[SC_STAGE_FRAGMENT];
+    const struct sc_bindings *last = latest->raster ? latest->raster->bindings : latest->bindings;
+
+    if (last == latest->bindings || !shader)
+        return last;
+    if (shader->info.flags & SC_SHADER_READS_PUSH_CONSTANTS ||
+        memcmp(last, latest->bindings, offsetof(struct sc_bindings, push_constants)) != 0)
+        return latest->bindings;
+    return last;
+}
+
 /* The rasterizer batches triangles that point to the same one, so it is shared where it can be. */
 static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *snapshots,
                                                          uint32_t view_index)
@@ -220,7 +234,7 @@ static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *sn
     const struct sc_viewport *viewport = &draw->state->viewports[0];
     struct sc_raster_draw raster = {
         .state = snapshots->raster_state,
-        .bindings = draw->bindings,
+        .bindings = fragment_bindings(draw),
         .counters = draw->parameters.counters,
         .scissor = sc_box_rectangle(&viewport->inside),
         .depth_min = viewport->depth_min,

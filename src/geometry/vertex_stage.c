@@ -134,7 +134,7 @@ void sc_run_vertex_stage(struct sc_worker *worker, const struct sc_batch *batch)
     sc_assemble(draw, batch->start, batch->primitive_count, &assembly);
 
     /* All lanes of a call share InstanceIndex, so a shader that reads it keeps instances apart. */
-    bool apart = true;
+    bool apart = info->flags & SC_SHADER_READS_INSTANCE;
     uint32_t spacing = apart ? sc_align_up(assembly.vertex_count, SC_LANES) : assembly.vertex_count;
     uint32_t span = place_instances(batch, assembly.vertex_count, spacing, &arrays);
     size_t output_size = sizeof(union sc_row) * sc_vector_count(span) * info->outputs.count;

@@ -50,9 +50,29 @@ static bool exits_diamond(const double from[2], const double to[2], int x, int y
     return enter < leave && leave < 1;
 }
 
+/* Each line has a square of this many pixels to itself. */
+enum { CELL = 16, CELLS = CANVAS_SIZE / CELL };
+
+static void check_bresenham(const double from[2], const double to[2], int left, int top)
+{
+    double dx = to[0] - from[0], dy = to[1] - from[1], major = fmax(fabs(dx), fabs(dy));
+    int surplus = 0;
+
+    for (int i = 0; i < CELL * CELL; i++) {
+        int x = left + i % CELL, y = top + i / CELL;
+        int found = (int)canvas_pixel(x, y)->count, expected = exits_diamond(from, to, x, y);
+        double miss = fabs(dx * (y + 0.5 - from[1]) - dy * (x + 0.5 - from[0])) / major;
+
+        /* Within a subpixel of midway between two pixels, either will do. */
+        if (found != expected)
+            assert_true(fabs(miss - 0.5) < 1 / 256.0);
+        surplus += found - expected;
+    }
+    assert_int_equal(surplus, 0);
+}
+
 TEST(bresenham_lines_follow_the_diamond_exit_rule)
 {
-    enum { CELL = 16, CELLS = CANVAS_SIZE / CELL };
     double ends[CELLS * CELLS * 2][2];
     struct canvas_vertex vertices[CELLS * CELLS * 2];
     uint64_t seed = 1;
@@ -69,12 +89,8 @@ TEST(bresenham_lines_follow_the_diamond_exit_rule)
         canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
                                            .line_mode = VK_LINE_RASTERIZATION_MODE_BRESENHAM},
                     vertices, CELLS * CELLS * 2);
-        FOR_EACH_PIXEL (x, y) {
-            int first = (y / CELL * CELLS + x / CELL) * 2;
-
-            assert_int_equal((int)canvas_pixel(x, y)->count,
-                             exits_diamond(ends[first], ends[first + 1], x, y));
-        }
+        for (int i = 0; i < CELLS * CELLS; i++)
+            check_bresenham(ends[2 * i], ends[2 * i + 1], i % CELLS * CELL, i / CELLS * CELL);
     }
 }
 
