@@ -21,7 +21,7 @@ add_custom_target(feature_page
 # not pull them in.
 add_library(vulkan_scoria SHARED
     ${generated_files}
-    dispatch.c object.c
+    dispatch.c lifetime.c object.c
     device/capabilities.c device/device.c device/format_support.c device/instance.c
     device/messenger.c device/physical_device.c device/private_data.c device/properties.c
     resource/buffer.c resource/buffer_view.c resource/host_copy.c resource/image.c
@@ -41,14 +41,16 @@ target_compile_options(vulkan_scoria PRIVATE -Wno-unused-parameter)
 
 set(exports "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 target_link_options(vulkan_scoria PRIVATE "-Wl,--version-script=${exports}")
+target_link_options(vulkan_scoria PRIVATE -Wl,-z,nodelete,--wrap=__cxa_atexit) # See lifetime.c.
+if(NOT SCORIA_SANITIZE) # A sanitizer's runtime is in the program.
+    target_link_options(vulkan_scoria PRIVATE -Wl,--no-undefined)
+endif()
 set_target_properties(vulkan_scoria PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" LINK_DEPENDS "${exports}")
 
-foreach(folder IN ITEMS command sync wsi)
-    if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt")
-        add_subdirectory(${folder})
-    endif()
-endforeach()
+add_subdirectory(command)
+add_subdirectory(sync)
+add_subdirectory(wsi)
 
 # The manifests find the library by a relative path, so a build or an installation can be moved.
 include(GNUInstallDirs)

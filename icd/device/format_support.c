@@ -101,8 +101,6 @@ static bool supports_image(const VkPhysicalDeviceImageFormatInfo2 *info,
         return false;
     if (sc_format_needs_conversion(format) && info->type != VK_IMAGE_TYPE_2D)
         return false;
-    if (format->aspects != VK_IMAGE_ASPECT_COLOR_BIT && info->type == VK_IMAGE_TYPE_3D)
-        return false;
     return supports_usage(info, features);
 }
 

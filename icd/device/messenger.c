@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/log.h"
+#include "base/settings.h"
 #include "icd/device/device.h"
 
 /* Bytes. Room for a sentence about a few named objects. */
@@ -81,10 +82,8 @@ void sc_report_error(const struct sc_object *object, const char *rule, const cha
     va_start(arguments, format);
     vsnprintf(message, sizeof(message), format, arguments);
     va_end(arguments);
-    if (rule)
-        sc_log("%s [%s]", message, rule);
-    else
-        sc_log("%s", message);
+    (sc_settings()->check ? sc_log_misuse : sc_log)("%s%s%s%s", message, rule ? " [" : "",
+                                                    rule ? rule : "", rule ? "]" : "");
 
     VkDebugUtilsObjectNameInfoEXT subject = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,

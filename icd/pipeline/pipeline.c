@@ -5,13 +5,14 @@
  */
 #include "icd/pipeline/pipeline.h"
 
-#include "base/futex.h"
+#include "base/trace.h"
 #include "cache/shader_cache.h"
 #include "icd/device/device.h"
 #include "icd/device/messenger.h"
 #include "icd/pipeline/graphics_pipeline.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_stage.h"
+#include "shader_jit/binary.h"
 
 struct stage_job {
     struct sc_shader_request request;
@@ -93,14 +94,24 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
     job->stage_count++;
 }
 
+static struct sc_object_label module_label(const struct stage_job *stage)
+{
+    return stage->module ? sc_object_label(stage->module)
+                         : (struct sc_object_label){"an inline module"};
+}
+
 static void run_stage(void *context, uint32_t item, uint32_t thread)
 {
     const struct batch *batch = context;
     struct stage_job *stage = &batch->stages[item];
-    uint64_t start = sc_now();
+    uint64_t start = sc_now(), span = sc_trace_begin();
 
     stage->result = sc_shader_cache_get(batch->device->shader_cache, &stage->request);
     stage->duration = sc_now() - start;
+    if (span)
+        sc_trace_end(span, "compile", "%s shader \"%s\" of %s",
+                     sc_stage_name(stage->request.source.options.stage),
+                     stage->request.source.entry_point, module_label(stage).text);
 }
 
 static VkPipelineCreationFeedback feedback_of(bool cache_hit, uint64_t duration)
@@ -143,8 +154,7 @@ static void report_failed_stage(const struct batch *batch, const struct stage_jo
 {
     sc_report_error(stage->module ? stage->module : &batch->device->base, NULL,
                     "no pipeline was made: the entry point \"%s\" of %s could not be compiled",
-                    stage->request.source.entry_point,
-                    stage->module ? sc_object_label(stage->module).text : "an inline module");
+                    stage->request.source.entry_point, module_label(stage).text);
 }
 
 /* The pipeline takes the shaders that are there, whatever the result. */
