@@ -1,4 +1,4 @@
-/* The SCORIA_* environment variables, read once for each time that the driver is loaded. */
+/* The SCORIA_* environment variables, read once in a process. */
 #pragma once
 
 #include <limits.h>
@@ -27,5 +27,6 @@ struct sc_settings {
 /* The settings of this process. Any thread may call. */
 const struct sc_settings *sc_settings(void);
 
-/* Reads the environment afresh. A value that can't be read is logged, leaves the default and makes the result false. */
+/* Reads the environment afresh. A value that can't be read is logged, leaves the default and makes
+ * the result false. */
 bool sc_settings_read(struct sc_settings *settings);

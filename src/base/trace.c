@@ -7,7 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -28,32 +27,21 @@ static void fail(void)
         sc_log("cannot write the trace %s: %m", sc_settings()->trace_file);
 }
 
-/*
- * An earlier trace is replaced, unless another process is still writing it, or it is this
- * process's own from before the loader unloaded the driver.
- */
+/* An earlier trace is replaced, unless another process is still writing it. */
 static void open_trace(void)
 {
-    char heading[96], found[sizeof(heading)];
-    int length = snprintf(heading, sizeof(heading),
-                          "[{\"ph\":\"M\",\"name\":\"scoria\",\"pid\":%d}", getpid());
+    static const char heading[] = "[{\"ph\":\"M\",\"name\":\"scoria\",\"pid\":0}";
+    const ssize_t length = sizeof(heading) - 1;
 
-    file = open(sc_settings()->trace_file, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    file = open(sc_settings()->trace_file, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     if (file < 0) {
         fail();
         return;
     }
     if (flock(file, LOCK_EX | LOCK_NB) == 0 &&
-        (pread(file, found, length, 0) != length || memcmp(found, heading, length) != 0) &&
         (ftruncate(file, 0) != 0 || write(file, heading, length) != length))
         fail();
     flock(file, LOCK_SH);
-}
-
-__attribute__((destructor)) static void close_trace(void)
-{
-    if (!atomic_exchange(&failed, true) && file >= 0)
-        close(file);
 }
 
 /* The bytes of the UTF-8 sequence at `text`, or zero if it is malformed. */

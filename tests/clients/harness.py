@@ -1,5 +1,6 @@
 """What a client's check needs: the two drivers, an X server of its own, and ways to compare."""
 
+import ctypes
 import os
 import struct
 import subprocess
@@ -71,15 +72,16 @@ class Harness:
 
     @contextmanager
     def x_server(self, size: str = "640x640") -> Iterator[None]:
-        """With no background to repaint, the screen keeps a window's last frame after it closes."""
+        """A server whose screen keeps a window's last frame after the window closes."""
         command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp",
-                   "-noreset", "-nocursor", "-background", "none", "-fbdir", str(self.folder)]
+                   "-noreset", "-nocursor", "-fbdir", str(self.folder)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
             try:
                 assert server.stdout
                 number = server.stdout.readline().decode().strip()
                 expect(number.isdigit(), "Xvfb did not start")
                 self.variables["DISPLAY"] = f":{number}"
+                cover_root_window(f":{number}")
                 yield
             finally:
                 self.variables.pop("DISPLAY", None)
@@ -92,6 +94,19 @@ class Harness:
         pixels = bytearray(dump[header[0] + 12 * header[19]:])
         del pixels[3::4]
         return bytes(pixels)
+
+
+def cover_root_window(name: str) -> None:
+    """Leaves a window with no background, which the server never repaints."""
+    xlib = ctypes.CDLL("libX11.so.6")
+    xlib.XOpenDisplay.restype = ctypes.c_void_p
+    display = ctypes.c_void_p(xlib.XOpenDisplay(name.encode()))
+    expect(display, f"cannot open the display {name}")
+    root, side, retain_permanently = xlib.XDefaultRootWindow(display), 4096, 1
+    window = xlib.XCreateWindow(display, root, 0, 0, side, side, 0, 0, 0, None, None, None)
+    xlib.XMapWindow(display, window)
+    xlib.XSetCloseDownMode(display, retain_permanently)
+    xlib.XCloseDisplay(display)
 
 
 def expect(condition: object, complaint: str) -> None:

@@ -77,7 +77,9 @@ def piglit(harness: Harness) -> str:
     for profile in ("quick_gl", "quick_shader"):
         listing = harness.run(SCORIA, ["piglit", "print-cmd", "--format", "{command}", profile],
                               PIGLIT_NO_FAST_SKIP="1", PATH="/usr/bin:/bin")
-        lines += random.Random(1).sample(sorted(listing.splitlines()), PIGLIT_SAMPLE)
+        shipped = [line for line in sorted(listing.splitlines())
+                   if (PIGLIT / "bin" / Path(line.partition(" ")[0]).name).is_file()]
+        lines += random.Random(1).sample(shipped, PIGLIT_SAMPLE)
     with harness.x_server("1024x768"):
         results = {driver: [result(driver, line) for line in lines] for driver in DRIVERS}
 

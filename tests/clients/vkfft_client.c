@@ -1,6 +1,21 @@
 /* Fourier transforms by VkFFT, which writes its shaders at run time, against direct sums. */
 #include <complex.h>
+#include <glslang_c_interface.h>
 #include <stdio.h>
+#include <string.h>
+
+/* Debian 12's VkFFT fills glslang's limits in an older order, which forbids indexing an array. */
+static glslang_shader_t *create_unlimited_shader(const glslang_input_t *input)
+{
+    static glslang_resource_t resource;
+
+    resource = *input->resource;
+    memset(&resource.limits, true, sizeof(resource.limits));
+    ((glslang_input_t *)input)->resource = &resource;
+    return glslang_shader_create(input);
+}
+
+#define glslang_shader_create create_unlimited_shader
 #include <vkFFT.h>
 
 #include "client/client.h"
@@ -29,7 +44,8 @@ static bool transform(struct client *client, struct client_buffer *buffer, uint6
         return false;
 
     VkCommandBuffer commands = client_begin(client);
-    VkFFTResult result = VkFFTAppend(&application, -1, &(VkFFTLaunchParams){.commandBuffer = &commands});
+    VkFFTResult result =
+        VkFFTAppend(&application, -1, &(VkFFTLaunchParams){.commandBuffer = &commands});
     client_finish(client, commands);
     deleteVkFFT(&application);
     return result == VKFFT_SUCCESS;
@@ -37,7 +53,8 @@ static bool transform(struct client *client, struct client_buffer *buffer, uint6
 
 static double relative_error(struct client *client, uint64_t length)
 {
-    struct client_buffer source = client_create_buffer(client, length * sizeof(float complex), NULL);
+    struct client_buffer source =
+        client_create_buffer(client, length * sizeof(float complex), NULL);
     float complex *input = source.data;
     double largest = 0, worst = 0;
     uint64_t seed = length;
