@@ -83,6 +83,9 @@ struct sc_format_features {
 /* What the driver can do with a format. */
 struct sc_format_features sc_format_features(VkFormat format);
 
+/* True if texels of `format` unpack as those of `model` do, whatever they are called. */
+bool sc_format_is_like(const struct sc_format *format, VkFormat model);
+
 /* Shaders see integers, not floats. */
 static inline bool sc_format_is_integer(const struct sc_format *format)
 {

@@ -43,7 +43,7 @@ SC_INLINE sc_i32x16 find_position(const struct sc_view *view,
 /* True if the lanes' texels follow each other, as those of a 4x4 block or of a buffer do. */
 SC_INLINE bool is_one_run(sc_i32x16 offsets, uint32_t bytes)
 {
-    return (bytes == 4 || bytes == 8) &&
+    return sc_is_run_size(bytes) &&
            sc_mask_of((sc_u32x16)offsets ==
                       (uint32_t)offsets[0] + (sc_u32x16)SC_LANE_INDEX * bytes) == SC_ALL_LANES;
 }
@@ -55,12 +55,12 @@ SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_po
     sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
     const uint8_t *run = base + offsets[0];
 
-    if (!is_one_run(offsets, bytes))
+    if (!is_one_run(offsets, bytes)) {
         sc_gather_texels(base, view->last_word, offsets, bytes, words);
-    else if (bytes == 4)
-        words[0].u = sc_load(run);
-    else
-        sc_deinterleave(sc_load(run), sc_load(run + sizeof(sc_u32x16)), &words[0].u, &words[1].u);
+        return;
+    }
+    for (uint32_t word = 0; 4 * word < bytes; word++)
+        words[word].u = sc_load_run(run, bytes, word);
 }
 
 /* `constant` is the format of a compact, uncompressed view, or null for any view. */
@@ -118,14 +118,9 @@ SC_INLINE void store_compact(const struct sc_view *view, const struct sc_texel_p
     uint8_t *base = view->levels[0].base;
     sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
     bool one_run = mask == SC_ALL_LANES && is_one_run(offsets, bytes);
-    sc_u32x16 first, second;
 
-    if (one_run && bytes == 4) {
-        sc_store(base + offsets[0], words[0].u);
-    } else if (one_run) {
-        sc_interleave(words[0].u, words[1].u, &first, &second);
-        sc_store(base + offsets[0], first);
-        sc_store(base + offsets[0] + sizeof(first), second);
+    if (one_run) {
+        sc_store_run(base + offsets[0], bytes, words);
     } else if (bytes == 1) {
         scatter(base, offsets, words, mask, 1);
     } else if (bytes == 2) {
@@ -164,42 +159,32 @@ SC_INLINE void write_texels(const struct sc_view *view, struct sc_texel_request 
         store_lane(address_of_lane(view, &position, lane), words, lane, format->block_bytes);
 }
 
-void sc_image_read(const struct sc_view *view, struct sc_texel_request *request)
+static void read_any(const struct sc_view *view, struct sc_texel_request *request)
 {
     read_texels(view, request, NULL);
 }
 
-void sc_image_read_rgba8(const struct sc_view *view, struct sc_texel_request *request)
-{
-    read_texels(view, request, sc_format_constant(VK_FORMAT_R8G8B8A8_UNORM));
-}
-
-void sc_image_read_rgba16f(const struct sc_view *view, struct sc_texel_request *request)
-{
-    read_texels(view, request, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT));
-}
-
-void sc_image_read_r32(const struct sc_view *view, struct sc_texel_request *request)
-{
-    read_texels(view, request, sc_format_constant(VK_FORMAT_R32_SFLOAT));
-}
-
-void sc_image_write(const struct sc_view *view, struct sc_texel_request *request)
+static void write_any(const struct sc_view *view, struct sc_texel_request *request)
 {
     write_texels(view, request, NULL);
 }
 
-void sc_image_write_rgba8(const struct sc_view *view, struct sc_texel_request *request)
-{
-    write_texels(view, request, sc_format_constant(VK_FORMAT_R8G8B8A8_UNORM));
-}
+/* The formats that have routines of their own, as do those whose texels are like theirs. */
+#define QUICK_FORMATS(X) \
+    X(R8G8B8A8_UNORM) X(R16G16B16A16_SFLOAT) X(R32_SFLOAT) X(R32_UINT) X(R32G32B32A32_SFLOAT)
 
-void sc_image_write_rgba16f(const struct sc_view *view, struct sc_texel_request *request)
-{
-    write_texels(view, request, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT));
-}
+#define DEFINE_ROUTINES(name)                                                              \
+    static void read_##name(const struct sc_view *view, struct sc_texel_request *request)  \
+    {                                                                                      \
+        read_texels(view, request, sc_format_constant(VK_FORMAT_##name));                  \
+    }                                                                                      \
+    static void write_##name(const struct sc_view *view, struct sc_texel_request *request) \
+    {                                                                                      \
+        write_texels(view, request, sc_format_constant(VK_FORMAT_##name));                 \
+    }
+QUICK_FORMATS(DEFINE_ROUTINES)
 
-void sc_image_locate(const struct sc_view *view, struct sc_texel_request *request)
+static void locate(const struct sc_view *view, struct sc_texel_request *request)
 {
     struct sc_texel_position position;
     sc_lane_mask mask = sc_mask_of(find_position(view, request, &position)) & request->mask;
@@ -209,4 +194,24 @@ void sc_image_locate(const struct sc_view *view, struct sc_texel_request *reques
         return;
     SC_FOR_EACH_BIT (lane, mask)
         request->addresses[lane] = address_of_lane(view, &position, lane);
+}
+
+void sc_choose_access(struct sc_view *view)
+{
+#define ROW(name) {VK_FORMAT_##name, read_##name, write_##name},
+    static const struct {
+        VkFormat format;
+        sc_access_function *read, *write;
+    } quick[] = {QUICK_FORMATS(ROW)};
+
+    view->header.read = read_any;
+    view->header.write = write_any;
+    view->header.locate = locate;
+    for (size_t i = 0; view->compact && view->format == view->texel_format && i < SC_COUNT(quick);
+         i++) {
+        if (sc_format_is_like(view->format, quick[i].format)) {
+            view->header.read = quick[i].read;
+            view->header.write = quick[i].write;
+        }
+    }
 }

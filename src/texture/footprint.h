@@ -45,7 +45,7 @@ struct sc_tap_words {
 SC_INLINE struct sc_planar_request sc_plan_request(const struct sc_view *view,
                                                    const struct sc_sampler *sampler,
                                                    const struct sc_texel_request *request,
-                                                   bool mipmapped)
+                                                   int dimensions, bool mipmapped)
 {
     struct sc_planar_request plan = {view, sampler, request};
 
@@ -55,7 +55,8 @@ SC_INLINE struct sc_planar_request sc_plan_request(const struct sc_view *view,
         sc_project_cube(view, request, mipmapped, &point);
         plan.point = point;
     } else {
-        plan.point = sc_project_flat(view, request, 2, mipmapped);
+        plan.point = dimensions == 3 ? sc_project_flat(view, request, 3, mipmapped)
+                                     : sc_project_flat(view, request, 2, mipmapped);
         plan.masked_axes = view->power_of_two ? sampler->repeat_axes : 0;
         if (SC_UNLIKELY(sampler->periodic_axes != plan.masked_axes)) {
             for (int i = 0; i < 2; i++)
@@ -211,7 +212,7 @@ SC_INLINE void sc_choose_way(const struct sc_planar_request *plan, struct sc_foo
     sc_lane_mask active = plan->request->mask;
     bool has_windows =
         (bytes == 4 && view->small_blocks) || (SC_HAS_WIDE_PERMUTE && taps == 4 && bytes <= 4 &&
-                                               sc_fits_window(bytes) && view->levels[0].tiled);
+                                               sc_is_run_size(bytes) && view->levels[0].tiled);
 
     footprint->first = sc_pair((sc_u32x16)footprint->fixed[0] >> SC_SUBTEXEL_BITS,
                                (sc_u32x16)footprint->fixed[1] >> SC_SUBTEXEL_BITS);
@@ -244,7 +245,7 @@ SC_INLINE void sc_load_taps(const struct sc_planar_request *plan, struct sc_foot
     const struct sc_view *view = plan->view;
     sc_i32x16 first[2] = {footprint->fixed[0] >> SC_SUBTEXEL_BITS,
                           footprint->fixed[1] >> SC_SUBTEXEL_BITS};
-    bool may_share = SC_HAS_WIDE_PERMUTE && !mipmapped && sc_fits_window(bytes) &&
+    bool may_share = SC_HAS_WIDE_PERMUTE && !mipmapped && sc_is_run_size(bytes) &&
                      view->levels[0].tiled && !view->slice_coordinate;
 
     loaded->any_special = false;

@@ -1,7 +1,5 @@
 #include "texture/routines.h"
 
-#include <string.h>
-
 sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
                                         const struct sc_sampler *sampler)
 {
@@ -17,15 +15,6 @@ static void sample_with_any_sampler(const struct sc_view *view, const struct sc_
     sc_view_pick_sample(view, sampler)(view, sampler, request);
 }
 
-/* True if texels of `format` unpack as those of `model` do, whatever they are called. */
-static bool is_like(const struct sc_format *format, VkFormat model)
-{
-    const struct sc_format *other = sc_format_get(model);
-
-    return format->block_bytes == other->block_bytes && format->numeric == other->numeric &&
-           memcmp(format->channels, other->channels, sizeof(other->channels)) == 0;
-}
-
 static bool has_byte_channels(const struct sc_format *format)
 {
     for (int i = 0; i < 4; i++) {
@@ -37,17 +26,17 @@ static bool has_byte_channels(const struct sc_format *format)
 
 static sc_sample_function *plain_routine(const struct sc_format *format)
 {
-    if (is_like(format, VK_FORMAT_R8G8B8A8_UNORM))
-        return SC_ISA_PICK(sc_sample_2d_rgba8);
-    if (is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT))
-        return SC_ISA_PICK(sc_sample_2d_rgba16f);
-    if (is_like(format, VK_FORMAT_D16_UNORM))
-        return SC_ISA_PICK(sc_sample_2d_r16);
-    if (is_like(format, VK_FORMAT_X8_D24_UNORM_PACK32))
-        return SC_ISA_PICK(sc_sample_2d_r24);
-    if (is_like(format, VK_FORMAT_D32_SFLOAT))
-        return SC_ISA_PICK(sc_sample_2d_r32);
-    return SC_ISA_PICK(sc_sample_2d);
+    if (sc_format_is_like(format, VK_FORMAT_R8G8B8A8_UNORM))
+        return SC_ISA_PICK(sc_sample_float_rgba8);
+    if (sc_format_is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT))
+        return SC_ISA_PICK(sc_sample_float_rgba16f);
+    if (sc_format_is_like(format, VK_FORMAT_D16_UNORM))
+        return SC_ISA_PICK(sc_sample_float_r16);
+    if (sc_format_is_like(format, VK_FORMAT_X8_D24_UNORM_PACK32))
+        return SC_ISA_PICK(sc_sample_float_r24);
+    if (sc_format_is_like(format, VK_FORMAT_D32_SFLOAT))
+        return SC_ISA_PICK(sc_sample_float_r32);
+    return SC_ISA_PICK(sc_sample_float);
 }
 
 static void choose_sampling(struct sc_view *view)
@@ -58,8 +47,12 @@ static void choose_sampling(struct sc_view *view)
     view->header.sample = sample_with_any_sampler;
     for (int kind = 0; kind < SC_SAMPLER_KIND_COUNT; kind++)
         routines[kind] = SC_ISA_PICK(sc_sample_general);
-    if (view->dimensions != 2 || !view->compact || view->converted)
+    if (view->dimensions == 1 || !view->compact || view->converted)
         return;
+    if (view->dimensions == 3) {
+        routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_3d);
+        return;
+    }
 
     routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = plain_routine(format);
     if (!has_byte_channels(format))
@@ -72,30 +65,8 @@ static void choose_sampling(struct sc_view *view)
         routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_srgb);
 }
 
-static void choose_access(struct sc_view *view)
-{
-    struct sc_view_header *header = &view->header;
-    const struct sc_format *format = view->format;
-
-    header->read = SC_ISA_PICK(sc_image_read);
-    header->write = SC_ISA_PICK(sc_image_write);
-    header->locate = SC_ISA_PICK(sc_image_locate);
-    if (!view->compact || format->compression != SC_UNCOMPRESSED)
-        return;
-
-    if (is_like(format, VK_FORMAT_R8G8B8A8_UNORM)) {
-        header->read = SC_ISA_PICK(sc_image_read_rgba8);
-        header->write = SC_ISA_PICK(sc_image_write_rgba8);
-    } else if (is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT)) {
-        header->read = SC_ISA_PICK(sc_image_read_rgba16f);
-        header->write = SC_ISA_PICK(sc_image_write_rgba16f);
-    } else if (is_like(format, VK_FORMAT_R32_SFLOAT)) {
-        header->read = SC_ISA_PICK(sc_image_read_r32);
-    }
-}
-
 void sc_view_choose_routines(struct sc_view *view)
 {
     choose_sampling(view);
-    choose_access(view);
+    SC_ISA_PICK(sc_choose_access)(view);
 }

@@ -14,26 +14,23 @@ sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
 sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
 
 /* Compact 2D and cube views, and arrays of them, with a plain sampler. */
-sc_sample_function sc_sample_2d SC_PER_ISA(sc_sample_2d);
-sc_sample_function sc_sample_2d_rgba8 SC_PER_ISA(sc_sample_2d_rgba8);
-sc_sample_function sc_sample_2d_rgba16f SC_PER_ISA(sc_sample_2d_rgba16f);
-sc_sample_function sc_sample_2d_r16 SC_PER_ISA(sc_sample_2d_r16);
-sc_sample_function sc_sample_2d_r24 SC_PER_ISA(sc_sample_2d_r24);
-sc_sample_function sc_sample_2d_r32 SC_PER_ISA(sc_sample_2d_r32);
+sc_sample_function sc_sample_float SC_PER_ISA(sc_sample_float);
+sc_sample_function sc_sample_float_rgba8 SC_PER_ISA(sc_sample_float_rgba8);
+sc_sample_function sc_sample_float_rgba16f SC_PER_ISA(sc_sample_float_rgba16f);
+sc_sample_function sc_sample_float_r16 SC_PER_ISA(sc_sample_float_r16);
+sc_sample_function sc_sample_float_r24 SC_PER_ISA(sc_sample_float_r24);
+sc_sample_function sc_sample_float_r32 SC_PER_ISA(sc_sample_float_r32);
 
-/* The same views with 8-bit channels and a bilinear sampler, in fixed point. */
+/* Compact 3D views with a plain sampler, a slice at a time. */
+sc_sample_function sc_sample_3d SC_PER_ISA(sc_sample_3d);
+
+/* 2D and cube views with 8-bit channels and a bilinear sampler, in fixed point. */
 sc_sample_function sc_sample_fixed_r8 SC_PER_ISA(sc_sample_fixed_r8);
 sc_sample_function sc_sample_fixed_rgba8 SC_PER_ISA(sc_sample_fixed_rgba8);
 sc_sample_function sc_sample_fixed_srgb SC_PER_ISA(sc_sample_fixed_srgb);
 
-sc_access_function sc_image_read SC_PER_ISA(sc_image_read);
-sc_access_function sc_image_read_rgba8 SC_PER_ISA(sc_image_read_rgba8);
-sc_access_function sc_image_read_rgba16f SC_PER_ISA(sc_image_read_rgba16f);
-sc_access_function sc_image_read_r32 SC_PER_ISA(sc_image_read_r32);
-sc_access_function sc_image_write SC_PER_ISA(sc_image_write);
-sc_access_function sc_image_write_rgba8 SC_PER_ISA(sc_image_write_rgba8);
-sc_access_function sc_image_write_rgba16f SC_PER_ISA(sc_image_write_rgba16f);
-sc_access_function sc_image_locate SC_PER_ISA(sc_image_locate);
+/* Sets the routines that read, write and locate. */
+void sc_choose_access(struct sc_view *view) SC_PER_ISA(sc_choose_access);
 
 /* Fills in the view's routines, once its other members are set. */
 void sc_view_choose_routines(struct sc_view *view);

@@ -122,7 +122,7 @@ SC_INLINE struct color filter_level(const struct sc_planar_request *plan,
 SC_INLINE void sample_levels(const struct sc_view *view, const struct sc_sampler *sampler,
                              struct sc_texel_request *request, struct variant variant)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, true);
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, true);
     struct sc_footprint first = sc_find_footprint(&plan, plan.levels.level, true, true);
 
     sc_choose_way(&plan, &first, variant.bytes, 4);
@@ -147,7 +147,7 @@ SC_INLINE void sample_levels(const struct sc_view *view, const struct sc_sampler
 SC_INLINE void sample_only_level(const struct sc_view *view, const struct sc_sampler *sampler,
                                  struct sc_texel_request *request, struct variant variant)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, false);
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
     struct sc_footprint footprint = sc_find_footprint(&plan, 0, false, true);
     struct sc_tap_words taps;
 

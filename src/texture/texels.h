@@ -87,6 +87,56 @@ SC_INLINE void sc_gather_texels(const uint8_t *base, int32_t last_word, sc_i32x1
     }
 }
 
+/* A run is sixteen texels that follow each other, and these are the sizes that it may have. */
+SC_INLINE bool sc_is_run_size(uint32_t bytes)
+{
+    return bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8;
+}
+
+/* Word `word` of each texel of a run. */
+SC_INLINE sc_u32x16 sc_load_run(const uint8_t *run, uint32_t bytes, uint32_t word)
+{
+    sc_u32x16 words[2];
+    sc_u16x16 shorts;
+    sc_u8x16 singles;
+
+    switch (bytes) {
+    case 1:
+        memcpy(&singles, run, sizeof(singles));
+        return SC_CONVERT(singles, sc_u32x16);
+    case 2:
+        memcpy(&shorts, run, sizeof(shorts));
+        return SC_CONVERT(shorts, sc_u32x16);
+    case 4:
+        return sc_load(run);
+    default:
+        sc_deinterleave(sc_load(run), sc_load(run + sizeof(sc_u32x16)), &words[0], &words[1]);
+        return words[word];
+    }
+}
+
+SC_INLINE void sc_store_run(uint8_t *run, uint32_t bytes, const union sc_row *words)
+{
+    sc_u16x16 shorts = SC_CONVERT(words[0].u, sc_u16x16);
+    sc_u8x16 singles = SC_CONVERT(words[0].u, sc_u8x16);
+    sc_u32x16 halves[2];
+
+    switch (bytes) {
+    case 1:
+        memcpy(run, &singles, sizeof(singles));
+        break;
+    case 2:
+        memcpy(run, &shorts, sizeof(shorts));
+        break;
+    case 4:
+        sc_store(run, words[0].u);
+        break;
+    default:
+        sc_interleave(words[0].u, words[1].u, &halves[0], &halves[1]);
+        memcpy(run, halves, sizeof(halves));
+    }
+}
+
 /* `texel` and `result` may be the same. */
 SC_INLINE void sc_swizzle(const uint8_t swizzle[4], bool integer, const union sc_row texel[4],
                           union sc_row result[4])

@@ -186,6 +186,7 @@ void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface
 {
     *view = (struct sc_view){
         .header.levels = 1, .format = sc_format_get(surface->format), .levels = {*surface}};
-    set_view_type(view, is_3d ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D_ARRAY);
+    set_view_type(view, is_3d ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D);
+    view->arrayed = !is_3d && surface->slices > 1;
     finish(view, &identity);
 }

@@ -64,7 +64,7 @@ void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *imag
 /* `address` needs the alignment of one texel only. */
 void sc_view_init_buffer(struct sc_view *view, VkFormat format, uint8_t *address, uint64_t size);
 
-/* For transfers: a 2D array view, or a 3D one, of every slice. */
+/* For transfers: a view of every slice, which is an array if it has several and is not 3D. */
 void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface, bool is_3d);
 
 /* For null descriptors: its sizes are zero, it reads as zero and it drops writes. */

@@ -48,33 +48,6 @@ SC_INLINE sc_u32x16 sc_window_indices(sc_u32x16 x, sc_u32x16 y, bool tiled)
     return sc_permute(columns | columns << 16, x) | sc_permute(rows | rows << 8, y);
 }
 
-SC_INLINE bool sc_fits_window(uint32_t bytes)
-{
-    return bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8;
-}
-
-/* Word `word` of each texel of a block. */
-SC_INLINE sc_u32x16 sc_load_block_words(const uint8_t *block, uint32_t bytes, uint32_t word)
-{
-    sc_u32x16 words[2];
-    sc_u16x16 shorts;
-    sc_u8x16 singles;
-
-    switch (bytes) {
-    case 1:
-        memcpy(&singles, block, sizeof(singles));
-        return SC_CONVERT(singles, sc_u32x16);
-    case 2:
-        memcpy(&shorts, block, sizeof(shorts));
-        return SC_CONVERT(shorts, sc_u32x16);
-    case 4:
-        return sc_load(block);
-    default:
-        sc_deinterleave(sc_load(block), sc_load(block + sizeof(sc_u32x16)), &words[0], &words[1]);
-        return words[word];
-    }
-}
-
 /*
  * The blocks along one axis of a window that all lanes share: the even one, and the odd one. False
  * unless the first taps of all lanes lie within four texels, and no tap needs more than a mask.
@@ -111,7 +84,7 @@ SC_INLINE bool sc_load_shared_window(const struct sc_view *view, uint32_t masked
 
 #pragma unroll
         for (int i = 0; i < 4; i++)
-            window[i] = sc_load_block_words(
+            window[i] = sc_load_run(
                 level->base + (rows[i >> 1] * level->row_pitch + columns[i & 1] * SC_LANES * bytes),
                 bytes, word);
 #pragma unroll
@@ -168,7 +141,7 @@ SC_INLINE sc_u32x16 sc_read_quad_window(const uint8_t *const blocks[4], uint32_t
     sc_u32x16 window[4];
 
     for (int i = 0; i < 4; i++)
-        window[i] = sc_load_block_words(blocks[i], bytes, 0);
+        window[i] = sc_load_run(blocks[i], bytes, 0);
     return sc_look_up_64(window, own >> (sc_u32x16)(SC_LANE_INDEX / 4 * 8));
 }
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "transfer/bands.h"
+#include "transfer/retile.h"
 #include "transfer/transfer.h"
 
 /*
@@ -51,7 +52,13 @@ SC_INLINE void copy_texels(const struct picture *picture, struct sc_span columns
 SC_INLINE void retile(bool into_grid, uint8_t *blocks, uint8_t *rows, size_t pitch, uint32_t count,
                       size_t bytes)
 {
-    for (uint32_t block = 0; block < count; block++, blocks += 16 * bytes, rows += 4 * bytes) {
+    uint32_t done = bytes == sizeof(uint32_t) ? count - count % SC_BLOCKS_PER_GROUP : 0;
+
+    if (done)
+        SC_ISA_PICK(sc_retile_words)(into_grid, blocks, rows, pitch, done / SC_BLOCKS_PER_GROUP);
+    blocks += done * 16 * bytes;
+    rows += done * 4 * bytes;
+    for (; done < count; done++, blocks += 16 * bytes, rows += 4 * bytes) {
         uint8_t tiled[16 * SC_MAX_TEXEL_BYTES];
 
         if (!into_grid)

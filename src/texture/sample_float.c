@@ -1,4 +1,4 @@
-/* Sampling of compact 2D and cube views with a plain sampler, in floating point. */
+/* Sampling of compact 2D, cube and 3D views with a plain sampler, in floating point. */
 #include "texture/footprint.h"
 #include "texture/routines.h"
 
@@ -98,7 +98,7 @@ static __attribute__((noinline)) void sample_levels(const struct sc_view *view,
                                                     struct sc_texel_request *request,
                                                     level_function *filter_level)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, true);
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, view->dimensions, true);
     union sc_row next[4];
 
     filter_level(&plan, plan.levels.level, request->texel);
@@ -109,6 +109,45 @@ static __attribute__((noinline)) void sample_levels(const struct sc_view *view,
                 sc_blend_texels(request->texel[i].f, next[i].f, plan.levels.weight);
     }
     sc_deliver(view, request->texel, request);
+}
+
+/* Reads the two slices around each lane's depth, and blends them. */
+static void filter_volume(const struct sc_planar_request *plan, sc_i32x16 level,
+                          union sc_row texel[4])
+{
+    const struct sc_sampler *sampler = plan->sampler;
+    bool linear = sampler->mag_filter == VK_FILTER_LINEAR;
+    sc_i32x16 depth = sc_at_level(plan->view, plan->view->tables.sizes[2], level);
+    sc_f32x16 scaled = sc_reduce_coordinate(sampler->address_modes[2], plan->point.coordinates[2]) *
+                       sc_to_float(depth * SC_WEIGHT_ONE);
+    sc_i32x16 fixed = linear ? sc_linear_coordinate(scaled) : sc_nearest_coordinate(scaled);
+
+    if (plan->request->flags & SC_SAMPLE_OFFSET)
+        fixed = sc_add_offset(fixed, plan->request->offset[2]);
+
+    struct sc_axis axis = sc_wrap_axis(sampler->address_modes[2], fixed >> SC_SUBTEXEL_BITS, depth);
+    struct sc_planar_request on_slice = *plan;
+    union sc_row slices[2][4];
+
+    for (int i = 0; i <= linear; i++) {
+        on_slice.point.first_slice = axis.texels[i];
+        filter_any(&on_slice, level, slices[i]);
+        if (sampler->address_modes[2] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
+            sc_replace_border(plan->view, sampler, axis.outside[i], slices[i], 4);
+    }
+    for (int i = 0; i < 4; i++)
+        texel[i].f =
+            sc_blend_texels(slices[0][i].f, slices[linear][i].f, fixed & (SC_WEIGHT_ONE - 1));
+}
+
+void sc_sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,
+                  struct sc_texel_request *request)
+{
+    if (sampler->unnormalized ||
+        request->flags & (SC_SAMPLE_QUERY_LOD | SC_SAMPLE_COMPARE | SC_SAMPLE_GATHER))
+        sc_sample_general(view, sampler, request);
+    else
+        sample_levels(view, sampler, request, filter_volume);
 }
 
 SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampler,
@@ -122,7 +161,7 @@ SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampl
     } else if (view->header.levels > 1 && !gather) {
         sample_levels(view, sampler, request, filter_level);
     } else {
-        struct sc_planar_request plan = sc_plan_request(view, sampler, request, false);
+        struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
 
         filter(&plan, 0, false, constant, request->texel);
         if (!gather)
@@ -130,39 +169,39 @@ SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampl
     }
 }
 
-void sc_sample_2d(const struct sc_view *view, const struct sc_sampler *sampler,
-                  struct sc_texel_request *request)
+void sc_sample_float(const struct sc_view *view, const struct sc_sampler *sampler,
+                     struct sc_texel_request *request)
 {
     sample(view, sampler, request, NULL, filter_any);
 }
 
-void sc_sample_2d_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
-                        struct sc_texel_request *request)
+void sc_sample_float_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
+                           struct sc_texel_request *request)
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_R8G8B8A8_UNORM), filter_any);
 }
 
-void sc_sample_2d_rgba16f(const struct sc_view *view, const struct sc_sampler *sampler,
-                          struct sc_texel_request *request)
+void sc_sample_float_rgba16f(const struct sc_view *view, const struct sc_sampler *sampler,
+                             struct sc_texel_request *request)
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT),
            filter_rgba16f);
 }
 
-void sc_sample_2d_r16(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request)
+void sc_sample_float_r16(const struct sc_view *view, const struct sc_sampler *sampler,
+                         struct sc_texel_request *request)
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_D16_UNORM), filter_any);
 }
 
-void sc_sample_2d_r24(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request)
+void sc_sample_float_r24(const struct sc_view *view, const struct sc_sampler *sampler,
+                         struct sc_texel_request *request)
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_X8_D24_UNORM_PACK32), filter_any);
 }
 
-void sc_sample_2d_r32(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request)
+void sc_sample_float_r32(const struct sc_view *view, const struct sc_sampler *sampler,
+                         struct sc_texel_request *request)
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_D32_SFLOAT), filter_any);
 }
