@@ -15,5 +15,3 @@ struct sc_binary_header {
     uint32_t import_count; /* Of 64 bits each. */
     struct sc_shader_info info;
 };
-
-const char *sc_stage_name(enum sc_stage stage);

@@ -4,7 +4,6 @@
 
 #include "base/log.h"
 #include "base/thread.h"
-#include "shader_jit/binary.h"
 #include "shader_jit/link.h"
 #include "shader_jit/llvm/generate.h"
 #include "shader_jit/passes/passes.h"

@@ -55,3 +55,6 @@ VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shade
 
 /* No thread may be running the shader. It may be null. */
 void sc_shader_unload(struct sc_shader *shader);
+
+/* Such as "vertex". */
+const char *sc_stage_name(enum sc_stage stage);

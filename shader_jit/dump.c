@@ -6,7 +6,6 @@
 
 #include "base/files.h"
 #include "base/settings.h"
-#include "shader_jit/binary.h"
 
 static FILE *create(const struct sc_shader_source *source, uint32_t number, const char *extension)
 {

@@ -85,6 +85,8 @@ struct sc_shader_info {
     enum sc_stage stage;
     uint32_t flags;
     uint64_t scratch_size; /* Bytes that each calling thread provides. */
+    /* Bit i: it uses bindings[i] of the set's layout. The last bit stands for all from there on. */
+    uint64_t used_bindings[SC_MAX_DESCRIPTOR_SETS];
 
     struct sc_interface inputs, outputs; /* One for each lane: of a vertex, a patch, a fragment. */
     struct sc_interface vertex_inputs;   /* Arrayed by vertex: tessellation and geometry. */

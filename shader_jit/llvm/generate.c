@@ -28,35 +28,21 @@ static struct {
     uint32_t count;
 } spare = {PTHREAD_MUTEX_INITIALIZER};
 
-static pthread_key_t program_of_thread;
-static bool initialised;
+static _Thread_local struct ir_program *program_of_thread;
 
 /* LLVM would end the process. What it has allocated for this compile is lost instead. */
 static void on_fatal_error(const char *reason)
 {
-    ir_fail(pthread_getspecific(program_of_thread), "LLVM failed: %s", reason);
+    ir_fail(program_of_thread, "LLVM failed: %s", reason);
 }
 
 static void initialise(void)
 {
-    if (pthread_key_create(&program_of_thread, NULL) != 0)
-        return;
     LLVMInitializeX86TargetInfo();
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();
     LLVMInitializeX86AsmPrinter();
     LLVMInstallFatalErrorHandler(on_fatal_error);
-    initialised = true;
-}
-
-__attribute__((destructor)) static void release_machines(void)
-{
-    pthread_mutex_lock(&spare.lock);
-    while (spare.count)
-        LLVMDisposeTargetMachine(spare.machines[--spare.count]);
-    pthread_mutex_unlock(&spare.lock);
-    if (initialised)
-        pthread_key_delete(program_of_thread);
 }
 
 static LLVMTargetMachineRef take_machine(enum sc_isa isa)
@@ -124,8 +110,7 @@ const uint8_t *sc_generate_object(struct ir_program *ir, const struct sc_shader_
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
     pthread_once(&once, initialise);
-    if (!initialised || pthread_setspecific(program_of_thread, ir) != 0)
-        ir_fail_out_of_memory(ir);
+    program_of_thread = ir;
 
     enum sc_isa isa = sc_settings()->isa;
     LLVMTargetMachineRef machine = take_machine(isa);

@@ -30,8 +30,10 @@ static const struct sc_binding_layout *find_binding(struct spirv_reader *reader,
         const struct sc_set_layout *layout = &reader->source->sets[*set_index];
 
         for (uint32_t i = 0; i < layout->binding_count; i++) {
-            if (layout->bindings[i].binding == number && layout->bindings[i].count)
-                return &layout->bindings[i];
+            if (layout->bindings[i].binding != number || !layout->bindings[i].count)
+                continue;
+            reader->ir->info.used_bindings[*set_index] |= (uint64_t)1 << SC_MIN(i, 63);
+            return &layout->bindings[i];
         }
     }
     ir_fail(reader->ir, "set %u, binding %u is not in the pipeline layout", *set_index, number);
