@@ -41,6 +41,14 @@ SC_INLINE sc_f32x16 sc_blend_texels(sc_f32x16 a, sc_f32x16 b, sc_i32x16 weight)
     return weight == 0 ? a : a * (1.0f - share) + b * share;
 }
 
+/* `taps` are top left, top right, bottom left and bottom right. */
+SC_INLINE sc_f32x16 sc_blend_four(const union sc_row (*taps)[4], int channel, sc_i32x16 across,
+                                  sc_i32x16 down)
+{
+    return sc_blend_texels(sc_blend_texels(taps[0][channel].f, taps[1][channel].f, across),
+                           sc_blend_texels(taps[2][channel].f, taps[3][channel].f, across), down);
+}
+
 /* Channels that the format lacks keep their constants. */
 SC_INLINE void sc_replace_border(const struct sc_view *view, const struct sc_sampler *sampler,
                                  sc_i32x16 outside, union sc_row texel[4], int channels)
@@ -73,7 +81,7 @@ SC_INLINE void sc_compare_depths(const struct sc_view *view, const struct sc_sam
     }
 }
 
-/* The result of a gather. `taps` are top left, top right, bottom left and bottom right. */
+/* The result of a gather. The taps are as for sc_blend_four. */
 SC_INLINE void sc_gather_component(const struct sc_view *view,
                                    const struct sc_texel_request *request,
                                    const union sc_row (*taps)[4], union sc_row result[4])

@@ -89,13 +89,21 @@ SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler,
     return lod + sampler->lod_bias;
 }
 
-/* Above zero, the result asks for the minification filter. */
 SC_INLINE sc_f32x16 sc_clamp_lod(const struct sc_sampler *sampler,
                                  const struct sc_texel_request *request, sc_f32x16 lod)
 {
     if (request->flags & SC_SAMPLE_MIN_LOD)
         lod = sc_max(lod, request->min_lod.f);
     return sc_clamp(lod, sampler->min_lod, sampler->max_lod);
+}
+
+/* The condition that a lane at this clamped level of detail filters between texels. */
+SC_INLINE sc_i32x16 sc_is_linear(const struct sc_sampler *sampler, sc_f32x16 lod)
+{
+    sc_i32x16 minified = -(sampler->min_filter == VK_FILTER_LINEAR),
+              magnified = -(sampler->mag_filter == VK_FILTER_LINEAR);
+
+    return lod > 0.0f ? minified : magnified;
 }
 
 SC_INLINE struct sc_level_choice sc_choose_levels(const struct sc_view *view,

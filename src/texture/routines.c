@@ -46,7 +46,8 @@ static void choose_sampling(struct sc_view *view)
 
     view->header.sample = sample_with_any_sampler;
     for (int kind = 0; kind < SC_SAMPLER_KIND_COUNT; kind++)
-        routines[kind] = SC_ISA_PICK(sc_sample_general);
+        routines[kind] =
+            view->converted ? SC_ISA_PICK(sc_sample_ycbcr) : SC_ISA_PICK(sc_sample_general);
     if (view->dimensions == 1 || !view->compact || view->converted)
         return;
     if (view->dimensions == 3) {

@@ -7,7 +7,10 @@
 #include "base/isa.h"
 #include "texture/view.h"
 
-/* Any view with any sampler, without anisotropy. */
+/* Views with a conversion. */
+sc_sample_function sc_sample_ycbcr SC_PER_ISA(sc_sample_ycbcr);
+
+/* Any other view with any sampler, without anisotropy. */
 sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
 
 /* Averages several samples of the routine for the sampler's kind. For 2D views of floats. */

@@ -71,10 +71,8 @@ SC_INLINE void filter(const struct sc_planar_request *plan, sc_i32x16 level, boo
 #pragma unroll
     for (int i = 0; i < 4; i++) {
         texel[i] = taps[0][i];
-        if (i < channel_count(constant)) {
-            texel[i].f = sc_blend_texels(sc_blend_texels(taps[0][i].f, taps[1][i].f, across),
-                                         sc_blend_texels(taps[2][i].f, taps[3][i].f, across), down);
-        }
+        if (i < channel_count(constant))
+            texel[i].f = sc_blend_four(taps, i, across, down);
     }
 }
 

@@ -62,6 +62,7 @@ static void read_tap(const struct sampling *sampling, const struct footprint *fo
     struct sc_texel_position position = {.slice = sampling->point.face, .level = footprint->level};
     sc_i32x16 *coordinates[3] = {&position.x, &position.y, &position.slice};
     sc_i32x16 outside = 0;
+    union sc_row words[4];
 
     for (int i = 0; i < view->dimensions; i++) {
         *coordinates[i] = footprint->axes[i].texels[tap >> i & 1];
@@ -73,7 +74,8 @@ static void read_tap(const struct sampling *sampling, const struct footprint *fo
     if (any_outside && sampling->seamless)
         sc_cross_cube_edges(footprint->sizes[0], &position.slice, &position.x, &position.y);
     position.slice += sampling->point.first_slice;
-    sc_read_texels(view, &position, texel);
+    sc_load_texels(view, &position, words);
+    sc_unpack(view->texel_format, words, texel);
     if (any_outside && !sampling->seamless)
         sc_replace_border(view, sampling->sampler, outside, texel, 4);
     if (sampling->request->flags & SC_SAMPLE_COMPARE)
@@ -169,8 +171,7 @@ void sc_sample_general(const struct sc_view *view, const struct sc_sampler *samp
         request->texel[1].f = biased;
         return;
     }
-    sampling.linear = lod > 0.0f ? (sc_i32x16) - (sampler->min_filter == VK_FILTER_LINEAR)
-                                 : (sc_i32x16) - (sampler->mag_filter == VK_FILTER_LINEAR);
+    sampling.linear = sc_is_linear(sampler, lod);
     filter_level(&sampling, choice.level, texel);
     if (sc_needs_next_level(choice, request)) {
         filter_level(&sampling, sc_next_level(view, choice), next);

@@ -1,7 +1,6 @@
 #include "texture/texels.h"
 
 #include "texture/block_cache.h"
-#include "texture/ycbcr.h"
 
 static void set_lane(union sc_row words[4], int lane, const uint8_t *texel, uint32_t bytes)
 {
@@ -96,17 +95,4 @@ void sc_load_surface_texels(const struct sc_surface *surface,
         sc_column_offset(surface->tiled, position->x, bytes) +
         sc_row_offset(surface->tiled, position->y, (int32_t)surface->row_pitch, bytes);
     sc_gather_texels(surface->base, span - sizeof(uint32_t), offsets, bytes, words);
-}
-
-void sc_read_texels(const struct sc_view *view, const struct sc_texel_position *position,
-                    union sc_row texel[4])
-{
-    union sc_row words[4];
-
-    if (view->converted) {
-        sc_read_ycbcr(view, position, texel);
-        return;
-    }
-    sc_load_texels(view, position, words);
-    sc_unpack(view->texel_format, words, texel);
 }

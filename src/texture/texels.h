@@ -13,10 +13,6 @@ struct sc_texel_position {
 void sc_load_texels(const struct sc_view *view, const struct sc_texel_position *position,
                     union sc_row words[4]) SC_PER_ISA(sc_load_texels);
 
-/* The value of each texel, before the view's swizzle. */
-void sc_read_texels(const struct sc_view *view, const struct sc_texel_position *position,
-                    union sc_row texel[4]) SC_PER_ISA(sc_read_texels);
-
 /* The words of each texel of one uncompressed surface. The position's level is not read. */
 void sc_load_surface_texels(const struct sc_surface *surface,
                             const struct sc_texel_position *position, union sc_row words[4])

@@ -1,129 +1,68 @@
+/* Range expansion and model conversion, as one matrix. */
 #include "texture/ycbcr.h"
 
-#include "texture/filter.h"
-
-struct chroma {
-    sc_f32x16 blue, red;
+/* How much of luma is red, and how much is blue, by the ITU's recommendations. */
+static const struct {
+    double red, blue;
+} luma_shares[] = {
+    [VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709] = {0.2126, 0.0722},
+    [VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_601] = {0.299, 0.114},
+    [VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_2020] = {0.2627, 0.0593},
 };
 
-/* The two chroma samples around a luma sample, along one axis. */
-struct chroma_axis {
-    sc_i32x16 samples[2];
-    sc_i32x16 weight;
-    bool blended;
+struct expansion {
+    double scale, bias;
 };
 
-static void read_plane(const struct sc_surface *plane, const struct sc_format *format,
-                       const struct sc_texel_position *position, union sc_row texel[4])
+/* To luma from 0 to 1, or to chroma from -1/2 to 1/2. */
+static struct expansion expand(VkSamplerYcbcrRange range, int component, uint32_t bits)
 {
-    union sc_row words[4];
+    double codes = (double)(1ull << bits), eighth_bit = codes / 256;
 
-    sc_load_surface_texels(plane, position, words);
-    sc_unpack(format, words, texel);
+    if (range == VK_SAMPLER_YCBCR_RANGE_ITU_FULL)
+        return (struct expansion){1.0, component == SC_LUMA ? 0.0 : -0.5 * codes / (codes - 1)};
+    if (component == SC_LUMA)
+        return (struct expansion){(codes - 1) / (219 * eighth_bit), -16.0 / 219};
+    return (struct expansion){(codes - 1) / (224 * eighth_bit), -128.0 / 224};
 }
 
-static sc_f32x16 read_luma(const struct sc_view *view, struct sc_texel_position position)
+static void model_matrix(VkSamplerYcbcrModelConversion model, double matrix[3][3])
 {
-    enum sc_compression packing = view->format->compression;
-    sc_i32x16 second_of_pair = (position.x & 1) != 0;
-    int first = packing == SC_PAIRS_CHROMA_FIRST;
-    union sc_row texel[4];
-
-    if (packing != SC_UNCOMPRESSED)
-        position.x >>= 1;
-    read_plane(&view->levels[0], view->texel_format, &position, texel);
-    if (packing == SC_UNCOMPRESSED)
-        return texel[0].f;
-    return second_of_pair ? texel[first + 2].f : texel[first].f;
-}
-
-/* The position counts chroma samples. */
-static struct chroma read_chroma(const struct sc_view *view,
-                                 const struct sc_texel_position *position)
-{
-    const struct sc_surface *planes = view->ycbcr.chroma;
-    union sc_row texel[4], third[4];
-
-    if (view->format->plane_count == 1) {
-        int first = view->format->compression == SC_PAIRS_LUMA_FIRST;
-
-        read_plane(&view->levels[0], view->texel_format, position, texel);
-        return (struct chroma){texel[first].f, texel[first + 2].f};
+    if ((uint32_t)model >= SC_COUNT(luma_shares) || luma_shares[model].red == 0) {
+        for (int i = 0; i < 3; i++)
+            matrix[i][i] = 1;
+        return;
     }
 
-    const struct sc_format *format = sc_format_get(planes[0].format);
+    double red = luma_shares[model].red, blue = luma_shares[model].blue, green = 1 - red - blue;
 
-    read_plane(&planes[0], format, position, texel);
-    if (view->format->plane_count == 2)
-        return (struct chroma){texel[0].f, texel[1].f};
-    read_plane(&planes[1], format, position, third);
-    return (struct chroma){texel[0].f, third[0].f};
+    matrix[0][SC_LUMA] = matrix[1][SC_LUMA] = matrix[2][SC_LUMA] = 1;
+    matrix[0][SC_CR] = 2 * (1 - red);
+    matrix[2][SC_CB] = 2 * (1 - blue);
+    matrix[1][SC_CR] = -matrix[0][SC_CR] * red / green;
+    matrix[1][SC_CB] = -matrix[2][SC_CB] * blue / green;
 }
 
-static struct chroma_axis find_chroma(const struct sc_view *view, int axis, sc_i32x16 luma)
+void sc_ycbcr_init(struct sc_view_ycbcr *ycbcr, const struct sc_ycbcr_conversion *conversion,
+                   const struct sc_format *format)
 {
-    int32_t shift = view->format->chroma_shift[axis];
-    int32_t last = (int32_t)SC_MAX(view->header.size[axis] >> shift, 1u) - 1;
-    struct chroma_axis found = {.blended = shift && view->ycbcr.linear_chroma};
-    sc_i32x16 fixed = luma * (SC_WEIGHT_ONE >> shift);
+    double model[3][3] = {0};
 
-    if (found.blended && view->ycbcr.midpoint[axis])
-        fixed -= SC_WEIGHT_ONE / 4;
-    found.weight = fixed & (SC_WEIGHT_ONE - 1);
-    for (int i = 0; i < 2; i++)
-        found.samples[i] = SC_VECTOR_MIN(
-            SC_VECTOR_MAX((fixed >> SC_SUBTEXEL_BITS) + i, (sc_i32x16)0), (sc_i32x16)last);
-    return found;
-}
+    model_matrix(conversion->model, model);
+    for (int row = 0; row < 3; row++) {
+        double bias = 0;
 
-static struct chroma blend(struct chroma a, struct chroma b, sc_i32x16 weight)
-{
-    return (struct chroma){sc_blend_texels(a.blue, b.blue, weight),
-                           sc_blend_texels(a.red, b.red, weight)};
-}
+        for (int i = 0; i < 3; i++) {
+            struct expansion expansion = {1.0, 0.0};
 
-static struct chroma reconstruct_chroma(const struct sc_view *view,
-                                        struct sc_texel_position position)
-{
-    struct chroma_axis across = find_chroma(view, 0, position.x),
-                       down = find_chroma(view, 1, position.y);
-    struct chroma rows[2];
-
-    for (int i = 0; i <= down.blended; i++) {
-        position.x = across.samples[0];
-        position.y = down.samples[i];
-        rows[i] = read_chroma(view, &position);
-        if (across.blended) {
-            position.x = across.samples[1];
-            rows[i] = blend(rows[i], read_chroma(view, &position), across.weight);
+            if (conversion->model != VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY)
+                expansion = expand(conversion->range, i, SC_MAX(format->channels[i].bits, 1));
+            ycbcr->matrix[row][i] = (float)(model[row][i] * expansion.scale);
+            bias += model[row][i] * expansion.bias;
         }
+        ycbcr->matrix[row][3] = (float)bias;
     }
-    return down.blended ? blend(rows[0], rows[1], down.weight) : rows[0];
-}
-
-void sc_read_ycbcr(const struct sc_view *view, const struct sc_texel_position *position,
-                   union sc_row texel[4])
-{
-    union sc_row stored[4];
-
-    if (sc_format_needs_conversion(view->format)) {
-        struct chroma chroma = reconstruct_chroma(view, *position);
-
-        stored[0].f = chroma.red;
-        stored[1].f = read_luma(view, *position);
-        stored[2].f = chroma.blue;
-        stored[3].f = 1.0f;
-    } else {
-        union sc_row words[4];
-
-        sc_load_texels(view, position, words);
-        sc_unpack(view->texel_format, words, stored);
-    }
-    sc_swizzle(view->ycbcr.swizzle, false, stored, stored);
-    for (int i = 0; i < 3; i++) {
-        const float *row = view->ycbcr.matrix[i];
-
-        texel[i].f = stored[0].f * row[0] + stored[1].f * row[1] + stored[2].f * row[2] + row[3];
-    }
-    texel[3] = stored[3];
+    for (int i = 0; i < 2; i++)
+        ycbcr->midpoint[i] = conversion->chroma_offsets[i] == VK_CHROMA_LOCATION_MIDPOINT;
+    ycbcr->linear_chroma = conversion->chroma_filter == VK_FILTER_LINEAR;
 }
