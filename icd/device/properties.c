@@ -241,6 +241,7 @@ static const struct sc_properties fixed_properties = {
     /* Geometry */
     .maxVertexAttribDivisor = UINT32_MAX,
     .supportsNonZeroFirstInstance = VK_TRUE,
+    .nativeUnalignedPerformance = VK_TRUE,
     .maxMultiDrawCount = UINT16_MAX,
     .dynamicPrimitiveTopologyUnrestricted = VK_TRUE,
     .maxMultiviewViewCount = SC_MAX_VIEWS,

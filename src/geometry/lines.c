@@ -114,11 +114,13 @@ static void draw_stippled(const struct line *line, const struct sc_line_stipple 
  * The edge of a pixel, along the major axis, at which the pixels that a line has yet to leave at
  * `at` begin. Ties are broken as if the line lay a little to the left, and less still above.
  */
-static int32_t next_pixel_edge(const struct sc_screen_vertex *at, int major, bool forward)
+static int32_t next_pixel_edge(const struct sc_screen_vertex *at, int32_t width, int major,
+                               bool forward)
 {
-    const int32_t position[2] = {at->x, at->y};
-    int32_t corner[2], offset[2];
+    int32_t position[2] = {at->x, at->y}, corner[2], offset[2];
 
+    /* A wide line is decided by its first row or column. */
+    position[!major] -= (width - 1) * HALF_PIXEL;
     for (int axis = 0; axis < 2; axis++) {
         corner[axis] = (position[axis] - 1) & -SC_SUBPIXELS;
         offset[axis] = position[axis] - (corner[axis] + HALF_PIXEL);
@@ -130,19 +132,19 @@ static int32_t next_pixel_edge(const struct sc_screen_vertex *at, int major, boo
     return corner[major] + (has_left == forward ? SC_SUBPIXELS : 0);
 }
 
-static void shape_bresenham(struct line *line, double width)
+static void shape_bresenham(struct line *line, int32_t width)
 {
     const struct sc_screen_vertex *from = line->ends[0], *to = line->ends[1];
     const int32_t origin[2] = {from->x, from->y}, delta[2] = {to->x - from->x, to->y - from->y};
     int major = __builtin_abs(delta[1]) > __builtin_abs(delta[0]);
     bool forward = delta[major] > 0;
-    int32_t first = next_pixel_edge(from, major, forward),
-            end = next_pixel_edge(to, major, forward);
+    int32_t first = next_pixel_edge(from, width, major, forward),
+            end = next_pixel_edge(to, width, major, forward);
 
     line->length = (double)(forward ? end - first : first - end) / SC_SUBPIXELS;
     line->start = (double)(first - origin[major]) / delta[major];
     line->span = (double)(end - first) / delta[major];
-    line->side[!major] = floor(width + 0.5) * SC_SUBPIXELS / 2;
+    line->side[!major] = width * (SC_SUBPIXELS / 2.0);
 }
 
 static void shape_rectangle(struct line *line, double width)
@@ -168,7 +170,7 @@ void sc_draw_line(const struct sc_primitive *primitive, const struct sc_screen_v
 
     if (state->line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM) {
         flags = SC_RASTER_WHOLE_PIXELS;
-        shape_bresenham(&line, width);
+        shape_bresenham(&line, (int32_t)lroundf(width));
     } else if (state->line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH) {
         flags = SC_RASTER_WHOLE_PIXELS | SC_RASTER_SMOOTH;
         line.peak_coverage = (width + 1) / 2;

@@ -1,5 +1,6 @@
 #include "geometry/snapshot.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -156,7 +157,9 @@ static float depth_unit(const struct sc_surface *depth)
 
     if (!depth->base || format->numeric != SC_UNORM)
         return 0;
-    return 1.0f / (float)((1u << format->channels[0].bits) - 1);
+
+    /* Depth travels as a float, whose rounding can swallow a single step of 24 bits. */
+    return SC_MAX(1.0f / (float)((1u << format->channels[0].bits) - 1), FLT_EPSILON);
 }
 
 static const struct sc_primitive_state *

@@ -54,10 +54,14 @@ static struct division divide(SpvExecutionMode spacing, float level)
     return division;
 }
 
-/* An interior exists unless every level is 1, so an inner level of 1 counts as a little more. */
+/* An interior exists unless every level is 1, so an inner level of 1 counts as a trifle more. */
 static struct division divide_interior(SpvExecutionMode spacing, float level)
 {
-    return divide(spacing, level > 1 ? level : 1 + MIN_FRACTION);
+    if (level > 1)
+        return divide(spacing, level);
+    if (spacing == SpvExecutionModeSpacingFractionalOdd)
+        return (struct division){3, {0, 0, UNIT, UNIT}};
+    return (struct division){2, {0, UNIT / 2, UNIT}};
 }
 
 static bool all_undivided(SpvExecutionMode spacing, const float *levels, uint32_t count)
@@ -86,6 +90,13 @@ static void add_triangle(const struct builder *builder, uint16_t a, uint16_t b, 
     mesh->corners[mesh->corner_count++] = a;
     mesh->corners[mesh->corner_count++] = builder->mode->negative_area ? c : b;
     mesh->corners[mesh->corner_count++] = builder->mode->negative_area ? b : c;
+}
+
+/* The corners come with positive area. The diagonal is from the first, or from the second. */
+static void add_cell(const struct builder *builder, const uint16_t corners[4], bool from_second)
+{
+    add_triangle(builder, corners[0], corners[1], corners[2 + from_second]);
+    add_triangle(builder, corners[from_second], corners[2], corners[3]);
 }
 
 /* Fills the band between a side and the parallel side of the next ring inward. */
@@ -188,7 +199,7 @@ static struct side add_square_side(const struct builder *builder, const struct s
     return side;
 }
 
-/* Adds the grid inside a quad, and gives the sides of it. */
+/* Adds the grid inside a quad, and gives its sides. Diagonals point at the centre. */
 static void add_grid(const struct builder *builder, const struct division *across,
                      const struct division *down, struct side sides[4])
 {
@@ -200,10 +211,9 @@ static void add_grid(const struct builder *builder, const struct division *acros
             uint16_t point = add_point(
                 builder, (int32_t[]){across->positions[x + 1], down->positions[y + 1], 0});
 
-            if (x && y) {
-                add_triangle(builder, point - pitch - 1, point - pitch, point);
-                add_triangle(builder, point - pitch - 1, point, point - 1);
-            }
+            if (x && y)
+                add_cell(builder, (uint16_t[]){point - pitch - 1, point - pitch, point, point - 1},
+                         (2 * x <= pitch) != (2 * y <= cells[1] + 1));
         }
     }
     for (uint32_t index = 0; index < 4; index++) {
@@ -231,8 +241,10 @@ static void tessellate_quad(const struct builder *builder,
     close_ring(outer, 4);
 
     if (all_undivided(spacing, levels->outer, 4) && all_undivided(spacing, levels->inner, 2)) {
-        add_triangle(builder, outer[0].points[0], outer[1].points[0], outer[2].points[0]);
-        add_triangle(builder, outer[0].points[0], outer[2].points[0], outer[3].points[0]);
+        add_cell(builder,
+                 (uint16_t[]){outer[0].points[0], outer[1].points[0], outer[2].points[0],
+                              outer[3].points[0]},
+                 false);
         return;
     }
 

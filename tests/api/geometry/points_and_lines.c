@@ -106,6 +106,20 @@ TEST(a_wide_bresenham_line_is_a_column_at_each_step)
         assert_float_equal(canvas_pixel(50, y)->perspective, 40, 1e-2f);
 }
 
+TEST(an_even_width_moves_the_diamonds_by_half_a_pixel)
+{
+    /* It ends just past the centre of a pixel, at its edge: outside its diamond, until it moves. */
+    const struct canvas_vertex ends[] = {canvas_at(10.5f, 20, 0), canvas_at(30.75f, 20, 0)};
+
+    for (int width = 1; width <= 2; width++) {
+        canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
+                                           .line_width = (float)width,
+                                           .line_mode = VK_LINE_RASTERIZATION_MODE_BRESENHAM},
+                    ends, 2);
+        assert_true(canvas_total() == (width == 1 ? 21 : 2 * 20));
+    }
+}
+
 TEST(a_rectangular_line_covers_its_rectangle)
 {
     /* 100 long, in the direction (0.8, 0.6). */
@@ -171,6 +185,7 @@ int main(void)
         cmocka_unit_test(a_point_reaches_past_the_viewport_if_its_centre_is_inside),
         cmocka_unit_test(bresenham_lines_follow_the_diamond_exit_rule),
         cmocka_unit_test(a_wide_bresenham_line_is_a_column_at_each_step),
+        cmocka_unit_test(an_even_width_moves_the_diamonds_by_half_a_pixel),
         cmocka_unit_test(a_rectangular_line_covers_its_rectangle),
         cmocka_unit_test(a_smooth_line_weights_pixels_by_their_share),
         cmocka_unit_test(

@@ -50,6 +50,8 @@ TEST(triangles_tile_the_domain_with_one_winding)
                                                     : SpvExecutionModeTriangles,
                                             spacings[round % 3], .negative_area = negative};
         struct sc_tessellation_levels levels = random_levels(&seed);
+        bool interior_meets_edge = mode.spacing == SpvExecutionModeSpacingFractionalOdd &&
+                                   (levels.inner[0] <= 1 || (is_quad && levels.inner[1] <= 1));
         uint32_t boundary = 0;
         double total = 0;
 
@@ -57,7 +59,7 @@ TEST(triangles_tile_the_domain_with_one_winding)
         for (uint32_t i = 0; i < mesh.corner_count; i += 3) {
             double area = negative ? -area_of(&mesh.corners[i]) : area_of(&mesh.corners[i]);
 
-            assert_true(area > 0);
+            assert_true(area > 0 || (area == 0 && interior_meets_edge));
             total += area;
         }
         assert_true(total == (is_quad ? 1 : 0.5));
@@ -103,6 +105,25 @@ TEST(edges_of_one_level_meet_from_either_end)
     }
 }
 
+TEST(a_quad_is_cut_along_both_its_diagonals)
+{
+    struct sc_tessellation_mode mode = {SpvExecutionModeQuads, SpvExecutionModeSpacingEqual};
+
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{8, 8, 8, 8}, {8, 8}}, &mesh);
+    for (uint32_t i = 0; i < mesh.corner_count; i += 3) {
+        bool nearer_in_u = false, nearer_in_v = false;
+
+        for (uint32_t corner = i; corner < i + 3; corner++) {
+            float u = fabsf(mesh.coordinates[0][mesh.corners[corner]] - 0.5f);
+            float v = fabsf(mesh.coordinates[1][mesh.corners[corner]] - 0.5f);
+
+            nearer_in_u |= u < v;
+            nearer_in_v |= v < u;
+        }
+        assert_false(nearer_in_u && nearer_in_v);
+    }
+}
+
 TEST(isolines_leave_out_the_last_line)
 {
     struct sc_tessellation_mode mode = {SpvExecutionModeIsolines, SpvExecutionModeSpacingEqual};
@@ -130,6 +151,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(triangles_tile_the_domain_with_one_winding),
         cmocka_unit_test(edges_of_one_level_meet_from_either_end),
+        cmocka_unit_test(a_quad_is_cut_along_both_its_diagonals),
         cmocka_unit_test(isolines_leave_out_the_last_line),
         cmocka_unit_test(an_outer_level_that_is_not_positive_discards_the_patch),
     };
