@@ -268,6 +268,7 @@ static const struct sc_properties fixed_properties = {
     .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
     .independentResolveNone = VK_TRUE,
     .independentResolve = VK_TRUE,
+    .separateDepthStencilAttachmentAccess = VK_TRUE,
     .earlyFragmentMultisampleCoverageAfterSampleCounting = VK_TRUE,
     .earlyFragmentSampleMaskTestBeforeSampleCounting = VK_TRUE,
     .dynamicRenderingLocalReadDepthStencilAttachments = VK_TRUE,
