@@ -4,8 +4,13 @@
 #include "scene/scene.h"
 #include "support/random.h"
 
-#define FRAME_WIDTH 1920
-#define FRAME_HEIGHT 1080
+/* Divides the sides of everything. The test for the same bytes runs the workloads small. */
+#ifndef SHRINK
+#define SHRINK 1
+#endif
+
+#define FRAME_WIDTH (1920 / SHRINK)
+#define FRAME_HEIGHT (1080 / SHRINK)
 
 /* How two outputs are compared: see output.c. */
 enum output_kind { OUTPUT_PICTURE, OUTPUT_FLOATS, OUTPUT_COUNTS, OUTPUT_EXACT };
@@ -65,6 +70,9 @@ static inline struct client_buffer bench_random_floats(struct bench *bench, size
         ((float *)buffer.data)[i] = random_between(&bench->seed, -1, 1);
     return buffer;
 }
+
+/* The bytes of the output, from malloc; or null. */
+void *output_read(struct bench *bench, size_t *size);
 
 /* Saves the output; a picture as PNG if the path ends so. */
 bool output_save(struct bench *bench, const char *path);

@@ -28,22 +28,30 @@ static bool write_file(const char *path, const void *bytes, size_t size)
     return false;
 }
 
-bool output_save(struct bench *bench, const char *path)
+void *output_read(struct bench *bench, size_t *size)
 {
     const struct client_image_info *info = &bench->image.info;
-    size_t size = (size_t)info->width * info->height * 4;
+
+    *size = bench->image.handle ? (size_t)info->width * info->height * 4 : bench->buffer.size;
+
+    void *bytes = malloc(*size);
+    if (bytes && bench->image.handle)
+        client_read_image(bench->client, &bench->image, 0, 0, bytes, *size);
+    else if (bytes)
+        memcpy(bytes, bench->buffer.data, *size);
+    return bytes;
+}
+
+bool output_save(struct bench *bench, const char *path)
+{
     const char *ending = strrchr(path, '.');
+    bool as_png = bench->image.handle && ending && strcmp(ending, ".png") == 0;
+    size_t size;
+    struct scene_picture picture = {bench->image.info.width, bench->image.info.height,
+                                    output_read(bench, &size)};
+    bool saved = picture.pixels &&
+                 (as_png ? scene_save_png(&picture, path) : write_file(path, picture.pixels, size));
 
-    if (!bench->image.handle)
-        return write_file(path, bench->buffer.data, bench->buffer.size);
-
-    struct scene_picture picture = {info->width, info->height, malloc(size)};
-    if (!picture.pixels)
-        return false;
-    client_read_image(bench->client, &bench->image, 0, 0, picture.pixels, size);
-
-    bool saved = ending && strcmp(ending, ".png") == 0 ? scene_save_png(&picture, path)
-                                                       : write_file(path, picture.pixels, size);
     free(picture.pixels);
     return saved;
 }

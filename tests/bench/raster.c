@@ -105,7 +105,7 @@ static struct scene_vertex sheet(float u, float v)
 
 static void prepare_tiny_triangles(struct bench *bench)
 {
-    struct scene_mesh mesh = scene_create_mesh(bench->client, sheet, 1000, 500);
+    struct scene_mesh mesh = scene_create_mesh(bench->client, sheet, 1000 / SHRINK, 500 / SHRINK);
     struct client_program program = begin_shapes(bench, &mesh);
 
     for (uint32_t copy = 0; copy < bench->scale; copy++) {
@@ -121,7 +121,7 @@ static void prepare_small_draws(struct bench *bench)
     struct scene_mesh mesh = scene_create_mesh(bench->client, scene_sphere, 4, 3);
     struct client_program program = begin_shapes(bench, &mesh);
 
-    for (uint32_t draw = 0; draw < 10000 * bench->scale; draw++) {
+    for (uint32_t draw = 0; draw < 10000 / SHRINK * bench->scale; draw++) {
         float placement[4] = {0, 0, 0, 0.02f};
 
         for (int axis = 0; axis < 3; axis++)
@@ -157,7 +157,7 @@ static struct interface_vertex *add_quad(struct interface_vertex *vertex, VkRect
 
 static void prepare_interface(struct bench *bench)
 {
-    enum { PANELS = 100, GLYPHS = 119, PANEL_VERTICES = (GLYPHS + 1) * 6 };
+    enum { PANELS = 100 / SHRINK, GLYPHS = 119, PANEL_VERTICES = (GLYPHS + 1) * 6 };
     struct client_image atlas = scene_create_rock(bench->client, 256);
     VkSampler sampler =
         client_create_sampler(bench->client, VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
@@ -165,16 +165,18 @@ static void prepare_interface(struct bench *bench)
         bench->client, sizeof(struct interface_vertex) * PANELS * PANEL_VERTICES, NULL);
     struct interface_vertex *vertex = vertices.data;
 
-    begin(bench,
-          (struct client_graphics_info){
-              .vertex = CLIENT_SHADER(interface_vert),
-              .fragment = CLIENT_SHADER(interface_frag),
-              .resources = {CLIENT_TEXTURE(atlas, sampler)},
-              .attributes = {VK_FORMAT_R32G32_SFLOAT, VK_FORMAT_R32G32_SFLOAT,
-                             VK_FORMAT_R32G32B32A32_SFLOAT},
-              .blend = true,
-          },
-          false);
+    struct client_program program =
+        begin(bench,
+              (struct client_graphics_info){
+                  .vertex = CLIENT_SHADER(interface_vert),
+                  .fragment = CLIENT_SHADER(interface_frag),
+                  .resources = {CLIENT_TEXTURE(atlas, sampler)},
+                  .attributes = {VK_FORMAT_R32G32_SFLOAT, VK_FORMAT_R32G32_SFLOAT,
+                                 VK_FORMAT_R32G32B32A32_SFLOAT},
+                  .blend = true,
+              },
+              false);
+    client_push(bench->commands, &program, (float[]){FRAME_WIDTH, FRAME_HEIGHT}, 8);
     vkCmdBindVertexBuffers(bench->commands, 0, 1, &vertices.handle, &(VkDeviceSize){0});
     for (uint32_t panel = 0; panel < PANELS; panel++) {
         VkRect2D area = {.extent = {210, 130}};

@@ -10,8 +10,8 @@
 #include "screen.vert.h"
 #include "surfaces.frag.h"
 
-#define KNOT_COUNT 40
-#define LEAF_COUNT 4000
+#define KNOT_COUNT (40 / SHRINK)
+#define LEAF_COUNT (4000 / SHRINK)
 #define LEAF_SIDE 256 /* Texels. */
 
 /* As model.vert has them. */
@@ -69,7 +69,7 @@ static void draw_heap(struct bench *bench, const struct client_target *target,
 static void draw_knots(struct bench *bench, const struct client_target *target,
                        struct client_shader fragment, struct scene_camera camera)
 {
-    struct client_image rock = scene_create_rock(bench->client, 512);
+    struct client_image rock = scene_create_rock(bench->client, 512 / SHRINK);
     struct scene_mesh knot = scene_create_mesh(bench->client, scene_knot, 128, 16);
     struct client_program program = create_model_program(bench, target, fragment, &rock);
 
@@ -103,7 +103,8 @@ static void prepare_deferred(struct bench *bench)
 {
     struct scene_camera sun = scene_look_at((scene_vector){5, 9, 9}, (scene_vector){0, 0, 0}, 2, 1);
     struct client_image shadows = client_create_image(
-        bench->client, &(struct client_image_info){VK_FORMAT_D32_SFLOAT, 2048, 2048});
+        bench->client,
+        &(struct client_image_info){VK_FORMAT_D32_SFLOAT, 2048 / SHRINK, 2048 / SHRINK});
     struct client_image depth = bench_create_frame(bench, VK_FORMAT_D32_SFLOAT);
     struct client_image position = bench_create_frame(bench, VK_FORMAT_R16G16B16A16_SFLOAT);
     struct client_image normal = bench_create_frame(bench, VK_FORMAT_R16G16B16A16_SFLOAT);

@@ -1,7 +1,7 @@
 /* Copies, clears and blits. */
 #include "bench/kernels.h"
 
-#define SIDE 2048
+#define SIDE (2048 / SHRINK)
 
 static const VkBufferImageCopy whole_image = {
     .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 1},

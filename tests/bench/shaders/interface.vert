@@ -1,5 +1,6 @@
 #version 450
 
+layout(push_constant) uniform Frame { vec2 size; };
 layout(location = 0) in vec2 pixel;
 layout(location = 1) in vec2 vertex_uv;
 layout(location = 2) in vec4 vertex_tint;
@@ -10,5 +11,5 @@ void main()
 {
     uv = vertex_uv;
     tint = vertex_tint;
-    gl_Position = vec4(pixel / vec2(960, 540) - 1, 0, 1);
+    gl_Position = vec4(pixel * 2 / size - 1, 0, 1);
 }
