@@ -5,10 +5,11 @@
 #define KIBIBYTE ((size_t)1024)
 
 /*
- * The rasterizer loads and stores each tile that it touches once for every budget's worth of bins,
- * which asks for a large one. Bins that stay in the last cache level ask for a small one.
+ * The rasterizer may load and store the attachments once for every budget's worth of bins, so the
+ * budget is as large as they are, between these bounds. A small one keeps the bins in the cache.
  */
-#define BASE_BUDGET (7168 * KIBIBYTE)
+#define MIN_BUDGET (4096 * KIBIBYTE)
+#define MAX_BUDGET (32768 * KIBIBYTE)
 #define BUDGET_PER_THREAD (512 * KIBIBYTE)
 
 /* Room for the ordinary chunk that a thread is in when the budget runs out. */
@@ -19,13 +20,19 @@
 
 void sc_bin_memory_init(struct sc_bin_memory *memory, uint32_t thread_count)
 {
-    size_t budget = BASE_BUDGET + BUDGET_PER_THREAD * thread_count;
-    size_t size = budget + SLACK_PER_THREAD * thread_count;
+    size_t size = MAX_BUDGET + (BUDGET_PER_THREAD + SLACK_PER_THREAD) * thread_count;
 
     memory->slab = aligned_alloc(SC_CACHE_LINE, size);
     memory->slab_size = memory->slab ? size : 0;
-    memory->budget = budget;
+    memory->thread_count = thread_count;
     atomic_init(&memory->taken, 0);
+    sc_bin_memory_set_budget(memory, 0);
+}
+
+void sc_bin_memory_set_budget(struct sc_bin_memory *memory, uint64_t attachment_bytes)
+{
+    memory->budget = SC_CLAMP(attachment_bytes, MIN_BUDGET, MAX_BUDGET) +
+                     BUDGET_PER_THREAD * memory->thread_count;
 }
 
 void sc_bin_memory_release(struct sc_bin_memory *memory)

@@ -13,6 +13,7 @@
 struct sc_bin_memory {
     uint8_t *slab; /* Null if there was no memory for it. */
     size_t slab_size, budget;
+    uint32_t thread_count;
     _Alignas(SC_CACHE_LINE) _Atomic size_t taken; /* Bytes; it may pass the end of the slab. */
 };
 
@@ -25,6 +26,10 @@ struct sc_bin_allocator {
 };
 
 void sc_bin_memory_init(struct sc_bin_memory *memory, uint32_t thread_count);
+
+/* `attachment_bytes` are what rasterizing the bins may have to load and store. */
+void sc_bin_memory_set_budget(struct sc_bin_memory *memory, uint64_t attachment_bytes);
+
 void sc_bin_memory_release(struct sc_bin_memory *memory);
 
 static inline bool sc_bin_memory_is_full(const struct sc_bin_memory *memory)
@@ -49,4 +54,16 @@ static inline void *sc_bin_allocate(struct sc_bin_allocator *allocator, size_t s
     allocator->cursor += size;
     allocator->left -= size;
     return start;
+}
+
+/* Takes back the end of the latest allocation, if it was a small one. */
+static inline void sc_bin_shrink(struct sc_bin_allocator *allocator, uint8_t *start, size_t size,
+                                 size_t new_size)
+{
+    size = sc_align_up(size, sizeof(void *));
+    new_size = sc_align_up(new_size, sizeof(void *));
+    if (allocator->left && allocator->cursor == start + size) {
+        allocator->cursor = start + new_size;
+        allocator->left += size - new_size;
+    }
 }

@@ -1,8 +1,12 @@
-/* A counting sort: count the triangles of each tile, sum the counts, then place the triangles. */
+/*
+ * A counting sort: count the triangles of each tile, sum the counts, then place the triangles.
+ * Neighbours in a mesh mostly lie in the same tiles, so each run of them is handled as one.
+ */
 #include "geometry/binner.h"
 
 #include <float.h>
-#include <string.h>
+
+#include "base/vector.h"
 
 #define TILE_SUBPIXELS (SC_TILE_SIZE << SC_SUBPIXEL_BITS)
 
@@ -45,76 +49,86 @@ static struct column_range trim_columns(const struct sc_triangle *triangle, stru
         SC_MIN((int32_t)((right + margin) / TILE_SUBPIXELS), box.last_column)};
 }
 
-/*
- * Steps the cursor of each tile for each of its triangles. With `indices`, the triangle is written
- * at the cursor first.
- */
-SC_INLINE void visit_tiles(const struct sc_binner *binner, const struct sc_bin_chunk *chunk,
-                           uint32_t *cursors, uint16_t *indices)
+/* Triangles from starts[i] up to starts[i + 1] have the same box. */
+struct runs {
+    uint32_t count;
+    uint16_t starts[SC_BINNER_CAPACITY + 1];
+};
+
+static void find_runs(const struct sc_binner *binner, struct runs *runs)
 {
-    uint32_t count = binner->count, columns = chunk->columns;
-    uint32_t origin = chunk->first_row * columns + chunk->first_column;
+    uint32_t count = 1;
 
-    for (uint32_t i = 0; i < count; i++) {
-        struct sc_tile_box box = binner->boxes[i];
+    runs->starts[0] = 0;
+    for (uint32_t first = 1; first < binner->count; first += SC_LANES) {
+        sc_i32x16 differs = sc_load(&binner->boxes[first]) != sc_load(&binner->boxes[first - 1]);
+        sc_i32x16 exists = SC_LANE_INDEX < (int32_t)(binner->count - first);
 
-        if (SC_LIKELY(box.first_column == box.last_column && box.first_row == box.last_row)) {
-            uint32_t at = cursors[box.first_row * columns + box.first_column - origin]++;
+        SC_FOR_EACH_BIT (lane, sc_mask_of(differs & exists))
+            runs->starts[count++] = first + lane;
+    }
+    runs->starts[count] = binner->count;
+    runs->count = count;
+}
 
-            if (indices)
-                indices[at] = i;
-            continue;
-        }
+/* Where each tile's next index goes. Without `indices`, the cursors only count. */
+struct cursors {
+    uint32_t *of_tiles;
+    uint32_t origin, columns;
+    uint16_t *indices;
+};
 
+SC_INLINE void list_in_tiles(const struct cursors *cursors, uint32_t row, struct column_range range,
+                             uint32_t first, uint32_t end)
+{
+#pragma clang loop vectorize(disable) unroll(disable)
+    for (int32_t column = range.first; column <= range.last; column++) {
+        uint32_t *cursor = &cursors->of_tiles[row * cursors->columns + column - cursors->origin];
+        uint32_t at = *cursor;
+
+        *cursor = at + (end - first);
+#pragma clang loop vectorize(disable) unroll(disable)
+        for (uint32_t i = first; cursors->indices && i < end; i++)
+            cursors->indices[at++] = i;
+    }
+}
+
+SC_INLINE void list_runs(const struct sc_binner *binner, const struct runs *runs,
+                         struct cursors cursors)
+{
+    for (uint32_t run = 0; run < runs->count; run++) {
+        uint32_t first = runs->starts[run], end = runs->starts[run + 1];
+        struct sc_tile_box box = binner->boxes[first];
+        struct column_range whole = {box.first_column, box.last_column};
         bool trim = box.last_column - box.first_column >= MAX_UNTRIMMED_SIDE &&
                     box.last_row - box.first_row >= MAX_UNTRIMMED_SIDE;
+
         for (uint32_t row = box.first_row; row <= box.last_row; row++) {
-            struct column_range range = {box.first_column, box.last_column};
-
-            if (trim)
-                range = trim_columns(&binner->triangles[i], box, row);
-#pragma clang loop vectorize(disable) unroll(disable)
-            for (int32_t column = range.first; column <= range.last; column++) {
-                uint32_t at = cursors[row * columns + column - origin]++;
-
-                if (indices)
-                    indices[at] = i;
-            }
+            if (SC_LIKELY(!trim))
+                list_in_tiles(&cursors, row, whole, first, end);
+            for (uint32_t i = first; trim && i < end; i++)
+                list_in_tiles(&cursors, row, trim_columns(&binner->triangles[i], box, row), i,
+                              i + 1);
         }
     }
 }
 
-static struct sc_bin_chunk enclose_boxes(const struct sc_binner *binner)
+static struct sc_bin_chunk enclose_runs(const struct sc_binner *binner, const struct runs *runs)
 {
-    typedef uint8_t four_boxes __attribute__((ext_vector_type(16)));
-    four_boxes low = UINT8_MAX, high = 0;
-    struct sc_tile_box boxes[4], all = binner->boxes[0];
-    uint32_t i = 0;
+    typedef uint8_t box_bytes __attribute__((ext_vector_type(sizeof(struct sc_tile_box))));
+    box_bytes low = UINT8_MAX, high = 0;
 
-    for (; i + 4 <= binner->count; i += 4) {
-        four_boxes bytes;
+    for (uint32_t run = 0; run < runs->count; run++) {
+        box_bytes box;
 
-        memcpy(&bytes, &binner->boxes[i], sizeof(bytes));
-        low = __builtin_elementwise_min(low, bytes);
-        high = __builtin_elementwise_max(high, bytes);
+        memcpy(&box, &binner->boxes[runs->starts[run]], sizeof(box));
+        low = SC_VECTOR_MIN(low, box);
+        high = SC_VECTOR_MAX(high, box);
     }
-
-    four_boxes merged = __builtin_shufflevector(low, high, 0, 1, 18, 19, 4, 5, 22, 23, 8, 9, 26, 27,
-                                                12, 13, 30, 31);
-    memcpy(boxes, &merged, sizeof(boxes));
-    for (uint32_t n = 0; n < 4 + binner->count - i; n++) {
-        struct sc_tile_box box = n < 4 ? boxes[n] : binner->boxes[i + n - 4];
-
-        all = (struct sc_tile_box){
-            SC_MIN(all.first_column, box.first_column), SC_MIN(all.first_row, box.first_row),
-            SC_MAX(all.last_column, box.last_column), SC_MAX(all.last_row, box.last_row)};
-    }
-    return (struct sc_bin_chunk){
-        .first_column = all.first_column,
-        .first_row = all.first_row,
-        .columns = all.last_column - all.first_column + 1,
-        .rows = all.last_row - all.first_row + 1,
-    };
+    return (struct sc_bin_chunk){.first_column = low[0],
+                                 .first_row = low[1],
+                                 .columns = high[2] - low[0] + 1,
+                                 .rows = high[3] - low[1] + 1};
 }
 
 static void append(struct sc_binner *binner, const struct sc_bin_chunk *chunk)
@@ -130,43 +144,64 @@ static void append(struct sc_binner *binner, const struct sc_bin_chunk *chunk)
 
 static void sort_triangles(struct sc_binner *binner)
 {
-    struct sc_bin_chunk chunk = enclose_boxes(binner);
+    struct runs runs;
+
+    find_runs(binner, &runs);
+
+    struct sc_bin_chunk chunk = enclose_runs(binner, &runs);
     size_t tile_count = (size_t)chunk.columns * chunk.rows;
-    size_t triangles_size = binner->count * sizeof(struct sc_triangle);
-    struct sc_triangle *triangles = sc_binner_allocate(binner, triangles_size);
     uint32_t *starts = sc_binner_allocate(binner, (tile_count + 1) * sizeof(*starts));
     uint32_t total = 0;
 
-    if (!triangles || !starts)
+    if (!starts)
         return;
 
     /* A tile's cursor ends up at the start of the next, so the cursors sit one place late. */
-    uint32_t *cursors = starts + 1;
+    struct cursors cursors = {starts + 1, chunk.first_row * chunk.columns + chunk.first_column,
+                              chunk.columns};
     memset(starts, 0, (tile_count + 1) * sizeof(*starts));
-    visit_tiles(binner, &chunk, cursors, NULL);
+    list_runs(binner, &runs, cursors);
     for (size_t tile = 0; tile < tile_count; tile++) {
-        uint32_t count = cursors[tile];
+        uint32_t count = cursors.of_tiles[tile];
 
-        cursors[tile] = total;
+        cursors.of_tiles[tile] = total;
         total += count;
     }
 
-    uint16_t *indices = total ? sc_binner_allocate(binner, total * sizeof(*indices)) : NULL;
-    if (!indices)
+    cursors.indices = total ? sc_binner_allocate(binner, total * sizeof(uint16_t)) : NULL;
+    if (!cursors.indices)
         return;
-    visit_tiles(binner, &chunk, cursors, indices);
+    list_runs(binner, &runs, cursors);
 
     chunk.starts = starts;
-    chunk.indices = indices;
-    chunk.triangles = memcpy(triangles, binner->triangles, triangles_size);
+    chunk.indices = cursors.indices;
+    chunk.triangles = binner->triangles;
     append(binner, &chunk);
 }
 
 void sc_binner_finish_chunk(struct sc_binner *binner)
 {
-    if (binner->count)
-        sort_triangles(binner);
+    if (!binner->count)
+        return;
+    sort_triangles(binner);
+    binner->triangles += binner->count;
+    binner->capacity -= binner->count;
     binner->count = 0;
+}
+
+bool sc_binner_start_block(struct sc_binner *binner)
+{
+    sc_binner_finish_chunk(binner);
+    binner->triangles = sc_binner_allocate(binner, SC_BINNER_CAPACITY * sizeof(struct sc_triangle));
+    binner->capacity = binner->triangles ? SC_BINNER_CAPACITY : 0;
+    return binner->triangles;
+}
+
+void sc_binner_reset(struct sc_binner *binner)
+{
+    sc_bin_allocator_reset(&binner->allocator);
+    binner->out_of_memory = false;
+    binner->capacity = 0;
 }
 
 void sc_binner_add_clear(struct sc_binner *binner, const struct sc_clear_rectangle *clear)

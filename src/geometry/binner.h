@@ -4,8 +4,8 @@
 #include "geometry/bin_memory.h"
 #include "scoria/bins.h"
 
-/* Triangles in one struct sc_bin_chunk. Each tile looks at every chunk, so more is cheaper. */
-#define SC_BINNER_CAPACITY 4096
+/* Triangles in a block of bin memory. A struct sc_bin_chunk ends where its block does. */
+#define SC_BINNER_CAPACITY 8192
 
 /* Inclusive. */
 struct sc_tile_box {
@@ -23,20 +23,24 @@ struct sc_binner {
     struct sc_bin_list **tail; /* Where the next finished chunk is linked. */
     bool out_of_memory;
 
-    /* What is not yet sorted. The tile boxes lie inside the render area. */
-    uint32_t count;
-    struct sc_tile_box boxes[SC_BINNER_CAPACITY + SC_LANES];
-    struct sc_triangle triangles[SC_BINNER_CAPACITY + SC_LANES];
+    /* What is not yet sorted. The triangles are in bin memory, where they stay. */
+    uint32_t count, capacity;
+    struct sc_triangle *triangles;
+    struct sc_tile_box boxes[SC_BINNER_CAPACITY + SC_LANES]; /* Inside the render area. */
 };
 
 /* Sorts the waiting triangles into a chunk, if there are any. */
 void sc_binner_finish_chunk(struct sc_binner *binner);
 
-/* After this, a vector of triangles may be appended. */
-static inline void sc_binner_make_room(struct sc_binner *binner)
+/* Forgets all that is in the bins, as their memory is reset. */
+void sc_binner_reset(struct sc_binner *binner);
+
+bool sc_binner_start_block(struct sc_binner *binner);
+
+/* After this, a vector of triangles may be appended. False when memory runs out. */
+static inline bool sc_binner_make_room(struct sc_binner *binner)
 {
-    if (SC_UNLIKELY(binner->count > SC_BINNER_CAPACITY))
-        sc_binner_finish_chunk(binner);
+    return SC_LIKELY(binner->count + SC_LANES <= binner->capacity) || sc_binner_start_block(binner);
 }
 
 /* `clear` must last until it is drawn. */

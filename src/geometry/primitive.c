@@ -156,10 +156,9 @@ void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangl
     top = SC_MAX(top, scissor->offset.y);
     right = SC_MIN(right, scissor->offset.x + (int32_t)scissor->extent.width - 1);
     bottom = SC_MIN(bottom, scissor->offset.y + (int32_t)scissor->extent.height - 1);
-    if (left > right || top > bottom)
+    if (left > right || top > bottom || !sc_binner_make_room(binner))
         return;
 
-    sc_binner_make_room(binner);
     binner->boxes[binner->count] = (struct sc_tile_box){
         left >> SC_TILE_BITS, top >> SC_TILE_BITS, right >> SC_TILE_BITS, bottom >> SC_TILE_BITS};
     binner->triangles[binner->count++] = *triangle;

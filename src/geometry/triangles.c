@@ -96,15 +96,22 @@ static bool write_shared_vertices(struct setup *setup)
 {
     struct sc_worker *worker = setup->worker;
     const struct sc_linkage *linkage = worker->draw->linkage;
-    size_t size = sc_raster_vertices_size(linkage, setup->projection->screen.count);
+    uint32_t count = setup->projection->screen.count;
+    size_t size = sc_raster_vertices_size(linkage, count);
     uint8_t *records = setup->copies_vertices
                            ? sc_worker_scratch(worker, SC_SCRATCH_SHARED_VERTICES, size)
                            : sc_binner_allocate(&worker->binner, size);
 
-    if (records)
-        sc_write_raster_vertices(linkage, setup->projection, records);
+    if (!records)
+        return false;
+
+    /* Only the writing needs room for a whole last vector. */
+    sc_write_raster_vertices(linkage, setup->projection, records);
+    if (!setup->copies_vertices)
+        sc_bin_shrink(&worker->binner.allocator, records, size,
+                      count * setup->vertex_size + sizeof(struct sc_raster_vertex));
     setup->shared = records;
-    return records;
+    return true;
 }
 
 SC_INLINE struct sc_triangle shared_triangle(const struct setup *setup, const uint32_t corners[3],
@@ -124,7 +131,8 @@ SC_INLINE void bin_plain(const struct setup *setup, const uint32_t *corners, sc_
     const struct sc_raster_draw *raster = setup->worker->draw->raster;
     struct sc_binner *binner = &setup->worker->binner;
 
-    sc_binner_make_room(binner);
+    if (!lanes || !sc_binner_make_room(binner))
+        return;
 
     size_t count = binner->count;
     SC_FOR_EACH_BIT (lane, lanes) {

@@ -13,7 +13,7 @@
  * rasterizer fewer lists to walk.
  */
 #define MIN_CHUNK_COST 512
-#define MAX_CHUNK_COST SC_BINNER_CAPACITY
+#define MAX_CHUNK_COST 4096
 #define CHUNKS_PER_THREAD 4
 
 struct chunk {
@@ -94,8 +94,21 @@ void sc_work_queue_destroy(struct sc_work_queue *queue)
     free(queue);
 }
 
+static uint32_t pixel_bytes(const struct sc_attachment *attachment)
+{
+    const struct sc_surface *surface = &attachment->surface;
+
+    return surface->base ? surface->block_bytes * surface->samples : 0;
+}
+
 void sc_work_queue_begin(struct sc_work_queue *queue, const struct sc_rendering *rendering)
 {
+    uint64_t bytes = pixel_bytes(&rendering->depth) + pixel_bytes(&rendering->stencil);
+
+    for (uint32_t i = 0; i < rendering->color_count; i++)
+        bytes += pixel_bytes(&rendering->colors[i]);
+    sc_bin_memory_set_budget(&queue->memory,
+                             bytes * rendering->area.extent.width * rendering->area.extent.height);
     queue->rendering = rendering;
     queue->loaded = false;
 }
@@ -116,9 +129,8 @@ static void rasterize(struct sc_work_queue *queue, bool last)
 
         if (worker) {
             queue->out_of_memory |= worker->binner.out_of_memory;
-            worker->binner.out_of_memory = false;
             worker->latest_raster = NULL;
-            sc_bin_allocator_reset(&worker->binner.allocator);
+            sc_binner_reset(&worker->binner);
         }
     }
 }

@@ -124,12 +124,13 @@ TEST(restarts_split_a_draw_wherever_batches_are_cut)
         /* The buffer may end early, and indices past its end are zero. */
         uint32_t stored = round % 4 ? count : 1 + random_below(&seed, count);
         uint32_t indices[MAX_INDICES] = {0}, rarity = 2 + random_below(&seed, 40);
+        uint32_t spread = random_below(&seed, 2) ? 0x7001f : 0x5f;
         uint8_t *buffer = calloc(first + stored, size);
         struct corners found = {0}, expected = {0};
         struct fixture fixture;
 
         for (uint32_t i = 0; i < stored; i++) {
-            indices[i] = random_below(&seed, rarity) ? random_bits(&seed) & 0x7001f : UINT32_MAX;
+            indices[i] = random_below(&seed, rarity) ? random_bits(&seed) & spread : UINT32_MAX;
             indices[i] &= restart;
             memcpy(buffer + (size_t)(first + i) * size, &indices[i], size);
         }

@@ -19,6 +19,7 @@ static void add_triangle(const struct sc_raster_vertex corners[3])
         box = (struct sc_tile_box){SC_MIN(box.first_column, column), SC_MIN(box.first_row, row),
                                    SC_MAX(box.last_column, column), SC_MAX(box.last_row, row)};
     }
+    assert_true(sc_binner_make_room(&binner));
     binner.boxes[binner.count] = box;
     binner.triangles[binner.count++] = (struct sc_triangle){{corners, corners + 1, corners + 2}};
 }
@@ -58,7 +59,7 @@ TEST(a_tile_lists_in_order_what_touches_it_and_little_else)
     binner.allocator.memory = &memory;
     binner.tail = &list;
     for (uint32_t i = 0; i < TRIANGLES; i++) {
-        uint32_t reach = (i % 2 ? TILES : 1) * TILE_SUBPIXELS;
+        uint32_t reach = (i % 5 < 2 ? TILES : 1) * TILE_SUBPIXELS;
 
         for (int corner = 0; corner < 3; corner++) {
             vertices[i][corner].x = (int32_t)(2 * TILE_SUBPIXELS + random_below(&seed, reach));
