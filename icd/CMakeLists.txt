@@ -6,7 +6,8 @@ file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${view}/icd" SYMBOLIC)
 
 file(GLOB generator_inputs CONFIGURE_DEPENDS generate/*.py capabilities/*.txt)
 set(generated_files
-    capabilities.c capabilities.h entry_points.c entry_points.h enum_names.c enum_names.h)
+    capabilities.c capabilities.h entry_points.c entry_points.h enum_names.c enum_names.h
+    watchers.c)
 list(TRANSFORM generated_files PREPEND "${generated}/")
 add_custom_command(OUTPUT ${generated_files}
     COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/generate/main.py"
@@ -48,6 +49,7 @@ endif()
 set_target_properties(vulkan_scoria PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}" LINK_DEPENDS "${exports}")
 
+add_subdirectory(check)
 add_subdirectory(command)
 add_subdirectory(sync)
 add_subdirectory(wsi)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "icd/check/entry_points.h"
 #include "icd/device/device.h"
 
 #define EXPORTED __attribute__((visibility("default")))
@@ -46,7 +47,9 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL sc_GetDeviceProcAddr(VkDevice handle, c
 
     if (!handle || !entry_point || entry_point->level != SC_LEVEL_DEVICE)
         return NULL;
-    return is_enabled(entry_point, sc_device_from_handle(handle)) ? entry_point->function : NULL;
+    return is_enabled(entry_point, sc_device_from_handle(handle))
+               ? sc_entry_point_in_force(entry_point->function)
+               : NULL;
 }
 
 /* The loader hides the commands of instance extensions that are not enabled. */
@@ -58,7 +61,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL sc_GetInstanceProcAddr(VkInstance handl
         return NULL;
     if (handle || entry_point->level == SC_LEVEL_GLOBAL ||
         entry_point->function == (PFN_vkVoidFunction)sc_GetInstanceProcAddr)
-        return entry_point->function;
+        return sc_entry_point_in_force(entry_point->function);
     return NULL;
 }
 

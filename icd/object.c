@@ -5,11 +5,14 @@
 #include <string.h>
 
 #include "generated/enum_names.h"
+#include "icd/check/shadow.h"
 #include "icd/device/device.h"
 #include "icd/device/private_data.h"
 
 void sc_object_finish(struct sc_object *object)
 {
+    if (object->shadow)
+        sc_shadow_bury(object);
     free(object->name);
     object->name = NULL;
     if (object->private_data)

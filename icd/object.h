@@ -13,6 +13,7 @@
 
 struct sc_device;
 struct sc_private_datum;
+struct sc_shadow;
 
 struct sc_object {
     VK_LOADER_DATA loader_data; /* The loader's, in a dispatchable object. */
@@ -20,6 +21,7 @@ struct sc_object {
     struct sc_device *device; /* Null for the objects of an instance. */
     char *name;               /* From VK_EXT_debug_utils, or null. */
     struct sc_private_datum *_Atomic private_data;
+    struct sc_shadow *_Atomic shadow; /* Null without SCORIA_CHECK. */
 };
 
 /*

@@ -1,6 +1,7 @@
 /* Pools, the lifecycle of their buffers, secondaries and labels. */
 #include "icd/command/command_buffer.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "icd/device/device.h"
@@ -48,6 +49,7 @@ static void trim(struct sc_command_pool *pool)
 
         pool->spare_buffers = buffer->next;
         sc_pass_instance_release(&buffer->pass_instance, pool->chunks.allocator);
+        free(buffer->tracker);
         sc_free(pool->chunks.allocator, buffer);
     }
     sc_chunk_pool_trim(&pool->chunks);

@@ -13,6 +13,7 @@ struct sc_command_buffer {
     VkCommandBufferLevel level;
     bool suspends; /* The dynamic rendering that is being recorded does. */
     struct sc_pass_instance pass_instance;
+    struct sc_tracker *tracker; /* Null unless commands are watched: see icd/check. */
 };
 SC_DEFINE_HANDLE(command_buffer, VkCommandBuffer, VK_OBJECT_TYPE_COMMAND_BUFFER)
 
@@ -24,6 +25,7 @@ struct sc_command_pool {
     struct sc_command_buffer *spare_buffers; /* Freed, and kept for the next allocations. */
     VkCommandPoolCreateFlags flags;
     uint32_t queue_family;
+    const char *_Atomic call_under_way; /* Kept by SCORIA_CHECK, to catch a second thread. */
 };
 SC_DEFINE_HANDLE(command_pool, VkCommandPool, VK_OBJECT_TYPE_COMMAND_POOL)
 

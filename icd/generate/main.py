@@ -8,6 +8,7 @@ import capability_tables
 import entry_points
 import enum_names
 import feature_page
+import watchers
 from capabilities import Capabilities, CapabilityError
 from registry import Registry
 
@@ -29,6 +30,7 @@ def generate(registry: Registry, capabilities: Capabilities, output: Path) -> No
         "enum_names.c": enum_names.source(registry),
         "capabilities.h": capability_tables.header(capabilities),
         "capabilities.c": capability_tables.source(capabilities),
+        "watchers.c": watchers.source(capabilities),
     }
     output.mkdir(parents=True, exist_ok=True)
     for name, lines in sources.items():

@@ -44,15 +44,9 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_ResetFences(VkDevice device, uint32_t count,
     return VK_SUCCESS;
 }
 
-struct fence_wait {
-    const VkFence *handles;
-    uint32_t count;
-    bool any;
-};
-
-static bool fences_signalled(const void *context)
+bool sc_fences_signalled(const void *context)
 {
-    const struct fence_wait *wait = context;
+    const struct sc_fence_wait *wait = context;
 
     for (uint32_t i = 0; i < wait->count; i++) {
         struct sc_point point = sc_fence_point(wait->handles[i]);
@@ -67,8 +61,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_WaitForFences(VkDevice device, uint32_t count,
                                                 const VkFence *handles, VkBool32 all,
                                                 uint64_t timeout)
 {
-    return sc_host_wait(sc_hub_of(device), fences_signalled,
-                        &(struct fence_wait){handles, count, !all}, timeout);
+    return sc_host_wait(sc_hub_of(device), sc_fences_signalled,
+                        &(struct sc_fence_wait){handles, count, !all}, timeout);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetFenceStatus(VkDevice device, VkFence handle)

@@ -13,3 +13,12 @@ static inline struct sc_point sc_fence_point(VkFence handle)
 {
     return (struct sc_point){sc_fence_from_handle(handle)->payload.timeline, 1};
 }
+
+struct sc_fence_wait {
+    const VkFence *handles;
+    uint32_t count;
+    bool any;
+};
+
+/* The condition of a struct sc_fence_wait. */
+bool sc_fences_signalled(const void *context);

@@ -1,5 +1,6 @@
 #include "icd/sync/queue.h"
 
+#include "base/trace.h"
 #include "icd/sync/queues.h"
 
 VkResult sc_queues_create(struct sc_device *device, const VkDeviceCreateInfo *info,
@@ -89,17 +90,21 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_DeviceWaitIdle(VkDevice device)
     return result;
 }
 
-/* A queue's labels are for layers. Those of command buffers show in dumps. */
+/* A queue's labels show in the trace, at the time of the call. */
 VKAPI_ATTR void VKAPI_CALL sc_QueueBeginDebugUtilsLabelEXT(VkQueue handle,
                                                            const VkDebugUtilsLabelEXT *label)
 {
+    sc_trace_label(handle, label->pLabelName);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_QueueEndDebugUtilsLabelEXT(VkQueue handle)
 {
+    sc_trace_label(handle, NULL);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_QueueInsertDebugUtilsLabelEXT(VkQueue handle,
                                                             const VkDebugUtilsLabelEXT *label)
 {
+    sc_trace_label(handle, label->pLabelName);
+    sc_trace_label(handle, NULL);
 }

@@ -79,7 +79,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_SignalSemaphore(VkDevice device,
     return VK_SUCCESS;
 }
 
-static bool semaphores_reached(const void *context)
+bool sc_semaphores_reached(const void *context)
 {
     const VkSemaphoreWaitInfo *info = context;
     bool any = info->flags & VK_SEMAPHORE_WAIT_ANY_BIT;
@@ -96,5 +96,5 @@ static bool semaphores_reached(const void *context)
 VKAPI_ATTR VkResult VKAPI_CALL sc_WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *info,
                                                  uint64_t timeout)
 {
-    return sc_host_wait(sc_hub_of(device), semaphores_reached, info, timeout);
+    return sc_host_wait(sc_hub_of(device), sc_semaphores_reached, info, timeout);
 }

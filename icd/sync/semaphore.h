@@ -16,3 +16,6 @@ SC_DEFINE_HANDLE(semaphore, VkSemaphore, VK_OBJECT_TYPE_SEMAPHORE)
 /* The point of an operation that is being submitted. `value` counts only for a timeline. */
 struct sc_point sc_semaphore_submit_wait(VkSemaphore handle, uint64_t value);
 struct sc_point sc_semaphore_submit_signal(VkSemaphore handle, uint64_t value);
+
+/* The condition of a VkSemaphoreWaitInfo. */
+bool sc_semaphores_reached(const void *context);

@@ -1,13 +1,14 @@
 /* Everything that gives work to a queue. Each turns its batches into one list of steps. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/files.h"
-#include "base/log.h"
 #include "base/settings.h"
 #include "command/printer.h"
 #include "generated/enum_names.h"
 #include "icd/command/command_buffer.h"
+#include "icd/resource/sparse.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/queue.h"
 #include "icd/sync/queues.h"
@@ -134,26 +135,30 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
     return submit(&builder, fence);
 }
 
-/* The arrays of values may be missing, or left unread, for binary semaphores. */
+/* The older commands give values in their chain, and need give none for binary semaphores. */
+static void add_semaphores(struct builder *builder, enum sc_step_kind kind, const void *chain,
+                           uint32_t count, const VkSemaphore *semaphores)
+{
+    const VkTimelineSemaphoreSubmitInfo *values = SC_FIND(chain, VkTimelineSemaphoreSubmitInfo);
+
+    for (uint32_t i = 0; i < count; i++) {
+        bool has_value = values && !sc_semaphore_from_handle(semaphores[i])->binary;
+
+        if (kind == SC_STEP_WAIT)
+            add_wait(builder, semaphores[i], has_value ? values->pWaitSemaphoreValues[i] : 0);
+        else
+            add_signal(builder, semaphores[i], has_value ? values->pSignalSemaphoreValues[i] : 0);
+    }
+}
+
 static void add_batch(struct builder *builder, const VkSubmitInfo *batch)
 {
-    const VkTimelineSemaphoreSubmitInfo *values =
-        SC_FIND(batch->pNext, VkTimelineSemaphoreSubmitInfo);
-
-    for (uint32_t i = 0; i < batch->waitSemaphoreCount; i++) {
-        VkSemaphore semaphore = batch->pWaitSemaphores[i];
-        bool binary = sc_semaphore_from_handle(semaphore)->binary;
-
-        add_wait(builder, semaphore, binary || !values ? 0 : values->pWaitSemaphoreValues[i]);
-    }
+    add_semaphores(builder, SC_STEP_WAIT, batch->pNext, batch->waitSemaphoreCount,
+                   batch->pWaitSemaphores);
     for (uint32_t i = 0; i < batch->commandBufferCount; i++)
         add_commands(builder, batch->pCommandBuffers[i]);
-    for (uint32_t i = 0; i < batch->signalSemaphoreCount; i++) {
-        VkSemaphore semaphore = batch->pSignalSemaphores[i];
-        bool binary = sc_semaphore_from_handle(semaphore)->binary;
-
-        add_signal(builder, semaphore, binary || !values ? 0 : values->pSignalSemaphoreValues[i]);
-    }
+    add_semaphores(builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
+                   batch->pSignalSemaphores);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit(VkQueue handle, uint32_t count,
@@ -174,12 +179,72 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit(VkQueue handle, uint32_t count,
     return submit(&builder, fence);
 }
 
-/* Every device has this command, and no queue family here offers sparse binding. */
+/* The binds of one batch, on their way to the worker, which frees them. */
+struct binding_job {
+    struct sc_hub *hub;
+    struct sc_sparse_binds *binds;
+    struct binding_job *next;
+};
+
+static struct binding_job *free_job(struct binding_job *job)
+{
+    struct binding_job *next = job->next;
+
+    free(job->binds);
+    free(job);
+    return next;
+}
+
+static void run_job(void *argument)
+{
+    struct binding_job *job = argument;
+
+    if (!atomic_load(&job->hub->lost) && !sc_sparse_binds_apply(job->binds))
+        sc_hub_lose_device(job->hub);
+    free_job(job);
+}
+
+/* Puts a job in front of a list. False if memory ran out, and then the list is only to be freed. */
+static bool push_job(struct binding_job **jobs, VkQueue queue, const VkBindSparseInfo *batch)
+{
+    struct binding_job *job = malloc(sizeof(*job));
+
+    if (!job)
+        return false;
+    *job = (struct binding_job){sc_queue_from_handle(queue)->worker.hub,
+                                sc_sparse_binds_create(batch), *jobs};
+    *jobs = job;
+    return job->binds != NULL;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_QueueBindSparse(VkQueue handle, uint32_t count,
                                                   const VkBindSparseInfo *batches, VkFence fence)
 {
-    sc_log("vkQueueBindSparse: the device has no sparse resources");
-    return VK_ERROR_FEATURE_NOT_PRESENT;
+    struct binding_job *jobs = NULL;
+    struct builder builder;
+    size_t step_count = 0;
+    bool made = true;
+
+    for (uint32_t i = count; made && i-- > 0;) {
+        step_count += (size_t)batches[i].waitSemaphoreCount + 1 + batches[i].signalSemaphoreCount;
+        made = push_job(&jobs, handle, &batches[i]);
+    }
+
+    VkResult result = made ? begin(&builder, handle, step_count) : VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result != VK_SUCCESS) {
+        while (jobs)
+            jobs = free_job(jobs);
+        return result;
+    }
+
+    for (const VkBindSparseInfo *batch = batches; jobs; batch++, jobs = jobs->next) {
+        add_semaphores(&builder, SC_STEP_WAIT, batch->pNext, batch->waitSemaphoreCount,
+                       batch->pWaitSemaphores);
+        add(&builder, (struct sc_step){SC_STEP_CALL, .function = run_job, .argument = jobs});
+        add_semaphores(&builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
+                       batch->pSignalSemaphores);
+    }
+    return submit(&builder, fence);
 }
 
 VkResult sc_queue_call(VkQueue handle, const struct sc_queue_call *call)
@@ -189,8 +254,7 @@ VkResult sc_queue_call(VkQueue handle, const struct sc_queue_call *call)
 
     if (result != VK_SUCCESS)
         return result;
-    for (uint32_t i = 0; i < call->wait_count; i++)
-        add_wait(&builder, call->waits[i], 0);
+    add_semaphores(&builder, SC_STEP_WAIT, NULL, call->wait_count, call->waits);
     add(&builder,
         (struct sc_step){SC_STEP_CALL, .function = call->function, .argument = call->argument});
     return submit(&builder, call->fence);

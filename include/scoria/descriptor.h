@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <vulkan/vulkan_core.h>
 
 #include "scoria/limits.h"
@@ -37,9 +38,30 @@ struct sc_set_layout {
     uint32_t binding_count;
 };
 
+/* How SCORIA_TIMEOUT ends work that would not end. A shader that gives up a loop says who it is. */
+struct sc_stop {
+    _Atomic uint32_t requested;
+    uint32_t stage;     /* enum sc_stage */
+    const void *origin; /* That of its bindings. */
+};
+
+struct sc_bindings;
+
+/* What shaders call under SCORIA_CHECK, from any thread. */
+struct sc_shader_checks {
+    /* Adds the command and the pipeline to the message. `rule` is a VUID, or null. */
+    void (*report)(const struct sc_bindings *bindings, const char *rule, const char *message);
+
+    /* Whether the bytes lie in a live buffer whose device address was asked for. */
+    bool (*is_in_buffer)(uint64_t address, uint64_t size);
+};
+
 /* What is bound at one bind point. */
 struct sc_bindings {
     const uint8_t *sets[SC_MAX_DESCRIPTOR_SETS];
     const uint32_t *dynamic_offsets[SC_MAX_DESCRIPTOR_SETS];
     uint8_t push_constants[SC_MAX_PUSH_CONSTANT_BYTES];
+    struct sc_stop *stop;                  /* Never null in a queue's bindings. */
+    const void *origin;                    /* The executor's name for the draw or the dispatch. */
+    const struct sc_shader_checks *checks; /* Null without SCORIA_CHECK. */
 };

@@ -75,6 +75,7 @@ struct sc_fragment_state {
 
     bool depth_test;
     bool depth_write;
+    bool ordered_depth_stencil_reads; /* Input attachments show all earlier fragments. */
     VkCompareOp depth_compare;
     bool depth_bounds_test;
     float depth_bounds[2];
@@ -85,6 +86,7 @@ struct sc_fragment_state {
     uint32_t stencil_reference[2];
 
     bool logic_op_enable;
+    bool ordered_color_reads; /* As ordered_depth_stencil_reads. */
     VkLogicOp logic_op;
     bool blend_enable[SC_MAX_COLOR_ATTACHMENTS];
     VkColorBlendEquationEXT blend_equations[SC_MAX_COLOR_ATTACHMENTS];

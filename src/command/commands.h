@@ -52,6 +52,7 @@
     X(copy_queries)         \
     X(call)                 \
     X(label)                \
+    X(source)               \
     X(use)
 
 enum sc_opcode {
@@ -290,7 +291,17 @@ struct sc_cmd_label {
     char text[];
 };
 
-/* An object of the commands that follow. Recorded only for dumps and checks. */
+/* The call that made the records up to the next such. Recorded only for dumps and diagnostics. */
+struct sc_cmd_source {
+    const char *entry_point;
+    uint32_t number; /* From 1, in its command buffer. */
+    bool runs_shaders;
+    const struct sc_recording *recording;
+    const struct sc_identity *pipeline;    /* If it runs shaders and that buffer bound one. */
+    const struct sc_shader_checks *checks; /* Null without SCORIA_CHECK. */
+};
+
+/* An object that the call uses. */
 struct sc_cmd_use {
     struct sc_use use;
     struct sc_identity object;

@@ -88,3 +88,14 @@ void sc_users_cut(struct sc_users *users, const struct sc_recording *spared,
     while (!try_to_cut(users, spared, function, context))
         sched_yield();
 }
+
+bool sc_users_any(struct sc_users *users, bool (*test)(const struct sc_recording *, void *context),
+                  void *context)
+{
+    lock(users);
+    const struct sc_link *link = atomic_load(&users->first);
+    while (link && !test(link->user, context))
+        link = link->next;
+    unlock(users);
+    return link != NULL;
+}

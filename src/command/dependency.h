@@ -41,6 +41,10 @@ typedef void sc_cut_function(struct sc_recording *user, const void *context);
 void sc_users_cut(struct sc_users *users, const struct sc_recording *spared,
                   sc_cut_function *function, const void *context);
 
+/* Whether `test` holds for a user. Each is kept from going away while it is tested. */
+bool sc_users_any(struct sc_users *users, bool (*test)(const struct sc_recording *, void *context),
+                  void *context);
+
 static inline bool sc_users_empty(struct sc_users *users)
 {
     /* In this order: the last user to leave still holds the lock when the list turns empty. */

@@ -399,11 +399,22 @@ PRINTER(label)
     out->depth += command->kind == SC_LABEL_BEGIN;
 }
 
+PRINTER(source)
+{
+    PRINT("# %u %s", command->number, command->entry_point);
+}
+
 PRINTER(use)
 {
-    PRINT(" ");
+    PRINT(", ");
     sc_print_identity(out->file, &command->object);
 }
+
+static const char *const names[] = {
+#define X(name) #name,
+    SC_COMMANDS(X)
+#undef X
+};
 
 static bool closes_a_level(const struct sc_record *record)
 {
@@ -424,11 +435,15 @@ static void print_stream(struct printer *out, const struct sc_recording *recordi
         /* A label may end in a later buffer than it began in. */
         if (closes_a_level(record) && inner.depth > out->depth + 1)
             inner.depth--;
-        PRINT("\n%*s", inner.depth * INDENT, "");
+
+        /* A call and its objects are one line of comment. */
+        if (record->opcode != SC_OP_use)
+            PRINT("\n%*s", inner.depth * INDENT, "");
+        if (record->opcode != SC_OP_use && record->opcode != SC_OP_source)
+            PRINT("%s", names[record->opcode]);
         switch ((enum sc_opcode)record->opcode) {
 #define X(name)                                           \
     case SC_OP_##name:                                    \
-        PRINT(#name);                                     \
         print_##name(&inner, (const void *)(record + 1)); \
         break;
             SC_COMMANDS(X)

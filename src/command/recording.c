@@ -1,10 +1,10 @@
 #include "command/recording.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "command/commands.h"
-
-#define HANDLE_TYPE "VkCommandBuffer"
 
 void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *pool, uint64_t handle,
                        char *const *name)
@@ -23,7 +23,15 @@ struct sc_identity sc_identity(const char *type, uint64_t handle, const char *na
 
 struct sc_identity sc_recording_identity(const struct sc_recording *recording)
 {
-    return sc_identity(HANDLE_TYPE, recording->handle, *recording->name);
+    return sc_identity("VkCommandBuffer", recording->handle, *recording->name);
+}
+
+void sc_describe_identity(char *text, size_t size, const struct sc_identity *identity)
+{
+    if (identity->name[0])
+        snprintf(text, size, "%s \"%s\"", identity->type, identity->name);
+    else
+        snprintf(text, size, "%s %#" PRIx64, identity->type, identity->handle);
 }
 
 enum sc_lifecycle sc_recording_state(const struct sc_recording *recording)
@@ -47,7 +55,8 @@ static void invalidate(struct sc_recording *recording, const void *cause)
         if (state == SC_INITIAL || state == SC_INVALID)
             return;
     } while (!atomic_compare_exchange_weak(&recording->state, &state, SC_INVALID));
-    recording->cause = *(const struct sc_cause *)cause;
+    if (cause != &recording->cause)
+        recording->cause = *(const struct sc_cause *)cause;
     sc_invalidate_users(&recording->users, cause);
 }
 
@@ -85,6 +94,11 @@ void sc_recording_begin(struct sc_recording *recording, VkCommandBufferUsageFlag
     if (atomic_load(&recording->state) != SC_INITIAL)
         sc_recording_reset(recording, SC_RESET_TO_POOL);
     recording->usage = usage;
+
+    /* Taken now, since the application may be changing the name when the execution ends. */
+    if (usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
+        recording->cause = (struct sc_cause){"was begun for one submission and has had it",
+                                             sc_recording_identity(recording)};
     atomic_store_explicit(&recording->state, SC_RECORDING, memory_order_release);
 }
 
@@ -152,13 +166,8 @@ void sc_recording_submit(struct sc_recording *recording)
 
 void sc_recording_complete(struct sc_recording *recording)
 {
-    if (recording->usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT) {
-        /* Without its name, which the application may be changing. */
-        struct sc_cause cause = {"was begun for one submission and has had it",
-                                 {HANDLE_TYPE, recording->handle}};
-
-        invalidate(recording, &cause);
-    }
+    if (recording->usage & VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
+        invalidate(recording, &recording->cause);
     for (const struct sc_use *use = recording->uses; use; use = use->next) {
         if (use->secondary)
             sc_recording_complete(use->secondary);

@@ -44,7 +44,7 @@ struct sc_recording {
     struct sc_users users; /* The recordings that call it. */
     uint64_t handle;
     char *const *name;     /* Where the command buffer keeps its debug name, which may be null. */
-    struct sc_cause cause; /* While it is invalid. */
+    struct sc_cause cause; /* While it is invalid; before that, what one-time submission will be. */
 };
 
 void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *pool, uint64_t handle,
@@ -53,6 +53,12 @@ void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *poo
 /* `name` may be null. */
 struct sc_identity sc_identity(const char *type, uint64_t handle, const char *name);
 struct sc_identity sc_recording_identity(const struct sc_recording *recording);
+
+/* Writes `VkBuffer "name"`, or the handle if there is no name, as snprintf would. */
+void sc_describe_identity(char *text, size_t size, const struct sc_identity *identity);
+
+/* Bytes. Enough for any description. */
+#define SC_MAX_DESCRIPTION (2 * SC_MAX_NAME)
 
 /* Any thread may ask. */
 enum sc_lifecycle sc_recording_state(const struct sc_recording *recording);

@@ -1,4 +1,5 @@
 /* Dispatches. */
+#include "base/trace.h"
 #include "queue/execution.h"
 
 SC_EXECUTE(dispatch)
@@ -14,7 +15,16 @@ SC_EXECUTE(dispatch)
         invocations *=
             (uint64_t)command->group_count[axis] * dispatch.shader->info.workgroup_size[axis];
     }
+
+    uint64_t start = sc_trace_begin();
     sc_executor_check(executor, sc_compute_dispatch(executor->compute_engine, &dispatch));
+    if (start) {
+        const struct sc_identity *pipeline = executor->source ? executor->source->pipeline : NULL;
+        const uint32_t *count = command->group_count;
+
+        sc_trace_end(start, "dispatch", "dispatch %ux%ux%u %s", count[0], count[1], count[2],
+                     pipeline ? pipeline->name : "");
+    }
     executor->queries.totals[SC_COUNT_COMPUTE_INVOCATIONS] += invocations;
 }
 

@@ -1,4 +1,5 @@
 /* Renderings, and the commands inside them. */
+#include "base/trace.h"
 #include "queue/execution.h"
 
 SC_EXECUTE(begin_rendering)
@@ -11,8 +12,9 @@ SC_EXECUTE(begin_rendering)
      */
     if (executor->rendering && command->resuming)
         return;
-    sc_executor_finish_batch(executor);
+    sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
 
+    executor->rendering_start = sc_trace_begin();
     sc_renderer_begin(executor->renderer, &command->rendering);
     executor->rendering = true;
     executor->view_count = view_mask ? __builtin_popcount(view_mask) : 1;
@@ -26,6 +28,7 @@ SC_EXECUTE(end_rendering)
     executor->rendering = false;
     executor->view_count = 1;
     sc_executor_flush(executor);
+    sc_trace_end(executor->rendering_start, "pass", "rendering");
 }
 
 SC_EXECUTE(clear_attachment)

@@ -6,6 +6,7 @@
 #include "compute/dispatch.h"
 #include "geometry/renderer.h"
 #include "queue/executor.h"
+#include "queue/watchdog.h"
 
 /* Bytes of struct sc_graphics_state. A run never spans its geometry and its fragment half. */
 struct sc_state_run {
@@ -45,6 +46,10 @@ struct sc_executor {
     struct sc_renderer *renderer;
     struct sc_compute_engine *compute_engine;
     struct sc_arena arena; /* What queued draws point to. Reset at each flush. */
+
+    struct sc_watchdog watchdog;
+    const struct sc_cmd_source *source; /* Of the running command, if the batch's buffers say. */
+    uint64_t buffer_start, rendering_start; /* For the trace. */
 
     bool rendering;
     uint32_t view_count; /* Of the rendering, and otherwise 1. */

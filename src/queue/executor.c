@@ -1,5 +1,8 @@
+#include <stdio.h>
+
 #include "base/allocate.h"
 #include "base/log.h"
+#include "base/trace.h"
 #include "queue/execution.h"
 
 struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool)
@@ -12,11 +15,13 @@ struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool
     executor->hub = hub;
     executor->pool = pool;
     executor->view_count = 1;
+    executor->draw_state.bindings.stop = executor->compute_bindings.stop = &executor->watchdog.stop;
     sc_state_init(executor);
 
     executor->renderer = sc_renderer_create(pool);
     executor->compute_engine = sc_compute_engine_create(pool);
-    if (!executor->renderer || !executor->compute_engine) {
+    if (!executor->renderer || !executor->compute_engine ||
+        !sc_watchdog_init(&executor->watchdog, hub)) {
         sc_executor_destroy(executor);
         return NULL;
     }
@@ -27,6 +32,7 @@ void sc_executor_destroy(struct sc_executor *executor)
 {
     if (!executor)
         return;
+    sc_watchdog_finish(&executor->watchdog);
     sc_compute_engine_destroy(executor->compute_engine);
     sc_renderer_destroy(executor->renderer);
     sc_arena_release(&executor->arena);
@@ -81,11 +87,63 @@ static void run_stream(struct sc_executor *executor, const struct sc_stream *str
     }
 }
 
+struct description {
+    char text[SC_MAX_DESCRIPTION];
+};
+
+static struct description describe(const struct sc_identity *identity)
+{
+    struct description description;
+
+    sc_describe_identity(description.text, sizeof(description.text), identity);
+    return description;
+}
+
+static struct description describe_recording(const struct sc_recording *recording)
+{
+    struct sc_identity identity = sc_recording_identity(recording);
+
+    return describe(&identity);
+}
+
+static void report_timeout(const struct sc_executor *executor)
+{
+    static const char *const stages[] = {
+        "vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment",
+        "compute"};
+    const struct sc_stop *stop = &executor->watchdog.stop;
+    const struct sc_cmd_source *source = stop->origin ? stop->origin : executor->source;
+    double seconds = executor->watchdog.timeout * 1e-9;
+    char shader[2 * SC_MAX_DESCRIPTION] = "";
+
+    if (!source) {
+        sc_log("the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT)", seconds);
+        return;
+    }
+    if (stop->origin)
+        snprintf(shader, sizeof(shader), "a loop of the %s shader of %s, in ", stages[stop->stage],
+                 source->pipeline ? describe(source->pipeline).text : "an inherited pipeline");
+    else if (source->runs_shaders && source->pipeline)
+        snprintf(shader, sizeof(shader), "the shaders of %s, in ", describe(source->pipeline).text);
+    sc_log(
+        "the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT), and was stopped in "
+        "%s%s, command %u of %s",
+        seconds, shader, source->entry_point, source->number,
+        describe_recording(source->recording).text);
+}
+
 void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary)
 {
     /* Since the last primary, another pipeline may have been made at the same address. */
     executor->mixer.program = NULL;
+    sc_watchdog_arm(&executor->watchdog);
+
+    /* In the trace, buffers that a suspended rendering joins are one span, named for the last. */
+    if (!executor->rendering)
+        executor->buffer_start = sc_trace_begin();
     run_stream(executor, &primary->stream);
+    if (executor->buffer_start && !executor->rendering)
+        sc_trace_end(executor->buffer_start, "queue", "%s", describe_recording(primary).text);
 }
 
 void sc_executor_finish_batch(struct sc_executor *executor)
@@ -93,6 +151,9 @@ void sc_executor_finish_batch(struct sc_executor *executor)
     /* A lost device, or a suspended rendering that nothing resumed. */
     if (executor->rendering)
         sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
+    if (sc_watchdog_disarm(&executor->watchdog))
+        report_timeout(executor);
+    executor->source = NULL;
 }
 
 SC_EXECUTE(call)
@@ -100,8 +161,24 @@ SC_EXECUTE(call)
     run_stream(executor, &command->use.secondary->stream);
 }
 
+SC_EXECUTE(source)
+{
+    executor->source = command;
+
+    /* Draws run later and in any order, so each carries its name. That parts their batches. */
+    if (command->runs_shaders && (executor->watchdog.timeout || command->checks)) {
+        executor->draw_state.bindings.origin = executor->compute_bindings.origin = command;
+        executor->draw_state.bindings.checks = executor->compute_bindings.checks = command->checks;
+        executor->draw_state.changed |= SC_CHANGED_BINDINGS;
+    }
+}
+
 SC_EXECUTE(label)
 {
+    if (command->kind != SC_LABEL_END)
+        sc_trace_label(executor, command->text);
+    if (command->kind != SC_LABEL_BEGIN)
+        sc_trace_label(executor, NULL);
 }
 
 SC_EXECUTE(use)

@@ -5,6 +5,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "base/host_sanitizer.h"
+
 /* A waiting thread. It lives on that thread's stack, and is on the hub's list while it sleeps. */
 struct sc_sleeper {
     struct sc_hub *hub;
@@ -119,6 +121,7 @@ VkResult sc_host_wait(struct sc_hub *hub, sc_condition *condition, const void *c
 
     if (!wait_for(&sleeper, timeout))
         return VK_TIMEOUT;
+    sc_host_sanitizer_acquire(hub);
     if (!atomic_load(&hub->lost))
         return VK_SUCCESS;
 
@@ -163,6 +166,7 @@ void sc_shared_timeline_wake(struct sc_hub *hub, struct sc_timeline *timeline)
 
 void sc_timeline_set(struct sc_hub *hub, struct sc_point point)
 {
+    sc_host_sanitizer_release(hub);
     if (SC_LIKELY(!point.timeline->shared)) {
         atomic_store_explicit(&point.timeline->value, point.value, memory_order_release);
         return;

@@ -1,6 +1,7 @@
 #include "queue/worker.h"
 
 #include "base/allocate.h"
+#include "base/host_sanitizer.h"
 #include "base/thread.h"
 
 void sc_worker_init(struct sc_worker *worker, struct sc_hub *hub, struct sc_thread_pool *pool,
@@ -162,6 +163,7 @@ static bool only_signals(struct sc_worker *worker, const struct sc_submission *s
 
 void sc_worker_submit(struct sc_worker *worker, struct sc_submission *submission)
 {
+    sc_host_sanitizer_release(worker->hub);
     for (uint32_t i = 0; i < submission->step_count; i++) {
         if (submission->steps[i].kind == SC_STEP_EXECUTE)
             sc_recording_submit(submission->steps[i].recording);

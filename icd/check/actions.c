@@ -1,0 +1,173 @@
+/* Whether a draw or a dispatch has all the state that it reads. */
+#include "icd/check/watch.h"
+#include "icd/device/device.h"
+
+/* When a draw reads a state. Those after IF_RASTERIZED include it. */
+enum need {
+    ALWAYS,
+    IF_TESSELLATED,
+    IF_GEOMETRY_SHADER,
+    IF_RASTERIZED,
+    IF_LINES,
+    IF_STIPPLED_LINES,
+    IF_DEPTH_BIAS,
+    IF_DEPTH_TEST,
+    IF_DEPTH_BOUNDS,
+    IF_STENCIL_TEST,
+    IF_LOGIC_OP,
+    IF_BLENDING,
+    IF_CONSTANT_BLENDING,
+};
+
+#define ROW(state, command, rule, need) {SC_STATE_##state, "vkCmdSet" command, rule, need}
+
+/*
+ * A state comes after those that say whether it is needed. Left out are the states that a draw
+ * needs only with certain attachments or vertex inputs, which the tracker doesn't follow.
+ */
+static const struct {
+    enum sc_state state;
+    const char *command, *rule;
+    enum need need;
+} rows[] = {
+    ROW(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", ALWAYS),
+    ROW(TOPOLOGY, "PrimitiveTopology", "None-07842", ALWAYS),
+    ROW(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", ALWAYS),
+    ROW(PATCH_CONTROL_POINTS, "PatchControlPointsEXT", "None-04875", IF_TESSELLATED),
+    ROW(DOMAIN_ORIGIN, "TessellationDomainOriginEXT", "None-07619", IF_TESSELLATED),
+    ROW(RASTERIZATION_STREAM, "RasterizationStreamEXT", "None-07630", IF_GEOMETRY_SHADER),
+    ROW(RASTERIZER_DISCARD, "RasterizerDiscardEnable", "None-04876", ALWAYS),
+    ROW(VIEWPORT_COUNT, "ViewportWithCount", "viewportCount-03417", IF_RASTERIZED),
+    ROW(VIEWPORTS, "Viewport", "None-07831", IF_RASTERIZED),
+    ROW(SCISSORS, "Scissor", "None-07832", IF_RASTERIZED),
+    ROW(DEPTH_CLAMP, "DepthClampEnableEXT", "None-07620", IF_RASTERIZED),
+    ROW(DEPTH_CLIP, "DepthClipEnableEXT", "None-07633", IF_RASTERIZED),
+    ROW(NEGATIVE_ONE_TO_ONE, "DepthClipNegativeOneToOneEXT", "None-07639", IF_RASTERIZED),
+    ROW(POLYGON_MODE, "PolygonModeEXT", "None-07621", IF_RASTERIZED),
+    ROW(CULL_MODE, "CullMode", "None-07840", IF_RASTERIZED),
+    ROW(FRONT_FACE, "FrontFace", "None-07841", IF_RASTERIZED),
+    ROW(PROVOKING_VERTEX, "ProvokingVertexModeEXT", "None-07636", IF_RASTERIZED),
+    ROW(DEPTH_BIAS_ENABLE, "DepthBiasEnable", "None-04877", IF_RASTERIZED),
+    ROW(DEPTH_BIAS, "DepthBias", "None-07834", IF_DEPTH_BIAS),
+    ROW(LINE_WIDTH, "LineWidth", "None-07833", IF_LINES),
+    ROW(LINE_MODE, "LineRasterizationModeEXT", "None-07637", IF_LINES),
+    ROW(LINE_STIPPLE_ENABLE, "LineStippleEnableEXT", "None-07638", IF_LINES),
+    ROW(LINE_STIPPLE, "LineStipple", "None-07849", IF_STIPPLED_LINES),
+    ROW(SAMPLES, "RasterizationSamplesEXT", "None-07622", IF_RASTERIZED),
+    ROW(SAMPLE_MASK, "SampleMaskEXT", "None-07623", IF_RASTERIZED),
+    ROW(ALPHA_TO_COVERAGE, "AlphaToCoverageEnableEXT", "None-07624", IF_RASTERIZED),
+    ROW(ALPHA_TO_ONE, "AlphaToOneEnableEXT", "None-07625", IF_RASTERIZED),
+    ROW(DEPTH_TEST, "DepthTestEnable", "None-07843", IF_RASTERIZED),
+    ROW(DEPTH_WRITE, "DepthWriteEnable", "None-07844", IF_DEPTH_TEST),
+    ROW(DEPTH_COMPARE, "DepthCompareOp", "None-07845", IF_DEPTH_TEST),
+    ROW(DEPTH_BOUNDS_TEST, "DepthBoundsTestEnable", "None-07846", IF_RASTERIZED),
+    ROW(DEPTH_BOUNDS, "DepthBounds", "None-07836", IF_DEPTH_BOUNDS),
+    ROW(STENCIL_TEST, "StencilTestEnable", "None-07847", IF_RASTERIZED),
+    ROW(STENCIL_OPS, "StencilOp", "None-07848", IF_STENCIL_TEST),
+    ROW(STENCIL_COMPARE_MASK, "StencilCompareMask", "None-07837", IF_STENCIL_TEST),
+    ROW(STENCIL_WRITE_MASK, "StencilWriteMask", "None-07838", IF_STENCIL_TEST),
+    ROW(STENCIL_REFERENCE, "StencilReference", "None-07839", IF_STENCIL_TEST),
+    ROW(LOGIC_OP_ENABLE, "LogicOpEnableEXT", "None-07626", IF_RASTERIZED),
+    ROW(LOGIC_OP, "LogicOpEXT", "logicOp-04878", IF_LOGIC_OP),
+    ROW(BLEND_EQUATIONS, "ColorBlendEquationEXT", "None-07628", IF_BLENDING),
+    ROW(BLEND_CONSTANTS, "BlendConstants", "None-07835", IF_CONSTANT_BLENDING),
+};
+
+static bool is_constant(VkBlendFactor factor)
+{
+    return factor >= VK_BLEND_FACTOR_CONSTANT_COLOR &&
+           factor <= VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA;
+}
+
+static bool blends(const struct sc_fragment_state *fragment, bool with_constants)
+{
+    for (int i = 0; i < SC_MAX_COLOR_ATTACHMENTS; i++) {
+        const VkColorBlendEquationEXT *equation = &fragment->blend_equations[i];
+
+        if (fragment->blend_enable[i] &&
+            (!with_constants || is_constant(equation->srcColorBlendFactor) ||
+             is_constant(equation->dstColorBlendFactor) ||
+             is_constant(equation->srcAlphaBlendFactor) ||
+             is_constant(equation->dstAlphaBlendFactor)))
+            return true;
+    }
+    return false;
+}
+
+/* Lines that come out of a tessellation or geometry shader go unchecked. */
+static bool draws_lines(const struct sc_graphics_program *program,
+                        const struct sc_geometry_state *geometry)
+{
+    VkPrimitiveTopology topology = geometry->topology;
+
+    return !program->shaders[SC_STAGE_GEOMETRY] &&
+           (topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST ||
+            topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
+            topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY ||
+            topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY);
+}
+
+/* A bit for each enum need that holds. */
+static uint32_t needs_of(const struct sc_tracker *tracker)
+{
+    const struct sc_graphics_program *program = tracker->program;
+    struct sc_graphics_state state = program->fixed;
+    const struct sc_geometry_state *geometry = &state.geometry;
+    const struct sc_fragment_state *fragment = &state.fragment;
+
+    sc_copy_states(&state, &tracker->given, program->dynamic);
+
+    bool lines = draws_lines(program, geometry);
+    uint32_t early = 1 << ALWAYS |
+                     !!program->shaders[SC_STAGE_TESSELLATION_EVALUATION] << IF_TESSELLATED |
+                     !!program->shaders[SC_STAGE_GEOMETRY] << IF_GEOMETRY_SHADER;
+    if (geometry->rasterizer_discard)
+        return early;
+    return early | 1 << IF_RASTERIZED | lines << IF_LINES |
+           (lines && geometry->line_stipple_enable) << IF_STIPPLED_LINES |
+           geometry->depth_bias_enable << IF_DEPTH_BIAS | fragment->depth_test << IF_DEPTH_TEST |
+           fragment->depth_bounds_test << IF_DEPTH_BOUNDS |
+           fragment->stencil_test << IF_STENCIL_TEST | fragment->logic_op_enable << IF_LOGIC_OP |
+           blends(fragment, false) << IF_BLENDING | blends(fragment, true) << IF_CONSTANT_BLENDING;
+}
+
+static void check_dynamic_state(struct sc_watch *watch)
+{
+    const struct sc_tracker *tracker = watch->buffer->tracker;
+    sc_state_set missing =
+        tracker->program->dynamic & ~tracker->states_given & ~SC_STATE_BIT(COLOR_LOCATIONS);
+    uint32_t needs = missing ? needs_of(tracker) : 0;
+
+    for (size_t i = 0; needs && i < SC_COUNT(rows); i++) {
+        if ((missing >> rows[i].state & 1) && (needs >> rows[i].need & 1))
+            sc_watch_refuse(watch, rows[i].rule,
+                            "%s leaves state to %s, which has not been called in %s",
+                            sc_identity_phrase(tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
+                            rows[i].command, SC_LABEL(watch->buffer));
+    }
+}
+
+void sc_check_action(struct sc_watch *watch)
+{
+    struct sc_command_buffer *buffer = watch->buffer;
+    enum sc_action action = watch->rules->action;
+    bool compute = action == SC_DISPATCHES;
+    struct sc_bound *bound = &buffer->tracker->bound[compute ? SC_BIND_COMPUTE : SC_BIND_GRAPHICS];
+
+    if (buffer->tracker->inherits)
+        return;
+    if (!bound->pipeline) {
+        sc_watch_refuse(watch, "None-08606", "no %s pipeline is bound in %s",
+                        compute ? "compute" : "graphics", SC_LABEL(buffer));
+        return;
+    }
+    if (!compute)
+        check_dynamic_state(watch);
+    if (action == SC_DRAWS_INDEXED && !buffer->tracker->has_index_buffer &&
+        !buffer->base.device->features.maintenance6)
+        sc_watch_refuse(watch, "None-07312", "no index buffer is bound in %s", SC_LABEL(buffer));
+    if (!watch->refused && !bound->descriptors_checked) {
+        sc_check_descriptors(watch, bound);
+        bound->descriptors_checked = !watch->refused;
+    }
+}
