@@ -19,14 +19,16 @@ ask_llvm_config(llvm_system_libraries --link-static --system-libs x86codegen)
 find_library(SCORIA_SPIRV_TOOLS NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
 
 scoria_part(shader_jit
-    SOURCES compiler.c dump.c link.c load.c runtime.c
+    SOURCES compiler.c dump.c link.c load.c reports.c runtime.c
         spirv/arithmetic.c spirv/composites.c spirv/control_flow.c spirv/conversions.c
-        spirv/declarations.c spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
+        spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
+        spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
         spirv/subgroups.c spirv/synchronization.c
-        ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/print.c
+        ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
+        ir/print.c
         ir/rewrite.c
-        passes/dead_code.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
+        passes/dead_code.c passes/gathers.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
         passes/lower_variables.c passes/masks.c passes/passes.c passes/promote.c passes/regions.c
         passes/shapes.c passes/unroll.c passes/variable_uses.c passes/windows.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c

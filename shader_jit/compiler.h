@@ -16,6 +16,10 @@ enum sc_compile_flags {
     SC_COMPILE_ROBUST_STORAGE_BUFFERS = 1 << 1,
     /* ViewIndex reads as the device index. */
     SC_COMPILE_VIEW_INDEX_FROM_DEVICE = 1 << 2,
+    /* What is out of bounds, and not made legal by robustness, is harmless and is reported. */
+    SC_COMPILE_CHECK = 1 << 3,
+    /* Every loop ends when the bindings' sc_stop asks. */
+    SC_COMPILE_STOPPABLE = 1 << 4,
 };
 
 /* Has no padding, so that it can be hashed. */

@@ -1,6 +1,6 @@
 /*
- * The object is position-independent and has one function, so linking is to put its sections in a
- * row and fill in relative addresses. A call to the runtime goes to a stub that jumps through an
+ * The object is position-independent and has no writable data, so linking is to put its sections in
+ * a row and fill in relative addresses. A call to the runtime goes to a stub that jumps through an
  * import.
  */
 #include "shader_jit/link.h"

@@ -11,6 +11,7 @@
 #include "base/settings.h"
 #include "shader_jit/binary.h"
 #include "shader_jit/compiler.h"
+#include "shader_jit/reports.h"
 #include "shader_jit/runtime.h"
 
 struct loaded_shader {
@@ -135,7 +136,9 @@ void sc_shader_unload(struct sc_shader *shader)
 {
     struct loaded_shader *loaded = (struct loaded_shader *)shader;
 
-    if (loaded && loaded->image)
+    if (loaded && loaded->image) {
+        sc_forget_reports(loaded->image, loaded->image_size);
         munmap(loaded->image, loaded->image_size);
+    }
     free(loaded);
 }

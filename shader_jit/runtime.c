@@ -4,6 +4,7 @@
 
 #include "base/half.h"
 #include "shader_jit/ir/ir.h"
+#include "shader_jit/reports.h"
 
 static void call_image_routine(enum ir_image_routine routine,
                                const struct sc_image_descriptor *image,
@@ -83,6 +84,9 @@ static const struct {
     FUNCTION(half_to_float_rows),
     FUNCTION(float_to_half_rows),
     FUNCTION(floor_rows),
+    FUNCTION(sc_report_bounds),
+    FUNCTION(sc_check_addresses),
+    FUNCTION(sc_print),
     /* LLVM asks for these by itself. All are exact. */
     FUNCTION(fma),
     FUNCTION(fmaf),

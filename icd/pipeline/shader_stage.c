@@ -1,5 +1,6 @@
 #include "icd/pipeline/shader_stage.h"
 
+#include "base/settings.h"
 #include "icd/pipeline/pipeline_layout.h"
 #include "icd/pipeline/shader_module.h"
 
@@ -39,6 +40,10 @@ static uint32_t compile_flags(const struct sc_stage_context *context,
         flags |= SC_COMPILE_ROBUST_STORAGE_BUFFERS;
     if (context->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT)
         flags |= SC_COMPILE_VIEW_INDEX_FROM_DEVICE;
+    if (sc_settings()->check)
+        flags |= SC_COMPILE_CHECK;
+    if (sc_settings()->timeout)
+        flags |= SC_COMPILE_STOPPABLE;
     return flags;
 }
 

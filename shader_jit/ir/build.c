@@ -195,7 +195,7 @@ static bool prepare_for_sharing(struct ir_program *ir, struct ir_request *reques
 {
     struct ir_access *access = &request->immediate.access;
 
-    if (request->op == IR_LOAD || request->op == IR_LOAD_ROW) {
+    if (request->op == IR_LOAD || request->op == IR_LOAD_ROW || request->op == IR_LOAD_QUADS) {
         access->epoch = access->space == IR_SPACE_CONSTANT ? 0 : ir->epoch;
         return !(access->flags & IR_ACCESS_VOLATILE);
     }
@@ -378,10 +378,8 @@ void ir_store(struct ir_program *ir, struct ir_address address, struct ir_node *
 
 struct ir_node *ir_table_address(struct ir_program *ir, const void *bytes, uint32_t size)
 {
-    struct ir_table *table = IR_NEW(ir, struct ir_table, 1);
-
-    *table = (struct ir_table){bytes, size};
-    return ir_build(ir, IR_TABLE_ADDRESS, IR_I64, (union ir_immediate){.table = table}, NULL, 0);
+    return ir_build(ir, IR_TABLE_ADDRESS, IR_I64,
+                    (union ir_immediate){.table = bytes, .table_size = size}, NULL, 0);
 }
 
 struct ir_node *ir_load_member(struct ir_program *ir, enum ir_type type, struct ir_node *structure,

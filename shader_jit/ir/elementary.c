@@ -194,8 +194,12 @@ struct ir_node *ir_atan2(struct ir_program *ir, struct ir_node *y, struct ir_nod
     struct ir_node *run = ir_unary(ir, IR_FABS, x), *rise = ir_unary(ir, IR_FABS, y);
     struct ir_node *steep = ir_binary(ir, IR_FLT, run, rise);
     struct ir_node *larger = ir_select(ir, steep, rise, run);
-    struct ir_node *ratio = ir_binary(ir, IR_FDIV, ir_select(ir, steep, run, rise),
-                                      ir_binary(ir, IR_FMAX, f32(ir, FLT_TRUE_MIN), larger));
+    struct ir_node *smaller = ir_select(ir, steep, run, rise);
+    struct ir_node *both_infinite = ir_binary(ir, IR_AND, ir_with_float(ir, IR_FEQ, run, INFINITY),
+                                              ir_with_float(ir, IR_FEQ, rise, INFINITY));
+    struct ir_node *quotient =
+        ir_binary(ir, IR_FDIV, smaller, ir_binary(ir, IR_FMAX, f32(ir, FLT_TRUE_MIN), larger));
+    struct ir_node *ratio = ir_select(ir, both_infinite, f32(ir, 1), quotient);
     struct ir_node *angle = multiply(ir, ratio,
                                      POLYNOMIAL(ir, multiply(ir, ratio, ratio), 1, -0.333332674,
                                                 0.199934721, -0.141764724, 0.103944297,

@@ -56,6 +56,8 @@ static uint8_t spaces_written_by(const struct ir_node *node)
     case IR_FENCE:
     case IR_BARRIER:
         return 1 << IR_SPACE_BUFFER;
+    case IR_CALL:
+        return (uint8_t)~(1 << IR_SPACE_CONSTANT);
     default:
         return 0;
     }

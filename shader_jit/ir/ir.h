@@ -89,9 +89,14 @@ struct ir_variable {
     uint32_t scratch_offset;       /* Zero until it has a place. */
 };
 
-struct ir_table {
-    const void *bytes;
-    uint32_t size;
+/*
+ * A subroutine of the shader, or else a function of the runtime. Arguments and results pass through
+ * a frame in scratch. Shaders don't recurse, so a subroutine has just one.
+ */
+struct ir_function {
+    struct ir_function *next;
+    struct ir_scope *root;
+    const char *runtime_name;
     void *emitted;
 };
 
@@ -104,9 +109,10 @@ union ir_immediate {
     struct ir_access {
         int32_t offset;
         uint32_t epoch;       /* Loads of one address with one epoch give one value. */
-        uint16_t elements;    /* Of a row: those that are touched. */
+        uint16_t elements;    /* Of a row or a quad: those that are touched. */
         uint8_t space, flags; /* enum ir_space, enum ir_access_flags */
-        enum ir_atomic atomic;
+        uint16_t atomic;      /* enum ir_atomic */
+        uint16_t first_lane;  /* Of quads: it and every fourth after it. */
     } access;
     struct {
         struct ir_variable *variable;
@@ -117,8 +123,12 @@ union ir_immediate {
         uint64_t phi_index;
     };
     struct {
-        struct ir_table *table;
-        uint64_t table_padding;
+        const void *table; /* Constant bytes, in the arena or static. */
+        uint64_t table_size;
+    };
+    struct {
+        struct ir_function *function;
+        uint64_t function_padding;
     };
     struct {
         enum ir_interface interface;
@@ -188,7 +198,10 @@ struct ir_scope {
 struct ir_program {
     struct sc_arena arena;
     struct sc_shader_info info;
-    struct ir_scope *root;
+    struct ir_scope *root; /* Of the entry point, or of the subroutine that is being worked on. */
+    struct ir_function *subroutines;
+    bool in_subroutine;
+    bool is_stoppable;
     uint32_t vector_count; /* Of a workgroup or a patch. Zero if the call gives it. */
     bool slot_written[IR_INTERFACES][SC_SLOT_COUNT];
 

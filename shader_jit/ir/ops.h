@@ -94,6 +94,7 @@ enum ir_op_flags {
     OP(CALL_ADDRESS, IR_PURE) \
     OP(VECTOR_INDEX, IR_PURE) /* The vector of a call, or the subgroup of a workgroup. */ \
     OP(WORKGROUP_X, IR_PURE) \
+    OP(CALLER_LANES, IR_PURE) /* In a subroutine, as bits. */ \
     OP(TABLE_ADDRESS, IR_PURE) /* Of constant bytes in the binary. */ \
     OP(CLOCK, 0) \
     OP(READ_SLOT, 0)          /* Vertex. */ \
@@ -112,10 +113,12 @@ enum ir_op_flags {
     OP(LOAD, IR_MASKED) \
     OP(STORE, IR_EFFECT | IR_MASKED) \
     OP(LOAD_ROW, IR_MASKED) \
+    OP(LOAD_QUADS, IR_MASKED) /* Four neighbouring words for each of four lanes. */ \
     OP(STORE_ROW, IR_EFFECT | IR_MASKED) \
     OP(ATOMIC, IR_EFFECT | IR_MASKED) \
     OP(FENCE, IR_EFFECT) /* x86 itself keeps the order that acquire and release ask for. */ \
     OP(BARRIER, IR_EFFECT) \
+    OP(CALL, IR_EFFECT | IR_MASKED) /* Mask, frame address, site address. */ \
     /* Images: see enum ir_image_operand. */ \
     OP(READ_IMAGE, IR_MASKED) \
     OP(WRITE_IMAGE, IR_EFFECT | IR_MASKED) \

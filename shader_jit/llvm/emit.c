@@ -1,4 +1,4 @@
-/* The function and its control flow. */
+/* Functions and their control flow. */
 #include <string.h>
 
 #include "shader_jit/link.h"
@@ -52,19 +52,25 @@ static void emit_construct(struct emitter *emitter, const struct ir_node *node)
     }
 }
 
-static LLVMValueRef emit_table(struct emitter *emitter, struct ir_table *table)
+static LLVMValueRef emit_table(struct emitter *emitter, const struct ir_node *node)
 {
-    if (!table->emitted) {
-        LLVMValueRef bytes =
-            LLVMConstStringInContext(emitter->context, table->bytes, table->size, true);
+    char name[32];
 
-        table->emitted = LLVMAddGlobal(emitter->module, LLVMTypeOf(bytes), "table");
-        LLVMSetInitializer(table->emitted, bytes);
-        LLVMSetGlobalConstant(table->emitted, true);
-        LLVMSetLinkage(table->emitted, LLVMPrivateLinkage);
-        LLVMSetAlignment(table->emitted, sizeof(uint64_t));
+    snprintf(name, sizeof(name), "table.%p", node->immediate.table);
+
+    LLVMValueRef table = LLVMGetNamedGlobal(emitter->module, name);
+
+    if (!table) {
+        LLVMValueRef bytes = LLVMConstStringInContext(emitter->context, node->immediate.table,
+                                                      node->immediate.table_size, true);
+
+        table = LLVMAddGlobal(emitter->module, LLVMTypeOf(bytes), name);
+        LLVMSetInitializer(table, bytes);
+        LLVMSetGlobalConstant(table, true);
+        LLVMSetLinkage(table, LLVMPrivateLinkage);
+        LLVMSetAlignment(table, sizeof(uint64_t));
     }
-    return LLVMConstPtrToInt(table->emitted, emitter->types[IR_I64]);
+    return LLVMConstPtrToInt(table, emitter->types[IR_I64]);
 }
 
 static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node *node)
@@ -75,8 +81,12 @@ static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node
     case IR_CALL_ADDRESS:
         return LLVMBuildPtrToInt(emitter->builder, LLVMGetParam(emitter->function, 0),
                                  emitter->types[IR_I64], "");
+    case IR_CALLER_LANES:
+        return LLVMGetParam(emitter->function, 1);
+    case IR_CALL:
+        return emit_call(emitter, node);
     case IR_TABLE_ADDRESS:
-        return emit_table(emitter, node->immediate.table);
+        return emit_table(emitter, node);
     case IR_CLOCK:
         return call_intrinsic(emitter, "llvm.readcyclecounter", NULL, 0, NULL, 0);
     case IR_INTERPOLATE ... IR_END_PRIMITIVE:
@@ -91,6 +101,9 @@ static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node
     case IR_TEXEL:
         return emit_texel(emitter, node);
     default:
+        if (!ir_has(node, IR_LANEWISE))
+            ir_fail(emitter->ir, "the operation %s was left for the code generator",
+                    ir_ops[node->op].name);
         return emit_lanewise(emitter, node);
     }
 }
@@ -101,6 +114,8 @@ static void emit_scope(struct emitter *emitter, const struct ir_scope *scope)
         if (ir_body(node)) {
             emit_construct(emitter, node);
         } else if (node->op == IR_JUMP) {
+            if (ir_scope_is(node->immediate.scope, IR_LOOP))
+                emit_stop_test(emitter);
             emit_edge(emitter, node);
         } else if (node->op != IR_PHI) {
             node->emitted = emit_operation(emitter, node);
@@ -120,17 +135,43 @@ static LLVMValueRef reserve_stack(struct emitter *emitter, size_t size)
     return memory;
 }
 
-static void begin_function(struct emitter *emitter)
+/* The entry point takes the first parameter alone. */
+static LLVMValueRef declare_function(struct emitter *emitter, const char *name)
 {
-    LLVMTypeRef type = LLVMFunctionType(emitter->types[IR_VOID], &emitter->pointer, 1, false);
+    LLVMTypeRef parameters[] = {emitter->pointer, emitter->types[IR_I32], emitter->types[IR_I64],
+                                emitter->types[IR_I64]};
+    LLVMTypeRef type =
+        LLVMFunctionType(emitter->types[IR_VOID], parameters, SC_COUNT(parameters), false);
+    LLVMValueRef function = LLVMAddFunction(emitter->module, name, type);
     unsigned no_unwind = LLVMGetEnumAttributeKindForName("nounwind", strlen("nounwind"));
 
-    emitter->function = LLVMAddFunction(emitter->module, SC_ENTRY_SYMBOL, type);
-    LLVMAddAttributeAtIndex(emitter->function, LLVMAttributeFunctionIndex,
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                             LLVMCreateEnumAttribute(emitter->context, no_unwind, 0));
+    return function;
+}
+
+/* Sets `live` on each node whose value is used. */
+static void mark_uses(const struct ir_scope *root)
+{
+    for (const struct ir_node *node = root->first; node; node = ir_next_in_program(node)) {
+        for (uint32_t i = 0; i < node->operand_count; i++) {
+            if (node->operands[i])
+                node->operands[i]->live = true;
+        }
+    }
+}
+
+static void emit_function(struct emitter *emitter, LLVMValueRef function,
+                          const struct ir_scope *root)
+{
+    mark_uses(root);
+    emitter->function = function;
     LLVMPositionBuilderAtEnd(emitter->builder, new_block(emitter));
     emitter->request = reserve_stack(emitter, sizeof(struct sc_texel_request));
     emitter->spill = reserve_stack(emitter, SPILL_ROWS * sizeof(union sc_row));
+    emit_scope(emitter, root);
+    if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(emitter->builder)))
+        LLVMBuildRetVoid(emitter->builder);
 }
 
 void emit_program(struct ir_program *ir, LLVMModuleRef module, enum sc_isa isa)
@@ -149,9 +190,12 @@ void emit_program(struct ir_program *ir, LLVMModuleRef module, enum sc_isa isa)
         .pointer = LLVMPointerTypeInContext(context, 0),
     };
 
-    begin_function(&emitter);
-    emit_scope(&emitter, ir->root);
-    if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(emitter.builder)))
-        LLVMBuildRetVoid(emitter.builder);
+    for (struct ir_function *each = ir->subroutines; each; each = each->next) {
+        each->emitted = declare_function(&emitter, "subroutine");
+        LLVMSetLinkage(each->emitted, LLVMInternalLinkage);
+    }
+    emit_function(&emitter, declare_function(&emitter, SC_ENTRY_SYMBOL), ir->root);
+    for (const struct ir_function *each = ir->subroutines; each; each = each->next)
+        emit_function(&emitter, each->emitted, each->root);
     LLVMDisposeBuilder(emitter.builder);
 }

@@ -1,4 +1,4 @@
-/* Calls to the texture routines and to the engine that runs the shader. */
+/* Calls to subroutines, the runtime, the texture routines and the engine that runs the shader. */
 #include "shader_jit/llvm/emitter.h"
 
 static const size_t routine_members[] = {
@@ -125,5 +125,52 @@ LLVMValueRef emit_engine_call(struct emitter *emitter, const struct ir_node *nod
 
     call_pointer(emitter, load_at(emitter, emitter->pointer, call, member), arguments,
                  SC_COUNT(arguments));
+    return NULL;
+}
+
+void emit_stop_test(struct emitter *emitter)
+{
+    _Static_assert(offsetof(struct sc_shader_call, bindings) ==
+                       offsetof(struct sc_compute_call, bindings),
+                   "either call will do");
+
+    if (!emitter->ir->is_stoppable)
+        return;
+
+    LLVMValueRef bindings = load_at(emitter, emitter->pointer, LLVMGetParam(emitter->function, 0),
+                                    offsetof(struct sc_shader_call, bindings));
+    LLVMValueRef stop =
+        load_at(emitter, emitter->pointer, bindings, offsetof(struct sc_bindings, stop));
+    LLVMValueRef requested =
+        load_at(emitter, emitter->types[IR_I32], stop, offsetof(struct sc_stop, requested));
+    LLVMBasicBlockRef goes_on =
+        branch_on(emitter, emit_operator(emitter, IR_INE, requested, int32(emitter, 0)));
+    LLVMValueRef origin =
+        load_at(emitter, emitter->pointer, bindings, offsetof(struct sc_bindings, origin));
+
+    LLVMSetVolatile(requested, true);
+    store_at(emitter, int32(emitter, emitter->ir->info.stage), stop,
+             offsetof(struct sc_stop, stage));
+    store_at(emitter, origin, stop, offsetof(struct sc_stop, origin));
+    LLVMBuildRetVoid(emitter->builder);
+    enter_block(emitter, goes_on);
+}
+
+LLVMValueRef emit_call(struct emitter *emitter, const struct ir_node *node)
+{
+    const struct ir_function *function = node->immediate.function;
+    LLVMValueRef arguments[] = {
+        LLVMGetParam(emitter->function, 0),
+        ballot_of(emitter, node->operands[IR_MASK]),
+        scalar_of(emitter, node->operands[1]),
+        scalar_of(emitter, node->operands[2]),
+    };
+
+    if (function->runtime_name)
+        call_runtime(emitter, function->runtime_name, arguments, SC_COUNT(arguments));
+    else
+        call_pointer(emitter, function->emitted, arguments, SC_COUNT(arguments));
+    /* A subroutine that stopped has left no results. */
+    emit_stop_test(emitter);
     return NULL;
 }

@@ -55,6 +55,48 @@ static LLVMValueRef lane_pointers(struct emitter *emitter, const struct ir_node 
                         vector_of(emitter, access->operands[IR_OFFSET]));
 }
 
+/* Where a vector operand waits to be taken a lane at a time. Results have the mask's place. */
+static LLVMValueRef spill_place(struct emitter *emitter, uint32_t operand)
+{
+    uint32_t place = operand > IR_LIMIT ? operand - 1 : operand;
+
+    return offset_pointer(emitter, emitter->spill,
+                          int32(emitter, place * SC_LANES * sizeof(uint64_t)));
+}
+
+static LLVMValueRef lane_place(struct emitter *emitter, uint32_t operand, enum ir_type type,
+                               LLVMValueRef lane)
+{
+    return LLVMBuildGEP2(emitter->builder, emitter->types[type], spill_place(emitter, operand),
+                         &lane, 1, "");
+}
+
+static void spill_operands(struct emitter *emitter, const struct ir_node *access)
+{
+    for (uint32_t i = IR_BASE; i < access->operand_count; i++) {
+        if (access->operands[i] && !ir_is_uniform(access->operands[i]))
+            store_at(emitter, value_of(emitter, access->operands[i]), spill_place(emitter, i), 0);
+    }
+}
+
+static LLVMValueRef operand_of_lane(struct emitter *emitter, const struct ir_node *access,
+                                    uint32_t index, LLVMValueRef lane)
+{
+    const struct ir_node *operand = access->operands[index];
+
+    if (ir_is_uniform(operand))
+        return value_of(emitter, operand);
+    return load_at(emitter, emitter->types[operand->type],
+                   lane_place(emitter, index, operand->type, lane), 0);
+}
+
+static LLVMValueRef pointer_of_lane(struct emitter *emitter, const struct ir_node *access,
+                                    LLVMValueRef lane)
+{
+    return make_pointer(emitter, access, operand_of_lane(emitter, access, IR_BASE, lane),
+                        operand_of_lane(emitter, access, IR_OFFSET, lane));
+}
+
 static LLVMValueRef lane_conditions(struct emitter *emitter, const struct ir_node *access)
 {
     return to_condition(emitter, vector_of(emitter, access->operands[IR_MASK]));
@@ -125,6 +167,28 @@ static void emit_store(struct emitter *emitter, const struct ir_node *node)
     keep_volatile(node, store_at(emitter, value, scalar_pointer(emitter, node), 0));
     if (skipped)
         join(emitter, skipped);
+}
+
+static LLVMValueRef emit_quads(struct emitter *emitter, const struct ir_node *node)
+{
+    static const uint8_t order[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const struct ir_access *access = &node->immediate.access;
+    LLVMTypeRef type = LLVMVectorType(emitter->types[node->type], 4);
+    LLVMValueRef quads[4], conditions[4];
+
+    for (uint32_t i = 0; i < 4; i++)
+        conditions[i] = LLVMConstInt(emitter->types[IR_BOOL], access->elements >> i & 1, false);
+    spill_operands(emitter, node);
+    for (uint32_t i = 0; i < 4; i++) {
+        LLVMValueRef pointer =
+            pointer_of_lane(emitter, node, int32(emitter, access->first_lane + 4 * i));
+
+        quads[i] = access->elements >> 3
+                       ? load_at(emitter, type, pointer, 0)
+                       : load_masked(emitter, type, pointer, LLVMConstVector(conditions, 4));
+    }
+    return shuffle(emitter, shuffle(emitter, quads[0], quads[1], order, 8),
+                   shuffle(emitter, quads[2], quads[3], order, 8), order, SC_LANES);
 }
 
 /* An access to a row, cut to the shortest vector that has all its elements. */
@@ -252,55 +316,22 @@ static LLVMValueRef update(struct emitter *emitter, const struct ir_access *acce
         "");
 }
 
-/* Operand i of an atomic waits here, if it is a vector. The results take the mask's place. */
-static LLVMValueRef spill_place(struct emitter *emitter, uint32_t operand)
-{
-    uint32_t place = operand > IR_LIMIT ? operand - 1 : operand;
-
-    return offset_pointer(emitter, emitter->spill,
-                          int32(emitter, place * SC_LANES * sizeof(uint64_t)));
-}
-
-static LLVMValueRef lane_place(struct emitter *emitter, uint32_t operand, enum ir_type type,
-                               LLVMValueRef lane)
-{
-    return LLVMBuildGEP2(emitter->builder, emitter->types[type], spill_place(emitter, operand),
-                         &lane, 1, "");
-}
-
 static void update_lane(struct emitter *emitter, const struct ir_node *node, LLVMValueRef lane)
 {
-    LLVMValueRef operands[IR_COMPARAND + 1] = {0};
-
-    for (uint32_t i = IR_BASE; i < node->operand_count; i++) {
-        const struct ir_node *operand = node->operands[i];
-
-        if (operand && ir_is_uniform(operand))
-            operands[i] = value_of(emitter, operand);
-        else if (operand)
-            operands[i] = load_at(emitter, emitter->types[operand->type],
-                                  lane_place(emitter, i, operand->type, lane), 0);
-    }
-
+    LLVMValueRef comparand = node->operand_count > IR_COMPARAND
+                                 ? operand_of_lane(emitter, node, IR_COMPARAND, lane)
+                                 : NULL;
     LLVMValueRef before =
-        update(emitter, &node->immediate.access,
-               make_pointer(emitter, node, operands[IR_BASE], operands[IR_OFFSET]),
-               operands[IR_VALUE], operands[IR_COMPARAND]);
+        update(emitter, &node->immediate.access, pointer_of_lane(emitter, node, lane),
+               operand_of_lane(emitter, node, IR_VALUE, lane), comparand);
 
-    store_at(emitter, before, lane_place(emitter, IR_MASK, node->type, lane), 0);
+    if (node->live)
+        store_at(emitter, before, lane_place(emitter, IR_MASK, node->type, lane), 0);
 }
 
-static LLVMValueRef emit_atomic(struct emitter *emitter, const struct ir_node *node)
+static void update_active_lanes(struct emitter *emitter, const struct ir_node *node)
 {
-    LLVMTypeRef type = vector_type(emitter, node->type);
     LLVMValueRef active = ballot_of(emitter, node->operands[IR_MASK]), zero = int32(emitter, 0);
-
-    store_at(emitter, LLVMConstNull(type), spill_place(emitter, IR_MASK), 0);
-    for (uint32_t i = IR_BASE; i < node->operand_count; i++) {
-        if (node->operands[i] && !ir_is_uniform(node->operands[i]))
-            store_at(emitter, value_of(emitter, node->operands[i]), spill_place(emitter, i), 0);
-    }
-
     LLVMBasicBlockRef before = LLVMGetInsertBlock(emitter->builder);
     LLVMBasicBlockRef done = branch_on(emitter, emit_operator(emitter, IR_INE, active, zero));
     LLVMBasicBlockRef loop = LLVMGetInsertBlock(emitter->builder);
@@ -313,6 +344,22 @@ static LLVMValueRef emit_atomic(struct emitter *emitter, const struct ir_node *n
     add_incoming(emitter, rest, active);
     LLVMBuildCondBr(emitter->builder, emit_operator(emitter, IR_INE, active, zero), loop, done);
     enter_block(emitter, done);
+}
+
+static LLVMValueRef emit_atomic(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMTypeRef type = vector_type(emitter, node->type);
+
+    if (node->live)
+        store_at(emitter, LLVMConstNull(type), spill_place(emitter, IR_MASK), 0);
+    spill_operands(emitter, node);
+    /* An update that takes no lock costs less than a trip round the loop. */
+    if (has_all_lanes(node) && node->immediate.access.space == IR_SPACE_SHARED) {
+        for (uint32_t lane = 0; lane < SC_LANES; lane++)
+            update_lane(emitter, node, int32(emitter, lane));
+    } else {
+        update_active_lanes(emitter, node);
+    }
     return load_at(emitter, type, spill_place(emitter, IR_MASK), 0);
 }
 
@@ -324,6 +371,8 @@ LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node)
     case IR_STORE:
         emit_store(emitter, node);
         return NULL;
+    case IR_LOAD_QUADS:
+        return emit_quads(emitter, node);
     case IR_ATOMIC:
         return emit_atomic(emitter, node);
     default:

@@ -1,6 +1,6 @@
 /*
- * Writes a program as one function of LLVM IR. A uniform value is a scalar and any other a vector
- * of 16. Nothing here fails or allocates from the program.
+ * Writes a program as LLVM IR. A uniform value is a scalar and any other a vector
+ * of 16. Nothing here allocates from the program, and only a fault of the passes fails.
  *
  * Without AVX-512, a vector of Booleans is one of 32-bit integers, 0 or -1, as the instructions
  * want it. LLVM would otherwise pack it into bytes wherever it crosses a basic block.
@@ -99,6 +99,9 @@ LLVMValueRef emit_across_lanes(struct emitter *emitter, const struct ir_node *no
 LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node);
 
 /* emit_calls.c */
+/* Returns from the function if the shader can be stopped, and has been. */
+void emit_stop_test(struct emitter *emitter);
+LLVMValueRef emit_call(struct emitter *emitter, const struct ir_node *node);
 LLVMValueRef emit_image(struct emitter *emitter, const struct ir_node *node);
 LLVMValueRef emit_texel(struct emitter *emitter, const struct ir_node *node);
 LLVMValueRef emit_engine_call(struct emitter *emitter, const struct ir_node *node);

@@ -3,24 +3,27 @@
  *
  *   - the same in all lanes, or in each row of them: scalar loads;
  *   - with constant offsets: windows, shared by the components of a vector or a structure;
- *   - anything else: a gather or a scatter.
+ *   - anything else: a gather, a scatter, or a short load for each lane.
  *
  * Values that are saved across barriers get their places in scratch here, as their shapes are
  * known.
  */
+#include "shader_jit/ir/lanes.h"
+#include "shader_jit/passes/gathers.h"
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/passes/shapes.h"
-#include "shader_jit/passes/windows.h"
 
 /* Nodes to look through for the other components of an access. */
 #define GROUP_SEARCH_LENGTH 256
 /* Lanes. Shorter runs take too many scalar loads. */
 #define MIN_SCALAR_RUN 4
 
+/* Bytes. A matrix. */
+#define MAX_GATHERED_SPAN 64
+
 struct lowering {
     struct ir_rewriter rewriter;
     struct ir_access_group stores; /* They wait for the last of their group. */
-    struct ir_node *zeros;
 };
 
 static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_node *old)
@@ -36,7 +39,8 @@ static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_n
 static bool belongs(const struct ir_access_group *group, const struct ir_node *other)
 {
     const struct ir_node *first = group->members[0];
-    int64_t stride = ir_lane_offset(group->shape, 1);
+    bool is_gather = first->op == IR_LOAD && group->shape.row == 1;
+    int64_t stride = is_gather ? MAX_GATHERED_SPAN : ir_lane_offset(group->shape, 1);
 
     if (other->op != first->op || group->count == IR_MAX_GROUP ||
         other->immediate.access.space != first->immediate.access.space ||
@@ -73,73 +77,48 @@ static bool is_ordered(const struct ir_node *access, const struct ir_node *other
 }
 
 /* Reads zeros in the place of memory if no lane of `lanes` is active, or the limit is passed. */
-static struct ir_node *load_scalar(struct lowering *lowering, enum ir_type type,
+static struct ir_node *load_scalar(struct ir_program *ir, enum ir_type type,
                                    struct ir_address address, sc_lane_mask lanes)
 {
-    static const uint64_t zeros;
-    struct ir_program *ir = lowering->rewriter.ir;
     struct ir_node *active = ir_convert(ir, IR_BALLOT, IR_I32, address.mask);
 
     address.mask = ir_with(ir, IR_INE, ir_with(ir, IR_AND, active, lanes), 0);
     ir_apply_limit(ir, &address, ir_byte_size(type), 0);
-    if (ir_equals(address.mask, true))
-        return ir_load(ir, type, address);
-
-    struct ir_node *offset = ir_convert(ir, IR_SIGN_EXTEND, IR_I64, address.offset);
-    struct ir_node *place =
-        ir_with(ir, IR_IADD, ir_binary(ir, IR_IADD, address.base, offset), address.access.offset);
-
-    lowering->zeros = lowering->zeros ? ir_build(ir, IR_TABLE_ADDRESS, IR_I64,
-                                                 lowering->zeros->immediate, NULL, 0)
-                                      : ir_table_address(ir, &zeros, sizeof(zeros));
-    address.access.offset = 0;
-    return ir_load(ir, type,
-                   (struct ir_address){.base = ir_select(ir, address.mask, place, lowering->zeros),
-                                       .access = address.access});
+    if (!ir_equals(address.mask, true)) {
+        address =
+            (struct ir_address){.base = ir_address_or_zeros(ir, address), .access = address.access};
+        address.access.offset = 0;
+    }
+    return ir_load(ir, type, address);
 }
 
-static struct ir_node *load_runs(struct lowering *lowering, const struct ir_node *old, uint32_t run)
+static struct ir_node *load_runs(struct ir_program *ir, const struct ir_node *old, uint32_t run)
 {
-    struct ir_program *ir = lowering->rewriter.ir;
     struct ir_node *result = ir_leaf(ir, IR_UNDEFINED, old->type);
 
     for (uint32_t lane = 0; lane < SC_LANES; lane += run) {
         sc_lane_mask lanes = ((1u << run) - 1) << lane;
-        struct ir_node *value =
-            load_scalar(lowering, old->type, ir_lane_address(ir, old, lane), lanes);
 
         result =
-            ir_select(ir, ir_convert(ir, IR_LANES_OF, IR_BOOL, ir_u32(ir, lanes)), value, result);
+            ir_select(ir, ir_lanes(ir, lanes),
+                      load_scalar(ir, old->type, ir_lane_address(ir, old, lane), lanes), result);
     }
     return result;
 }
 
-static void access_each_lane(struct ir_program *ir, struct ir_node *old)
-{
-    struct ir_address address = ir_map_address(ir, old);
-    struct ir_node **operands = ir_map_operands(ir, old, IR_COMPARAND);
-
-    ir_apply_limit(ir, &address, ir_byte_size(ir_accessed_type(old)), 0);
-    old->replacement =
-        ir_access(ir, old->op, old->type, address, operands[IR_VALUE], operands[IR_COMPARAND]);
-}
-
 static void lower_group(struct ir_program *ir, const struct ir_access_group *group)
 {
-    if (ir_access_by_windows(ir, group))
-        return;
-    for (uint32_t i = 0; i < group->count; i++)
-        access_each_lane(ir, group->members[i]);
+    if (!ir_access_by_windows(ir, group))
+        ir_access_by_lanes(ir, group);
 }
 
-static void lower_load(struct lowering *lowering, struct ir_node *old)
+static void lower_load(struct ir_program *ir, struct ir_node *old)
 {
-    struct ir_program *ir = lowering->rewriter.ir;
     struct ir_access_group group = {{old}, 1, shape_of_address(ir, old)};
     struct ir_node *other = old->next;
 
     if (ir_uniform_run(group.shape) >= MIN_SCALAR_RUN) {
-        old->replacement = load_runs(lowering, old, ir_uniform_run(group.shape));
+        old->replacement = load_runs(ir, old, ir_uniform_run(group.shape));
         return;
     }
     for (uint32_t i = 0; other && i < GROUP_SEARCH_LENGTH && !is_ordered(old, other); i++) {
@@ -208,13 +187,14 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
     switch (old->op) {
     case IR_LOAD:
         if (!old->replacement)
-            lower_load(lowering, old);
+            lower_load(rewriter->ir, old);
         break;
     case IR_STORE:
         lower_store(lowering, old);
         break;
     case IR_ATOMIC:
-        access_each_lane(rewriter->ir, old);
+        ir_access_by_lanes(
+            rewriter->ir, &(struct ir_access_group){{old}, 1, shape_of_address(rewriter->ir, old)});
         break;
     case IR_SAVE:
     case IR_RESTORE:

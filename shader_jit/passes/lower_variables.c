@@ -23,7 +23,6 @@ struct home {
     bool per_subgroup;  /* Across a barrier, all subgroups are alive at once. */
     uint8_t *table;
     bool *filled;
-    struct ir_node *table_address;
 };
 
 static void fill_table(struct ir_program *ir, const struct ir_node *set)
@@ -94,18 +93,14 @@ static void lower_to_selects(struct ir_program *ir, struct ir_node *old)
 static struct ir_address address_of(struct ir_program *ir, const struct ir_node *old)
 {
     const struct ir_variable *variable = old->immediate.variable;
-    struct home *home = variable->uses->pass_data;
+    const struct home *home = variable->uses->pass_data;
     uint32_t size = variable->length * home->cell_size;
     struct ir_node *index = ir_with(ir, IR_UMIN, index_of(ir, old), variable->length - 1);
     struct ir_node *offset = ir_with(ir, IR_IMUL, index, home->cell_size);
 
-    if (home->kind == IN_TABLE) {
-        const struct ir_node *known = home->table_address;
-
-        home->table_address = known ? ir_build(ir, known->op, IR_I64, known->immediate, NULL, 0)
-                                    : ir_table_address(ir, home->table, size);
-        return (struct ir_address){.base = home->table_address, .offset = offset};
-    }
+    if (home->kind == IN_TABLE)
+        return (struct ir_address){.base = ir_table_address(ir, home->table, size),
+                                   .offset = offset};
     if (home->per_subgroup) {
         struct ir_node *subgroup = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
 
@@ -154,8 +149,7 @@ void ir_lower_variables(struct ir_program *ir)
 
         home->cell_size = SC_MAX(ir_byte_size(uses->widest), sizeof(uint32_t));
     }
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         if (node->op == IR_SET && node->immediate.variable->uses->holds_constants)
             fill_table(ir, node);
     }

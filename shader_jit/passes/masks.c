@@ -49,8 +49,8 @@ static bool needs_active_lane(const struct ir_node *old)
 {
     if (is_scalar_access(old))
         return !(old->immediate.access.flags & IR_ACCESS_SAFE);
-    return old->op == IR_LOOP || old->op == IR_READ_IMAGE || old->op == IR_WRITE_IMAGE ||
-           (old->op >= IR_INTERPOLATE && old->op <= IR_END_PRIMITIVE);
+    return old->op == IR_LOOP || old->op == IR_CALL || old->op == IR_READ_IMAGE ||
+           old->op == IR_WRITE_IMAGE || (old->op >= IR_INTERPOLATE && old->op <= IR_END_PRIMITIVE);
 }
 
 /* Of the nodes from `first` to the end of their scope, counted until it is too high. */

@@ -21,7 +21,7 @@ static void promote(struct ir_program *ir, FILE *dump)
     finish_pass(ir, dump, "promoting variables");
 }
 
-void ir_run_passes(struct ir_program *ir, FILE *dump)
+static void run_on_function(struct ir_program *ir, FILE *dump)
 {
     finish_pass(ir, dump, "reading");
     promote(ir, dump);
@@ -33,11 +33,13 @@ void ir_run_passes(struct ir_program *ir, FILE *dump)
     finish_pass(ir, dump, "lowering variables");
     promote(ir, dump);
 
-    ir_lower_interface(ir);
-    finish_pass(ir, dump, "lowering the interface");
-    ir_form_regions(ir);
-    finish_pass(ir, dump, "forming regions");
-    promote(ir, dump);
+    if (!ir->in_subroutine) {
+        ir_lower_interface(ir);
+        finish_pass(ir, dump, "lowering the interface");
+        ir_form_regions(ir);
+        finish_pass(ir, dump, "forming regions");
+        promote(ir, dump);
+    }
 
     ir_make_masks(ir);
     finish_pass(ir, dump, "making masks");
@@ -50,4 +52,23 @@ void ir_run_passes(struct ir_program *ir, FILE *dump)
     ir_remove_dead_code(ir);
     ir_analyse_shapes(ir, IR_WITH_MASKS);
     finish_pass(ir, dump, "hoisting invariants");
+}
+
+void ir_run_passes(struct ir_program *ir, FILE *dump)
+{
+    run_on_function(ir, dump);
+
+    struct ir_scope *entry_point = ir->root;
+
+    ir->in_subroutine = true;
+    for (struct ir_function *subroutine = ir->subroutines; subroutine;
+         subroutine = subroutine->next) {
+        if (dump)
+            fputs("\n; A subroutine\n", dump);
+        ir->root = subroutine->root;
+        run_on_function(ir, dump);
+        subroutine->root = ir->root;
+    }
+    ir->in_subroutine = false;
+    ir->root = entry_point;
 }

@@ -21,6 +21,7 @@ struct origin {
     struct ir_node *value;        /* Where it was first computed. */
     struct ir_node *vector_index; /* Of that region. */
     struct ir_variable *variable; /* Saved there; or, for a uniform phi, an ordinary variable. */
+    uint32_t last_use;
 };
 
 struct splitter {
@@ -33,6 +34,7 @@ struct splitter {
     struct ir_node *vector_index;
     struct ir_counted_loop vectors;
     struct ir_scope *region;
+    struct ir_node *vector_end; /* If only the subgroups before this one have work in it. */
 
     /* Only if the workgroup may part. */
     struct ir_variable *waiting_for;
@@ -127,12 +129,14 @@ static void close_region(struct splitter *splitter)
     splitter->vector_index = NULL;
     ir_jump(ir, splitter->region, NULL, 0);
     ir_end_block(ir);
-    if (ir->vector_count == 1)
-        return;
-    ir_end_counted_loop(ir, splitter->vectors, 1,
-                        ir->vector_count
-                            ? ir_u32(ir, ir->vector_count)
-                            : IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, vector_count));
+    if (!splitter->vector_end) {
+        splitter->vector_end = ir->vector_count
+                                   ? ir_u32(ir, ir->vector_count)
+                                   : IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, vector_count);
+    }
+    if (ir->vector_count != 1)
+        ir_end_counted_loop(ir, splitter->vectors, 1, splitter->vector_end);
+    splitter->vector_end = NULL;
 }
 
 static void declare_phis(struct splitter *splitter, const struct ir_scope *scope)
@@ -147,6 +151,26 @@ static void declare_phis(struct splitter *splitter, const struct ir_scope *scope
     }
 }
 
+/* The next value of a loop's phi is saved straight in the phi's place, if that is dead by then. */
+static void share_places(struct splitter *splitter, const struct ir_scope *loop)
+{
+    for (uint32_t i = 0; loop->jumps && i < loop->phi_count; i++) {
+        const struct ir_node *phi = loop->phis[i], *next = loop->jumps->operands[i];
+        const struct origin *origin = &splitter->origins[phi->position];
+        uint32_t budget = RECOMPUTE_BUDGET;
+
+        if (!can_recompute(next, &budget) && next->op != IR_PHI && next->parent == loop &&
+            origin->last_use <= next->position && !splitter->origins[next->position].variable)
+            splitter->origins[next->position].variable = origin->variable;
+    }
+}
+
+static bool is_in_place(const struct splitter *splitter, const struct ir_node *edge, uint32_t index)
+{
+    return splitter->origins[edge->operands[index]->position].variable ==
+           splitter->origins[edge->immediate.scope->phis[index]->position].variable;
+}
+
 /* Hands on the operands of a jump or a loop: the uniform ones, or the others. */
 static void pass_arguments(struct splitter *splitter, const struct ir_node *edge, bool uniform)
 {
@@ -155,7 +179,7 @@ static void pass_arguments(struct splitter *splitter, const struct ir_node *edge
 
     /* All are read before any is saved, as one may be the old value of another's phi. */
     for (uint32_t i = 0; i < edge->operand_count; i++) {
-        if (!uniform && !ir_is_uniform(phis[i])) {
+        if (!uniform && !ir_is_uniform(phis[i]) && !is_in_place(splitter, edge, i)) {
             open_region(splitter, edge);
             bring(splitter, edge->operands[i]);
         }
@@ -165,7 +189,7 @@ static void pass_arguments(struct splitter *splitter, const struct ir_node *edge
 
         if (uniform && ir_is_uniform(phis[i]))
             ir_set(ir, variable, 0, ir_map(ir, edge->operands[i]));
-        else if (!uniform && !ir_is_uniform(phis[i]))
+        else if (!uniform && !ir_is_uniform(phis[i]) && !is_in_place(splitter, edge, i))
             save(splitter, variable, ir_map(ir, edge->operands[i]));
     }
 }
@@ -252,6 +276,7 @@ static void split_construct(struct splitter *splitter, const struct ir_node *old
 
     declare_phis(splitter, body);
     if (old->op == IR_LOOP) {
+        share_places(splitter, body);
         pass_arguments(splitter, old, false);
     } else if (old->op == IR_IF && divergent) {
         open_region(splitter, old);
@@ -282,6 +307,65 @@ static void split_construct(struct splitter *splitter, const struct ir_node *old
     }
 }
 
+static bool is_local_index(const struct ir_node *x)
+{
+    const struct ir_node *product = x->op == IR_IADD ? x->operands[0] : NULL;
+
+    return product && x->operands[1]->op == IR_LANE_INDEX && product->op == IR_IMUL &&
+           product->operands[0]->op == IR_VECTOR_INDEX && ir_equals(product->operands[1], SC_LANES);
+}
+
+/* Of a run that is one `if` and what can be recomputed: what an invocation needs to enter it. */
+static const struct ir_node *only_condition(const struct ir_node *first)
+{
+    const struct ir_node *block = NULL;
+
+    for (const struct ir_node *old = first; old && !ends_region(old); old = old->next) {
+        uint32_t budget = RECOMPUTE_BUDGET;
+
+        if (old->op == IR_BLOCK && !block)
+            block = old;
+        else if (old->op == IR_PHI ? !old->immediate.scope->has_barrier
+                                   : !can_recompute(old, &budget))
+            return NULL;
+    }
+
+    const struct ir_node *test = block ? ir_body(block)->first : NULL;
+
+    while (test && ir_has(test, IR_PURE))
+        test = test->next;
+    if (!test || test->op != IR_IF || ir_body(test)->first != ir_body(test)->last ||
+        ir_body(test)->last->immediate.scope != ir_body(block))
+        return NULL;
+
+    const struct ir_node *skips = test->operands[0];
+
+    if (skips->op != IR_XOR || !ir_equals(skips->operands[1], true) ||
+        skips->operands[0]->parent != block->parent)
+        return NULL;
+    return skips->operands[0];
+}
+
+/* How many subgroups can meet a condition such as `index < n` or `index == 0`. Null if any can. */
+static struct ir_node *subgroups_meeting(struct ir_program *ir, const struct ir_node *condition)
+{
+    if (!condition || !ir_has(condition, IR_COMPARES) || !ir_is_uniform(condition->operands[1]))
+        return NULL;
+
+    const struct ir_node *index = condition->operands[0];
+    uint32_t per_subgroup = index->op == IR_VECTOR_INDEX ? 1 : is_local_index(index) ? SC_LANES : 0;
+    struct ir_node *bound = ir_map(ir, condition->operands[1]);
+
+    if (!per_subgroup || condition->op == IR_INE)
+        return NULL;
+    if (condition->op == IR_SLT || condition->op == IR_SLE)
+        bound = ir_with(ir, IR_SMAX, bound, 0);
+    bound = ir_with(ir, IR_UMIN, bound, ir->vector_count * per_subgroup);
+    bound = ir_with(ir, IR_IADD, bound,
+                    per_subgroup - (condition->op == IR_ULT || condition->op == IR_SLT));
+    return ir_with(ir, IR_UMIN, ir_with(ir, IR_UDIV, bound, per_subgroup), ir->vector_count);
+}
+
 /* Builds the nodes from `first` up to the end of their region, which it returns and leaves open. */
 static struct ir_node *split_run(struct splitter *splitter, struct ir_node *first)
 {
@@ -294,21 +378,28 @@ static struct ir_node *split_run(struct splitter *splitter, struct ir_node *firs
         else if (ir_is_uniform(old))
             visit(&splitter->rewriter, old);
     }
+    splitter->vector_end = subgroups_meeting(ir, only_condition(first));
     for (old = first; old && !ends_region(old) && !ir->unreachable; old = old->next) {
         struct origin *origin = &splitter->origins[old->position];
 
-        if (ir_is_uniform(old) || origin->variable)
+        if (ir_is_uniform(old) || (old->op == IR_PHI && origin->variable))
             continue;
         open_region(splitter, old);
         if (old->op != IR_PHI)
             visit(&splitter->rewriter, old);
-        *origin = (struct origin){old->replacement, splitter->vector_index};
+        origin->value = old->replacement;
+        origin->vector_index = splitter->vector_index;
+        if (origin->variable)
+            save(splitter, origin->variable, origin->value);
         if (old->op == IR_START_LANES) {
             splitter->start_lanes = old;
             if (splitter->waiting_for)
                 save(splitter, splitter->waiting_for, ir_u32(ir, 0));
         }
     }
+    /* What comes next is for all subgroups. */
+    if (splitter->vector_end && !ir->unreachable)
+        close_region(splitter);
     return old;
 }
 
@@ -340,18 +431,23 @@ static void prepare_for_barriers(struct splitter *splitter)
 {
     struct ir_program *ir = splitter->rewriter.ir;
 
+    bool may_part = false;
+
     ir_analyse_shapes(ir, IR_ACROSS_WORKGROUP);
     splitter->origins = IR_NEW(ir, struct origin, ir->root->end);
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         const struct ir_scope *body = ir_body(node);
 
-        if (body && body->has_barrier && body->divergent_from != IR_NEVER) {
-            splitter->waiting_for = ir_new_variable(ir, 1);
-            splitter->waiting_for->blended = true;
-            splitter->running_flag = ir_reserve_scratch(ir, sizeof(uint32_t));
-            return;
+        for (uint32_t i = 0; i < node->operand_count; i++) {
+            if (node->operands[i])
+                splitter->origins[node->operands[i]->position].last_use = node->position;
         }
+        may_part |= body && body->has_barrier && body->divergent_from != IR_NEVER;
+    }
+    if (may_part) {
+        splitter->waiting_for = ir_new_variable(ir, 1);
+        splitter->waiting_for->blended = true;
+        splitter->running_flag = ir_reserve_scratch(ir, sizeof(uint32_t));
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "shader_jit/ir/lanes.h"
 #include "shader_jit/passes/shapes.h"
 
 /* A gather costs about as much as this many windows with their shuffles. */
@@ -36,8 +37,7 @@ static struct ir_node *lane_within(struct ir_program *ir, const struct ir_node *
     if (old->op == IR_LANE_INDEX)
         return ir_u32(ir, lane);
     if (old->replacement && (!ir_has(old, IR_LANEWISE) || *budget == 0))
-        return IR_BUILD(ir, IR_PERMUTE, old->type, IR_NO_IMMEDIATE, old->replacement,
-                        ir_u32(ir, lane));
+        return ir_read_lane(ir, old->replacement, lane);
     --*budget;
     for (uint32_t i = 0; i < old->operand_count; i++)
         operands[i] = lane_within(ir, old->operands[i], lane, budget);

@@ -7,6 +7,7 @@
  */
 #include <math.h>
 
+#include "shader_jit/ir/fold.h"
 #include "shader_jit/spirv/reader.h"
 
 enum { SWAP = 1 << 0, NEGATE = 1 << 1, UNARY = 1 << 2 };
@@ -21,7 +22,7 @@ static const struct direct {
     [SpvOpIMul] = {IR_IMUL},
     [SpvOpUDiv] = {IR_UDIV},
     [SpvOpSDiv] = {IR_SDIV},
-    [SpvOpFDiv] = {IR_FDIV},
+
     [SpvOpLogicalEqual] = {IR_XOR, NEGATE},
     [SpvOpLogicalNotEqual] = {IR_XOR},
     [SpvOpLogicalOr] = {IR_OR},
@@ -94,16 +95,25 @@ struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, s
     return ir_binary(ir, IR_FSUB, x, y);
 }
 
-struct ir_node *spirv_number_extreme(struct ir_program *ir, enum ir_op op, struct ir_node *x,
-                                     struct ir_node *y)
+/*
+ * Multiplies by a constant's reciprocal if that is so near the true one that a quotient which a
+ * float can hold still comes out exactly. Any other is then within one unit in the last place.
+ */
+static struct ir_node *divide(struct ir_program *ir, struct ir_node *x, struct ir_node *y)
 {
-    return ir_select(ir, ir_binary(ir, IR_FNE, y, y), x, ir_binary(ir, op, x, y));
+    double divisor = ir_float_value(IR_F32, y->immediate.bits);
+    float reciprocal =
+        ir_is_constant(y) && y->type == IR_F32 && divisor != 0 ? 1 / (float)divisor : 0;
+
+    if (isnormal(reciprocal) && fabs(reciprocal * divisor - 1) <= 0x1p-25)
+        return ir_with_float(ir, IR_FMUL, x, reciprocal);
+    return ir_binary(ir, IR_FDIV, x, y);
 }
 
-static struct ir_node *remainder_of(struct ir_program *ir, enum ir_op divide, struct ir_node *x,
+static struct ir_node *remainder_of(struct ir_program *ir, enum ir_op division, struct ir_node *x,
                                     struct ir_node *y)
 {
-    return ir_binary(ir, IR_ISUB, x, ir_binary(ir, IR_IMUL, ir_binary(ir, divide, x, y), y));
+    return ir_binary(ir, IR_ISUB, x, ir_binary(ir, IR_IMUL, ir_binary(ir, division, x, y), y));
 }
 
 /* With the sign of the divisor. */
@@ -124,9 +134,9 @@ static struct ir_node *signed_modulo(struct ir_program *ir, struct ir_node *x, s
 static struct ir_node *float_remainder(struct ir_program *ir, enum ir_op round, struct ir_node *x,
                                        struct ir_node *y)
 {
-    struct ir_node *whole = ir_unary(ir, round, ir_binary(ir, IR_FDIV, x, y));
+    struct ir_node *whole = ir_unary(ir, round, divide(ir, x, y));
 
-    return ir_binary(ir, IR_FSUB, x, ir_binary(ir, IR_FMUL, whole, y));
+    return ir_fma(ir, whole, ir_unary(ir, IR_FNEG, y), x);
 }
 
 /* The low `count` bits, which may be none or all. */
@@ -191,6 +201,8 @@ static struct ir_node *compute(struct spirv_reader *reader, struct ir_node *x, s
     case SpvOpVectorTimesScalar:
     case SpvOpMatrixTimesScalar:
         return spirv_multiply(reader, x, y);
+    case SpvOpFDiv:
+        return divide(ir, x, y);
     case SpvOpUMod:
         return remainder_of(ir, IR_UDIV, x, y);
     case SpvOpSRem:

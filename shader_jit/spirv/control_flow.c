@@ -1,17 +1,18 @@
 /*
  * Follows SPIR-V's structured control flow and builds the same as nested scopes. While a construct
  * is being read, its merge block and its continue target stand for scopes, and a branch to either
- * is a jump. Any other branch simply goes on with the next block. Calls are read in place.
+ * is a jump. Any other branch simply goes on with the next block. Calls are read in place,
+ * except those of subroutines.
  */
 #include <string.h>
 
 #include "shader_jit/spirv/reader.h"
 
-/* Instructions, with every call inlined. A call tree that doubles at each level ends here. */
+/* Instructions, with every call inlined.  */
 #define MAX_INSTRUCTIONS_READ 4000000
 
 static void read_from(struct spirv_reader *reader, uint32_t label);
-static void read_function(struct spirv_reader *reader, uint32_t id);
+static void read_call(struct spirv_reader *reader);
 
 static struct spirv_block *block_of(struct spirv_reader *reader, uint32_t label)
 {
@@ -340,7 +341,7 @@ static void read_instructions(struct spirv_reader *reader, const struct spirv_bl
         if (spirv_opcode(reader) == SpvOpPhi)
             define_from(reader, variable_of_phi(reader));
         else if (spirv_opcode(reader) == SpvOpFunctionCall)
-            read_function(reader, spirv_word(reader, 3));
+            read_call(reader);
         else if (next != block->merge)
             spirv_read_operation(reader);
     }
@@ -409,56 +410,75 @@ static void read_from(struct spirv_reader *reader, uint32_t label)
     }
 }
 
-/* Binds the parameters to the operands of the call that is being read. Returns the first label. */
-static uint32_t bind_parameters(struct spirv_reader *reader, const uint32_t *function)
+struct spirv_function *spirv_function(struct spirv_reader *reader, uint32_t id)
 {
-    uint32_t argument = 4;
+    if (spirv_id(reader, id)->kind != SPIRV_FUNCTION)
+        ir_fail(reader->ir, "%%%u is not a function", id);
+    return spirv_id(reader, id)->function;
+}
 
-    for (const uint32_t *next = function; next < reader->end; next += spirv_length_of(next)) {
-        SpvOp opcode = spirv_opcode_of(next);
+const uint32_t *spirv_next_parameter(struct spirv_reader *reader, const uint32_t *instruction)
+{
+    while ((instruction += spirv_length_of(instruction)) < reader->end &&
+           spirv_opcode_of(instruction) != SpvOpLabel) {
+        if (spirv_opcode_of(instruction) == SpvOpFunctionParameter &&
+            spirv_length_of(instruction) == 3)
+            return instruction;
+    }
+    return NULL;
+}
 
-        if (opcode == SpvOpLabel)
+static uint32_t first_label_of(struct spirv_reader *reader, const struct spirv_function *function)
+{
+    for (const uint32_t *next = function->instruction;
+         next < reader->end && spirv_opcode_of(next) != SpvOpFunctionEnd;
+         next += spirv_length_of(next)) {
+        if (spirv_opcode_of(next) == SpvOpLabel)
             return next[1];
-        if (opcode == SpvOpFunctionEnd)
-            break;
-        if (opcode == SpvOpFunctionParameter && spirv_length_of(next) == 3)
-            spirv_alias(reader, next[2], argument++);
     }
     ir_fail(reader->ir, "the function has no body");
 }
 
-static void read_function(struct spirv_reader *reader, uint32_t id)
+struct ir_variable *spirv_read_body(struct spirv_reader *reader, struct spirv_function *function)
 {
     struct ir_program *ir = reader->ir;
-    struct spirv_id *function = spirv_id(reader, id);
     const uint32_t *call_instruction = reader->instruction;
     struct spirv_call caller = reader->call;
 
-    spirv_require(reader, function->kind == SPIRV_FUNCTION, "it does not name a function");
     spirv_require(reader, !function->is_running, "the function is recursive");
+    reader->instruction = function->instruction;
 
     struct ir_variable *result = ir_new_variable(ir, spirv_type(reader, 1)->scalar_count);
-    uint32_t first_label = bind_parameters(reader, function->instruction);
 
     function->is_running = true;
     reader->call = (struct spirv_call){++reader->call_count, ir_begin_block(ir), result};
-    if (!reader->shader_end)
+    if (!caller.number)
         reader->shader_end = reader->call.end;
-    read_from(reader, first_label);
+    read_from(reader, first_label_of(reader, function));
     ir_end_block(ir);
     reader->call = caller;
     function->is_running = false;
-
     reader->instruction = call_instruction;
-    if (!ir->unreachable && spirv_opcode(reader) == SpvOpFunctionCall)
+    return result;
+}
+
+static void read_call(struct spirv_reader *reader)
+{
+    struct spirv_function *function = spirv_function(reader, spirv_word(reader, 3));
+    uint32_t argument = 4;
+
+    if (spirv_call_subroutine(reader))
+        return;
+    SPIRV_FOR_EACH_PARAMETER (parameter, reader, function)
+        spirv_alias(reader, parameter[2], argument++);
+
+    struct ir_variable *result = spirv_read_body(reader, function);
+
+    if (!reader->ir->unreachable)
         define_from(reader, result);
 }
 
 void spirv_read_entry_point(struct spirv_reader *reader)
 {
-    const struct spirv_id *function = spirv_id(reader, reader->entry_point);
-
-    spirv_require(reader, function->kind == SPIRV_FUNCTION, "the entry point is not a function");
-    reader->instruction = function->instruction;
-    read_function(reader, reader->entry_point);
+    spirv_read_body(reader, spirv_function(reader, reader->entry_point));
 }

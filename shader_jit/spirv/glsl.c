@@ -52,11 +52,30 @@ static const struct packing {
     [GLSLstd450UnpackSnorm2x16] = {16, true}, [GLSLstd450UnpackUnorm2x16] = {16},
 };
 
-/* Programs count on max(x, 0) and max(0, x) being zero for NaN, as on GPUs. */
-static struct ir_node *extreme(struct ir_program *ir, enum ir_op op, struct ir_node *x,
-                               struct ir_node *y)
+/* A minimum or a maximum. With `of_numbers`, it is of whichever operands are not NaN. */
+static struct ir_node *extreme(struct spirv_reader *reader, enum ir_op op, bool of_numbers,
+                               struct ir_node *x, struct ir_node *y)
 {
-    return ir_is_constant(x) ? ir_binary(ir, op, y, x) : ir_binary(ir, op, x, y);
+    struct ir_program *ir = reader->ir;
+    bool exact =
+        reader->has_float_controls || spirv_result_decoration(reader, SpvDecorationFPFastMathMode);
+
+    /* Programs count on max(x, 0) and max(0, x) being zero for NaN, as on GPUs. */
+    if (ir_is_constant(x) && !ir_is_constant(y))
+        return extreme(reader, op, of_numbers, y, x);
+
+    struct ir_node *result = ir_binary(ir, op, x, y);
+
+    if (of_numbers || exact)
+        result = ir_select(ir, ir_binary(ir, IR_FNE, y, y), x, result);
+    if (!exact)
+        return result;
+
+    /* Of equal numbers only zeros can differ, and then the negative one is the lesser. */
+    struct ir_node *bits =
+        ir_binary(ir, op == IR_FMIN ? IR_OR : IR_AND, ir_to_word(ir, x), ir_to_word(ir, y));
+
+    return ir_select(ir, ir_binary(ir, IR_FEQ, x, y), ir_from_word(ir, x->type, bits), result);
 }
 
 static struct ir_node *clamp(struct ir_program *ir, struct ir_node *x, double low, double high)
@@ -124,6 +143,7 @@ static struct ir_node *compute(struct spirv_reader *reader, enum GLSLstd450 inst
 {
     struct ir_program *ir = reader->ir;
     const struct direct *direct = &directs[instruction];
+    bool of_numbers = instruction >= GLSLstd450NMin;
 
     if (direct->function)
         return direct->function(ir, x);
@@ -146,17 +166,14 @@ static struct ir_node *compute(struct spirv_reader *reader, enum GLSLstd450 inst
     case GLSLstd450InverseSqrt:
         return reciprocal_root(ir, x);
     case GLSLstd450FMin:
-        return extreme(ir, IR_FMIN, x, y);
-    case GLSLstd450FMax:
-        return extreme(ir, IR_FMAX, x, y);
-    case GLSLstd450FClamp:
-        return extreme(ir, IR_FMIN, extreme(ir, IR_FMAX, x, y), z);
     case GLSLstd450NMin:
-        return spirv_number_extreme(ir, IR_FMIN, x, y);
+        return extreme(reader, IR_FMIN, of_numbers, x, y);
+    case GLSLstd450FMax:
     case GLSLstd450NMax:
-        return spirv_number_extreme(ir, IR_FMAX, x, y);
+        return extreme(reader, IR_FMAX, of_numbers, x, y);
+    case GLSLstd450FClamp:
     case GLSLstd450NClamp:
-        return spirv_number_extreme(ir, IR_FMIN, spirv_number_extreme(ir, IR_FMAX, x, y), z);
+        return extreme(reader, IR_FMIN, of_numbers, extreme(reader, IR_FMAX, of_numbers, x, y), z);
     case GLSLstd450FMix:
         return spirv_add(
             reader, spirv_multiply(reader, x, ir_binary(ir, IR_FSUB, ir_float(ir, z->type, 1), z)),

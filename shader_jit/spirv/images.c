@@ -114,6 +114,16 @@ static struct ir_node *texel_row(struct ir_program *ir, struct ir_node *read, en
     return IR_BUILD(ir, IR_TEXEL, type, (union ir_immediate){.bits = row}, read);
 }
 
+static struct ir_node *view_member(struct ir_program *ir, struct ir_node *descriptor, size_t offset)
+{
+    struct ir_node *view =
+        ir_load(ir, IR_I64,
+                (struct ir_address){.base = descriptor,
+                                    .access.offset = offsetof(struct sc_image_descriptor, view)});
+
+    return ir_load(ir, IR_I32, (struct ir_address){.base = view, .access.offset = offset});
+}
+
 /* A component of a texel, as the instruction's result type has it. */
 static struct ir_node *texel_component(struct spirv_reader *reader, struct ir_node *read,
                                        uint32_t component)
@@ -125,8 +135,15 @@ static struct ir_node *texel_component(struct spirv_reader *reader, struct ir_no
         return texel_row(ir, read, IR_F32, component);
     if (type->scalar != IR_I64)
         return ir_convert(ir, IR_NARROW, type->scalar, texel_row(ir, read, IR_I32, component));
+    if (component == 3) {
+        /* One, unless the descriptor is null. */
+        struct ir_node *width =
+            view_member(ir, read->operands[IR_IMAGE_VIEW], offsetof(struct sc_view_header, size));
+
+        return ir_convert(ir, IR_ZERO_EXTEND, IR_I64, ir_with(ir, IR_UMIN, width, 1));
+    }
     if (component > 0)
-        return ir_constant(ir, IR_I64, component == 3);
+        return ir_constant(ir, IR_I64, 0);
 
     struct ir_node *halves[] = {texel_row(ir, read, IR_I32, 0), texel_row(ir, read, IR_I32, 1)};
     struct ir_node *result[SPIRV_MAX_NUMBERS];
@@ -320,16 +337,6 @@ static void read_texel_pointer(struct spirv_reader *reader)
                     .access.space = IR_SPACE_BUFFER,
                     .is_checked = true,
                 });
-}
-
-static struct ir_node *view_member(struct ir_program *ir, struct ir_node *descriptor, size_t offset)
-{
-    struct ir_node *view =
-        ir_load(ir, IR_I64,
-                (struct ir_address){.base = descriptor,
-                                    .access.offset = offsetof(struct sc_image_descriptor, view)});
-
-    return ir_load(ir, IR_I32, (struct ir_address){.base = view, .access.offset = offset});
 }
 
 static void read_query(struct spirv_reader *reader)

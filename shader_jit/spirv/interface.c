@@ -175,6 +175,10 @@ static void add_scalar(struct spirv_reader *reader, struct spirv_interface *inte
             ir_fail(reader->ir, "it reaches past location %u, the last there is", end / 4 - 1);
         scalar->slot = slot + (cursor->is_second_source ? SC_SLOT_SECOND_SOURCE : 0);
     }
+    spirv_require(reader,
+                  info->stage != SC_STAGE_COMPUTE ||
+                      (scalar->slot == NO_SLOT && interface->list == IR_INPUTS),
+                  "a compute shader has no such input or output");
     scalar->type = type;
     if (info->stage == SC_STAGE_FRAGMENT && interface->list == IR_INPUTS) {
         scalar->interpolation = is_integer ? SC_INTERPOLATE_FLAT : cursor->interpolation;
@@ -383,8 +387,7 @@ struct ir_node *spirv_read_interface(struct spirv_reader *reader,
 
         return IR_BUILD(reader->ir, IR_GET, type, place, pointer->offset);
     }
-    FOR_EACH_OFFSET(offset, pointer, scalar)
-    {
+    FOR_EACH_OFFSET (offset, pointer, scalar) {
         value = choose(reader->ir, pointer, offset,
                        read_scalar(reader, interface->list, &interface->scalars[offset + scalar],
                                    pointer->vertex),
@@ -404,8 +407,7 @@ struct ir_node *spirv_interpolate(struct spirv_reader *reader, const struct spir
                   ir->info.stage == SC_STAGE_FRAGMENT && pointer->storage == SpvStorageClassInput &&
                       pointer->place == SPIRV_IN_INTERFACE,
                   "it does not point to an input of a fragment shader");
-    FOR_EACH_OFFSET(offset, pointer, scalar)
-    {
+    FOR_EACH_OFFSET (offset, pointer, scalar) {
         const struct interface_scalar *input = &pointer->interface->scalars[offset + scalar];
         union ir_immediate slot = {.io = {IR_INPUTS, input->slot, input->interpolation, at}};
         struct ir_node *candidate = read_scalar(reader, IR_INPUTS, input, NULL);
@@ -433,8 +435,7 @@ void spirv_write_interface(struct spirv_reader *reader, const struct spirv_point
 
         IR_BUILD(ir, IR_SET, IR_VOID, place, pointer->offset, value);
     }
-    FOR_EACH_OFFSET(offset, pointer, scalar)
-    {
+    FOR_EACH_OFFSET (offset, pointer, scalar) {
         const struct interface_scalar *output = &interface->scalars[offset + scalar];
 
         if (output->slot == NO_SLOT || output->type->scalar != value->type)

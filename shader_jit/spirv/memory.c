@@ -86,7 +86,9 @@ void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointe
     spirv_require(reader,
                   pointer->place != SPIRV_IN_MEMORY || pointer->access.space != IR_SPACE_CONSTANT,
                   "it writes to memory that is read-only");
-    transfer(reader, pointer, scalars, true);
+    struct spirv_pointer checked = spirv_check_access(reader, *pointer, true);
+
+    transfer(reader, &checked, scalars, true);
     spirv_end_side_effect(reader, effect, NULL);
 }
 
@@ -116,8 +118,9 @@ static struct spirv_pointer accessed_pointer(struct spirv_reader *reader, uint32
 struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer)
 {
     struct ir_node **scalars = spirv_new_scalars(reader, pointer->type);
+    struct spirv_pointer checked = spirv_check_access(reader, *pointer, false);
 
-    transfer(reader, pointer, scalars, false);
+    transfer(reader, &checked, scalars, false);
     return scalars;
 }
 
@@ -182,9 +185,8 @@ static void place_in_shared_memory(struct spirv_reader *reader, struct spirv_poi
         offset = ir_reserve_scratch(ir, size);
     }
     pointer->place = SPIRV_IN_MEMORY;
-    pointer->base = ir_scratch_address(ir);
-    pointer->offset = ir_u32(ir, offset);
-    pointer->limit = ir_u32(ir, offset + size);
+    pointer->origin = offset;
+    pointer->limit = ir_u32(ir, size);
     pointer->access.space = IR_SPACE_SHARED;
 }
 
@@ -201,6 +203,18 @@ static void place_in_descriptors(struct spirv_reader *reader, struct spirv_point
         pointer->access.space = IR_SPACE_CONSTANT;
 }
 
+struct spirv_pointer spirv_new_variable(struct spirv_reader *reader, const struct spirv_type *type)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_variable *variable = ir_new_variable(ir, type->scalar_count);
+
+    ir_build(ir, IR_DECLARE, IR_VOID, (union ir_immediate){.variable = variable}, NULL, 0);
+    return (struct spirv_pointer){.type = type,
+                                  .storage = SpvStorageClassFunction,
+                                  .offset = ir_u32(ir, 0),
+                                  .variable = variable};
+}
+
 /* False if the variable is not of this entry point. */
 static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
@@ -209,9 +223,8 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
     switch (pointer->storage) {
     case SpvStorageClassFunction:
     case SpvStorageClassPrivate:
-        pointer->variable = ir_new_variable(ir, pointer->type->scalar_count);
-        ir_build(ir, IR_DECLARE, IR_VOID, (union ir_immediate){.variable = pointer->variable}, NULL,
-                 0);
+        *pointer = spirv_new_variable(reader, pointer->type);
+        pointer->storage = spirv_word(reader, 3);
         return true;
     case SpvStorageClassInput:
     case SpvStorageClassOutput:
@@ -226,9 +239,8 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
         return true;
     case SpvStorageClassPushConstant:
         pointer->place = SPIRV_IN_MEMORY;
-        pointer->base = spirv_bindings_address(reader);
-        pointer->offset = ir_u32(ir, offsetof(struct sc_bindings, push_constants));
-        pointer->limit = ir_u32(ir, sizeof(struct sc_bindings));
+        pointer->origin = offsetof(struct sc_bindings, push_constants);
+        pointer->limit = ir_u32(ir, SC_MAX_PUSH_CONSTANT_BYTES);
         return true;
     case SpvStorageClassUniformConstant:
     case SpvStorageClassUniform:
@@ -272,8 +284,10 @@ static void read_variable(struct spirv_reader *reader)
     if (!place_variable(reader, &pointer))
         return;
     spirv_define_pointer(reader, pointer);
-    if (spirv_length(reader) > 4)
+    if (spirv_length(reader) > 4) {
+        pointer = spirv_pointer(reader, 2);
         initialize(reader, &pointer);
+    }
 }
 
 static void read_access_chain(struct spirv_reader *reader, bool steps_first)

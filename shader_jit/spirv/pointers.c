@@ -16,8 +16,8 @@ static bool is_robust(const struct spirv_reader *reader, bool is_uniform_buffer)
                                                               : SC_COMPILE_ROBUST_STORAGE_BUFFERS);
 }
 
-static const struct sc_binding_layout *find_binding(struct spirv_reader *reader, uint32_t id,
-                                                    uint32_t *set_index)
+const struct sc_binding_layout *spirv_binding(struct spirv_reader *reader, uint32_t id,
+                                              uint32_t *set_index)
 {
     const struct spirv_decoration *set =
         spirv_decoration(reader, id, SPIRV_WHOLE, SpvDecorationDescriptorSet);
@@ -39,7 +39,7 @@ static const struct sc_binding_layout *find_binding(struct spirv_reader *reader,
     ir_fail(reader->ir, "set %u, binding %u is not in the pipeline layout", *set_index, number);
 }
 
-struct ir_node *spirv_bindings_address(struct spirv_reader *reader)
+static struct ir_node *bindings_address(struct spirv_reader *reader)
 {
     return reader->ir->info.stage == SC_STAGE_COMPUTE
                ? IR_CALL_MEMBER(reader->ir, IR_I64, sc_compute_call, bindings)
@@ -53,14 +53,13 @@ static struct ir_address element_address(struct spirv_reader *reader,
 {
     struct ir_program *ir = reader->ir;
     uint32_t set;
-    const struct sc_binding_layout *binding = find_binding(reader, pointer->descriptor_id, &set);
+    const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
     struct ir_node *index = ir_with(ir, IR_UMIN, pointer->offset, binding->count - 1);
     size_t arrays = of_dynamic_offset ? offsetof(struct sc_bindings, dynamic_offsets)
                                       : offsetof(struct sc_bindings, sets);
 
     return (struct ir_address){
-        .base = ir_load_member(ir, IR_I64, spirv_bindings_address(reader),
-                               arrays + set * sizeof(void *)),
+        .base = ir_load_member(ir, IR_I64, bindings_address(reader), arrays + set * sizeof(void *)),
         .offset =
             ir_with(ir, IR_IMUL, index, of_dynamic_offset ? sizeof(uint32_t) : binding->stride),
         .access.offset =
@@ -86,7 +85,7 @@ static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *poin
 {
     struct ir_program *ir = reader->ir;
     uint32_t set;
-    const struct sc_binding_layout *binding = find_binding(reader, pointer->descriptor_id, &set);
+    const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
     bool is_uniform =
         pointer->storage == SpvStorageClassUniform &&
         !spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBufferBlock);
@@ -145,22 +144,45 @@ static struct spirv_pointer pointer_from_value(struct spirv_reader *reader,
     return pointer;
 }
 
-struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index)
+/* Of push constants or a shared variable. Each function works it out for itself. */
+static void find_base(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
-    const struct spirv_id *id = spirv_id(reader, spirv_word(reader, index));
+    struct ir_program *ir = reader->ir;
+    bool is_shared = pointer->storage == SpvStorageClassWorkgroup;
 
-    if (id->kind != SPIRV_POINTER)
-        return pointer_from_value(reader, spirv_value(reader, index));
+    pointer->base = is_shared ? ir_scratch_address(ir) : bindings_address(reader);
+    if (!is_shared)
+        ir->info.flags |= SC_SHADER_READS_PUSH_CONSTANTS;
 
+    /* With one base for all, their addresses take one register. A check needs the variable's own.
+     */
+    if (reader->source->options.flags & SC_COMPILE_CHECK) {
+        pointer->base = ir_with(ir, IR_IADD, pointer->base, pointer->origin);
+    } else {
+        pointer->offset = ir_u32(ir, pointer->origin);
+        pointer->limit = ir_with(ir, IR_IADD, pointer->limit, pointer->origin);
+    }
+}
+
+struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const struct spirv_id *id)
+{
     struct spirv_pointer pointer = *id->pointer;
 
     pointer.base = spirv_use(reader, pointer.base);
     pointer.offset = spirv_use(reader, pointer.offset);
     pointer.limit = spirv_use(reader, pointer.limit);
     pointer.vertex = spirv_use(reader, pointer.vertex);
-    if (pointer.storage == SpvStorageClassPushConstant)
-        reader->ir->info.flags |= SC_SHADER_READS_PUSH_CONSTANTS;
+    if (pointer.place == SPIRV_IN_MEMORY && !pointer.base)
+        find_base(reader, &pointer);
     return settle(reader, pointer);
+}
+
+struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index)
+{
+    const struct spirv_id *id = spirv_id(reader, spirv_word(reader, index));
+
+    return id->kind == SPIRV_POINTER ? spirv_known_pointer(reader, id)
+                                     : pointer_from_value(reader, spirv_value(reader, index));
 }
 
 void spirv_define_pointer(struct spirv_reader *reader, struct spirv_pointer pointer)
@@ -215,16 +237,20 @@ void spirv_advance(struct spirv_reader *reader, struct spirv_pointer *pointer,
     *moved = ir_binary(ir, IR_IADD, *moved, ir_with(ir, IR_IMUL, index, stride));
 }
 
+uint32_t spirv_element_stride(const struct spirv_type *type, struct spirv_matrix_layout matrix)
+{
+    uint32_t stride = type->opcode == SpvOpTypeMatrix   ? matrix.column_stride
+                      : type->opcode == SpvOpTypeVector ? matrix.row_stride
+                                                        : 0;
+
+    return stride ? stride : type->stride;
+}
+
 static void index_memory(struct spirv_reader *reader, struct spirv_pointer *pointer,
                          const struct spirv_member *member, struct ir_node *index)
 {
-    const struct spirv_type *type = pointer->type;
-    uint32_t stride = type->opcode == SpvOpTypeMatrix   ? pointer->matrix.column_stride
-                      : type->opcode == SpvOpTypeVector ? pointer->matrix.row_stride
-                                                        : 0;
-
     if (!member) {
-        spirv_advance(reader, pointer, index, stride ? stride : type->stride);
+        spirv_advance(reader, pointer, index, spirv_element_stride(pointer->type, pointer->matrix));
         return;
     }
     spirv_advance(reader, pointer, ir_u32(reader->ir, 1), member->offset);
@@ -279,6 +305,7 @@ struct spirv_pointer spirv_index_pointer(struct spirv_reader *reader, struct spi
     } else if (pointer.place == SPIRV_IN_DESCRIPTORS) {
         pointer.offset = ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, pointer.offset, type->length),
                                    ir_resize(ir, IR_SIGN_EXTEND, IR_I32, index));
+        spirv_check_descriptor_index(reader, &pointer);
     } else if (pointer.awaits_vertex) {
         pointer.vertex = ir_resize(ir, IR_SIGN_EXTEND, IR_I32, index);
         pointer.awaits_vertex = false;

@@ -33,6 +33,10 @@ static void read_extended(struct spirv_reader *reader)
 
     if (strcmp(name, "GLSL.std.450") == 0)
         spirv_read_glsl(reader);
+    else if (strcmp(name, "NonSemantic.DebugPrintf") == 0)
+        spirv_read_printf(reader);
+    else if (strcmp(name, "NonSemantic.Shader.DebugInfo.100") == 0)
+        spirv_read_debug_info(reader);
     else if (strncmp(name, "NonSemantic.", strlen("NonSemantic.")) != 0 &&
              !strstr(name, "DebugInfo"))
         ir_fail(reader->ir, "the instruction set %s is not supported", name);
@@ -41,9 +45,11 @@ static void read_extended(struct spirv_reader *reader)
 void spirv_read_operation(struct spirv_reader *reader)
 {
     switch (spirv_opcode(reader)) {
-    case SpvOpNop:
     case SpvOpLine:
     case SpvOpNoLine:
+        spirv_read_line(reader);
+        break;
+    case SpvOpNop:
     case SpvOpAssumeTrueKHR:
         break;
     case SpvOpExtInst:
@@ -153,6 +159,7 @@ static bool ends_block(SpvOp opcode)
 static struct spirv_block *index_instruction(struct spirv_reader *reader, struct spirv_block *block)
 {
     SpvOp opcode = spirv_opcode(reader);
+    struct spirv_function *function;
 
     switch (opcode) {
     case SpvOpEntryPoint:
@@ -171,7 +178,9 @@ static struct spirv_block *index_instruction(struct spirv_reader *reader, struct
         define_by_instruction(reader, 1, SPIRV_DEFINITION);
         break;
     case SpvOpFunction:
-        define_by_instruction(reader, 2, SPIRV_FUNCTION);
+        function = IR_NEW(reader->ir, struct spirv_function, 1);
+        function->instruction = reader->instruction;
+        define_by_instruction(reader, 2, SPIRV_FUNCTION)->function = function;
         break;
     case SpvOpLabel:
         spirv_require(reader, !block, "the block before it has no end");
@@ -204,8 +213,7 @@ static void index_module(struct spirv_reader *reader)
 {
     struct spirv_block *block = NULL;
 
-    FOR_EACH_INSTRUCTION(reader)
-    {
+    FOR_EACH_INSTRUCTION (reader) {
         spirv_require(reader, spirv_length(reader) > 0, "its length is zero");
         spirv_require(reader, spirv_length(reader) <= reader->end - reader->instruction,
                       "it runs past the end of the module");
@@ -239,8 +247,7 @@ enum global_step { TYPES_AND_CONSTANTS, EXECUTION_MODES, VARIABLES };
 
 static void read_globals(struct spirv_reader *reader, enum global_step step)
 {
-    FOR_EACH_INSTRUCTION(reader)
-    {
+    FOR_EACH_INSTRUCTION (reader) {
         SpvOp opcode = spirv_opcode(reader);
 
         if (opcode == SpvOpFunction)
@@ -283,9 +290,11 @@ static void read_module(struct spirv_reader *reader)
     read_globals(reader, EXECUTION_MODES);
     spirv_begin_invocation(reader);
     read_globals(reader, VARIABLES);
+    spirv_plan_subroutines(reader);
     spirv_read_entry_point(reader);
     reader->instruction = NULL;
     spirv_end_invocation(reader);
+    spirv_read_subroutines(reader);
 }
 
 static void name_instruction(struct spirv_reader *reader)
@@ -307,6 +316,7 @@ void spirv_read(struct ir_program *ir, const struct sc_shader_source *source)
 
     *reader = (struct spirv_reader){.ir = ir, .source = source};
     ir->info.stage = source->options.stage;
+    ir->is_stoppable = source->options.flags & SC_COMPILE_STOPPABLE;
     ir_begin_program(ir);
 
     memcpy(outer, ir->on_failure, sizeof(outer));

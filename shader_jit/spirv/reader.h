@@ -76,6 +76,7 @@ struct spirv_pointer {
     uint32_t first, last, step; /* The scalars that `offset` may be. */
     bool awaits_vertex;         /* The next index picks a vertex. */
 
+    uint32_t origin;        /* Where the variable begins in scratch, or in struct sc_bindings. */
     uint32_t descriptor_id; /* The variable that has the set and the binding. */
     struct ir_access access;
     struct spirv_matrix_layout matrix;
@@ -98,6 +99,12 @@ struct spirv_block {
     uint32_t searched_by, case_index;           /* For switches. */
 };
 
+struct spirv_function {
+    const uint32_t *instruction;
+    bool is_running;
+    struct spirv_survey *survey;
+};
+
 struct spirv_id {
     enum {
         SPIRV_UNDEFINED,
@@ -114,9 +121,9 @@ struct spirv_id {
         struct spirv_value value;
         struct spirv_pointer *pointer;
         struct spirv_block *block;
+        struct spirv_function *function;
         const uint32_t *instruction;
     };
-    bool is_running;      /* Of a function. */
     bool is_null;         /* Of a constant. */
     bool is_in_interface; /* Of the entry point. */
     struct ir_variable *phi;
@@ -143,6 +150,7 @@ struct spirv_reader {
     uint32_t entry_point;
     bool captures;            /* Transform feedback. */
     bool forbids_contraction; /* By default. */
+    bool has_float_controls;  /* The shader may care about signed zeros and NaN. */
     bool groups_in_quads;     /* A compute shader's invocations, for derivatives. */
     uint32_t aliased_shared_offset;
     struct spirv_interface *outputs;
@@ -151,6 +159,11 @@ struct spirv_reader {
     uint32_t call_count, search_count;
     struct ir_scope *shader_end;
     struct ir_variable *is_helper; /* Fragment shaders only. */
+    struct spirv_survey *unread_subroutines;
+
+    const char *source_file; /* From debug information, or null. */
+    uint32_t source_line;
+    uint32_t report_frame;
 };
 
 static inline SpvOp spirv_opcode_of(const uint32_t *instruction)
@@ -236,17 +249,55 @@ const struct spirv_type *spirv_part(struct spirv_reader *reader, const struct sp
 
 /* control_flow.c */
 
+/* The next OpFunctionParameter after an instruction of a function's heading, or null. */
+const uint32_t *spirv_next_parameter(struct spirv_reader *reader, const uint32_t *instruction);
+#define SPIRV_FOR_EACH_PARAMETER(parameter, reader, function)                               \
+    for (const uint32_t *parameter = spirv_next_parameter(reader, (function)->instruction); \
+         parameter; parameter = spirv_next_parameter(reader, parameter))
+
+struct spirv_function *spirv_function(struct spirv_reader *reader, uint32_t id);
+/* Builds a function's body here. Its parameters are bound already. Returns what holds its result.
+ */
+struct ir_variable *spirv_read_body(struct spirv_reader *reader, struct spirv_function *function);
 void spirv_read_entry_point(struct spirv_reader *reader);
+
+/* subroutines.c */
+
+/* Chooses the functions that are called and not inlined. */
+void spirv_plan_subroutines(struct spirv_reader *reader);
+/* Reads an OpFunctionCall, or returns false if its function is to be inlined. */
+bool spirv_call_subroutine(struct spirv_reader *reader);
+/* Builds those that have been called. */
+void spirv_read_subroutines(struct spirv_reader *reader);
+
+/* A frame is a run of cells in scratch, each with a scalar of every lane. */
+uint32_t spirv_new_frame(struct spirv_reader *reader, uint32_t cell_count);
+void spirv_put_in_frame(struct spirv_reader *reader, uint32_t frame, uint32_t cell,
+                        struct ir_node *value);
+struct ir_node *spirv_take_from_frame(struct spirv_reader *reader, uint32_t frame, uint32_t cell,
+                                      enum ir_type type);
+/* `site` is constant bytes for the function to read, in the arena. */
+void spirv_call_runtime(struct spirv_reader *reader, const char *name, uint32_t frame,
+                        const void *site, uint32_t site_size);
+
+/* diagnostics.c */
+
+/* OpLine and OpNoLine. */
+void spirv_read_line(struct spirv_reader *reader);
+void spirv_read_debug_info(struct spirv_reader *reader);
+void spirv_read_printf(struct spirv_reader *reader);
+/* With SC_COMPILE_CHECK, these report what is out of bounds, and make it harmless. */
+struct spirv_pointer spirv_check_access(struct spirv_reader *reader, struct spirv_pointer pointer,
+                                        bool writes);
+void spirv_check_descriptor_index(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+/* Notes which invocation is running, for reports from a subroutine. */
+void spirv_note_invocation(struct spirv_reader *reader);
 
 /* arithmetic.c. These fuse a product with a sum unless the instruction forbids it. */
 
 struct ir_node *spirv_multiply(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_add(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
-/* The minimum or maximum, by `op`, of whichever are not NaN. */
-struct ir_node *spirv_number_extreme(struct ir_program *ir, enum ir_op op, struct ir_node *x,
-                                     struct ir_node *y);
-
 /* conversions.c */
 
 /* The same bits as scalars of another type. Returns how many. */
@@ -265,21 +316,30 @@ void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matri
 /* pointers.c */
 
 struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index);
+/* Of an id that is known as a pointer, and not as a value. */
+struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const struct spirv_id *id);
+/* Of a descriptor variable. Also gives the number of its set. */
+const struct sc_binding_layout *spirv_binding(struct spirv_reader *reader, uint32_t id,
+                                              uint32_t *set_index);
 void spirv_define_pointer(struct spirv_reader *reader, struct spirv_pointer pointer);
 /* A pointer as a value that can be selected or stored. */
 struct ir_node **spirv_pointer_scalars(struct spirv_reader *reader, struct spirv_pointer pointer);
 struct spirv_pointer spirv_index_pointer(struct spirv_reader *reader, struct spirv_pointer pointer,
                                          struct ir_node *index);
+/* Bytes between the components, columns or elements of a type in memory. */
+uint32_t spirv_element_stride(const struct spirv_type *type, struct spirv_matrix_layout matrix);
 /* Moves a pointer into memory by `index` times `stride` bytes. */
 void spirv_advance(struct spirv_reader *reader, struct spirv_pointer *pointer,
                    struct ir_node *index, uint32_t stride);
 struct ir_address spirv_address(struct spirv_reader *reader, const struct spirv_pointer *pointer);
-struct ir_node *spirv_bindings_address(struct spirv_reader *reader);
+
 struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
                                          const struct spirv_pointer *pointer);
 
 /* memory.c */
 
+/* A new variable of the invocation. */
+struct spirv_pointer spirv_new_variable(struct spirv_reader *reader, const struct spirv_type *type);
 struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer);
 void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                  struct ir_node **scalars);
@@ -318,9 +378,3 @@ void spirv_discard(struct spirv_reader *reader);
 struct ir_scope *spirv_begin_side_effect(struct spirv_reader *reader, enum ir_type result_type);
 struct ir_node *spirv_end_side_effect(struct spirv_reader *reader, struct ir_scope *scope,
                                       struct ir_node *result);
-
-/* subgroups.c */
-
-/* Each lane gets the value of lane ((its index & keep) ^ flip). */
-struct ir_node *spirv_swizzle(struct ir_program *ir, struct ir_node *x, uint32_t keep,
-                              uint32_t flip);

@@ -1,4 +1,5 @@
 /* What is particular to a stage: execution modes, computed built-ins, discards and derivatives. */
+#include "shader_jit/ir/lanes.h"
 #include "shader_jit/spirv/reader.h"
 
 /* One bit of each quad in a mask. */
@@ -53,7 +54,11 @@ void spirv_read_execution_mode(struct spirv_reader *reader)
     case SpvExecutionModeOutputPoints ... SpvExecutionModeOutputTriangleStrip:
         info->output_primitive = mode;
         break;
+    case SpvExecutionModeSignedZeroInfNanPreserve:
+        reader->has_float_controls = true;
+        break;
     case SpvExecutionModeFPFastMathDefault:
+        reader->has_float_controls = true;
         reader->forbids_contraction |=
             !(spirv_constant(reader, 4) & SpvFPFastMathModeAllowContractMask);
         break;
@@ -386,7 +391,7 @@ static struct ir_node *derivative(struct ir_program *ir, struct ir_node *x, uint
 {
     uint32_t keep = coarse ? ~3u : ~step;
 
-    return ir_binary(ir, IR_FSUB, spirv_swizzle(ir, x, keep, step), spirv_swizzle(ir, x, keep, 0));
+    return ir_binary(ir, IR_FSUB, ir_swizzle(ir, x, keep, step), ir_swizzle(ir, x, keep, 0));
 }
 
 static void read_derivative(struct spirv_reader *reader)

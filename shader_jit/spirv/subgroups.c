@@ -4,27 +4,8 @@
  */
 #include <math.h>
 
+#include "shader_jit/ir/lanes.h"
 #include "shader_jit/spirv/reader.h"
-
-struct ir_node *spirv_swizzle(struct ir_program *ir, struct ir_node *x, uint32_t keep,
-                              uint32_t flip)
-{
-    union ir_immediate pattern;
-
-    for (uint32_t lane = 0; lane < SC_LANES; lane++)
-        pattern.lanes[lane] = ((lane & keep) ^ flip) % SC_LANES;
-    return IR_BUILD(ir, IR_SHUFFLE, x->type, pattern, x, x);
-}
-
-static struct ir_node *shift_up(struct ir_program *ir, struct ir_node *x, uint32_t distance,
-                                struct ir_node *fill)
-{
-    union ir_immediate pattern;
-
-    for (uint32_t lane = 0; lane < SC_LANES; lane++)
-        pattern.lanes[lane] = lane < distance ? SC_LANES + lane : lane - distance;
-    return IR_BUILD(ir, IR_SHUFFLE, x->type, pattern, x, fill);
-}
 
 static struct ir_node *permute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *lane)
 {
@@ -93,9 +74,9 @@ static struct ir_node *combine(struct spirv_reader *reader, enum ir_op op, struc
     x = ir_select(ir, ir_leaf(ir, IR_ACTIVE, IR_BOOL), x, identity);
     if (operation == SpvGroupOperationInclusiveScan ||
         operation == SpvGroupOperationExclusiveScan) {
-        for (uint32_t distance = 1; distance < SC_LANES; distance *= 2)
-            x = ir_binary(ir, op, x, shift_up(ir, x, distance, identity));
-        return operation == SpvGroupOperationExclusiveScan ? shift_up(ir, x, 1, identity) : x;
+        x = ir_scan(ir, op, x, identity);
+        return operation == SpvGroupOperationExclusiveScan ? ir_shift_lanes_up(ir, x, 1, identity)
+                                                           : x;
     }
     spirv_require(reader, operation <= SpvGroupOperationClusteredReduce,
                   "its group operation is not supported");
@@ -103,10 +84,8 @@ static struct ir_node *combine(struct spirv_reader *reader, enum ir_op op, struc
     uint32_t cluster = operation == SpvGroupOperationReduce ? SC_LANES : spirv_constant(reader, 6);
 
     for (uint32_t distance = 1; distance < SC_MIN(cluster, SC_LANES); distance *= 2)
-        x = ir_binary(ir, op, x, spirv_swizzle(ir, x, UINT32_MAX, distance));
-    return cluster < SC_LANES
-               ? x
-               : IR_BUILD(ir, IR_PERMUTE, x->type, IR_NO_IMMEDIATE, x, ir_u32(ir, 0));
+        x = ir_binary(ir, op, x, ir_swizzle(ir, x, UINT32_MAX, distance));
+    return cluster < SC_LANES ? x : ir_read_lane(ir, x, 0);
 }
 
 static void read_arithmetic(struct spirv_reader *reader)
@@ -196,8 +175,8 @@ static struct ir_node *all_equal(struct spirv_reader *reader, uint32_t index)
 static struct ir_node *any_in_quad(struct ir_program *ir, struct ir_node *vote)
 {
     vote = ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote);
-    vote = ir_binary(ir, IR_OR, vote, spirv_swizzle(ir, vote, UINT32_MAX, 1));
-    return ir_binary(ir, IR_OR, vote, spirv_swizzle(ir, vote, UINT32_MAX, 2));
+    vote = ir_binary(ir, IR_OR, vote, ir_swizzle(ir, vote, UINT32_MAX, 1));
+    return ir_binary(ir, IR_OR, vote, ir_swizzle(ir, vote, UINT32_MAX, 2));
 }
 
 static struct ir_node *ballot_operand(struct spirv_reader *reader, uint32_t index)

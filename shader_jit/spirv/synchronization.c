@@ -43,7 +43,8 @@ static enum ir_atomic atomic_of(SpvOp opcode)
 static struct ir_address atomic_address(struct spirv_reader *reader, uint32_t index,
                                         enum ir_type *type)
 {
-    struct spirv_pointer pointer = spirv_pointer(reader, index);
+    struct spirv_pointer pointer = spirv_check_access(reader, spirv_pointer(reader, index),
+                                                      spirv_opcode(reader) != SpvOpAtomicLoad);
     struct ir_address address = spirv_address(reader, &pointer);
 
     *type = pointer.type->scalar;

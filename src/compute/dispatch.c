@@ -58,6 +58,7 @@ static void run_item(void *context, uint32_t item, uint32_t thread)
 {
     const struct dispatch_job *job = context;
     const uint32_t *base = job->dispatch->base_group, *count = job->dispatch->group_count;
+    const struct sc_stop *stop = job->dispatch->bindings->stop;
     uint64_t group = item * job->groups_per_item;
     uint64_t end = SC_MIN(group + job->groups_per_item, job->group_total);
     struct sc_compute_call call = {
@@ -66,7 +67,7 @@ static void run_item(void *context, uint32_t item, uint32_t thread)
         .group_count = {count[0], count[1], count[2]},
     };
 
-    for (; group < end; group += call.run_length) {
+    for (; group < end && !(stop && stop->requested); group += call.run_length) {
         uint64_t x = group % count[0], row = group / count[0];
 
         call.first_group[0] = base[0] + x;
