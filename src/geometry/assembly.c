@@ -4,6 +4,9 @@
 
 #define MAX_ADJACENT_CORNERS 6
 
+/* Indices are read in bursts too short for the processor to learn to run ahead of them. */
+#define INDEX_PREFETCH_BYTES 2048
+
 /* A batch whose indices span at most this many finds those it has seen in a plain array. */
 #define MAX_CLOSE_RANGE 16384
 
@@ -95,6 +98,9 @@ SC_INLINE sc_u32x16 read_indices(const struct sc_draw *draw, uint64_t position)
         return (sc_u32x16)SC_LANE_INDEX + (uint32_t)position;
     if (SC_UNLIKELY(offset + SC_LANES * draw->index_size > draw->indices.size))
         return read_last_indices(draw, position);
+
+    __builtin_prefetch(
+        (const void *)((uintptr_t)draw->indices.address + offset + INDEX_PREFETCH_BYTES));
     switch (draw->index_size) {
     case sizeof(uint32_t):
         return sc_load(draw->indices.address + offset);

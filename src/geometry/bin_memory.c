@@ -1,6 +1,7 @@
 #include "geometry/bin_memory.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #define KIBIBYTE ((size_t)1024)
 
@@ -18,11 +19,20 @@
 /* What a thread takes at once for its small allocations. */
 #define PAGE_SIZE (32 * KIBIBYTE)
 
+#define HUGE_PAGE_SIZE (2048 * KIBIBYTE)
+
 void sc_bin_memory_init(struct sc_bin_memory *memory, uint32_t thread_count)
 {
     size_t size = MAX_BUDGET + (BUDGET_PER_THREAD + SLACK_PER_THREAD) * thread_count;
 
     memory->slab = aligned_alloc(SC_CACHE_LINE, size);
+
+    /* Huge pages spare a large scene thousands of faults. A small one never reaches them. */
+    if (memory->slab) {
+        size_t skipped = HUGE_PAGE_SIZE + (-(uintptr_t)memory->slab & (HUGE_PAGE_SIZE - 1));
+
+        madvise(memory->slab + skipped, (size - skipped) & ~(HUGE_PAGE_SIZE - 1), MADV_HUGEPAGE);
+    }
     memory->slab_size = memory->slab ? size : 0;
     memory->thread_count = thread_count;
     atomic_init(&memory->taken, 0);

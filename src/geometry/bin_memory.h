@@ -56,6 +56,14 @@ static inline void *sc_bin_allocate(struct sc_bin_allocator *allocator, size_t s
     return start;
 }
 
+/* Bin memory is written in order, and is seldom in the cache. This fetches what comes soon. */
+static inline void sc_prefetch_bins(const void *being_written)
+{
+    const uintptr_t distance = 2048;
+
+    __builtin_prefetch((const void *)((uintptr_t)being_written + distance), 1);
+}
+
 /* Takes back the end of the latest allocation, if it was a small one. */
 static inline void sc_bin_shrink(struct sc_bin_allocator *allocator, uint8_t *start, size_t size,
                                  size_t new_size)

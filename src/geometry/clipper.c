@@ -82,7 +82,7 @@ static bool load_corners(const struct sc_primitive *primitive, struct polygon *p
     return true;
 }
 
-static uint32_t list_planes(const struct sc_primitive *primitive, enum sc_reach reach,
+static uint32_t list_planes(const struct sc_primitive *primitive, enum sc_clip_sides sides,
                             struct plane planes[MAX_PLANES])
 {
     const struct sc_queued_draw *draw = primitive->worker->draw;
@@ -100,7 +100,7 @@ static uint32_t list_planes(const struct sc_primitive *primitive, enum sc_reach 
     for (uint32_t axis = X; axis <= Y; axis++) {
         double from = (SC_SAFE_MIN - (double)viewport->offset[axis]) / viewport->scale[axis];
         double to = (SC_SAFE_MAX - (double)viewport->offset[axis]) / viewport->scale[axis];
-        double limit = reach == SC_PAST_VIEWPORT ? 1 : FLT_MAX;
+        double limit = sides == SC_TO_VIEW_VOLUME ? 1 : FLT_MAX;
 
         planes[count++] = (struct plane){axis, 1, clamp(SC_MIN(from, to), -limit, FLT_MAX)};
         planes[count++] = (struct plane){axis, -1, clamp(SC_MAX(from, to), -FLT_MAX, limit)};
@@ -189,12 +189,12 @@ static bool project(const struct sc_primitive *primitive, const struct vertex *v
     return true;
 }
 
-static void clip_and_project(const struct sc_primitive *primitive, enum sc_reach reach,
+static void clip_and_project(const struct sc_primitive *primitive, enum sc_clip_sides sides,
                              struct sc_clipped *clipped)
 {
     struct polygon polygons[2], *polygon = &polygons[0];
     struct plane planes[MAX_PLANES];
-    uint32_t plane_count = list_planes(primitive, reach, planes);
+    uint32_t plane_count = list_planes(primitive, sides, planes);
 
     clipped->count = 0;
     if (!load_corners(primitive, polygon))
@@ -212,12 +212,13 @@ static void clip_and_project(const struct sc_primitive *primitive, enum sc_reach
     clipped->count = polygon->count;
 }
 
-void sc_clip(const struct sc_primitive *primitive, enum sc_reach reach, struct sc_clipped *clipped)
+void sc_clip(const struct sc_primitive *primitive, enum sc_clip_sides sides,
+             struct sc_clipped *clipped)
 {
-    uint32_t relevant = SC_OUTCODES_CLIP | (reach == SC_PAST_VIEWPORT ? SC_OUTSIDE_SIDES : 0);
+    uint32_t relevant = SC_OUTCODES_CLIP | (sides == SC_TO_VIEW_VOLUME ? SC_OUTSIDE_SIDES : 0);
 
     if (primitive->outcodes & relevant) {
-        clip_and_project(primitive, reach, clipped);
+        clip_and_project(primitive, sides, clipped);
         return;
     }
     clipped->count = primitive->corner_count;

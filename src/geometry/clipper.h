@@ -16,8 +16,10 @@ struct sc_clipped {
     struct sc_screen_vertex vertices[SC_MAX_CLIPPED_VERTICES];
 };
 
-/*
- * What stays within the viewport is cut there by the scissor, so its sides are clipped only to the
- * guard band. The ends of a line keep their order.
+/* Filled triangles need only stay in the guard band, since the scissor cuts them at the viewport.
  */
-void sc_clip(const struct sc_primitive *primitive, enum sc_reach reach, struct sc_clipped *clipped);
+enum sc_clip_sides { SC_TO_GUARD_BAND, SC_TO_VIEW_VOLUME };
+
+/* The ends of a line keep their order. */
+void sc_clip(const struct sc_primitive *primitive, enum sc_clip_sides sides,
+             struct sc_clipped *clipped);

@@ -179,7 +179,7 @@ void sc_draw_line(const struct sc_primitive *primitive, const struct sc_screen_v
         shape_rectangle(&line, width);
     }
 
-    line.raster = sc_primitive_raster_draw(primitive, SC_PAST_VIEWPORT, flags);
+    line.raster = sc_primitive_raster_draw(primitive, SC_WITHIN_VIEWPORT, flags);
     if (!line.raster || line.length <= 0)
         return;
     if (state->line_stipple_enable)

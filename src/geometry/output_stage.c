@@ -19,7 +19,7 @@ static uint32_t draw_one(struct sc_worker *worker, const struct sc_projection *p
     if (primitive.corner_count == 3)
         return sc_draw_polygon(&primitive);
 
-    sc_clip(&primitive, SC_PAST_VIEWPORT, &clipped);
+    sc_clip(&primitive, SC_TO_VIEW_VOLUME, &clipped);
     if (clipped.count == 2)
         sc_draw_line(&primitive, &clipped.vertices[0], &clipped.vertices[1]);
     else if (clipped.count == 1)

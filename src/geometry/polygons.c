@@ -84,7 +84,7 @@ uint32_t sc_draw_polygon(struct sc_primitive *primitive)
     bool is_filled = state->polygon_mode == VK_POLYGON_MODE_FILL;
     struct sc_clipped polygon;
 
-    sc_clip(primitive, is_filled ? SC_WITHIN_VIEWPORT : SC_PAST_VIEWPORT, &polygon);
+    sc_clip(primitive, is_filled ? SC_TO_GUARD_BAND : SC_TO_VIEW_VOLUME, &polygon);
     if (!polygon.count)
         return 0;
 

@@ -60,6 +60,10 @@ static union sc_value blend(const struct sc_primitive *primitive, const float we
 float sc_primitive_output(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
                           uint32_t row)
 {
+    if (primitive->corner_count == 1)
+        return sc_vertex_value(&primitive->projection->primitives->vertices, primitive->provoking,
+                               row)
+            .f;
     return blend(primitive, at->weights, row).f;
 }
 

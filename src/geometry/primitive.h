@@ -44,7 +44,7 @@ static inline uint8_t *sc_allocate_vertices(struct sc_worker *worker, uint32_t c
 void sc_write_vertex(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
                      struct sc_raster_vertex *vertex);
 
-/* Filled triangles end at the viewport, but wide points and lines reach past it. */
+/* Triangles and lines end at the viewport, but a large point reaches past it. */
 enum sc_reach { SC_WITHIN_VIEWPORT, SC_PAST_VIEWPORT };
 
 /* What the triangles of a primitive share, with more sc_raster_flags. Null if memory runs out. */

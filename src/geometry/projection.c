@@ -125,6 +125,9 @@ void sc_write_raster_vertices(const struct sc_linkage *linkage,
         const union sc_row *head = &projection->screen.rows[vector * SC_SCREEN_ROWS];
         uint8_t *first = records + vector * SC_LANES * stride;
 
+        for (size_t offset = 0; offset < SC_LANES * stride; offset += SC_CACHE_LINE)
+            sc_prefetch_bins(first + offset);
+
         /* The last group may run into the head of the next vertex, so heads are written last. */
         for (size_t value = 0; value < linkage->value_count; value += 4) {
             const uint8_t *sources = &linkage->value_rows[value];

@@ -97,39 +97,59 @@ static bool has_stippled_strips(const struct sc_queued_draw *draw)
            draw->linkage->last_stage->stage == SC_STAGE_VERTEX;
 }
 
-static void queue_batches(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+/* The most that one batch of a draw takes. */
+struct batch_limits {
+    uint32_t primitives, instances;
+    uint32_t primitive_cost;
+};
+
+/*
+ * Queues the batches of instance `first`. If it fits one, the instances after it join it there.
+ * Returns the instances that were queued, or zero if the draw has nothing more to show.
+ */
+static uint32_t queue_instances(struct sc_renderer *renderer, const struct sc_queued_draw *draw,
+                                const struct batch_limits *limits, uint32_t first)
 {
-    const struct sc_draw *parameters = &draw->parameters;
-    uint32_t corners = parameters->index_size ? INDEXED_BATCH_CORNERS : PLAIN_BATCH_CORNERS;
-    uint32_t cost = primitive_cost(draw);
-    uint32_t size = SC_MIN(corners / renderer->assembled_corners(draw), MAX_BATCH_COST / cost);
-    struct sc_work work = {.draw = draw};
-    struct sc_batch *batch = &work.batch;
+    uint32_t instances_left = SC_MIN(draw->parameters.instance_count - first, limits->instances);
+    struct sc_assembly_cursor cursor = {0};
+    uint32_t instance_count = 0;
 
-    for (; batch->first_instance < parameters->instance_count;
-         batch->first_instance += batch->instance_count) {
-        struct sc_assembly_cursor cursor = {0};
+    while (cursor.strip_start < draw->parameters.count) {
+        struct sc_assembly_cursor start = cursor;
+        uint32_t count = renderer->skip_primitives(draw, &cursor, limits->primitives);
 
-        do {
-            batch->start = cursor;
-            batch->primitive_count = renderer->skip_primitives(draw, &cursor, size);
-            if (!batch->primitive_count)
-                break;
+        if (sc_draw_is_stopped(draw))
+            return 0;
+        if (!count)
+            break;
 
-            /* Small instances share a batch. Each may take a whole vector of vertices. */
-            uint32_t instances_left = parameters->instance_count - batch->first_instance;
-            batch->instance_count = 1;
-            if (instances_left > 1 && cursor.primitive_id < size)
-                batch->instance_count = SC_MIN(
-                    SC_MIN(size / batch->primitive_count, instances_left), corners / SC_LANES);
-            work.cost = BATCH_COST + cost * batch->primitive_count * batch->instance_count;
-            work.follows_stipple = batch->start.in_strip && has_stippled_strips(draw);
-            sc_work_queue_add(renderer->queue, &work);
-        } while (cursor.strip_start < parameters->count);
-
-        if (!cursor.primitive_id)
-            return;
+        instance_count = 1;
+        if (instances_left > 1 && cursor.primitive_id < limits->primitives)
+            instance_count = SC_MIN(limits->primitives / count, instances_left);
+        sc_work_queue_add(renderer->queue,
+                          &(struct sc_work){
+                              .draw = draw,
+                              .batch = {start, count, first, instance_count},
+                              .cost = BATCH_COST + limits->primitive_cost * count * instance_count,
+                              .follows_stipple = start.in_strip && has_stippled_strips(draw),
+                          });
     }
+    return instance_count;
+}
+
+static void queue_draw(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+{
+    uint32_t corners = draw->parameters.index_size ? INDEXED_BATCH_CORNERS : PLAIN_BATCH_CORNERS;
+    uint32_t cost = primitive_cost(draw);
+    const struct batch_limits limits = {
+        .primitives = SC_MIN(corners / renderer->assembled_corners(draw), MAX_BATCH_COST / cost),
+        .instances = corners / SC_LANES, /* Each may take a whole vector of vertices. */
+        .primitive_cost = cost,
+    };
+
+    for (uint32_t first = 0, count = 1; count && first < draw->parameters.instance_count;
+         first += count)
+        count = queue_instances(renderer, draw, &limits, first);
 }
 
 void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
@@ -150,7 +170,7 @@ void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
             return;
         }
         sc_count(queued, SC_COUNT_INPUT_VERTICES, (uint64_t)draw->count * draw->instance_count);
-        queue_batches(renderer, queued);
+        queue_draw(renderer, queued);
     }
 }
 

@@ -224,6 +224,7 @@ static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *
     if (last == latest->bindings || !shader)
         return last;
     if (shader->info.flags & SC_SHADER_READS_PUSH_CONSTANTS ||
+        last->origin != latest->bindings->origin ||
         memcmp(last, latest->bindings, offsetof(struct sc_bindings, push_constants)) != 0)
         return latest->bindings;
     return last;

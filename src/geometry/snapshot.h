@@ -94,6 +94,14 @@ const struct sc_queued_draw *sc_snapshot_draw(struct sc_snapshots *snapshots,
                                               struct sc_draw_state *state,
                                               const struct sc_draw *draw, uint32_t view_index);
 
+/* Whether the queue has given up on its submission, so that the rest of a draw is to be dropped. */
+static inline bool sc_draw_is_stopped(const struct sc_queued_draw *draw)
+{
+    const struct sc_stop *stop = draw->bindings->stop;
+
+    return stop && atomic_load_explicit(&stop->requested, memory_order_relaxed);
+}
+
 static inline VkRect2D sc_box_rectangle(const struct sc_pixel_box *box)
 {
     return (VkRect2D){

@@ -134,12 +134,15 @@ SC_INLINE void bin_plain(const struct setup *setup, const uint32_t *corners, sc_
     if (!lanes || !sc_binner_make_room(binner))
         return;
 
-    size_t count = binner->count;
+    struct sc_triangle *triangle = &binner->triangles[binner->count];
+    struct sc_tile_box *box = &binner->boxes[binner->count];
+
+    binner->count += __builtin_popcount(lanes);
     SC_FOR_EACH_BIT (lane, lanes) {
-        memcpy(&binner->boxes[count], sc_lane(boxes, lane), sizeof(struct sc_tile_box));
-        binner->triangles[count++] = shared_triangle(&constants, &corners[lane * 3], raster);
+        sc_prefetch_bins(triangle);
+        memcpy(box++, sc_lane(boxes, lane), sizeof(*box));
+        *triangle++ = shared_triangle(&constants, &corners[lane * 3], raster);
     }
-    binner->count = count;
 }
 
 /* Gives a triangle vertices of its own, with its depth bias and its ID. False without memory. */

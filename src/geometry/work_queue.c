@@ -135,6 +135,23 @@ static void rasterize(struct sc_work_queue *queue, bool last)
     }
 }
 
+/* Snapshots have left the cache by the time that their turn comes, or were never in this one. */
+static void prefetch_after(const struct sc_work *work, const struct sc_work *end)
+{
+    if (end - work > 2) {
+        __builtin_prefetch(work[2].draw);
+        __builtin_prefetch((const char *)work[2].draw + SC_CACHE_LINE);
+    }
+    if (end - work > 1 && work[1].batch.primitive_count) {
+        const struct sc_bindings *bindings = work[1].draw->bindings;
+
+        __builtin_prefetch(bindings->sets);
+        __builtin_prefetch(bindings->push_constants);
+        __builtin_prefetch(bindings->push_constants + SC_CACHE_LINE);
+        __builtin_prefetch(&bindings->stop);
+    }
+}
+
 static void bin_chunk(struct sc_work_queue *queue, struct sc_worker *worker, struct chunk *chunk)
 {
     worker->binner.tail = &chunk->bins;
@@ -143,11 +160,12 @@ static void bin_chunk(struct sc_work_queue *queue, struct sc_worker *worker, str
     for (uint32_t i = chunk->first; i < chunk->end; i++) {
         const struct sc_work *work = &queue->work[i];
 
-        if (work->batch.primitive_count) {
+        prefetch_after(work, &queue->work[chunk->end]);
+        if (!work->batch.primitive_count) {
+            sc_binner_add_clear(&worker->binner, work->clear);
+        } else if (!sc_draw_is_stopped(work->draw)) {
             worker->draw = work->draw;
             queue->run_vertex_stage(worker, &work->batch);
-        } else {
-            sc_binner_add_clear(&worker->binner, work->clear);
         }
     }
     sc_binner_finish_chunk(&worker->binner);

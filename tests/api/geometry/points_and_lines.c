@@ -33,6 +33,18 @@ TEST(a_point_reaches_past_the_viewport_if_its_centre_is_inside)
     assert_true(canvas_pixel(67, 32)->front_facing == 1);
 }
 
+TEST(a_wide_line_ends_at_the_viewport)
+{
+    const struct canvas_vertex ends[] = {{-0.5f, 1, 0, 1}, {0.5f, 1, 0, 1}};
+    VkCommandBuffer commands = canvas_begin(
+        &(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .line_width = 20}, ends, 2);
+
+    vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, 64, 64, 0, 1});
+    vkCmdDraw(commands, 2, 1, 0, 0);
+    canvas_finish(commands);
+    assert_true(canvas_total() == 32 * 10);
+}
+
 /* Whether a segment passes through the diamond of a pixel, and ends outside it. */
 static bool exits_diamond(const double from[2], const double to[2], int x, int y)
 {
@@ -183,6 +195,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_point_is_a_square_with_its_own_coordinates),
         cmocka_unit_test(a_point_reaches_past_the_viewport_if_its_centre_is_inside),
+        cmocka_unit_test(a_wide_line_ends_at_the_viewport),
         cmocka_unit_test(bresenham_lines_follow_the_diamond_exit_rule),
         cmocka_unit_test(a_wide_bresenham_line_is_a_column_at_each_step),
         cmocka_unit_test(an_even_width_moves_the_diamonds_by_half_a_pixel),
