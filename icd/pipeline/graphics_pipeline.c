@@ -16,7 +16,8 @@ static sc_state_set states_of_parts(VkGraphicsPipelineLibraryFlagsEXT parts)
 {
     sc_state_set vertex_input = STATE_RANGE(VERTEX_ATTRIBUTES, PRIMITIVE_RESTART);
     sc_state_set geometry = SC_STATE_BIT(SAMPLES) - 1;
-    sc_state_set depth_stencil = STATE_RANGE(DEPTH_TEST, STENCIL_REFERENCE);
+    sc_state_set depth_stencil =
+        STATE_RANGE(DEPTH_TEST, STENCIL_REFERENCE) | SC_STATE_BIT(ORDERED_DEPTH_STENCIL_READS);
 
     return (parts & VERTEX_INPUT ? vertex_input : 0) |
            (parts & PRE_RASTERIZATION ? geometry & ~vertex_input : 0) |
@@ -148,6 +149,10 @@ static void read_depth_stencil(struct sc_fragment_state *state,
     state->depth_bounds[0] = info->minDepthBounds;
     state->depth_bounds[1] = info->maxDepthBounds;
     state->stencil_test = info->stencilTestEnable;
+    state->ordered_depth_stencil_reads =
+        info->flags &
+        (VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_DEPTH_ACCESS_BIT_EXT |
+         VK_PIPELINE_DEPTH_STENCIL_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_STENCIL_ACCESS_BIT_EXT);
     for (int face = 0; face < 2; face++) {
         const VkStencilOpState *stencil = face == 0 ? &info->front : &info->back;
 
@@ -168,6 +173,9 @@ static void read_color_blend(struct sc_fragment_state *state, sc_state_set dynam
 
     state->logic_op_enable = info->logicOpEnable;
     state->logic_op = info->logicOp;
+    state->ordered_color_reads =
+        info->flags &
+        VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT;
     memcpy(state->blend_constants, info->blendConstants, sizeof(state->blend_constants));
 
     if (writes && !(dynamic & SC_STATE_BIT(COLOR_WRITE_ENABLE))) {

@@ -10,9 +10,9 @@
 #include "icd/device/device.h"
 #include "icd/device/messenger.h"
 #include "icd/pipeline/graphics_pipeline.h"
+#include "icd/pipeline/module_validation.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_stage.h"
-#include "shader_jit/binary.h"
 
 struct stage_job {
     struct sc_shader_request request;
@@ -39,6 +39,7 @@ struct batch {
     uint32_t pipeline_count, stage_count;
     struct pipeline_job *pipelines;
     struct stage_job *stages;
+    uint32_t stages_done;
 };
 
 /* With no memory, nulls every handle and gives false. */
@@ -82,8 +83,9 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
                       const VkPipelineShaderStageCreateInfo *info, uint32_t index)
 {
     struct sc_stage_context context = {batch->device, job->layout, job->chain, job->flags};
+    struct stage_job *stage = &batch->stages[batch->stage_count++];
 
-    batch->stages[batch->stage_count++] = (struct stage_job){
+    *stage = (struct stage_job){
         .request.source = sc_shader_stage_source(&context, info),
         .request.pipeline_cache = batch->pipeline_cache,
         .request.must_not_compile =
@@ -92,6 +94,12 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
         .index = index,
     };
     job->stage_count++;
+
+    /* A VkShaderModule was validated when it was made. */
+    const struct sc_shader_source *source = &stage->request.source;
+    if (!stage->module &&
+        !sc_module_passes_validation(batch->device, source->words, source->word_count))
+        stage->result = VK_ERROR_VALIDATION_FAILED_EXT;
 }
 
 static struct sc_object_label module_label(const struct stage_job *stage)
@@ -103,9 +111,11 @@ static struct sc_object_label module_label(const struct stage_job *stage)
 static void run_stage(void *context, uint32_t item, uint32_t thread)
 {
     const struct batch *batch = context;
-    struct stage_job *stage = &batch->stages[item];
+    struct stage_job *stage = &batch->stages[batch->stages_done + item];
     uint64_t start = sc_now(), span = sc_trace_begin();
 
+    if (stage->result != VK_SUCCESS)
+        return;
     stage->result = sc_shader_cache_get(batch->device->shader_cache, &stage->request);
     stage->duration = sc_now() - start;
     if (span)
@@ -176,9 +186,30 @@ static VkResult finish_pipeline(const struct batch *batch, const struct pipeline
     pipeline->compute = sc_shared_shader_code(pipeline->shared_shaders[SC_STAGE_COMPUTE]);
     for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++)
         pipeline->graphics.shaders[stage] = sc_shared_shader_code(pipeline->shared_shaders[stage]);
-    if (result == VK_SUCCESS)
-        give_feedback(job);
     return result;
+}
+
+/*
+ * Gets the shaders of the pipelines from `first` on, and says where it stopped: after one that is
+ * likely to fail and end the call, since compiling those behind it would then be wasted.
+ */
+static uint32_t run_stages(struct batch *batch, uint32_t first)
+{
+    const VkPipelineCreateFlags2 may_end_call =
+        VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT |
+        VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    uint32_t end = first, stage_count = 0;
+
+    while (end < batch->pipeline_count) {
+        const struct pipeline_job *job = &batch->pipelines[end++];
+
+        stage_count += job->stage_count;
+        if ((job->flags & may_end_call) == may_end_call)
+            break;
+    }
+    sc_thread_pool_run(batch->device->thread_pool, run_stage, batch, stage_count);
+    batch->stages_done += stage_count;
+    return end;
 }
 
 static VkResult finish_batch(struct batch *batch, VkPipeline *handles)
@@ -186,17 +217,22 @@ static VkResult finish_batch(struct batch *batch, VkPipeline *handles)
     VkResult batch_result = VK_SUCCESS;
     bool stopped = false;
 
-    sc_thread_pool_run(batch->device->thread_pool, run_stage, batch, batch->stage_count);
-    for (uint32_t i = 0; i < batch->pipeline_count; i++) {
+    for (uint32_t i = 0, ready = 0; i < batch->pipeline_count; i++) {
         const struct pipeline_job *job = &batch->pipelines[i];
         VkPipeline handle = sc_pipeline_to_handle(job->pipeline);
-        VkResult result = finish_pipeline(batch, job);
 
-        if (result == VK_SUCCESS && !stopped)
+        if (i == ready && !stopped)
+            ready = run_stages(batch, i);
+
+        VkResult result = finish_pipeline(batch, job);
+        if (result == VK_SUCCESS && !stopped) {
+            give_feedback(job);
             handles[i] = handle;
-        else
-            sc_DestroyPipeline(sc_device_to_handle(batch->device), handle, batch->allocator);
-        if (result != VK_SUCCESS && !stopped) {
+            continue;
+        }
+
+        sc_DestroyPipeline(sc_device_to_handle(batch->device), handle, batch->allocator);
+        if (!stopped) {
             batch_result = worse_result(batch_result, result);
             stopped = job->flags & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT;
         }

@@ -3,15 +3,20 @@
 #include <string.h>
 
 #include "icd/device/device.h"
+#include "icd/pipeline/module_validation.h"
 
-VKAPI_ATTR VkResult VKAPI_CALL sc_CreateShaderModule(VkDevice device,
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateShaderModule(VkDevice device_handle,
                                                      const VkShaderModuleCreateInfo *info,
                                                      const VkAllocationCallbacks *allocator,
                                                      VkShaderModule *handle)
 {
-    struct sc_shader_module *module =
-        SC_OBJECT_CREATE(shader_module, sc_device_from_handle(device), allocator, info->codeSize);
+    struct sc_device *device = sc_device_from_handle(device_handle);
 
+    if (!sc_module_passes_validation(device, info->pCode, info->codeSize / sizeof(uint32_t)))
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+
+    struct sc_shader_module *module =
+        SC_OBJECT_CREATE(shader_module, device, allocator, info->codeSize);
     if (!module)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     module->word_count = info->codeSize / sizeof(uint32_t);

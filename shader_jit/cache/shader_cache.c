@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
-#include "base/thread.h"
 #include "cache/disk.h"
 
 /* Shaders that stay loaded with no user, for programs that make the same pipeline over and over. */
@@ -133,11 +132,8 @@ static VkResult load(struct sc_shared_shader *shader, struct sc_cache_entry *ent
 static VkResult compile(struct sc_shared_shader *shader, const struct sc_shader_source *source)
 {
     struct sc_shader_binary binary;
-
-    /* The compiler folds constants, and this may be the application's thread. */
-    uint32_t environment = sc_float_environment_enter();
     VkResult result = sc_shader_compile(source, &binary);
-    sc_float_environment_leave(environment);
+
     if (result != VK_SUCCESS)
         return result;
 

@@ -10,6 +10,7 @@ scoria_api_test(allocation_failure.c SHADERS constant.comp corner.vert fill.frag
 scoria_api_test(descriptors.c SHADERS gather_buffers.comp sample_outside.comp)
 scoria_api_test(device.c)
 scoria_api_test(memory.c SHADERS far_end.comp)
+scoria_api_test(module_validation.c SHADERS constant.comp)
 scoria_api_test(pipelines.c SHADERS constant.comp corner.vert fill.frag LABELS threads)
 
 add_test(NAME exports_only_the_loader_interface COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}"
