@@ -79,6 +79,29 @@ SC_INLINE sc_u32x16 sc_permute(sc_u32x16 table, sc_u32x16 index)
 #endif
 }
 
+/* Lanes of each lane's own quad of `table`. Reads the low two bits of each index. */
+SC_INLINE sc_u32x16 sc_permute_quads(sc_u32x16 table, sc_u32x16 index)
+{
+#if defined(__AVX512F__)
+    return (sc_u32x16)_mm512_permutevar_ps((__m512)table, (__m512i)index);
+#elif defined(__AVX2__)
+    union sc_vector_parts parts = {.integers = (sc_i32x16)table},
+                          wanted = {.integers = (sc_i32x16)index};
+
+    for (int i = 0; i < 2; i++)
+        parts.halves[i] = _mm256_permutevar_ps(parts.halves[i], (__m256i)wanted.halves[i]);
+    return (sc_u32x16)parts.integers;
+#else
+    sc_u32x16 in_pair =
+        (index & 1) == ((sc_u32x16)SC_LANE_INDEX & 1) ? table : SC_QUAD_SHUFFLE(table, 1, 0, 3, 2);
+    sc_u32x16 across = (index & 1) == ((sc_u32x16)SC_LANE_INDEX & 1)
+                           ? SC_QUAD_SHUFFLE(table, 2, 3, 0, 1)
+                           : SC_QUAD_SHUFFLE(table, 3, 2, 1, 0);
+
+    return (index & 2) == ((sc_u32x16)SC_LANE_INDEX & 2) ? in_pair : across;
+#endif
+}
+
 /* Lanes of four rows. Reads the low six bits of each index. */
 SC_INLINE sc_u32x16 sc_look_up_64(const sc_u32x16 table[4], sc_u32x16 index)
 {

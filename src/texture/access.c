@@ -64,8 +64,8 @@ SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_po
 }
 
 /* `constant` is the format of a compact, uncompressed view, or null for any view. */
-SC_INLINE void read_texels(const struct sc_view *view, struct sc_texel_request *request,
-                           const struct sc_format *constant)
+SC_SPECIALIZED void read_texels(const struct sc_view *view, struct sc_texel_request *request,
+                                const struct sc_format *constant)
 {
     const struct sc_format *format = constant ? constant : view->texel_format;
     struct sc_texel_position position;
@@ -136,8 +136,8 @@ SC_INLINE void store_compact(const struct sc_view *view, const struct sc_texel_p
     }
 }
 
-SC_INLINE void write_texels(const struct sc_view *view, struct sc_texel_request *request,
-                            const struct sc_format *constant)
+SC_SPECIALIZED void write_texels(const struct sc_view *view, struct sc_texel_request *request,
+                                 const struct sc_format *constant)
 {
     const struct sc_format *format = constant ? constant : view->format;
     struct sc_texel_position position;

@@ -42,10 +42,10 @@ struct sc_tap_words {
 };
 
 /* `mipmapped` is false if the request reads the first level whatever its derivatives are. */
-SC_INLINE struct sc_planar_request sc_plan_request(const struct sc_view *view,
-                                                   const struct sc_sampler *sampler,
-                                                   const struct sc_texel_request *request,
-                                                   int dimensions, bool mipmapped)
+SC_SPECIALIZED struct sc_planar_request sc_plan_request(const struct sc_view *view,
+                                                        const struct sc_sampler *sampler,
+                                                        const struct sc_texel_request *request,
+                                                        int dimensions, bool mipmapped)
 {
     struct sc_planar_request plan = {view, sampler, request};
 
@@ -77,8 +77,8 @@ SC_INLINE sc_i32x16 sc_table_entry(const void *table, sc_i32x16 level, bool mipm
                      : (sc_i32x16) * (const int32_t *)table;
 }
 
-SC_INLINE struct sc_footprint sc_find_footprint(const struct sc_planar_request *plan,
-                                                sc_i32x16 level, bool mipmapped, bool linear)
+SC_SPECIALIZED struct sc_footprint sc_find_footprint(const struct sc_planar_request *plan,
+                                                     sc_i32x16 level, bool mipmapped, bool linear)
 {
     static const float unnormalized_scale = SC_WEIGHT_ONE;
     const struct sc_view *view = plan->view;
@@ -205,8 +205,8 @@ SC_INLINE void sc_load_by_windows(const struct sc_planar_request *plan,
 
 /* Below, `bytes` is the size of a texel, and `taps` is 4, or 1 for the first alone. */
 
-SC_INLINE void sc_choose_way(const struct sc_planar_request *plan, struct sc_footprint *footprint,
-                             uint32_t bytes, int taps)
+SC_SPECIALIZED void sc_choose_way(const struct sc_planar_request *plan,
+                                  struct sc_footprint *footprint, uint32_t bytes, int taps)
 {
     const struct sc_view *view = plan->view;
     sc_lane_mask active = plan->request->mask;
@@ -226,9 +226,9 @@ SC_INLINE void sc_choose_way(const struct sc_planar_request *plan, struct sc_foo
         footprint->way = view->format == view->texel_format ? SC_BY_GATHERS : SC_BY_EDGES;
 }
 
-SC_INLINE void sc_load_chosen_way(const struct sc_planar_request *plan,
-                                  const struct sc_footprint *footprint, uint32_t bytes, int taps,
-                                  struct sc_tap_words *loaded)
+SC_SPECIALIZED void sc_load_chosen_way(const struct sc_planar_request *plan,
+                                       const struct sc_footprint *footprint, uint32_t bytes,
+                                       int taps, struct sc_tap_words *loaded)
 {
     loaded->any_special = false;
     if (footprint->way == SC_BY_WINDOWS)
@@ -239,8 +239,9 @@ SC_INLINE void sc_load_chosen_way(const struct sc_planar_request *plan,
         sc_load_by_edges(plan, footprint, bytes, taps, loaded);
 }
 
-SC_INLINE void sc_load_taps(const struct sc_planar_request *plan, struct sc_footprint *footprint,
-                            bool mipmapped, uint32_t bytes, int taps, struct sc_tap_words *loaded)
+SC_SPECIALIZED void sc_load_taps(const struct sc_planar_request *plan,
+                                 struct sc_footprint *footprint, bool mipmapped, uint32_t bytes,
+                                 int taps, struct sc_tap_words *loaded)
 {
     const struct sc_view *view = plan->view;
     sc_i32x16 first[2] = {footprint->fixed[0] >> SC_SUBTEXEL_BITS,
@@ -254,6 +255,20 @@ SC_INLINE void sc_load_taps(const struct sc_planar_request *plan, struct sc_foot
         return;
     sc_choose_way(plan, footprint, bytes, taps);
     sc_load_chosen_way(plan, footprint, bytes, taps, loaded);
+}
+
+/* True if the first tap is all that filtering would keep, as when a picture is drawn as it is. */
+SC_INLINE bool sc_on_texel_centres(const struct sc_planar_request *plan,
+                                   const struct sc_footprint *footprint)
+{
+    return !(sc_mask_of(((footprint->fixed[0] | footprint->fixed[1]) & (SC_WEIGHT_ONE - 1)) != 0) &
+             plan->request->mask);
+}
+
+/* True if every active lane reads the first level alone. */
+SC_INLINE bool sc_reads_first_level(const struct sc_planar_request *plan)
+{
+    return !(sc_mask_of((plan->levels.level | plan->levels.weight) != 0) & plan->request->mask);
 }
 
 SC_INLINE sc_i32x16 sc_footprint_weight(const struct sc_footprint *footprint, int axis)

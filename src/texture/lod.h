@@ -54,9 +54,9 @@ SC_INLINE sc_f32x16 sc_lod_of_squared_scale(sc_f32x16 squared)
 {
     sc_i32x16 bits = (sc_i32x16)squared & INT32_MAX;
     sc_f32x16 straight = sc_to_float(bits - (127 << 23)) * 0x1p-24f;
-    sc_f32x16 mantissa = (sc_f32x16)((bits & 0x7fffff) | 127 << 23) - 1.0f;
+    sc_f32x16 mantissa = (sc_f32x16)((bits & 0x7fffff) | 127 << 23);
 
-    return straight + (mantissa - mantissa * mantissa) * (0.2114f - 0.0795f * mantissa);
+    return straight + (mantissa - 1.0f) * (2.0f - mantissa) * (0.2909f - 0.0795f * mantissa);
 }
 
 SC_INLINE sc_f32x16 sc_lod_of_gradients(const struct sc_view *view,

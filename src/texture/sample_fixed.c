@@ -79,8 +79,8 @@ SC_INLINE void average_corners(struct sc_tap_words *taps)
         taps->words[tap][0].u = taps->special[tap] ? average : taps->words[tap][0].u;
 }
 
-SC_INLINE struct color filter(const struct sc_footprint *footprint, struct sc_tap_words *taps,
-                              struct variant variant)
+SC_SPECIALIZED struct color filter(const struct sc_footprint *footprint, struct sc_tap_words *taps,
+                                   struct variant variant)
 {
     sc_u16x32 across = weight_pair(footprint->fixed[0]);
     struct color rows[2];
@@ -119,51 +119,57 @@ SC_INLINE struct color filter_level(const struct sc_planar_request *plan,
     return filter(footprint, &taps, variant);
 }
 
-SC_INLINE void sample_levels(const struct sc_view *view, const struct sc_sampler *sampler,
-                             struct sc_texel_request *request, struct variant variant)
+SC_INLINE struct color filter_levels(const struct sc_planar_request *plan, struct variant variant)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, true);
-    struct sc_footprint first = sc_find_footprint(&plan, plan.levels.level, true, true);
+    struct sc_footprint first = sc_find_footprint(plan, plan->levels.level, true, true);
 
-    sc_choose_way(&plan, &first, variant.bytes, 4);
-    if (!sc_needs_next_level(plan.levels, request)) {
-        deliver(view, filter_level(&plan, &first, variant), request);
-        return;
-    }
+    sc_choose_way(plan, &first, variant.bytes, 4);
+    if (!sc_needs_next_level(plan->levels, plan->request))
+        return filter_level(plan, &first, variant);
 
     /* Finding a footprint is one long chain of steps. Two chains side by side take no longer. */
     struct sc_footprint second =
-        sc_find_footprint(&plan, sc_next_level(view, plan.levels), true, true);
+        sc_find_footprint(plan, sc_next_level(plan->view, plan->levels), true, true);
 
-    sc_choose_way(&plan, &second, variant.bytes, 4);
+    sc_choose_way(plan, &second, variant.bytes, 4);
 
-    struct color finer = filter_level(&plan, &first, variant);
-    deliver(
-        view,
-        blend_colors(finer, filter_level(&plan, &second, variant), weight_pair(plan.levels.weight)),
-        request);
+    struct color finer = filter_level(plan, &first, variant);
+    return blend_colors(finer, filter_level(plan, &second, variant),
+                        weight_pair(plan->levels.weight));
 }
 
-SC_INLINE void sample_only_level(const struct sc_view *view, const struct sc_sampler *sampler,
-                                 struct sc_texel_request *request, struct variant variant)
+SC_INLINE struct color filter_first_level(const struct sc_planar_request *plan,
+                                          struct variant variant)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
-    struct sc_footprint footprint = sc_find_footprint(&plan, 0, false, true);
+    struct sc_footprint footprint = sc_find_footprint(plan, 0, false, true);
     struct sc_tap_words taps;
 
-    sc_load_taps(&plan, &footprint, false, variant.bytes, 4, &taps);
-    deliver(view, filter(&footprint, &taps, variant), request);
+    if (sc_on_texel_centres(plan, &footprint)) {
+        sc_load_taps(plan, &footprint, false, variant.bytes, 1, &taps);
+
+        sc_u16x32 texel = (sc_u16x32)taps.words[0][0].u;
+        return variant.srgb ? blend_srgb_row(texel, texel, 0) : blend_unorm_row(texel, texel, 0);
+    }
+    sc_load_taps(plan, &footprint, false, variant.bytes, 4, &taps);
+    return filter(&footprint, &taps, variant);
 }
 
-SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request, struct variant variant)
+SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *sampler,
+                           struct sc_texel_request *request, struct variant variant)
 {
-    if (SC_UNLIKELY(request->flags & (SC_SAMPLE_GATHER | SC_SAMPLE_QUERY_LOD)))
+    if (SC_UNLIKELY(request->flags & (SC_SAMPLE_GATHER | SC_SAMPLE_QUERY_LOD))) {
         view->routines[SC_SAMPLER_PLAIN](view, sampler, request);
-    else if (view->header.levels > 1)
-        sample_levels(view, sampler, request, variant);
+        return;
+    }
+
+    bool mipmapped = view->header.levels > 1;
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, mipmapped);
+
+    /* A processor that predicts the first level goes on without waiting for the level of detail. */
+    if (!mipmapped || sc_reads_first_level(&plan))
+        deliver(view, filter_first_level(&plan, variant), request);
     else
-        sample_only_level(view, sampler, request, variant);
+        deliver(view, filter_levels(&plan, variant), request);
 }
 
 void sc_sample_fixed_r8(const struct sc_view *view, const struct sc_sampler *sampler,

@@ -23,9 +23,9 @@ SC_INLINE void replace_special_taps(const struct sc_planar_request *plan,
     }
 }
 
-SC_INLINE void read_taps(const struct sc_planar_request *plan, struct sc_footprint *footprint,
-                         bool mipmapped, const struct sc_format *constant, int count,
-                         union sc_row taps[][4])
+SC_SPECIALIZED void read_taps(const struct sc_planar_request *plan, struct sc_footprint *footprint,
+                              bool mipmapped, const struct sc_format *constant, int count,
+                              union sc_row taps[][4])
 {
     const struct sc_format *format = constant ? constant : plan->view->texel_format;
     struct sc_tap_words loaded;
@@ -45,24 +45,21 @@ SC_INLINE void read_taps(const struct sc_planar_request *plan, struct sc_footpri
 }
 
 /* For a gather, the result is final. Otherwise it is yet to be swizzled. */
-SC_INLINE void filter(const struct sc_planar_request *plan, sc_i32x16 level, bool mipmapped,
-                      const struct sc_format *constant, union sc_row texel[4])
+SC_SPECIALIZED void filter(const struct sc_planar_request *plan, sc_i32x16 level, bool mipmapped,
+                           const struct sc_format *constant, union sc_row texel[4])
 {
     bool gather = plan->request->flags & SC_SAMPLE_GATHER;
+    bool linear = gather || plan->sampler->mag_filter == VK_FILTER_LINEAR;
+    struct sc_footprint footprint = sc_find_footprint(plan, level, mipmapped, linear);
+    sc_i32x16 across = sc_footprint_weight(&footprint, 0),
+              down = sc_footprint_weight(&footprint, 1);
     union sc_row taps[4][4];
 
-    if (!gather && plan->sampler->mag_filter == VK_FILTER_NEAREST) {
-        struct sc_footprint nearest = sc_find_footprint(plan, level, mipmapped, false);
-
-        read_taps(plan, &nearest, mipmapped, constant, 1, taps);
+    if (!linear || (!gather && sc_on_texel_centres(plan, &footprint))) {
+        read_taps(plan, &footprint, mipmapped, constant, 1, taps);
         memcpy(texel, taps[0], sizeof(taps[0]));
         return;
     }
-
-    struct sc_footprint footprint = sc_find_footprint(plan, level, mipmapped, true);
-    sc_i32x16 across = sc_footprint_weight(&footprint, 0),
-              down = sc_footprint_weight(&footprint, 1);
-
     read_taps(plan, &footprint, mipmapped, constant, 4, taps);
     if (SC_UNLIKELY(gather)) {
         sc_gather_component(plan->view, plan->request, taps, texel);
@@ -148,9 +145,9 @@ void sc_sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,
         sample_levels(view, sampler, request, filter_volume);
 }
 
-SC_INLINE void sample(const struct sc_view *view, const struct sc_sampler *sampler,
-                      struct sc_texel_request *request, const struct sc_format *constant,
-                      level_function *filter_level)
+SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *sampler,
+                           struct sc_texel_request *request, const struct sc_format *constant,
+                           level_function *filter_level)
 {
     bool gather = request->flags & SC_SAMPLE_GATHER;
 

@@ -1,5 +1,6 @@
 #include "texture/texels.h"
 
+#include "format/bc1_to_bc5.h"
 #include "texture/block_cache.h"
 
 static void set_lane(union sc_row words[4], int lane, const uint8_t *texel, uint32_t bytes)
@@ -61,12 +62,27 @@ static void load_compressed(const struct sc_view *view, const struct sc_texel_po
     }
 }
 
+static sc_u32x16 load_simple(const struct sc_view *view, const struct sc_texel_position *position)
+{
+    struct sc_texel_position block = {position->x >> 2, position->y >> 2, position->slice,
+                                      position->level};
+    uint32_t bytes = view->format->block_bytes;
+    union sc_row words[4];
+
+    sc_gather_texels(view->levels[0].base, view->last_word, sc_texel_offset(view, &block, bytes),
+                     bytes, words);
+    return sc_decode_own_texels(view->format, words,
+                                (sc_u32x16)((position->x & 3) | position->y << 2));
+}
+
 void sc_load_texels(const struct sc_view *view, const struct sc_texel_position *position,
                     union sc_row words[4])
 {
     const struct sc_surface *first = &view->levels[0];
 
-    if (sc_format_is_compressed(view->format))
+    if (sc_has_simple_blocks(view->format) && view->compact)
+        words[0].u = load_simple(view, position);
+    else if (sc_format_is_compressed(view->format))
         load_compressed(view, position, words);
     else if (view->compact)
         sc_gather_texels(first->base, view->last_word,

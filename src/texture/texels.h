@@ -1,6 +1,7 @@
 /* From the integer position of a texel in each lane to its address, its words and its value. */
 #pragma once
 
+#include "base/specialized.h"
 #include "format/pack.h"
 #include "texture/view.h"
 

@@ -31,6 +31,7 @@ static struct image_shape random_shape(uint64_t *seed, bool cubes)
         VK_FORMAT_X8_D24_UNORM_PACK32,
         VK_FORMAT_D32_SFLOAT,
         VK_FORMAT_BC1_RGB_UNORM_BLOCK,
+        VK_FORMAT_BC3_UNORM_BLOCK,
         VK_FORMAT_BC5_UNORM_BLOCK,
         VK_FORMAT_BC7_SRGB_BLOCK,
         VK_FORMAT_ETC2_R8G8B8A8_UNORM_BLOCK,
@@ -101,6 +102,23 @@ static void create_scene(struct scene *scene, uint64_t *seed, bool everything)
     scene->sampler.compare_op = info.compareEnable ? info.compareOp : VK_COMPARE_OP_MAX_ENUM;
 }
 
+/* A 4x4 block of pixels as large as texels, which are on their centres half of the time. */
+static void draw_upright(const struct sc_view *view, struct sc_texel_request *request,
+                         uint64_t *seed)
+{
+    bool centred = random_below(seed, 2);
+
+    for (int i = 0; i < 2; i++) {
+        float size = (float)view->header.size[i], start = random_between(seed, -4, size + 1);
+
+        start = centred ? floorf(start) + 0.5f : start;
+        for (int lane = 0; lane < SC_LANES; lane++)
+            request->coordinates[i].f[lane] =
+                (start + (float)((lane >> i & 1) | (lane >> (i + 1) & 2))) / size;
+    }
+    request->lod.f = 0.0f;
+}
+
 /* Quads are usually a few texels wide, as on a screen, and sometimes scattered. */
 static struct sc_texel_request random_request(const struct scene *scene, uint64_t *seed)
 {
@@ -124,6 +142,8 @@ static struct sc_texel_request random_request(const struct scene *scene, uint64_
             leads || scattered ? (float)random_below(seed, 64) / 16 - 1 : request.lod.f[lane - 1];
         request.reference.f[lane] = random_between(seed, 0, 1);
     }
+    if (random_below(seed, 4) == 0)
+        draw_upright(view, &request, seed);
     if (random_below(seed, 4) == 0)
         request.flags |= SC_SAMPLE_OFFSET;
     if (scene->sampler.compare_op != VK_COMPARE_OP_MAX_ENUM)
@@ -242,7 +262,7 @@ TEST(gives_the_same_bits_everywhere)
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0x80b7fd054d663221);
+    assert_int_equal(hash, 0x61555d0b4bdb3883);
 }
 
 int main(void)

@@ -231,11 +231,11 @@ TEST(rewriting_a_compressed_block_shows_at_once)
     struct test_image image;
 
     image_create(&image,
-                 (struct image_shape){VK_FORMAT_BC4_UNORM_BLOCK, VK_IMAGE_VIEW_TYPE_2D, 4, 4});
+                 (struct image_shape){VK_FORMAT_EAC_R11_UNORM_BLOCK, VK_IMAGE_VIEW_TYPE_2D, 4, 4});
     for (int value = 0; value < 256; value += 51) {
         image.memory[0] = value;
         sample(&image.view, &info, &request);
-        assert_float_equal(request.texel[0].f[0], value / 255.0, 1e-6);
+        assert_float_equal(request.texel[0].f[0], (8 * value + 1) / 2047.0, 1e-4);
     }
     image_destroy(&image);
 }
