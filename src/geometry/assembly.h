@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/isa.h"
-#include "geometry/snapshot.h"
+#include "geometry/queued_draw.h"
 
 /* A place between two primitives of an instance. The start is all zero. */
 struct sc_assembly_cursor {

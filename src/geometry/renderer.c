@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "geometry/snapshot.h"
 #include "geometry/work_queue.h"
 
 /* Bytes of snapshots past which the queue is flushed: those of some 15,000 small draws. */

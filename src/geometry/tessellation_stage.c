@@ -186,6 +186,10 @@ static void run_patches(struct stage *stage, const struct sc_primitives *patches
     if (!call.scratch)
         return;
 
+    /* Outputs that the shader leaves alone must not show what this thread did before. */
+    memset(stage->patch_outputs, 0, sizeof(union sc_row) * info->outputs.count);
+    memset(stage->vertex_outputs, 0,
+           sizeof(union sc_row) * info->vertex_outputs.count * stage->patch_size);
     sc_gather_primitive_ids(patches, first, &info->inputs, stage->control_inputs);
     call.masks = &lanes;
     call.inputs = stage->control_inputs;

@@ -2,6 +2,9 @@
 #include "base/quarters.h"
 #include "geometry/shapes.h"
 
+/* Testing a vector of triangles against a sample pays if it may spare the rasterizer this many. */
+#define MIN_TESTED_SPECKS 2
+
 /* What stays the same for the triangles of one call. */
 struct setup {
     struct sc_worker *worker;
@@ -51,6 +54,28 @@ SC_INLINE struct pixel_range range_of(const struct setup *setup, const sc_i32x16
         SC_VECTOR_MIN(SC_LAST_PIXEL(high, setup->inset), (sc_i32x16)setup->bounds.high[axis])};
 }
 
+/* The lanes whose triangle is sure to miss the centre of a pixel. */
+SC_INLINE sc_lane_mask misses_pixel(const sc_i32x16 x[3], const sc_i32x16 y[3], sc_i32x16 sign,
+                                    sc_i32x16 column, sc_i32x16 row)
+{
+    /* With corners this many subpixels from the centre, a cross product fits 32 bits. */
+    const uint32_t reach = 1 << 14;
+    sc_u32x16 dx[3], dy[3], spread = 0;
+    sc_i32x16 outside = 0;
+
+    for (int i = 0; i < 3; i++) {
+        dx[i] = (sc_u32x16)(x[i] - (column * SC_SUBPIXELS + SC_SUBPIXELS / 2));
+        dy[i] = (sc_u32x16)(y[i] - (row * SC_SUBPIXELS + SC_SUBPIXELS / 2));
+        spread |= (dx[i] + reach) | (dy[i] + reach);
+    }
+    for (int i = 0; i < 3; i++) {
+        sc_u32x16 edge = dx[i] * dy[(i + 1) % 3] - dx[(i + 1) % 3] * dy[i];
+
+        outside |= (sc_i32x16)(sign > 0 ? edge : -edge);
+    }
+    return sc_mask_of((outside < 0) & (spread < 2 * reach));
+}
+
 SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corners,
                                sc_lane_mask live)
 {
@@ -78,12 +103,19 @@ SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corner
     sc_lane_mask facing = (sc_mask_of(sign > 0) & setup->keep_clockwise) |
                           (sc_mask_of(sign < 0) & setup->keep_counter_clockwise);
     struct pixel_range across = range_of(setup, x, 0), down = range_of(setup, y, 1);
+    sc_lane_mask visible = accepted & ~to_clip & facing &
+                           sc_mask_of((across.first <= across.last) & (down.first <= down.last));
+
+    /* In a dense mesh, most triangles with one sample in their box miss it. */
+    sc_lane_mask specks =
+        visible & sc_mask_of((across.first == across.last) & (down.first == down.last));
+    if (setup->inset && __builtin_popcount(specks) >= MIN_TESTED_SPECKS)
+        visible &= ~(specks & misses_pixel(x, y, sign, across.first, down.first));
 
     return (struct verdict){
         .unclipped = accepted & ~to_clip,
         .to_clip = to_clip,
-        .visible = accepted & ~to_clip & facing &
-                   sc_mask_of((across.first <= across.last) & (down.first <= down.last)),
+        .visible = visible,
         .boxes.u = (sc_u32x16)across.first >> SC_TILE_BITS |
                    (sc_u32x16)down.first >> SC_TILE_BITS << 8 |
                    (sc_u32x16)across.last >> SC_TILE_BITS << 16 |

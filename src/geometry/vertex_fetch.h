@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/isa.h"
-#include "geometry/snapshot.h"
+#include "geometry/queued_draw.h"
 
 /* The vertices of some vectors. Lanes without one may hold any numbers. */
 struct sc_fetch {

@@ -80,6 +80,30 @@ TEST(each_view_gets_the_draw)
     assert_memory_equal(canvas.layers[0], canvas.layers[1], sizeof(canvas.layers[0]));
 }
 
+TEST(a_mesh_finer_than_the_pixels_covers_each_once)
+{
+    enum { SIDE = 100, PIXELS = 40 };
+    static struct canvas_vertex grid[SIDE + 1][SIDE + 1], vertices[SIDE * SIDE * 6];
+    static const int corners[6][2] = {{0, 0}, {1, 0}, {0, 1}, {1, 0}, {0, 1}, {1, 1}};
+    uint64_t seed = 2;
+
+    /* Sixteenths of a pixel put many samples exactly on edges and corners. */
+    for (int i = 0; i < (SIDE + 1) * (SIDE + 1); i++) {
+        int column = i % (SIDE + 1), row = i / (SIDE + 1);
+        uint32_t x = column * PIXELS * 16 / SIDE + random_below(&seed, 2);
+        uint32_t y = row * PIXELS * 16 / SIDE + random_below(&seed, 2);
+
+        grid[row][column] = canvas_at(50 + (float)x / 16, 50 + (float)y / 16, 0);
+    }
+    for (int i = 0; i < SIDE * SIDE * 6; i++)
+        vertices[i] = grid[i / 6 / SIDE + corners[i % 6][1]][i / 6 % SIDE + corners[i % 6][0]];
+    canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST}, vertices,
+                SIDE * SIDE * 6);
+    FOR_EACH_PIXEL (x, y)
+        assert_true(canvas_pixel(x, y)->count ==
+                    (x >= 50 && x < 50 + PIXELS && y >= 50 && y < 50 + PIXELS));
+}
+
 /* A triangle around the centre of one pixel. */
 static void make_speck(struct canvas_vertex vertices[3], uint32_t x, uint32_t y, float value)
 {
@@ -158,6 +182,7 @@ int main(void)
         cmocka_unit_test(flat_values_come_from_the_provoking_vertex),
         cmocka_unit_test(culling_and_facing_hold_in_every_polygon_mode),
         cmocka_unit_test(triangles_that_share_vertices_have_their_own_id_and_depth_bias),
+        cmocka_unit_test(a_mesh_finer_than_the_pixels_covers_each_once),
         cmocka_unit_test(each_view_gets_the_draw),
         cmocka_unit_test(draws_and_clears_keep_their_order_through_many_flushes),
     };
