@@ -1,7 +1,7 @@
 #include "raster/attachments.h"
 
-#include "base/quarters.h"
 #include "format/pack.h"
+#include "raster/fragments.h"
 #include "raster/pictures.h"
 #include "raster/resolve.h"
 
@@ -62,19 +62,39 @@ void sc_load_targets(struct sc_tile *tile, uint32_t targets)
     }
 }
 
+static void store_target(struct sc_tile *tile, uint32_t target, struct sc_box box)
+{
+    const struct sc_target *layout = &tile->pass->targets[target];
+
+    if (is_color(target) && layout->samples > 1)
+        sc_expand_samples(tile, target, box);
+    for (uint32_t sample = 0; sample < layout->samples; sample++)
+        sc_store_picture(tile, &layout->attachment->surface, sample,
+                         sc_tile_planes(tile, target, sample), box);
+}
+
 void sc_store_targets(struct sc_tile *tile, uint32_t targets)
 {
-    SC_FOR_EACH_BIT (target, targets & tile->changed) {
-        const struct sc_target *layout = &tile->pass->targets[target];
-
-        for (uint32_t block = 0; is_color(target) && layout->samples > 1 && block < SC_TILE_BLOCKS;
-             block++)
-            sc_expand_samples(tile, target, block);
-        for (uint32_t sample = 0; sample < layout->samples; sample++)
-            sc_store_picture(tile, &layout->attachment->surface, sample,
-                             sc_tile_planes(tile, target, sample));
-    }
+    SC_FOR_EACH_BIT (target, targets & tile->changed)
+        store_target(tile, target, tile->area.box);
     tile->changed &= ~targets;
+}
+
+void sc_store_batch(struct sc_tile *tile)
+{
+    const struct sc_batch *batch = &tile->batch;
+    struct sc_box box = {SC_TILE_SIZE, SC_TILE_SIZE, 0, 0};
+
+    for (size_t i = 0; i < batch->call.vector_count * sc_stamps_per_vector(batch->shape); i++) {
+        int32_t block = batch->stamps[i].quad / 4;
+        int32_t x = block % SC_BLOCKS_ACROSS * SC_BLOCK_SIZE,
+                y = block / SC_BLOCKS_ACROSS * SC_BLOCK_SIZE;
+
+        box = (struct sc_box){SC_MIN(box.left, x), SC_MIN(box.top, y), SC_MAX(box.right, x),
+                              SC_MAX(box.bottom, y)};
+    }
+    SC_FOR_EACH_BIT (target, batch->draw->state->targets_written)
+        store_target(tile, target, box);
 }
 
 static void clear_region(struct sc_tile *tile, uint32_t target, const uint32_t words[4],
@@ -128,6 +148,6 @@ void sc_finish_targets(struct sc_tile *tile)
     SC_FOR_EACH_BIT (target, pass->resolved) {
         sc_resolve_target(tile, target);
         sc_store_picture(tile, &pass->targets[target].attachment->resolve, 0,
-                         sc_tile_planes(tile, target, 0));
+                         sc_tile_planes(tile, target, 0), tile->area.box);
     }
 }

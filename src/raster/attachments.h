@@ -12,6 +12,9 @@ void sc_load_targets(struct sc_tile *tile, uint32_t targets) SC_PER_ISA(sc_load_
 /* Writes those that have changed. */
 void sc_store_targets(struct sc_tile *tile, uint32_t targets) SC_PER_ISA(sc_store_targets);
 
+/* Writes the blocks around those of the batch that has just been shaded. */
+void sc_store_batch(struct sc_tile *tile) SC_PER_ISA(sc_store_batch);
+
 /* vkCmdClearAttachments, for a box that is not empty. */
 void sc_clear_box(struct sc_tile *tile, const VkClearAttachment *clear, struct sc_box box)
     SC_PER_ISA(sc_clear_box);

@@ -216,11 +216,11 @@ SC_INLINE void add_stamp(struct sc_tile *tile, struct waiting *waiting, uint64_t
 
 /* Adds a stamp's samples to the set. True if one of them was there already. */
 SC_INLINE bool claim_samples(union sample_set *set, const struct sc_stamp_queue *queue,
-                             size_t index, bool multisampled)
+                             size_t index, bool by_sample)
 {
     size_t block = queue->stamps[index].quad / 4;
 
-    if (multisampled) {
+    if (by_sample) {
         sc_sample_masks before = set->samples[block], live = queue->samples[index].live;
 
         set->samples[block] = before | live;
@@ -251,9 +251,11 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
     struct sc_stamp blocks[SC_BATCH_VECTORS], quads[BATCH_QUADS + 4];
     struct waiting waiting = {blocks, quads};
     union sample_set claimed;
+    /* An invocation may read all the samples of its pixel. */
+    bool by_sample = multisampled && !run->draw->state->ordered_reads;
 
     if (may_overlap)
-        empty_set(&claimed, multisampled);
+        empty_set(&claimed, by_sample);
     for (size_t first = run->first, end; first < run->end; first = end) {
         end = SC_MIN(first + SC_BATCH_VECTORS, run->end);
         if (!multisampled && end - first == SC_BATCH_VECTORS &&
@@ -266,10 +268,10 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
         for (size_t i = first; i < end; i++) {
             uint64_t stamp;
 
-            if (may_overlap && SC_UNLIKELY(claim_samples(&claimed, queue, i, multisampled))) {
+            if (may_overlap && SC_UNLIKELY(claim_samples(&claimed, queue, i, by_sample))) {
                 shade_waiting(tile, &waiting);
-                empty_set(&claimed, multisampled);
-                claim_samples(&claimed, queue, i, multisampled);
+                empty_set(&claimed, by_sample);
+                claim_samples(&claimed, queue, i, by_sample);
             }
             memcpy(&stamp, &queue->stamps[i], sizeof(stamp));
             add_stamp(tile, &waiting, multisampled ? stamp | SC_STAMP_FIELD(index, i) : stamp);

@@ -1,6 +1,6 @@
 #include "raster/blend.h"
 
-/* What inputs and factors are clamped to. */
+/* What the inputs are clamped to. One minus an input is not clamped again. */
 struct range {
     bool clamps;
     float low;
@@ -36,11 +36,11 @@ static sc_f32x16 factor_value(VkBlendFactor factor, const struct sc_blend_inputs
     case VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA:
         return 1.0f - inputs->destination[SC_ALPHA].f;
     case VK_BLEND_FACTOR_CONSTANT_COLOR:
-        return inputs->constants[channel];
+        return limit(range, inputs->constants[channel]);
     case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR:
         return 1.0f - limit(range, inputs->constants[channel]);
     case VK_BLEND_FACTOR_CONSTANT_ALPHA:
-        return inputs->constants[SC_ALPHA];
+        return limit(range, inputs->constants[SC_ALPHA]);
     case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA:
         return 1.0f - limit(range, inputs->constants[SC_ALPHA]);
     case VK_BLEND_FACTOR_SRC_ALPHA_SATURATE:
@@ -48,11 +48,11 @@ static sc_f32x16 factor_value(VkBlendFactor factor, const struct sc_blend_inputs
                    ? (sc_f32x16)1.0f
                    : sc_min(inputs->source[SC_ALPHA].f, 1.0f - inputs->destination[SC_ALPHA].f);
     case VK_BLEND_FACTOR_SRC1_COLOR:
-        return inputs->second_source[channel].f;
+        return limit(range, inputs->second_source[channel].f);
     case VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR:
         return 1.0f - limit(range, inputs->second_source[channel].f);
     case VK_BLEND_FACTOR_SRC1_ALPHA:
-        return inputs->second_source[SC_ALPHA].f;
+        return limit(range, inputs->second_source[SC_ALPHA].f);
     default:
         return 1.0f - limit(range, inputs->second_source[SC_ALPHA].f);
     }
@@ -64,7 +64,7 @@ static sc_f32x16 term(sc_f32x16 value, VkBlendFactor factor, const struct sc_ble
 {
     if (factor == VK_BLEND_FACTOR_ZERO)
         return 0.0f;
-    return value * limit(range, factor_value(factor, inputs, range, channel));
+    return value * factor_value(factor, inputs, range, channel);
 }
 
 static sc_f32x16 blend_channel(const VkColorBlendEquationEXT *equation,

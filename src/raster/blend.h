@@ -13,7 +13,7 @@ struct sc_blend_inputs {
     const float *constants;
 };
 
-/* Any equation. For a fixed-point format it clamps the inputs, in place, and the factors. */
+/* Any equation. For a fixed-point format it clamps the inputs, the source in place. */
 void sc_blend(const VkColorBlendEquationEXT *equation, const struct sc_format *format,
               struct sc_blend_inputs *inputs, union sc_row result[4]) SC_PER_ISA(sc_blend);
 

@@ -143,7 +143,10 @@ static void combine_any(const struct output *output, size_t vector, const union 
     const struct sc_color_writer *writer = output->writer;
     const struct sc_raster_state *state = output->batch->draw->state;
 
-    if (writer->operation == SC_COLOR_BLEND) {
+    /* Channels that share an exponent can't be masked as bits. */
+    bool masks_values = writer->masked && output->format->numeric == SC_SHARED_EXPONENT;
+
+    if (writer->operation == SC_COLOR_BLEND || masks_values) {
         struct sc_blend_inputs inputs;
         union sc_row color[4];
 
@@ -151,7 +154,12 @@ static void combine_any(const struct output *output, size_t vector, const union 
         memcpy(inputs.source, source, sizeof(inputs.source));
         complete_color(output, writer->second_rows, vector, inputs.second_source);
         sc_unpack(output->format, stored, inputs.destination);
-        sc_blend(&writer->equation, output->format, &inputs, color);
+        if (writer->operation == SC_COLOR_BLEND)
+            sc_blend(&writer->equation, output->format, &inputs, color);
+        else
+            memcpy(color, source, sizeof(color));
+        SC_FOR_EACH_BIT (channel, masks_values ? ~writer->channels & 0xf : 0)
+            color[channel] = inputs.destination[channel];
         sc_pack(output->format, color, words);
         return;
     }

@@ -133,9 +133,8 @@ SC_INLINE void copy_block(const struct sc_surface *surface, uint8_t *memory, uin
 }
 
 SC_INLINE void copy_blocks(const struct sc_tile *tile, struct sc_surface surface, uint32_t sample,
-                           struct sc_plane *planes, uint32_t bytes, bool storing)
+                           struct sc_plane *planes, struct sc_box box, uint32_t bytes, bool storing)
 {
-    struct sc_box box = tile->area.box;
     size_t step = (size_t)bytes * (surface.tiled ? SC_LANES : SC_BLOCK_SIZE);
 
     for (int32_t row = box.top / SC_BLOCK_SIZE; row <= box.bottom / SC_BLOCK_SIZE; row++) {
@@ -153,30 +152,31 @@ SC_INLINE void copy_blocks(const struct sc_tile *tile, struct sc_surface surface
 }
 
 SC_INLINE void copy_picture(const struct sc_tile *tile, const struct sc_surface *surface,
-                            uint32_t sample, struct sc_plane *planes, bool storing)
+                            uint32_t sample, struct sc_plane *planes, struct sc_box box,
+                            bool storing)
 {
     switch (surface->block_bytes) {
     case 1:
-        return copy_blocks(tile, *surface, sample, planes, 1, storing);
+        return copy_blocks(tile, *surface, sample, planes, box, 1, storing);
     case 2:
-        return copy_blocks(tile, *surface, sample, planes, 2, storing);
+        return copy_blocks(tile, *surface, sample, planes, box, 2, storing);
     case 4:
-        return copy_blocks(tile, *surface, sample, planes, 4, storing);
+        return copy_blocks(tile, *surface, sample, planes, box, 4, storing);
     case 8:
-        return copy_blocks(tile, *surface, sample, planes, 8, storing);
+        return copy_blocks(tile, *surface, sample, planes, box, 8, storing);
     default:
-        return copy_blocks(tile, *surface, sample, planes, surface->block_bytes, storing);
+        return copy_blocks(tile, *surface, sample, planes, box, surface->block_bytes, storing);
     }
 }
 
 void sc_load_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
                      struct sc_plane *planes)
 {
-    copy_picture(tile, surface, sample, planes, false);
+    copy_picture(tile, surface, sample, planes, tile->area.box, false);
 }
 
 void sc_store_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
-                      struct sc_plane *planes)
+                      struct sc_plane *planes, struct sc_box box)
 {
-    copy_picture(tile, surface, sample, planes, true);
+    copy_picture(tile, surface, sample, planes, box, true);
 }

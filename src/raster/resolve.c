@@ -3,18 +3,23 @@
 #include "base/quarters.h"
 #include "format/pack.h"
 
-void sc_expand_samples(struct sc_tile *tile, uint32_t target, uint32_t block)
+void sc_expand_samples(struct sc_tile *tile, uint32_t target, struct sc_box box)
 {
     const struct sc_target *layout = &tile->pass->targets[target];
+    const sc_lane_mask *split = tile->split[target];
     struct sc_plane *planes = sc_tile_planes(tile, target, 0);
-    uint32_t words = layout->words, plane_count = layout->samples * words;
-    sc_lane_mask merged = ~tile->split[target][block];
 
-    for (uint32_t word = 0; word < words; word++) {
-        sc_u32x16 value = planes[word].blocks[block].u;
+    for (uint32_t i = layout->words; i < layout->samples * layout->words; i++) {
+        const struct sc_plane *first = &planes[i % layout->words];
 
-        for (uint32_t i = word + words; i < plane_count; i += words)
-            sc_merge_row(&planes[i].blocks[block], value, merged);
+        for (int32_t row = box.top / SC_BLOCK_SIZE; row <= box.bottom / SC_BLOCK_SIZE; row++) {
+            for (int32_t column = box.left / SC_BLOCK_SIZE; column <= box.right / SC_BLOCK_SIZE;
+                 column++) {
+                uint32_t block = row * SC_BLOCKS_ACROSS + column;
+
+                sc_merge_row(&planes[i].blocks[block], first->blocks[block].u, ~split[block]);
+            }
+        }
     }
 }
 

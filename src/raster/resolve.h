@@ -3,8 +3,8 @@
 
 #include "raster/tile.h"
 
-/* Gives every plane of a block of a colour its value, in the pixels that are not split too. */
-void sc_expand_samples(struct sc_tile *tile, uint32_t target, uint32_t block)
+/* Gives every sample of a colour its value, in the blocks that `box` touches. */
+void sc_expand_samples(struct sc_tile *tile, uint32_t target, struct sc_box box)
     SC_PER_ISA(sc_expand_samples);
 
 /* The pixels of a block in which some sample's planes differ from the first's. */

@@ -1,6 +1,7 @@
 /* One batch, through the shader and the fragment operations that follow it, in Vulkan's order. */
 #include "raster/shading.h"
 
+#include "raster/attachments.h"
 #include "raster/color_output.h"
 #include "raster/depth_stencil.h"
 #include "raster/interpolation.h"
@@ -86,4 +87,6 @@ void sc_shade_batch(struct sc_tile *tile)
         sc_test_batch(tile);
     for (uint32_t i = 0; i < draw->state->writer_count; i++)
         sc_write_colors(tile, &draw->state->writers[i]);
+    if (draw->state->ordered_reads)
+        sc_store_batch(tile);
 }

@@ -245,6 +245,7 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
         .target = target,
         .operation = operation_of(fixed, target, format),
         .masked = channels != sc_format_channel_mask(format),
+        .channels = channels,
         .complete = true,
         .source_factors = {alpha_factor(equation.srcColorBlendFactor),
                            alpha_factor(equation.srcAlphaBlendFactor)},
@@ -263,7 +264,9 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
         writer->rows[place] = matters ? rows[i] : 0;
         writer->complete &= writer->rows[place] != SC_NO_ROW;
         writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
-        writer->word_masks[i] = sc_format_word_mask(format, channels, i);
+        writer->word_masks[i] = format->numeric == SC_SHARED_EXPONENT
+                                    ? UINT32_MAX
+                                    : sc_format_word_mask(format, channels, i);
     }
     return true;
 }
@@ -298,7 +301,7 @@ static void plan_colors(struct sc_raster_state *state, const struct sc_rendering
 
 /* The order of tests and shading */
 
-static void plan_timing(struct sc_raster_state *state)
+static void plan_timing(struct sc_raster_state *state, const struct sc_fragment_state *fixed)
 {
     const struct sc_tests *tests = &state->tests;
     bool side_effects = sc_state_shader_has(state, SC_SHADER_WRITES_MEMORY);
@@ -307,9 +310,11 @@ static void plan_timing(struct sc_raster_state *state)
     bool replaces_depth = tests->depth && state->outputs.depth_row != SC_NO_ROW;
     bool replaces_stencil = tests->stencil && state->outputs.stencil_row != SC_NO_ROW;
 
+    state->ordered_reads = sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS) &&
+                           (fixed->ordered_color_reads || fixed->ordered_depth_stencil_reads);
     if (sc_state_shader_has(state, SC_SHADER_EARLY_FRAGMENT_TESTS))
         state->timing = SC_TESTS_EARLY;
-    else if (side_effects || replaces_depth || replaces_stencil)
+    else if (side_effects || replaces_depth || replaces_stencil || state->ordered_reads)
         state->timing = SC_TESTS_LATE;
     else if (drops && (tests->depth_write || tests->stencil_write))
         state->timing = SC_TESTS_LATE;
@@ -320,8 +325,8 @@ static void plan_timing(struct sc_raster_state *state)
     state->pretest = tests->depth && !side_effects && !replaces_depth && !tests->stencil_write &&
                      tests->depth_compare != VK_COMPARE_OP_NOT_EQUAL;
     state->shades = state->writer_count || side_effects || state->timing == SC_TESTS_LATE;
-    state->opaque &=
-        state->writer_count && state->timing == SC_TESTS_EARLY && !drops && !side_effects;
+    state->opaque &= state->writer_count && state->timing == SC_TESTS_EARLY && !drops &&
+                     !side_effects && !state->ordered_reads;
 }
 
 static void plan_samples(struct sc_raster_state *state, const struct sc_rendering *rendering,
@@ -368,6 +373,6 @@ const struct sc_raster_state *sc_raster_state_create(struct sc_arena *arena,
     plan_tests(state, rendering, fixed);
     plan_colors(state, rendering, fixed, &outputs);
     plan_samples(state, rendering, fixed);
-    plan_timing(state);
+    plan_timing(state, fixed);
     return !shader || plan_inputs(state, arena) ? state : NULL;
 }

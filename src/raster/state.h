@@ -99,6 +99,7 @@ struct sc_color_writer {
     uint8_t codec;     /* enum sc_color_codec */
     uint8_t operation; /* enum sc_color_operation */
     bool masked;       /* Only the bits in `word_masks` change. */
+    uint8_t channels;  /* VkColorComponentFlags */
     bool complete;     /* The shader has every row that matters. */
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
@@ -114,10 +115,11 @@ struct sc_raster_state {
     uint16_t targets_used, targets_written; /* A bit for each target. */
 
     enum sc_test_timing timing;
-    bool pretest;    /* With late tests, what fails the depth test already need not be shaded. */
-    bool shades;     /* Running the shader can change something. */
-    bool per_sample; /* It runs once for each sample. */
-    bool opaque;     /* No earlier colour shows through a sample that passes the early tests. */
+    bool pretest;       /* With late tests, what fails the depth test already need not be shaded. */
+    bool shades;        /* Running the shader can change something. */
+    bool per_sample;    /* It runs once for each sample. */
+    bool opaque;        /* No earlier colour shows through a sample that passes the early tests. */
+    bool ordered_reads; /* It reads from attachments what earlier primitives of the draw wrote. */
     bool alpha_to_coverage, alpha_to_one;
 
     struct sc_tests tests;

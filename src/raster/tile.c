@@ -18,15 +18,24 @@ struct walk {
         waiting; /* Triangles past the end of the queue's setups, that wait for a full group. */
 };
 
-/* A shader reads attachments from memory, where the load operation's clear must be by then. */
-static void publish_clears(struct walk *walk)
+/*
+ * A shader reads attachments from memory. The load operation's clear must be there by then, and if
+ * its reads are ordered, so must all that earlier draws wrote.
+ */
+static void publish(struct walk *walk, uint32_t targets)
 {
     struct sc_tile *tile = walk->tile;
 
     walk->clears_published = true;
     sc_drain_queue(tile);
     sc_load_targets(tile, tile->pass->cleared);
-    sc_store_targets(tile, tile->pass->cleared);
+    sc_store_targets(tile, targets);
+}
+
+static bool is_stopped(const struct sc_bindings *bindings)
+{
+    return bindings && bindings->stop &&
+           atomic_load_explicit(&bindings->stop->requested, memory_order_relaxed);
 }
 
 static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
@@ -42,12 +51,15 @@ static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
 
     walk->draw = draw;
     walk->visible =
-        !sc_box_is_empty(scissor) && sc_any_sample(state->enabled_samples) &&
+        !sc_box_is_empty(scissor) && !is_stopped(draw->bindings) &&
+        sc_any_sample(state->enabled_samples) &&
         (!state->shader || sc_tile_reserve_scratch(tile, state->shader->info.scratch_size));
     if (!walk->visible)
         return;
-    if (!walk->clears_published && sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS))
-        publish_clears(walk);
+    if (state->ordered_reads)
+        publish(walk, tile->pass->present);
+    else if (!walk->clears_published && sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS))
+        publish(walk, tile->pass->cleared);
     sc_region_update(&tile->scissor, scissor);
 }
 
@@ -92,7 +104,8 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
     if (lanes) {
         if (state->targets_used & ~tile->loaded)
             sc_load_targets(tile, state->targets_used);
-        tile->changed |= state->targets_written;
+        tile->changed |=
+            state->ordered_reads ? 0 : state->targets_written; /* Or each batch is stored. */
     }
     while (lanes) {
         if (queue->stamp_count >= limit || queue->run_count == SC_QUEUE_RUNS)

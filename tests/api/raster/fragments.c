@@ -193,12 +193,24 @@ TEST(a_shader_exports_the_low_byte_of_its_stencil_reference)
     client_close(client);
 }
 
-TEST(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier)
+static void order_attachment_reads(VkGraphicsPipelineCreateInfo *info,
+                                   void *context __attribute__((unused)))
 {
-    static const char *const extensions[] = {VK_KHR_DYNAMIC_RENDERING_LOCAL_READ_EXTENSION_NAME,
-                                             NULL};
+    ((VkPipelineColorBlendStateCreateInfo *)info->pColorBlendState)->flags =
+        VK_PIPELINE_COLOR_BLEND_STATE_CREATE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_BIT_EXT;
+}
+
+/* Halves the attachment three times: by a draw and then two instances, or with barriers between. */
+static void check_halving(bool ordered)
+{
+    static const char *const extensions[] = {
+        VK_KHR_DYNAMIC_RENDERING_LOCAL_READ_EXTENSION_NAME,
+        VK_EXT_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_EXTENSION_NAME, NULL};
+    VkPhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT order = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RASTERIZATION_ORDER_ATTACHMENT_ACCESS_FEATURES_EXT,
+        .rasterizationOrderColorAttachmentAccess = VK_TRUE};
     VkPhysicalDeviceDynamicRenderingLocalReadFeatures local_read = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES,
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES, &order,
         .dynamicRenderingLocalRead = VK_TRUE};
     struct client *client =
         client_open(&(struct client_options){.extensions = extensions, .features = &local_read});
@@ -206,13 +218,14 @@ TEST(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier)
                                                   VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT |
                                                       VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT |
                                                       VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
-    struct client_target target = {{&color}, .clear_color = {{4, 8, 12, 16}}};
+    struct client_target target = {{&color}, .clear_color = {{8, 16, 24, 32}}};
     struct client_program program = client_create_graphics(
         client, &(struct client_graphics_info){
                     .vertex = CLIENT_SHADER(screen_vert),
                     .fragment = CLIENT_SHADER(halve_attachment_frag),
                     .resources = {{VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = color.view}},
                     .target = &target,
+                    .adjust = ordered ? order_attachment_reads : NULL,
                 });
     VkMemoryBarrier barrier = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL,
                                VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT,
@@ -221,14 +234,28 @@ TEST(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier)
 
     client_begin_rendering(commands, &target);
     draw_screen(commands, &program, 0);
-    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
-                         VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_DEPENDENCY_BY_REGION_BIT, 1,
-                         &barrier, 0, NULL, 0, NULL);
-    draw_screen(commands, &program, 0);
+    if (ordered)
+        vkCmdDraw(commands, 3, 2, 0, 0);
+    for (int i = 0; i < 2 && !ordered; i++) {
+        vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+                             VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT, VK_DEPENDENCY_BY_REGION_BIT, 1,
+                             &barrier, 0, NULL, 0, NULL);
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
     vkCmdEndRendering(commands);
     client_finish(client, commands);
     assert_color_everywhere(client, &color, (float[]){1, 2, 3, 4});
     client_close(client);
+}
+
+TEST(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier)
+{
+    check_halving(false);
+}
+
+TEST(ordered_attachment_reads_need_no_barrier)
+{
+    check_halving(true);
 }
 
 int main(void)
@@ -241,6 +268,7 @@ int main(void)
         cmocka_unit_test(the_second_source_gives_blend_factors),
         cmocka_unit_test(a_shader_exports_the_low_byte_of_its_stencil_reference),
         cmocka_unit_test(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier),
+        cmocka_unit_test(ordered_attachment_reads_need_no_barrier),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -167,6 +167,29 @@ TEST(more_overdraw_than_the_queue_holds_keeps_its_order)
     scene_destroy(scene);
 }
 
+/* The first pixel, after one draw with `fixed`'s blending, logic op and write mask. */
+static VkClearColorValue draw_pixel(VkFormat format, const struct sc_fragment_state *fixed,
+                                    const float source[4], const float destination[4])
+{
+    struct scene *scene = scene_create(format, VK_FORMAT_D16_UNORM, 1, false);
+    struct draw *draw = scene_add_draw(scene);
+    struct vertex *vertices = scene_add_random_triangle(scene, &(uint64_t){0}, 1);
+
+    draw->fixed = *fixed;
+    draw->fixed.samples = draw->fixed.sample_mask = draw->fixed.color_write_enable[0] = 1;
+    for (int i = 0; i < 3; i++) {
+        vertices[i] = (struct vertex){i % 2 * 2 * SUBPIXELS, i / 2 * 2 * SUBPIXELS, 0, 1};
+        memcpy(vertices[i].color, source, sizeof(vertices[i].color));
+    }
+    memcpy(&scene->rendering.colors[0].clear_value, destination, sizeof(float[4]));
+    scene_render(scene, UNDIVIDED);
+
+    VkClearColorValue color = surface_read(&scene->rendering.colors[0].surface, 0, 0, 0);
+
+    scene_destroy(scene);
+    return color;
+}
+
 TEST(logic_ops_follow_their_definitions)
 {
     const int s = 0xcc, d = 0xaa;
@@ -174,19 +197,35 @@ TEST(logic_ops_follow_their_definitions)
                            ~(s | d), ~(s ^ d), ~d,     s | ~d, ~s,     ~s | d, ~(s & d), 0xff};
 
     for (VkLogicOp op = 0; op < SC_COUNT(results); op++) {
-        struct scene *scene = scene_create(VK_FORMAT_R8_UNORM, VK_FORMAT_D16_UNORM, 1, false);
-        struct draw *draw = scene_add_draw(scene);
-        struct vertex *vertices = scene_add_random_triangle(scene, &(uint64_t){0}, 1);
+        struct sc_fragment_state fixed = {
+            .logic_op_enable = true, .logic_op = op, .color_write_masks = {0xf}};
+        VkClearColorValue color =
+            draw_pixel(VK_FORMAT_R8_UNORM, &fixed, (float[4]){s / 255.0f}, (float[4]){d / 255.0f});
 
-        for (int i = 0; i < 3; i++)
-            vertices[i] = (struct vertex){i % 2 * 999, i / 2 * 999, 0, 1, {s / 255.0f}};
-        scene->rendering.colors[0].clear_value.color.float32[0] = d / 255.0f;
-        draw->fixed.logic_op_enable = true;
-        draw->fixed.logic_op = op;
-        scene_render(scene, UNDIVIDED);
-        assert_int_equal(scene->rendering.colors[0].surface.base[0], results[op] & 0xff);
-        scene_destroy(scene);
+        assert_float_equal(color.float32[0] * 255, (uint8_t)results[op], 0.01);
     }
+}
+
+TEST(a_signed_format_clamps_the_source_but_not_one_minus_it)
+{
+    struct sc_fragment_state fixed = {
+        .blend_enable = {true},
+        .blend_equations = {{.dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR}},
+        .color_write_masks = {0xf},
+    };
+    VkClearColorValue color =
+        draw_pixel(VK_FORMAT_R16_SNORM, &fixed, (float[4]){-3}, (float[4]){0.25f});
+
+    assert_float_equal(color.float32[0], 0.5f, 1e-4);
+}
+
+TEST(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes)
+{
+    struct sc_fragment_state fixed = {.color_write_masks = {VK_COLOR_COMPONENT_G_BIT}};
+    VkClearColorValue color = draw_pixel(VK_FORMAT_E5B9G9R9_UFLOAT_PACK32, &fixed,
+                                         (float[4]){8, 8, 8}, (float[4]){0.5f, 0.5f, 0.25f});
+
+    assert_memory_equal(color.float32, ((float[]){0.5f, 8, 0.25f}), sizeof(float[3]));
 }
 
 static uint64_t hash_surface(uint64_t hash, const struct sc_surface *surface)
@@ -245,6 +284,8 @@ int main(void)
         cmocka_unit_test(any_mix_of_states_matches_the_model),
         cmocka_unit_test(more_overdraw_than_the_queue_holds_keeps_its_order),
         cmocka_unit_test(logic_ops_follow_their_definitions),
+        cmocka_unit_test(a_signed_format_clamps_the_source_but_not_one_minus_it),
+        cmocka_unit_test(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes),
         cmocka_unit_test(threads_chunks_flushes_and_tiling_change_no_byte),
     };
 
