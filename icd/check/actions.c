@@ -5,6 +5,7 @@
 /* When a draw reads a state. Those after IF_RASTERIZED include it. */
 enum need {
     ALWAYS,
+    IF_VERTEX_INPUT,
     IF_TESSELLATED,
     IF_GEOMETRY_SHADER,
     IF_RASTERIZED,
@@ -15,22 +16,21 @@ enum need {
     IF_DEPTH_BOUNDS,
     IF_STENCIL_TEST,
     IF_LOGIC_OP,
+    IF_COLORS,
     IF_BLENDING,
     IF_CONSTANT_BLENDING,
 };
 
 #define ROW(state, command, rule, need) {SC_STATE_##state, "vkCmdSet" command, rule, need}
 
-/*
- * A state comes after those that say whether it is needed. Left out are the states that a draw
- * needs only with certain attachments or vertex inputs, which the tracker doesn't follow.
- */
+/* A state comes after those that say whether it is needed. */
 static const struct {
     enum sc_state state;
     const char *command, *rule;
     enum need need;
 } rows[] = {
     ROW(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", ALWAYS),
+    {SC_STATE_VERTEX_STRIDES, "vkCmdBindVertexBuffers2", "pStrides-04913", IF_VERTEX_INPUT},
     ROW(TOPOLOGY, "PrimitiveTopology", "None-07842", ALWAYS),
     ROW(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", ALWAYS),
     ROW(PATCH_CONTROL_POINTS, "PatchControlPointsEXT", "None-04875", IF_TESSELLATED),
@@ -69,6 +69,9 @@ static const struct {
     ROW(STENCIL_REFERENCE, "StencilReference", "None-07839", IF_STENCIL_TEST),
     ROW(LOGIC_OP_ENABLE, "LogicOpEnableEXT", "None-07626", IF_RASTERIZED),
     ROW(LOGIC_OP, "LogicOpEXT", "logicOp-04878", IF_LOGIC_OP),
+    ROW(COLOR_WRITE_ENABLE, "ColorWriteEnableEXT", "None-07749", IF_COLORS),
+    ROW(COLOR_WRITE_MASKS, "ColorWriteMaskEXT", "None-07629", IF_COLORS),
+    ROW(BLEND_ENABLE, "ColorBlendEnableEXT", "None-07627", IF_COLORS),
     ROW(BLEND_EQUATIONS, "ColorBlendEquationEXT", "None-07628", IF_BLENDING),
     ROW(BLEND_CONSTANTS, "BlendConstants", "None-07835", IF_CONSTANT_BLENDING),
 };
@@ -107,6 +110,25 @@ static bool draws_lines(const struct sc_graphics_program *program,
             topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY);
 }
 
+/* A bit for each binding that the vertex shader reads from. */
+static uint32_t vertex_bindings_of(const struct sc_tracker *tracker)
+{
+    const struct sc_graphics_program *program = tracker->program;
+    const struct sc_interface *inputs = &program->shaders[SC_STAGE_VERTEX]->info.inputs;
+    const struct sc_graphics_state *state =
+        program->dynamic & SC_STATE_BIT(VERTEX_ATTRIBUTES) ? &tracker->given : &program->fixed;
+    uint32_t bindings = 0;
+
+    for (uint32_t i = 0; i < inputs->count && inputs->rows[i].slot < SC_SLOT_POSITION; i++) {
+        const struct sc_vertex_attribute *attribute =
+            &state->geometry.attributes[inputs->rows[i].slot / 4];
+
+        if (attribute->format != VK_FORMAT_UNDEFINED)
+            bindings |= 1u << attribute->binding;
+    }
+    return bindings;
+}
+
 /* A bit for each enum need that holds. */
 static uint32_t needs_of(const struct sc_tracker *tracker)
 {
@@ -118,13 +140,14 @@ static uint32_t needs_of(const struct sc_tracker *tracker)
     sc_copy_states(&state, &tracker->given, program->dynamic);
 
     bool lines = draws_lines(program, geometry);
-    uint32_t early = 1 << ALWAYS |
+    uint32_t early = 1 << ALWAYS | !!vertex_bindings_of(tracker) << IF_VERTEX_INPUT |
                      !!program->shaders[SC_STAGE_TESSELLATION_EVALUATION] << IF_TESSELLATED |
                      !!program->shaders[SC_STAGE_GEOMETRY] << IF_GEOMETRY_SHADER;
     if (geometry->rasterizer_discard)
         return early;
-    return early | 1 << IF_RASTERIZED | lines << IF_LINES |
-           (lines && geometry->line_stipple_enable) << IF_STIPPLED_LINES |
+    return early | 1 << IF_RASTERIZED |
+           (tracker->has_colors && program->shaders[SC_STAGE_FRAGMENT]) << IF_COLORS |
+           lines << IF_LINES | (lines && geometry->line_stipple_enable) << IF_STIPPLED_LINES |
            geometry->depth_bias_enable << IF_DEPTH_BIAS | fragment->depth_test << IF_DEPTH_TEST |
            fragment->depth_bounds_test << IF_DEPTH_BOUNDS |
            fragment->stencil_test << IF_STENCIL_TEST | fragment->logic_op_enable << IF_LOGIC_OP |
@@ -147,11 +170,25 @@ static void check_dynamic_state(struct sc_watch *watch)
     }
 }
 
+static void check_buffers(struct sc_watch *watch)
+{
+    const struct sc_command_buffer *buffer = watch->buffer;
+    uint32_t unbound = vertex_bindings_of(buffer->tracker) & ~buffer->tracker->vertex_buffer_mask;
+
+    if (unbound)
+        sc_watch_refuse(watch, "None-04007",
+                        "%s reads vertex binding %d, and no buffer is bound there in %s",
+                        sc_identity_phrase(buffer->tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
+                        __builtin_ctz(unbound), SC_LABEL(buffer));
+    if (watch->rules->action == SC_DRAWS_INDEXED && !buffer->tracker->has_index_buffer &&
+        !buffer->base.device->features.maintenance6)
+        sc_watch_refuse(watch, "None-07312", "no index buffer is bound in %s", SC_LABEL(buffer));
+}
+
 void sc_check_action(struct sc_watch *watch)
 {
     struct sc_command_buffer *buffer = watch->buffer;
-    enum sc_action action = watch->rules->action;
-    bool compute = action == SC_DISPATCHES;
+    bool compute = watch->rules->action == SC_DISPATCHES;
     struct sc_bound *bound = &buffer->tracker->bound[compute ? SC_BIND_COMPUTE : SC_BIND_GRAPHICS];
 
     if (buffer->tracker->inherits)
@@ -161,11 +198,10 @@ void sc_check_action(struct sc_watch *watch)
                         compute ? "compute" : "graphics", SC_LABEL(buffer));
         return;
     }
-    if (!compute)
+    if (!compute) {
         check_dynamic_state(watch);
-    if (action == SC_DRAWS_INDEXED && !buffer->tracker->has_index_buffer &&
-        !buffer->base.device->features.maintenance6)
-        sc_watch_refuse(watch, "None-07312", "no index buffer is bound in %s", SC_LABEL(buffer));
+        check_buffers(watch);
+    }
     if (!watch->refused && !bound->descriptors_checked) {
         sc_check_descriptors(watch, bound);
         bound->descriptors_checked = !watch->refused;

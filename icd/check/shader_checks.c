@@ -44,9 +44,9 @@ static size_t find(const struct sc_object *buffer)
 {
     uint64_t start = (uintptr_t)SC_CONTAINER(buffer, struct sc_buffer, base)->address;
 
-    for (size_t i = count_up_to(start); i-- > 0 && known.ranges[i].start == start;) {
-        if (known.ranges[i].buffer == buffer)
-            return i;
+    for (size_t i = count_up_to(start); i > 0 && known.ranges[i - 1].start == start; i--) {
+        if (known.ranges[i - 1].buffer == buffer)
+            return i - 1;
     }
     return known.count;
 }

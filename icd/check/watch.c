@@ -210,6 +210,8 @@ static void track(struct sc_tracker *tracker, struct named *named, const struct 
         struct sc_cmd_set_state state;
         struct sc_cmd_bind_set set;
         struct sc_cmd_push_descriptors push;
+        struct sc_cmd_bind_vertex_buffers vertices;
+        struct sc_cmd_begin_rendering begin;
     } *as = (const void *)(record + 1);
 
     switch (record->opcode) {
@@ -239,9 +241,18 @@ static void track(struct sc_tracker *tracker, struct named *named, const struct 
     case SC_OP_bind_index_buffer:
         tracker->has_index_buffer = true;
         break;
+    case SC_OP_bind_vertex_buffers:
+        tracker->vertex_buffer_mask |= ((UINT64_C(1) << as->vertices.count) - 1)
+                                       << as->vertices.first;
+        break;
     case SC_OP_begin_rendering:
+        tracker->rendering = true;
+        tracker->has_colors = false;
+        for (uint32_t i = 0; i < as->begin.rendering.color_count; i++)
+            tracker->has_colors |= as->begin.rendering.colors[i].surface.base != NULL;
+        break;
     case SC_OP_end_rendering:
-        tracker->rendering = record->opcode == SC_OP_begin_rendering;
+        tracker->rendering = false;
         break;
     }
 }

@@ -38,7 +38,9 @@ struct sc_bound {
 struct sc_tracker {
     uint32_t call_count;
     bool rendering;
+    bool has_colors; /* In the rendering. Never known of one that is inherited. */
     bool has_index_buffer;
+    uint32_t vertex_buffer_mask;
     bool inherits; /* State may come from other buffers, so what is missing here proves nothing. */
     struct sc_bound bound[SC_BIND_POINT_COUNT];
     const struct sc_graphics_program *program;

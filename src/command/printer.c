@@ -88,11 +88,30 @@ static void print_offset(struct printer *out, const char *word, VkOffset3D offse
     PRINT(" %s %d,%d,%d", word, offset.x, offset.y, offset.z);
 }
 
-static void print_clear_value(struct printer *out, const VkClearValue *value)
+/* Without a known format, a colour prints as its bits. */
+static void print_clear_value(struct printer *out, const VkClearValue *value,
+                              VkImageAspectFlags aspects, VkFormat format)
 {
     const uint32_t *words = value->color.uint32;
 
-    PRINT(" value=%#x,%#x,%#x,%#x", words[0], words[1], words[2], words[3]);
+    if (aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        PRINT(" %g", value->depthStencil.depth);
+    if (aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
+        PRINT(" %u", value->depthStencil.stencil);
+    if (!(aspects & VK_IMAGE_ASPECT_COLOR_BIT))
+        return;
+    if (format == VK_FORMAT_UNDEFINED)
+        PRINT(" %#x %#x %#x %#x", words[0], words[1], words[2], words[3]);
+    else
+        print_words(out, (const uint8_t *)words, sizeof(value->color),
+                    sc_format_is_integer(sc_format_get(format)) ? SC_WORD_UNSIGNED : SC_WORD_FLOAT);
+}
+
+static void print_clear(struct printer *out, const struct sc_surface *surface,
+                        const VkClearValue *value)
+{
+    PRINT(" clear to");
+    print_clear_value(out, value, sc_format_get(surface->format)->aspects, surface->format);
 }
 
 static const char *bind_point_name(uint32_t bind_point)
@@ -177,12 +196,10 @@ static void print_attachment(struct printer *out, const char *role,
         return;
     PRINT("\n%*s", (out->depth + 2) * INDENT - 1, "");
     print_surface(out, role, &attachment->surface);
-    if (attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
-        PRINT(" clear");
-        print_clear_value(out, &attachment->clear_value);
-    } else if (attachment->load_op == VK_ATTACHMENT_LOAD_OP_LOAD) {
+    if (attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR)
+        print_clear(out, &attachment->surface, &attachment->clear_value);
+    else if (attachment->load_op == VK_ATTACHMENT_LOAD_OP_LOAD)
         PRINT(" load");
-    }
     if (attachment->store_op == VK_ATTACHMENT_STORE_OP_STORE)
         PRINT(" store");
     if (attachment->resolve.base)
@@ -214,7 +231,9 @@ PRINTER(clear_attachment)
           command->attachment.colorAttachment);
     print_rectangle(out, command->rectangle.rect);
     PRINT(" layers=%u+%u", command->rectangle.baseArrayLayer, command->rectangle.layerCount);
-    print_clear_value(out, &command->attachment.clearValue);
+    PRINT(" to");
+    print_clear_value(out, &command->attachment.clearValue, command->attachment.aspectMask,
+                      VK_FORMAT_UNDEFINED);
 }
 
 PRINTER(draw)
@@ -340,7 +359,7 @@ PRINTER(clear_surface)
 {
     print_surface(out, "surface", &command->clear.surface);
     print_rectangle(out, command->clear.area);
-    print_clear_value(out, &command->clear.value);
+    print_clear(out, &command->clear.surface, &command->clear.value);
 }
 
 PRINTER(barrier)

@@ -112,7 +112,7 @@ SC_EXECUTE(bind_set)
 
     bool new_offsets =
         command->offset_count != values->offset_counts[set] ||
-        (offsets_size && memcmp(values->offsets[set], command->offsets, offsets_size));
+        (offsets_size && memcmp(values->offsets[set], command->offsets, offsets_size) != 0);
     if (new_offsets) {
         values->offset_counts[set] = command->offset_count;
         memcpy(values->offsets[set], command->offsets, offsets_size);

@@ -48,7 +48,8 @@ static void run_steps(struct sc_hub *hub, struct sc_executor *executor,
             break;
         case SC_STEP_SIGNAL:
             sc_timeline_set(hub, step->point);
-            if (++step < end && step->kind != SC_STEP_SIGNAL)
+            step++;
+            if (step < end && step->kind != SC_STEP_SIGNAL)
                 sc_hub_notify(hub);
             break;
         }

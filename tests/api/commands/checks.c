@@ -7,6 +7,8 @@
 #include "fixture.h"
 #include "support/test.h"
 
+#include "poke.comp.h"
+
 #define REFUSED VK_ERROR_VALIDATION_FAILED_EXT
 
 static struct client *client;
@@ -21,7 +23,8 @@ static VkBool32 VKAPI_CALL keep_message(VkDebugUtilsMessageSeverityFlagBitsEXT s
 {
     (void)severity, (void)types, (void)user;
     message_count++;
-    snprintf(message, sizeof(message), "%s %s", data->pMessageIdName, data->pMessage);
+    snprintf(message, sizeof(message), "%s %s", data->pMessageIdName ? data->pMessageIdName : "",
+             data->pMessage);
     return VK_FALSE;
 }
 
@@ -30,7 +33,8 @@ static int open_checked(void **state)
     VkDebugUtilsMessengerCreateInfoEXT info = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
         .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT |
+                       VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
         .pfnUserCallback = keep_message,
     };
 
@@ -386,6 +390,40 @@ TEST(draws_and_dispatches_need_their_state)
     assert_int_equal(adder.words[0], 5);
 }
 
+static void poke(const struct client_program *program, VkDeviceAddress address)
+{
+    VkCommandBuffer commands = named(client_begin(client), "frame");
+
+    client_bind(commands, program);
+    client_push(commands, program, &address, sizeof(address));
+    vkCmdDispatch(commands, 1, 1, 1);
+    client_finish(client, commands);
+}
+
+TEST(a_device_address_is_good_only_inside_its_buffer)
+{
+    struct client_buffer buffers[] = {client_create_buffer(client, 64, NULL),
+                                      client_create_buffer(client, 8, NULL)};
+    struct client_program program =
+        client_create_compute(client, &(struct client_compute_info){CLIENT_SHADER(poke_comp)});
+    VkDeviceAddress ends[COUNT(buffers)];
+
+    set_name(client, VK_OBJECT_TYPE_PIPELINE, program.pipeline, "poke");
+    for (size_t i = 0; i < COUNT(buffers); i++) {
+        VkBufferDeviceAddressInfo info = {VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL,
+                                          buffers[i].handle};
+
+        ends[i] = vkGetBufferDeviceAddress(client->device, &info) + buffers[i].size;
+    }
+    for (size_t i = 0; i < COUNT(buffers); i++) {
+        poke(&program, ends[i] - sizeof(uint32_t));
+        assert_int_equal(((uint32_t *)buffers[i].data)[buffers[i].size / sizeof(uint32_t) - 1], 1);
+    }
+    assert_int_equal(message_count, 0);
+    poke(&program, ends[1]);
+    expect_message("vkCmdDispatch, command", "\"frame\", with VkPipeline \"poke\"");
+}
+
 TEST(a_binary_semaphore_needs_a_signal_for_each_wait)
 {
     VkSemaphore semaphore = create_semaphore(client, VK_SEMAPHORE_TYPE_BINARY);
@@ -490,6 +528,7 @@ int main(void)
         CHECKED(a_buffer_depends_on_its_sets_and_on_what_its_shaders_find_there),
         CHECKED(a_destroyed_pipeline_invalidates_the_buffers_that_bound_it),
         CHECKED(draws_and_dispatches_need_their_state),
+        CHECKED(a_device_address_is_good_only_inside_its_buffer),
         CHECKED(a_binary_semaphore_needs_a_signal_for_each_wait),
         CHECKED(a_wait_ends_once_no_thread_is_left_to_signal),
         CHECKED(a_second_thread_in_a_pool_is_turned_away),

@@ -122,7 +122,7 @@ TEST(a_new_device_works_and_waiting_for_a_semaphore_takes_none_of_its_time)
     CLIENT_CHECK(submit(client->queue, (struct batch){commands}));
     CLIENT_CHECK(
         submit(client->queue, (struct batch){commands, gate, .wait_value = 1, .fence = fence}));
-    assert_int_equal(wait_for_fence(client, fence, 600 * MILLISECOND), VK_TIMEOUT);
+    assert_int_equal(wait_for_fence(client, fence, 400 * MILLISECOND), VK_TIMEOUT);
     signal_value(client, gate, 1);
     assert_int_equal(wait_for_fence(client, fence, UINT64_MAX), VK_SUCCESS);
     assert_int_equal(adder.words[0], 2);
@@ -140,6 +140,6 @@ int main(void)
         cmocka_unit_test(a_new_device_works_and_waiting_for_a_semaphore_takes_none_of_its_time),
     };
 
-    setenv("SCORIA_TIMEOUT", "0.5", 1);
+    setenv("SCORIA_TIMEOUT", "0.3", 1);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
