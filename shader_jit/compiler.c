@@ -9,9 +9,6 @@
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/spirv/read.h"
 
-/* Bytes. A whole row may be read from the last element of anything in scratch. */
-#define SCRATCH_SLACK (SC_LANES * sizeof(uint64_t))
-
 static VkResult compile(struct ir_program *ir, const struct sc_shader_source *source,
                         const struct sc_shader_dump *dump, struct sc_shader_binary *binary)
 {
@@ -20,7 +17,7 @@ static VkResult compile(struct ir_program *ir, const struct sc_shader_source *so
     spirv_read(ir, source);
     ir_run_passes(ir, dump->ir);
     if (ir->info.scratch_size)
-        ir_reserve_scratch(ir, SCRATCH_SLACK);
+        ir_reserve_scratch(ir, IR_SCRATCH_SLACK);
     sc_link(ir, sc_generate_object(ir, dump), binary);
     return VK_SUCCESS;
 }

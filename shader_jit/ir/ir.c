@@ -37,7 +37,7 @@ void *ir_allocate(struct ir_program *ir, size_t size)
 
 uint32_t ir_reserve_scratch(struct ir_program *ir, uint64_t size)
 {
-    uint64_t offset = SC_MAX(ir->info.scratch_size, SC_CACHE_LINE);
+    uint64_t offset = SC_MAX(ir->info.scratch_size, IR_SCRATCH_SLACK);
 
     if (size > IR_MAX_SCRATCH - offset)
         ir_fail(ir, "its variables need more than %u MiB for each thread", IR_MAX_SCRATCH >> 20);

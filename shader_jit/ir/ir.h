@@ -24,6 +24,9 @@
 /* Bytes for each thread. Offsets into scratch are signed 32-bit numbers. */
 #define IR_MAX_SCRATCH (1u << 30)
 
+/* Bytes, left free at both ends of scratch: a whole row may be accessed around any element. */
+#define IR_SCRATCH_SLACK (SC_LANES * sizeof(uint64_t))
+
 enum ir_type { IR_VOID, IR_BOOL, IR_I8, IR_I16, IR_I32, IR_I64, IR_F32, IR_F64 };
 
 /* Memory in one space never overlaps memory that is written in another. */
@@ -316,4 +319,14 @@ static inline int64_t ir_signed_value(enum ir_type type, uint64_t bits)
     uint32_t unused = 64 - ir_bit_width(type);
 
     return (int64_t)(bits << unused) >> unused;
+}
+
+/* The shortest vector that has all the `elements` of a row. */
+static inline uint32_t ir_row_length(uint32_t elements)
+{
+    uint32_t length = 1;
+
+    while (elements >> length)
+        length *= 2;
+    return length;
 }

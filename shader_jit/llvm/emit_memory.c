@@ -215,11 +215,9 @@ static struct row describe_row(struct emitter *emitter, const struct ir_node *no
     uint32_t elements = node->immediate.access.elements;
     const struct ir_node *stored = node->op == IR_STORE_ROW ? node->operands[IR_VALUE] : NULL;
     LLVMValueRef mask = vector_of(emitter, node->operands[IR_MASK]);
-    struct row row = {node, 1, .pointer = scalar_pointer(emitter, node)};
+    struct row row = {node, ir_row_length(elements), .pointer = scalar_pointer(emitter, node)};
     uint8_t lanes[SC_LANES];
 
-    while (elements >> row.length)
-        row.length *= 2;
     for (uint32_t i = 0; i < row.length; i++)
         lanes[i] = elements >> i & 1 ? i : SC_LANES + i;
     if (elements != SC_ALL_LANES)
@@ -248,15 +246,7 @@ static bool is_solid(const struct row *row)
 
     if (row->value)
         return access->elements == (1u << row->length) - 1;
-    return access->elements >> (row->length - 1) || access->space >= IR_SPACE_SHARED;
-}
-
-/* AVX2 has masked accesses of 32 and 64 bits only, and AMD's masked stores are very slow. */
-static bool masks_are_slow(const struct emitter *emitter, const struct row *row)
-{
-    if (emitter->isa == SC_ISA_AVX2)
-        return row->value || ir_bit_width(row->node->type) < 32;
-    return emitter->isa == SC_ISA_BASELINE;
+    return access->elements >> (row->length - 1);
 }
 
 static LLVMValueRef access_row_either_way(struct emitter *emitter, const struct row *row)
@@ -282,12 +272,43 @@ static LLVMValueRef access_row_either_way(struct emitter *emitter, const struct 
     return phi;
 }
 
+/*
+ * A workgroup that walks through a buffer together is run one subgroup at a time, each taking
+ * strides that the processor does not foresee. The next one will want the rows that follow.
+ */
+static bool is_strided_walk(const struct emitter *emitter, const struct ir_node *node)
+{
+    const uint32_t loops_over_invocations = 2;
+    uint32_t loops = 0;
+
+    for (const struct ir_scope *scope = node->parent; scope; scope = scope->parent)
+        loops += ir_scope_is(scope, IR_LOOP);
+    return node->op == IR_LOAD_ROW && node->immediate.access.space < IR_SPACE_SHARED &&
+           emitter->ir->info.stage == SC_STAGE_COMPUTE && emitter->ir->vector_count > 1 &&
+           loops > loops_over_invocations;
+}
+
+static void prefetch(struct emitter *emitter, LLVMValueRef pointer)
+{
+    enum { FOR_READING = 0, INTO_SECOND_LEVEL = 2, AS_DATA = 1 };
+
+    call_simple_intrinsic(emitter, "llvm.prefetch",
+                          (LLVMValueRef[]){pointer, int32(emitter, FOR_READING),
+                                           int32(emitter, INTO_SECOND_LEVEL),
+                                           int32(emitter, AS_DATA)},
+                          4);
+}
+
 static LLVMValueRef emit_row(struct emitter *emitter, const struct ir_node *node)
 {
     struct row row = describe_row(emitter, node);
     LLVMValueRef value;
 
-    if (is_solid(&row) && !has_all_lanes(node) && masks_are_slow(emitter, &row))
+    if (is_strided_walk(emitter, node))
+        prefetch(emitter, offset_pointer(emitter, row.pointer,
+                                         int32(emitter, row.length * ir_byte_size(node->type))));
+    /* Before AVX-512, masked accesses are slow where they exist at all, above all on AMD. */
+    if (is_solid(&row) && !has_all_lanes(node) && emitter->isa != SC_ISA_AVX512)
         value = access_row_either_way(emitter, &row);
     else
         value = access_row(emitter, &row, !is_solid(&row) || !has_all_lanes(node));

@@ -22,6 +22,24 @@ static const struct {
     [SC_ISA_AVX512] = {"x86-64-v4", "-prefer-256-bit"},
 };
 
+/* Passes that find nothing to do after ours. */
+static const char *const options[] = {
+    "scoria",
+    "-disable-constant-hoisting",
+    "-disable-mergeicmps",
+    "-disable-partial-libcall-inlining",
+    "-disable-early-taildup",
+    "-disable-postra-machine-licm",
+    "-disable-postra-machine-sink",
+    "-disable-ssc",
+    "-disable-x86-domain-reassignment",
+    "-disable-x86-lea-opt",
+    "-enable-shrink-wrap=false",
+    "-x86-cmov-converter=false",
+    "-x86-disable-avoid-SFB",
+    "-x86-machine-combiner=false",
+};
+
 static struct {
     pthread_mutex_t lock;
     LLVMTargetMachineRef machines[MAX_SPARE_MACHINES];
@@ -42,6 +60,7 @@ static void initialise(void)
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();
     LLVMInitializeX86AsmPrinter();
+    LLVMParseCommandLineOptions(SC_COUNT(options), options, NULL);
     LLVMInstallFatalErrorHandler(on_fatal_error);
 }
 

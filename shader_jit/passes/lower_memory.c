@@ -170,8 +170,11 @@ static void lower_saved_value(struct ir_program *ir, struct ir_node *old)
     if (saves) {
         struct ir_node *value = ir_map(ir, old->operands[2]);
 
-        ir_access(ir, scalar ? IR_STORE : IR_STORE_ROW, IR_VOID, address,
-                  type == IR_BOOL ? ir_to_word(ir, value) : value, NULL);
+        value = type == IR_BOOL ? ir_to_word(ir, value) : value;
+        if (scalar)
+            ir_store(ir, address, value);
+        else
+            ir_store_owned_row(ir, address, value);
     } else {
         struct ir_node *value =
             ir_access(ir, scalar ? IR_LOAD : IR_LOAD_ROW, stored_type, address, NULL, NULL);

@@ -211,6 +211,52 @@ static struct ir_node *assemble(struct ir_program *ir, struct ir_node *const *so
     return result;
 }
 
+static uint16_t whole_row(uint16_t elements)
+{
+    return (1u << ir_row_length(elements)) - 1;
+}
+
+static struct ir_node *load_owned_row(struct ir_program *ir, enum ir_type type,
+                                      struct ir_address address)
+{
+    address.mask = NULL;
+    address.access.elements = whole_row(address.access.elements);
+    return ir_access(ir, IR_LOAD_ROW, type, address, NULL, NULL);
+}
+
+void ir_store_owned_row(struct ir_program *ir, struct ir_address address, struct ir_node *value)
+{
+    struct ir_node *lanes =
+        ir_binary(ir, IR_AND, address.mask, ir_lanes(ir, address.access.elements));
+    bool is_whole = ir_equals(address.mask, true) &&
+                    address.access.elements == whole_row(address.access.elements);
+
+    address.mask = NULL;
+    address.access.elements = whole_row(address.access.elements);
+    if (!is_whole)
+        value = ir_select(ir, lanes, value, load_owned_row(ir, value->type, address));
+    ir_access(ir, IR_STORE_ROW, IR_VOID, address, value, NULL);
+}
+
+/* `value` is null for a load. */
+static struct ir_node *access_window(struct ir_program *ir, const struct ir_node *old,
+                                     const struct window *window, struct ir_node *value)
+{
+    struct ir_address address = address_of_window(ir, old, window);
+
+    if (old->operands[IR_LIMIT] || address.access.space < IR_SPACE_SHARED ||
+        address.base != ir_scratch_address(ir))
+        return ir_access(ir, value ? IR_STORE_ROW : IR_LOAD_ROW, old->type, address, value, NULL);
+
+    /* A window with no active lane may have any address. */
+    if (!ir_equals(address.mask, true))
+        address.offset = ir_with(ir, IR_UMIN, address.offset, ir->info.scratch_size);
+    if (!value)
+        return load_owned_row(ir, old->type, address);
+    ir_store_owned_row(ir, address, value);
+    return NULL;
+}
+
 static void load_windows(struct ir_program *ir, const struct ir_access_group *group,
                          const struct plan *plan)
 {
@@ -218,10 +264,8 @@ static void load_windows(struct ir_program *ir, const struct ir_access_group *gr
     struct ir_node *rows[MAX_WINDOWS], *sources[SC_LANES];
     uint8_t elements[SC_LANES];
 
-    for (uint32_t i = 0; i < plan->window_count; i++) {
-        rows[i] = ir_access(ir, IR_LOAD_ROW, first->type,
-                            address_of_window(ir, first, &plan->windows[i]), NULL, NULL);
-    }
+    for (uint32_t i = 0; i < plan->window_count; i++)
+        rows[i] = access_window(ir, first, &plan->windows[i], NULL);
     for (uint32_t member = 0; member < group->count; member++) {
         struct ir_node *old = group->members[member];
 
@@ -254,8 +298,7 @@ static void store_windows(struct ir_program *ir, const struct ir_access_group *g
                 }
             }
         }
-        ir_access(ir, IR_STORE_ROW, IR_VOID, address_of_window(ir, first, &plan->windows[i]),
-                  assemble(ir, sources, lanes), NULL);
+        access_window(ir, first, &plan->windows[i], assemble(ir, sources, lanes));
     }
 }
 

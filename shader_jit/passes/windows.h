@@ -19,6 +19,12 @@ struct ir_access_group {
 /* False, with nothing built, if gathers or scatters would do better. */
 bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group);
 
+/*
+ * Stores a row in scratch, which no other thread touches, by blending it with what is there. Loads
+ * need not wait for that to finish, as they must after a masked store.
+ */
+void ir_store_owned_row(struct ir_program *ir, struct ir_address address, struct ir_node *value);
+
 /* One lane of an old value, as a uniform value that is computed in scalars where that is easy. */
 struct ir_node *ir_lane_of(struct ir_program *ir, const struct ir_node *old, uint32_t lane);
 

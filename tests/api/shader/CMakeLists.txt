@@ -1,0 +1,12 @@
+add_library(shader_kernel STATIC kernel.c)
+target_link_libraries(shader_kernel PUBLIC scoria_client)
+
+scoria_api_test(accesses.c EACH_ISA LIBRARIES shader_kernel
+    SHADERS shaders/copy_records.comp shaders/small_values.comp shaders/local_arrays.comp)
+scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
+    SHADERS shaders/elementary.comp shaders/integers.comp shaders/signed_zeros.spvasm)
+scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
+    SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
+        shaders/call_tree.comp)
+scoria_api_test(reports.c LIBRARIES shader_kernel commands_fixture
+    SHADERS shaders/out_of_bounds.comp shaders/print.comp)

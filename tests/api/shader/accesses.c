@@ -1,0 +1,141 @@
+/* Loads and stores with every shape of address that the compiler treats in its own way. */
+#include <string.h>
+
+#include "kernel.h"
+#include "support/test.h"
+
+#include "copy_records.comp.h"
+#include "local_arrays.comp.h"
+#include "small_values.comp.h"
+
+#define GROUPS 2
+#define MAX_WORDS 8192
+
+/* The constants of copy_records.comp, and its first word. */
+struct copy {
+    int32_t size_x, size_y, read_stride, read_shift, write_stride, words, masked, scrambled;
+    int32_t first;
+};
+
+static const struct copy copies[] = {
+    {32, 1, 1, 0, 1, 1},
+    {20, 1, 1, 0, 1, 1, true},
+    {16, 1, 4, 0, 4, 4},
+    {16, 1, 3, 0, 4, 3, true},
+    {16, 1, -2, 0, 2, 1, true, .first = 200},
+    {16, 1, 1, 2, 1, 1, true},
+    {16, 1, 1, 1, 1, 1, true},
+    {16, 1, 19, 0, 21, 1},
+    {8, 4, 1, 0, 1, 1, true},
+    {4, 4, 2, 0, 2, 2},
+    {8, 2, 5, 3, 1, 1, true},
+    {6, 3, 1, 0, 1, 1},
+    {16, 1, 4, 0, 4, 4, false, true},
+    {16, 1, 3, 0, 3, 3, true, true},
+};
+
+/* Both buffers end at `limit` words, if that is before the last word that is accessed. */
+static void check_copy(struct client *client, struct copy copy, int32_t limit)
+{
+    static uint32_t values[MAX_WORDS], expected[MAX_WORDS];
+    int32_t width = copy.size_x * GROUPS;
+    struct kernel kernel = {
+        CLIENT_SHADER(copy_records_comp),           .groups = {GROUPS, GROUPS},
+        .push = (uint64_t)copy.first << 32 | width, .input = values,
+        .input_size = limit * sizeof(uint32_t),     .output_size = limit * sizeof(uint32_t)};
+
+    memcpy(kernel.constants, &copy, sizeof(kernel.constants));
+    memset(expected, 0, sizeof(expected));
+    for (uint32_t i = 0; i < MAX_WORDS; i++)
+        values[i] = i * 2654435761u + 9;
+    for (int32_t y = 0; y < copy.size_y * GROUPS; y++) {
+        for (int32_t x = 0; x < width; x++) {
+            int32_t source = (copy.scrambled ? x * x % 23 : x >> copy.read_shift) + y * width;
+
+            for (int32_t i = 0; i < copy.words && !(copy.masked && (x * 7 + y) % 3 == 0); i++) {
+                int32_t from = copy.first + source * copy.read_stride + i;
+
+                expected[(x + y * width) * copy.write_stride + i] =
+                    (from >= 0 && from < limit ? values[from] : 0) + 1;
+            }
+        }
+    }
+    assert_memory_equal(run_kernel(client, &kernel), expected, kernel.output_size);
+}
+
+TEST(every_shape_of_address_reaches_its_own_words)
+{
+    struct client *client = client_open(NULL);
+
+    for (size_t i = 0; i < sizeof(copies) / sizeof(*copies); i++)
+        check_copy(client, copies[i], MAX_WORDS);
+    client_close(client);
+}
+
+TEST(robust_accesses_are_cut_at_both_ends_word_by_word)
+{
+    struct client *client = client_open(&(struct client_options){.robust = true});
+
+    for (size_t i = 0; i < sizeof(copies) / sizeof(*copies); i += 2) {
+        struct copy copy = copies[i];
+
+        copy.first -= 5;
+        check_copy(client, copy, 41);
+    }
+    client_close(client);
+}
+
+TEST(bytes_and_halves_leave_their_neighbours_alone)
+{
+    struct client *client = client_open(NULL);
+    uint8_t values[128];
+    struct {
+        uint16_t sums[40];
+        uint8_t bytes[80];
+    } expected = {0};
+
+    for (size_t i = 0; i < sizeof(values); i++)
+        values[i] = i * 37 + 1;
+    for (size_t i = 0; i < 40; i++) {
+        const uint8_t *half = &values[i * i % 61 * 2];
+
+        expected.sums[i] = (half[0] | half[1] << 8) + values[i * i % 127];
+        expected.bytes[i * 2] = i % 5 ? values[i * 3 + 1] : 0;
+    }
+    assert_memory_equal(
+        run_kernel(client,
+                   &(struct kernel){CLIENT_SHADER(small_values_comp), .input = values,
+                                    .input_size = sizeof(values), .output_size = sizeof(expected)}),
+        &expected, sizeof(expected));
+    client_close(client);
+}
+
+TEST(local_arrays_of_any_size_belong_to_one_invocation)
+{
+    static const uint32_t primes[] = {2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37};
+    const uint32_t length = 100000;
+    struct client *client = client_open(NULL);
+    const uint32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(local_arrays_comp), .push = length,
+                                            .output_size = 24 * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < 24; i++) {
+        uint32_t few = i % 3 + 1 + (i % 3 == i % 4 ? primes[i % 12] : 0);
+
+        assert_int_equal(results[i],
+                         few + (i % 2 ? 0 : 7 * i) + i * 1000 * i + 5 + (length - 1) * i);
+    }
+    client_close(client);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_shape_of_address_reaches_its_own_words),
+        cmocka_unit_test(robust_accesses_are_cut_at_both_ends_word_by_word),
+        cmocka_unit_test(bytes_and_halves_leave_their_neighbours_alone),
+        cmocka_unit_test(local_arrays_of_any_size_belong_to_one_invocation),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

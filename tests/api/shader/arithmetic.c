@@ -1,0 +1,145 @@
+/* Arithmetic against the C library's, at the edges of each range. */
+#include <math.h>
+
+#include "kernel.h"
+#include "support/test.h"
+
+#include "elementary.comp.h"
+#include "integers.comp.h"
+#include "signed_zeros.spvasm.h"
+
+#define SAMPLES 4096
+#define LAST_PLACE 0x1p-23
+
+static double gamma_curve(double x)
+{
+    return pow(x, 2.4f);
+}
+
+static double twice_rounded(double x)
+{
+    return 2 * nearbyint(x);
+}
+
+/* In the order of elementary.comp. */
+static const struct function {
+    double (*exact)(double);
+    float low, high;
+    double relative_error, absolute_error;
+} functions[] = {
+    {exp2, -126, 127.9f, 2 * LAST_PLACE}, {log2, 0, 3, 2 * LAST_PLACE},
+    {sin, -100000, 100000, 0, 0x1p-21},   {cos, -7, 7, 0, 0x1p-22},
+    {atan, -20, 20, 8 * LAST_PLACE},      {asin, -1, 1, 8 * LAST_PLACE},
+    {tanh, -12, 12, 64 * LAST_PLACE},     {gamma_curve, 0, 1, 16 * LAST_PLACE},
+    {asinh, -50, 50, 64 * LAST_PLACE},    {twice_rounded, -100000, 100000},
+};
+
+TEST(elementary_functions_are_within_their_stated_error)
+{
+    struct client *client = client_open(NULL);
+    uint64_t seed = 1;
+    float values[SAMPLES];
+
+    for (uint32_t index = 0; index < sizeof(functions) / sizeof(*functions); index++) {
+        const struct function *function = &functions[index];
+
+        for (size_t i = 0; i < SAMPLES; i++)
+            values[i] = random_between(&seed, function->low, function->high);
+
+        const float *results = run_kernel(client, &(struct kernel){CLIENT_SHADER(elementary_comp),
+                                                                   {index},
+                                                                   {SAMPLES / 64},
+                                                                   0,
+                                                                   values,
+                                                                   sizeof(values),
+                                                                   sizeof(values)});
+
+        for (size_t i = 0; i < SAMPLES; i++) {
+            double exact = function->exact(values[i]);
+
+            if (!(fabs(results[i] - exact) <=
+                  fabs(exact) * function->relative_error + function->absolute_error))
+                fail_msg("function %u of %.9g is %.9g, not %.9g", index, values[i], results[i],
+                         exact);
+        }
+    }
+    client_close(client);
+}
+
+TEST(float_controls_keep_signed_zeros_and_infinities)
+{
+    const float values[] = {0.0f, -0.0f, INFINITY};
+    struct client *client = client_open(NULL);
+    const float *results = run_kernel(
+        client, &(struct kernel){CLIENT_SHADER(signed_zeros_spvasm), .input = values,
+                                 .input_size = sizeof(values), .output_size = sizeof(values)});
+
+    assert_true(results[0] == 0 && signbit(results[0]));
+    assert_true(results[1] == 0 && !signbit(results[1]));
+    assert_float_equal(results[2], M_PI_4, 1e-6);
+    client_close(client);
+}
+
+struct integer_results {
+    int32_t quotient;
+    uint32_t unsigned_quotient, rest, from_float;
+    int32_t shifted, field, top, high;
+};
+
+/* Division by zero gives the dividend, and overflow wraps. */
+static struct integer_results evaluate(int32_t x, int32_t y)
+{
+    uint32_t offset = y & 15, count = 1 + (y >> 4 & 15), magnitude = x < 0 ? ~x : x;
+
+    return (struct integer_results){
+        y ? (int32_t)((int64_t)x / y) : x,
+        y ? (uint32_t)x / y : (uint32_t)x,
+        y ? (uint32_t)x % y : (uint32_t)x,
+        x & ~0xff,
+        x >> (y & 31),
+        (int32_t)((uint32_t)x << (32 - offset - count)) >> (32 - count),
+        magnitude ? 31 - __builtin_clz(magnitude) : -1,
+        (int32_t)((int64_t)x * y >> 32),
+    };
+}
+
+TEST(integers_never_trap_and_fold_as_they_run)
+{
+    static const int32_t edges[] = {0, 1, -1, 7, -300, 0x12345678, INT32_MAX, INT32_MIN};
+    struct client *client = client_open(NULL);
+    int32_t pairs[64][2];
+
+    for (size_t i = 0; i < 64; i++) {
+        pairs[i][0] = edges[i / 8];
+        pairs[i][1] = edges[i % 8];
+    }
+    for (size_t folded = 56; folded < 60; folded++) {
+        const struct integer_results *results =
+            run_kernel(client, &(struct kernel){CLIENT_SHADER(integers_comp),
+                                                {pairs[folded][0], pairs[folded][1]},
+                                                {4},
+                                                0,
+                                                pairs,
+                                                sizeof(pairs),
+                                                65 * sizeof(*results)});
+
+        assert_memory_equal(&results[0], &results[1 + folded], sizeof(*results));
+        for (size_t i = 0; i < 64; i++) {
+            struct integer_results expected = evaluate(pairs[i][0], pairs[i][1]);
+
+            assert_memory_equal(&results[1 + i], &expected, sizeof(expected));
+        }
+    }
+    client_close(client);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(elementary_functions_are_within_their_stated_error),
+        cmocka_unit_test(float_controls_keep_signed_zeros_and_infinities),
+        cmocka_unit_test(integers_never_trap_and_fold_as_they_run),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

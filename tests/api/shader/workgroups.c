@@ -1,0 +1,156 @@
+/* Invocations that work together: barriers, subgroups, atomics and calls under masks. */
+#include "kernel.h"
+#include "support/test.h"
+
+#include "atomics.comp.h"
+#include "barriers.comp.h"
+#include "call_tree.comp.h"
+#include "subgroups.comp.h"
+
+#define MAX_SIZE 128
+#define GROUPS 3
+#define LANES 16
+
+static void check_barrier_group(const uint32_t *results, uint32_t first, uint32_t count,
+                                uint32_t rounds)
+{
+    uint32_t values[MAX_SIZE], previous[MAX_SIZE], cells[MAX_SIZE], sum = 0;
+
+    for (uint32_t i = 0; i < count; i++) {
+        values[i] = first + i;
+        previous[i] = 1;
+    }
+    for (uint32_t round = 0; round < rounds; round++) {
+        for (uint32_t i = 0; i < count; i++)
+            cells[i] = values[i] * 3 + previous[i];
+        for (uint32_t i = 0; i < count; i++) {
+            previous[i] = values[i];
+            values[i] =
+                cells[(i + 1) % count] ^ (round % 3 != rounds % 2 && i % 2 == 0 ? round : 0);
+        }
+    }
+    for (uint32_t i = 0; i < count; i++)
+        sum += values[i];
+    for (uint32_t i = 0; i < count; i++)
+        assert_int_equal(results[first + i], values[i] + previous[i] + sum);
+}
+
+TEST(barriers_in_loops_order_a_whole_workgroup)
+{
+    static const struct {
+        uint32_t size, from_memory, survivors;
+    } cases[] = {{128}, {64, true}, {70}, {12, true}, {96, false, 37}, {50, true, 20}};
+    const uint32_t rounds = 7;
+    struct client *client = client_open(NULL);
+
+    for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
+        uint32_t size = cases[i].size, count = cases[i].survivors ? cases[i].survivors : size;
+        const uint32_t *results =
+            run_kernel(client, &(struct kernel){CLIENT_SHADER(barriers_comp),
+                                                {size, cases[i].from_memory, count < size},
+                                                {GROUPS},
+                                                (uint64_t)count << 32 | rounds,
+                                                &rounds,
+                                                sizeof(rounds),
+                                                GROUPS * size * sizeof(uint32_t)});
+
+        for (uint32_t group = 0; group < GROUPS; group++)
+            check_barrier_group(results, group * size, count, rounds);
+        for (uint32_t returned = count; returned < size; returned++)
+            assert_int_equal(results[returned], 0);
+    }
+    client_close(client);
+}
+
+struct subgroup_results {
+    uint32_t shuffled, ballot, sum, prefix, cluster, first, companions;
+};
+
+TEST(subgroup_operations_see_just_the_active_lanes)
+{
+    const uint32_t size = 28;
+    struct client *client = client_open(NULL);
+    const struct subgroup_results *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(subgroups_comp),
+                                            .output_size = size * sizeof(*results)});
+
+    for (uint32_t i = 0; i < size; i++) {
+        uint32_t base = i / LANES * LANES, source = base + i * 5 % 12;
+        struct subgroup_results expected = {source * source};
+
+        for (uint32_t other = base; other < base + LANES && other < size; other++) {
+            expected.companions += other % 5 == i % 5;
+            if (i % 3 == 0 || other % 3 == 0)
+                continue;
+            expected.ballot |= (other % 2 == 0) << (other - base);
+            expected.sum += other;
+            expected.prefix += other < i ? other : 0;
+            expected.cluster = other / 4 == i / 4 ? other : expected.cluster;
+            expected.first = expected.first ? expected.first : other;
+        }
+        assert_memory_equal(&results[i], &expected, sizeof(expected));
+    }
+    client_close(client);
+}
+
+TEST(atomics_count_every_lane_once)
+{
+    enum { INVOCATIONS = 48 * 200 };
+    struct client *client = client_open(NULL);
+    const struct {
+        uint32_t count, bins[7], slots[INVOCATIONS];
+    } *results = run_kernel(client, &(struct kernel){CLIENT_SHADER(atomics_comp),
+                                                     .groups = {INVOCATIONS / 48},
+                                                     .output_size = sizeof(*results)});
+    uint32_t bins[7] = {0};
+    uint8_t appended[INVOCATIONS] = {0};
+
+    assert_int_equal(results->count, INVOCATIONS / 3 * 2);
+    for (uint32_t i = 0; i < results->count; i++)
+        appended[results->slots[i] % INVOCATIONS]++;
+    for (uint32_t i = 0; i < INVOCATIONS; i++) {
+        assert_int_equal(appended[i], i % 3 != 0);
+        bins[i * i % 7] += i;
+    }
+    assert_memory_equal(results->bins, bins, sizeof(bins));
+    client_close(client);
+}
+
+static uint32_t descend(uint32_t level, uint32_t path, uint32_t *trail, uint32_t invocation)
+{
+    if (level == 0)
+        return *trail + invocation;
+    *trail = *trail * 3 + path % 2;
+
+    uint32_t below = descend(level - 1, path / 2, trail, invocation);
+
+    return path % 2 ? below * 2 : below + 1;
+}
+
+TEST(a_deep_call_tree_is_not_inlined_whole)
+{
+    const uint32_t levels = 20, count = 20 * GROUPS;
+    struct client *client = client_open(NULL);
+    const uint32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(call_tree_comp), .groups = {GROUPS},
+                                            .output_size = count * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t trail = 1, value = descend(levels, i * 54321, &trail, i);
+
+        assert_int_equal(results[i], value + trail + levels + 1);
+    }
+    client_close(client);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(barriers_in_loops_order_a_whole_workgroup),
+        cmocka_unit_test(subgroup_operations_see_just_the_active_lanes),
+        cmocka_unit_test(atomics_count_every_lane_once),
+        cmocka_unit_test(a_deep_call_tree_is_not_inlined_whole),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,144 @@
+/* The compiler alone: what it says of a shader, and how it refuses one. */
+#include <spirv/unified1/spirv.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "interface.vert.h"
+#include "shader_jit/compiler.h"
+#include "support/test.h"
+
+#define HEADER_WORDS 5
+
+static struct sc_shader_source source_of(const uint32_t *words, size_t count)
+{
+    static const struct sc_binding_layout bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, 0, sizeof(struct sc_buffer_descriptor)},
+        {3, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, sizeof(struct sc_buffer_descriptor),
+         sizeof(struct sc_buffer_descriptor)},
+    };
+
+    return (struct sc_shader_source){words, count, "main",
+                                     .sets = {{bindings, SC_COUNT(bindings)}}};
+}
+
+static void expect_refusal(struct sc_shader_source source, const char *words)
+{
+    struct sc_shader_binary binary;
+    FILE *log = tmpfile();
+    int standard_error = dup(STDERR_FILENO);
+    char message[512] = "";
+
+    dup2(fileno(log), STDERR_FILENO);
+
+    VkResult result = sc_shader_compile(&source, &binary);
+
+    dup2(standard_error, STDERR_FILENO);
+    close(standard_error);
+    assert_int_equal(result, VK_ERROR_UNKNOWN);
+    assert_true(pread(fileno(log), message, sizeof(message) - 1, 0) > 0);
+    fclose(log);
+    if (!strstr(message, words))
+        fail_msg("%s is missing from %s", words, message);
+}
+
+/* Changes one word of the first instruction with that opcode. */
+static void expect_refusal_after_change(SpvOp opcode, uint32_t index, uint32_t value,
+                                        const char *words)
+{
+    uint32_t changed[SC_COUNT(interface_vert)], *instruction = changed + HEADER_WORDS;
+
+    memcpy(changed, interface_vert, sizeof(changed));
+    while ((*instruction & SpvOpCodeMask) != opcode)
+        instruction += *instruction >> SpvWordCountShift;
+    instruction[index] = value;
+    expect_refusal(source_of(changed, SC_COUNT(changed)), words);
+}
+
+TEST(a_shader_lists_just_what_it_uses_and_runs)
+{
+    static const uint8_t inputs[] = {0, 1, 3};
+    static const uint8_t outputs[] = {6, SC_SLOT_POSITION, SC_SLOT_POSITION + 1,
+                                      SC_SLOT_POSITION + 2, SC_SLOT_POSITION + 3};
+    struct sc_shader_source source = source_of(interface_vert, SC_COUNT(interface_vert));
+    struct sc_shader_binary binary;
+    struct sc_shader *shader;
+
+    assert_int_equal(sc_shader_compile(&source, &binary), VK_SUCCESS);
+    assert_int_equal(sc_shader_load(binary.bytes, binary.size - 1, &shader), VK_ERROR_UNKNOWN);
+    assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
+    free(binary.bytes);
+
+    assert_int_equal(shader->info.used_bindings[0], 1 << 1);
+    assert_int_equal(shader->info.inputs.count, SC_COUNT(inputs));
+    assert_int_equal(shader->info.outputs.count, SC_COUNT(outputs));
+    for (size_t i = 0; i < SC_COUNT(inputs); i++)
+        assert_int_equal(shader->info.inputs.rows[i].slot, inputs[i]);
+    for (size_t i = 0; i < SC_COUNT(outputs); i++)
+        assert_int_equal(shader->info.outputs.rows[i].slot, outputs[i]);
+
+    float scale = 10;
+    struct sc_buffer_descriptor set[] = {{0}, {(uint8_t *)&scale, sizeof(scale)}};
+    union sc_row in[] = {{.f = 2}, {.f = 3}, {.f = 4}}, out[SC_COUNT(outputs)];
+
+    shader->run(
+        &(struct sc_shader_call){.bindings = &(struct sc_bindings){.sets = {(const uint8_t *)set}},
+                                 .vector_count = 1,
+                                 .masks = &(sc_lane_mask){SC_ALL_LANES},
+                                 .inputs = in,
+                                 .outputs = out});
+    assert_true(out[0].f[5] == 4 && out[1].f[5] == 20 && out[2].f[5] == 30 && out[4].f[5] == 1);
+    sc_shader_unload(shader);
+}
+
+TEST(the_same_source_gives_the_same_binary)
+{
+    struct sc_shader_source source = source_of(interface_vert, SC_COUNT(interface_vert));
+    struct sc_shader_binary first, second;
+
+    source.options.flags = SC_COMPILE_ROBUST_UNIFORM_BUFFERS;
+    assert_int_equal(sc_shader_compile(&source, &first), VK_SUCCESS);
+    assert_int_equal(sc_shader_compile(&source, &second), VK_SUCCESS);
+    assert_int_equal(first.size, second.size);
+    assert_memory_equal(first.bytes, second.bytes, first.size);
+    free(first.bytes);
+    free(second.bytes);
+}
+
+TEST(a_broken_instruction_is_named)
+{
+    expect_refusal_after_change(SpvOpVectorTimesScalar, 3, 9999,
+                                "OpVectorTimesScalar (opcode 142) at word");
+    expect_refusal_after_change(SpvOpVectorTimesScalar, 0, 5 << SpvWordCountShift | SpvOpIAdd,
+                                "an operand has the wrong type");
+    expect_refusal_after_change(SpvOpVectorTimesScalar, 0,
+                                5 << SpvWordCountShift | SpvOpTraceRayKHR, "OpTraceRayKHR");
+    expect_refusal_after_change(SpvOpTypeFloat, 2, 24, "a width of 24 bits is not supported");
+    expect_refusal_after_change(SpvOpStore, 0, SpvOpStore, "its length is zero");
+}
+
+TEST(a_module_that_does_not_fit_its_pipeline_is_refused)
+{
+    struct sc_shader_source source = source_of(interface_vert, SC_COUNT(interface_vert));
+
+    expect_refusal(source_of(interface_vert, 3), "does not begin with a SPIR-V header");
+    expect_refusal(source_of(interface_vert, SC_COUNT(interface_vert) - 2), "ends inside a block");
+    source.sets[0].binding_count = 1;
+    expect_refusal(source, "set 0, binding 3 is not in the pipeline layout");
+    source.entry_point = "other";
+    expect_refusal(source, "no entry point of that name");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_shader_lists_just_what_it_uses_and_runs),
+        cmocka_unit_test(the_same_source_gives_the_same_binary),
+        cmocka_unit_test(a_broken_instruction_is_named),
+        cmocka_unit_test(a_module_that_does_not_fit_its_pipeline_is_refused),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
