@@ -39,10 +39,24 @@ struct sc_object {
         return (Handle)object;                                                 \
     }
 
-/* The object behind a handle of any type. Null for surfaces, which are the loader's. */
+/*
+ * The object behind a handle of any type. Null for the objects of an instance, whose handles may
+ * reach the driver as the loader's own.
+ */
 static inline struct sc_object *sc_object_from_handle(VkObjectType type, uint64_t handle)
 {
-    return type == VK_OBJECT_TYPE_SURFACE_KHR ? NULL : (struct sc_object *)handle;
+    switch (type) {
+    case VK_OBJECT_TYPE_INSTANCE:
+    case VK_OBJECT_TYPE_PHYSICAL_DEVICE:
+    case VK_OBJECT_TYPE_SURFACE_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_MODE_KHR:
+    case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
+    case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:
+        return NULL;
+    default:
+        return (struct sc_object *)handle;
+    }
 }
 
 /* For an object whose memory is its owner's business, such as a pool's. */

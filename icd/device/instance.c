@@ -55,9 +55,7 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyInstance(VkInstance handle,
 
     if (!instance)
         return;
-    sc_object_finish(&instance->physical_device.base);
     pthread_mutex_destroy(&instance->messenger_lock);
-    sc_object_finish(&instance->base);
     sc_free(instance->allocator, instance);
 }
 

@@ -56,7 +56,6 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyDebugUtilsMessengerEXT(VkInstance instance_
     *link = messenger->next;
     pthread_mutex_unlock(&instance->messenger_lock);
 
-    sc_object_finish(&messenger->base);
     sc_free(allocator ? allocator : instance->allocator, messenger);
 }
 

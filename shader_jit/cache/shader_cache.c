@@ -77,6 +77,20 @@ static void retain_locked(struct sc_shared_shader *shader)
     }
 }
 
+static struct sc_shared_shader *claim_locked(struct sc_shader_cache *cache,
+                                             const struct sc_key *key)
+{
+    struct sc_shared_shader *shader = malloc(sizeof(*shader));
+
+    if (!shader)
+        return NULL;
+    *shader = (struct sc_shared_shader){.keyed.key = *key, .cache = cache, .references = 1};
+    if (sc_key_table_insert(&cache->table, &shader->keyed))
+        return shader;
+    free(shader);
+    return NULL;
+}
+
 /* A shader that is ready, or a new one that the caller must settle. Null when memory runs out. */
 static struct sc_shared_shader *find_or_claim(struct sc_shader_cache *cache,
                                               const struct sc_key *key)
@@ -87,15 +101,10 @@ static struct sc_shared_shader *find_or_claim(struct sc_shader_cache *cache,
     while ((shader = (void *)sc_key_table_find(&cache->table, key)) && !shader->ready)
         pthread_cond_wait(&cache->settled, &cache->lock);
 
-    if (shader) {
+    if (shader)
         retain_locked(shader);
-    } else if ((shader = malloc(sizeof(*shader)))) {
-        *shader = (struct sc_shared_shader){.keyed.key = *key, .cache = cache, .references = 1};
-        if (!sc_key_table_insert(&cache->table, &shader->keyed)) {
-            free(shader);
-            shader = NULL;
-        }
-    }
+    else
+        shader = claim_locked(cache, key);
     pthread_mutex_unlock(&cache->lock);
     return shader;
 }

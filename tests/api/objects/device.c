@@ -114,6 +114,26 @@ TEST(private_data_belongs_to_one_object_and_one_slot)
     client_close(client);
 }
 
+TEST(naming_the_objects_of_the_loader_harms_nothing)
+{
+    struct client *client = client_open(&(struct client_options){
+        .instance_extensions = (const char *[]){"VK_EXT_debug_utils", NULL}});
+    PFN_vkSetDebugUtilsObjectNameEXT set_name = CLIENT_CALL(client, vkSetDebugUtilsObjectNameEXT);
+    uint8_t foreign[256] = {0}, zeros[sizeof(foreign)] = {0};
+    VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL,
+                                          VK_OBJECT_TYPE_INSTANCE, (uint64_t)client->instance,
+                                          "name"};
+
+    assert_int_equal(set_name(client->device, &name), VK_SUCCESS);
+
+    /* Stands for the loader's messenger, whose handle it passes on as it is. */
+    name.objectType = VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT;
+    name.objectHandle = (uint64_t)foreign;
+    assert_int_equal(set_name(client->device, &name), VK_SUCCESS);
+    assert_memory_equal(foreign, zeros, sizeof(zeros));
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -121,6 +141,7 @@ int main(void)
         cmocka_unit_test(a_feature_that_is_missing_is_refused),
         cmocka_unit_test(image_limits_follow_the_format_and_the_usage),
         cmocka_unit_test(private_data_belongs_to_one_object_and_one_slot),
+        cmocka_unit_test(naming_the_objects_of_the_loader_harms_nothing),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -135,6 +135,20 @@ static uint32_t global_index(void)
     return RESULT(IAdd, ID_UINT, first, load(ID_LOCAL_INDEX));
 }
 
+static uint32_t local_id(uint32_t axis)
+{
+    return load(element(SpvStorageClassInput, ID_LOCAL, constant(axis)));
+}
+
+static uint32_t nearby_index(uint32_t stride, uint32_t operand)
+{
+    uint32_t row = RESULT(IMul, ID_UINT, local_id(1), constant(NEARBY_PITCH));
+    uint32_t column = RESULT(IMul, ID_UINT, local_id(0), constant(stride));
+    uint32_t place = RESULT(IAdd, ID_UINT, row, column);
+
+    return RESULT(IAdd, ID_UINT, place, wrap(operand, NEARBY_RANGE));
+}
+
 static uint32_t emit_value(const struct expression *expression, const struct targets *targets);
 
 static uint32_t emit_choice(const struct expression *expression, const struct targets *targets)
@@ -191,12 +205,15 @@ static uint32_t emit_value(const struct expression *expression, const struct tar
     case GROUP_ID:
         return load(element(SpvStorageClassInput, ID_GROUP, constant(0)));
     case LOCAL_ID:
-        return load(element(SpvStorageClassInput, ID_LOCAL, constant(value)));
+        return local_id(value);
     case INVOCATION:
         return global_index();
     case INPUT:
         return load(
             block_element(SpvStorageClassStorageBuffer, ID_INPUTS, wrap(words[2], INPUT_LENGTH)));
+    case INPUT_NEARBY:
+        return load(block_element(SpvStorageClassStorageBuffer, ID_INPUTS,
+                                  nearby_index(nearby_stride(value), words[2])));
     case ARRAY_ELEMENT:
         return load(element(SpvStorageClassFunction, module.array, wrap(words[2], ARRAY_LENGTH)));
     case CHOOSE:

@@ -32,6 +32,7 @@ static uint32_t evaluate(const struct frame *frame, const struct expression *exp
 
     const struct invocation *invocation = frame->invocation;
     uint32_t width = invocation->program->size[0], value = expression->value;
+    uint32_t local_id[2] = {invocation->local_index % width, invocation->local_index / width};
     uint32_t a = evaluate(frame, expression->operands[0]);
     uint32_t b = evaluate(frame, expression->operands[1]);
 
@@ -47,11 +48,14 @@ static uint32_t evaluate(const struct frame *frame, const struct expression *exp
     case GROUP_ID:
         return invocation->group;
     case LOCAL_ID:
-        return value == 0 ? invocation->local_index % width : invocation->local_index / width;
+        return local_id[value];
     case INVOCATION:
         return global_index(invocation);
     case INPUT:
         return invocation->data->inputs[a % INPUT_LENGTH];
+    case INPUT_NEARBY:
+        return invocation->data->inputs[local_id[1] * NEARBY_PITCH +
+                                        local_id[0] * nearby_stride(value) + a % NEARBY_RANGE];
     case ARRAY_ELEMENT:
         return frame->array[a % ARRAY_LENGTH];
     case SHIFT_RIGHT:

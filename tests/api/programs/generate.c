@@ -72,6 +72,10 @@ static const struct expression *value(struct generator *generator, struct scope 
         return leaf(generator, scope, uniform);
 
     enum expression_kind kind = INPUT + below(generator, CHOOSE - INPUT + 1);
+    if (kind == INPUT_NEARBY && uniform)
+        kind = INPUT;
+    uniform |= kind == INPUT_NEARBY && below(generator, 4) > 0;
+
     struct expression *result = node(generator, kind, 1 + below(generator, 7), NULL);
     int operand_count = kind >= SELECT ? 3 : kind >= ADD ? 2 : 1;
 

@@ -37,6 +37,7 @@ enum expression_kind {
     INVOCATION,
     /* Of one operand. Indices wrap. */
     INPUT,
+    INPUT_NEARBY, /* At an address that is linear in the local ID, plus the operand. */
     ARRAY_ELEMENT,
     SHIFT_RIGHT, /* These three by `value`. */
     DIVIDE,
@@ -57,6 +58,14 @@ enum expression_kind {
     BOTH,
     NOT,
 };
+
+/* Of INPUT_NEARBY: the words between rows, the operand's range, and the words between columns. */
+#define NEARBY_PITCH 19
+#define NEARBY_RANGE 64
+static inline uint32_t nearby_stride(uint32_t value)
+{
+    return value < 5 ? 1 : value - 3;
+}
 
 struct expression {
     enum expression_kind kind;
