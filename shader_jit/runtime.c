@@ -51,6 +51,13 @@ static void access_images(enum ir_image_routine routine,
     memcpy(request->addresses, addresses, sizeof(addresses));
 }
 
+/* A word that the limit cuts through is out of bounds. */
+static void pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, uint32_t limit)
+{
+    for (uint32_t word = 0; word < size / sizeof(*copy); word++)
+        copy[word] = word < limit / sizeof(*copy) ? buffer[word] : 0;
+}
+
 /* Where the baseline has no instruction. The operands are rows, and the result replaces the first.
  */
 
@@ -80,6 +87,7 @@ static const struct {
 } functions[] = {
 #define FUNCTION(name) {#name, (void (*)(void))name}
     FUNCTION(access_images),
+    FUNCTION(pad_buffer),
     FUNCTION(fma_rows),
     FUNCTION(half_to_float_rows),
     FUNCTION(float_to_half_rows),

@@ -195,7 +195,7 @@ static bool prepare_for_sharing(struct ir_program *ir, struct ir_request *reques
 {
     struct ir_access *access = &request->immediate.access;
 
-    if (request->op == IR_LOAD || request->op == IR_LOAD_ROW || request->op == IR_LOAD_QUADS) {
+    if (ir_is_load(request->op)) {
         access->epoch = access->space == IR_SPACE_CONSTANT ? 0 : ir->epoch;
         return !(access->flags & IR_ACCESS_VOLATILE);
     }

@@ -267,6 +267,11 @@ static inline bool ir_scope_is(const struct ir_scope *scope, enum ir_op op)
     return scope->node && scope->node->op == op;
 }
 
+static inline bool ir_is_load(enum ir_op op)
+{
+    return op >= IR_LOAD && op <= IR_ATOMIC && !(ir_ops[op].flags & IR_EFFECT);
+}
+
 static inline bool ir_is_uniform(const struct ir_node *node)
 {
     return node->shape.row == SC_LANES && !node->shape.offsets;

@@ -114,6 +114,8 @@ enum ir_op_flags {
     OP(STORE, IR_EFFECT | IR_MASKED) \
     OP(LOAD_ROW, IR_MASKED) \
     OP(LOAD_QUADS, IR_MASKED) /* Four neighbouring words for each of four lanes. */ \
+    /* The base if the limit is the immediate offset or more; else a copy, padded with zeros. */ \
+    OP(LOAD_PADDED, IR_MASKED) /* The value is the address for that copy. */ \
     OP(STORE_ROW, IR_EFFECT | IR_MASKED) \
     OP(ATOMIC, IR_EFFECT | IR_MASKED) \
     OP(FENCE, IR_EFFECT) /* x86 itself keeps the order that acquire and release ask for. */ \

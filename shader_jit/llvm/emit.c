@@ -4,6 +4,9 @@
 #include "shader_jit/link.h"
 #include "shader_jit/llvm/emitter.h"
 
+/* Nodes. */
+#define MAX_SHORT_LOOP 100
+
 static void emit_scope(struct emitter *emitter, const struct ir_scope *scope);
 
 /* Makes the basic block that jumps to a scope go to, with the scope's phis. */
@@ -43,9 +46,16 @@ static void emit_construct(struct emitter *emitter, const struct ir_node *node)
                                   : prepare_target(emitter, body);
 
     if (node->op == IR_LOOP) {
+        const struct ir_scope *outer_loop = emitter->short_loop;
+        LLVMValueRef outer_entry = emitter->short_loop_entry;
+
         emit_edge(emitter, node);
+        emitter->short_loop = body->end - node->position < MAX_SHORT_LOOP ? body : NULL;
+        emitter->short_loop_entry = LLVMGetLastInstruction(LLVMGetInsertBlock(emitter->builder));
         enter_block(emitter, block);
         emit_scope(emitter, body);
+        emitter->short_loop = outer_loop;
+        emitter->short_loop_entry = outer_entry;
     } else {
         emit_scope(emitter, body);
         enter_block(emitter, block);

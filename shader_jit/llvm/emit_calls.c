@@ -144,7 +144,7 @@ void emit_stop_test(struct emitter *emitter)
     LLVMValueRef requested =
         load_at(emitter, emitter->types[IR_I32], stop, offsetof(struct sc_stop, requested));
     LLVMBasicBlockRef goes_on =
-        branch_on(emitter, emit_operator(emitter, IR_INE, requested, int32(emitter, 0)));
+        branch_rarely(emitter, emit_operator(emitter, IR_INE, requested, int32(emitter, 0)));
     LLVMValueRef origin =
         load_at(emitter, emitter->pointer, bindings, offsetof(struct sc_bindings, origin));
 

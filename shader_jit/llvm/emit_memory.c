@@ -191,6 +191,25 @@ static LLVMValueRef emit_quads(struct emitter *emitter, const struct ir_node *no
                    shuffle(emitter, quads[2], quads[3], order, 8), order, SC_LANES);
 }
 
+static LLVMValueRef emit_padded(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMValueRef bases[] = {scalar_of(emitter, node->operands[IR_BASE]),
+                            scalar_of(emitter, node->operands[IR_VALUE])};
+    LLVMValueRef limit = scalar_of(emitter, node->operands[IR_LIMIT]),
+                 size = int32(emitter, node->immediate.access.offset);
+    LLVMBasicBlockRef from[2] = {LLVMGetInsertBlock(emitter->builder)};
+    LLVMBasicBlockRef done = branch_rarely(emitter, emit_operator(emitter, IR_ULT, limit, size));
+
+    from[1] = LLVMGetInsertBlock(emitter->builder);
+    call_runtime(emitter, "pad_buffer", (LLVMValueRef[]){bases[1], size, bases[0], limit}, 4);
+    join(emitter, done);
+
+    LLVMValueRef phi = LLVMBuildPhi(emitter->builder, emitter->types[IR_I64], "");
+
+    LLVMAddIncoming(phi, bases, from, 2);
+    return phi;
+}
+
 /* An access to a row, cut to the shortest vector that has all its elements. */
 struct row {
     const struct ir_node *node;
@@ -392,6 +411,8 @@ LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node)
     case IR_STORE:
         emit_store(emitter, node);
         return NULL;
+    case IR_LOAD_PADDED:
+        return emit_padded(emitter, node);
     case IR_LOAD_QUADS:
         return emit_quads(emitter, node);
     case IR_ATOMIC:

@@ -21,6 +21,10 @@ struct emitter {
     LLVMBuilderRef builder;
     LLVMTypeRef types[IR_F64 + 1], pointer;
 
+    /* The innermost loop, if it is short, and the branch that enters it. */
+    const struct ir_scope *short_loop;
+    LLVMValueRef short_loop_entry;
+
     /* On the stack. */
     LLVMValueRef request; /* A struct sc_texel_request. */
     LLVMValueRef spill;   /* SPILL_ROWS rows, for anything that is used at once. */
@@ -83,6 +87,8 @@ LLVMBasicBlockRef new_block(struct emitter *emitter);
 void enter_block(struct emitter *emitter, LLVMBasicBlockRef block);
 /* Goes on where `condition` is true. Returns the block for where it is false. */
 LLVMBasicBlockRef branch_on(struct emitter *emitter, LLVMValueRef condition);
+/* The same, for a condition that is almost never true. */
+LLVMBasicBlockRef branch_rarely(struct emitter *emitter, LLVMValueRef condition);
 /* Falls into `block`, and goes on there. */
 void join(struct emitter *emitter, LLVMBasicBlockRef block);
 void add_incoming(struct emitter *emitter, LLVMValueRef phi, LLVMValueRef value);

@@ -25,6 +25,8 @@ static const struct {
 /* Passes that find nothing to do after ours. */
 static const char *const options[] = {
     "scoria",
+    /* It lifts every constant out of the loop over vectors, to be spilled, at a quadratic cost. */
+    "-disable-machine-licm",
     "-disable-constant-hoisting",
     "-disable-mergeicmps",
     "-disable-partial-libcall-inlining",

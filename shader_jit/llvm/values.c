@@ -71,9 +71,17 @@ LLVMValueRef vector_of(struct emitter *emitter, const struct ir_node *node)
 
     if (is_vector(value))
         return value;
+
+    LLVMBasicBlockRef here = LLVMGetInsertBlock(emitter->builder);
+
+    /* A short loop has the registers to keep a broadcast. Elsewhere it is cheaper to repeat. */
+    if (emitter->short_loop && node->position < emitter->short_loop->node->position)
+        LLVMPositionBuilderBefore(emitter->builder, emitter->short_loop_entry);
     if (node->type == IR_BOOL && emitter->isa != SC_ISA_AVX512)
         value = LLVMBuildSExt(emitter->builder, value, emitter->types[IR_I32], "");
-    return splat(emitter, value);
+    value = splat(emitter, value);
+    LLVMPositionBuilderAtEnd(emitter->builder, here);
+    return value;
 }
 
 LLVMValueRef scalar_of(struct emitter *emitter, const struct ir_node *node)
@@ -223,6 +231,24 @@ LLVMBasicBlockRef branch_on(struct emitter *emitter, LLVMValueRef condition)
 
     LLVMBuildCondBr(emitter->builder, condition, taken, not_taken);
     enter_block(emitter, taken);
+    return not_taken;
+}
+
+LLVMBasicBlockRef branch_rarely(struct emitter *emitter, LLVMValueRef condition)
+{
+    static const char kind[] = "prof", name[] = "branch_weights";
+    LLVMContextRef context = emitter->context;
+    LLVMBasicBlockRef here = LLVMGetInsertBlock(emitter->builder),
+                      not_taken = branch_on(emitter, condition);
+    LLVMMetadataRef weights[] = {
+        LLVMMDStringInContext2(context, name, strlen(name)),
+        LLVMValueAsMetadata(int32(emitter, 1)),
+        LLVMValueAsMetadata(int32(emitter, UINT16_MAX)),
+    };
+
+    LLVMSetMetadata(
+        LLVMGetLastInstruction(here), LLVMGetMDKindIDInContext(context, kind, strlen(kind)),
+        LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, weights, SC_COUNT(weights))));
     return not_taken;
 }
 

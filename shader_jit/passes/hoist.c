@@ -34,11 +34,6 @@ static void note_jump(const struct ir_node *jump)
     }
 }
 
-static bool is_load(const struct ir_node *node)
-{
-    return node->op == IR_LOAD || node->op == IR_LOAD_ROW;
-}
-
 /* The depth of the outermost scope in which the value could be had. */
 static uint32_t depth_of(const struct ir_node *node)
 {
@@ -54,7 +49,7 @@ static const struct ir_scope *loop_to_leave(const struct ir_node *node)
     const struct ir_scope *loop = NULL;
     uint32_t operand_depth = 0;
 
-    if (is_load(node) ? access->flags & IR_ACCESS_VOLATILE : !ir_has(node, IR_PURE))
+    if (ir_is_load(node->op) ? access->flags & IR_ACCESS_VOLATILE : !ir_has(node, IR_PURE))
         return NULL;
     for (uint32_t i = 0; i < node->operand_count; i++) {
         if (node->operands[i] && node->operands[i]->position)
@@ -64,11 +59,12 @@ static const struct ir_scope *loop_to_leave(const struct ir_node *node)
          scope = scope->parent) {
         if (ir_scope_is(scope, IR_IF) || progress_of(scope)->conditional)
             break;
-        if (is_load(node) && progress_of(scope)->may_have_left && !(access->flags & IR_ACCESS_SAFE))
+        if (ir_is_load(node->op) && progress_of(scope)->may_have_left &&
+            !(access->flags & IR_ACCESS_SAFE))
             break;
         if (!ir_scope_is(scope, IR_LOOP))
             continue;
-        if (is_load(node) && scope->written_spaces >> access->space & 1)
+        if (ir_is_load(node->op) && scope->written_spaces >> access->space & 1)
             break;
         loop = scope;
     }
@@ -123,6 +119,6 @@ void ir_hoist_invariants(struct ir_program *ir)
 {
     ir_number(ir);
     hoist_from(ir, ir->root);
-    IR_FOR_EACH_NODE(node, ir)
-    node->replacement = NULL;
+    IR_FOR_EACH_NODE (node, ir)
+        node->replacement = NULL;
 }

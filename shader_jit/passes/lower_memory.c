@@ -21,9 +21,18 @@
 /* Bytes. A matrix. */
 #define MAX_GATHERED_SPAN 64
 
+/* Bytes. */
+#define MAX_PADDED_SIZE 4096
+
+/* The start of a read-only buffer, as far as checked loads with constant offsets reach into it. */
+struct padding {
+    uint32_t size, scratch_offset;
+};
+
 struct lowering {
     struct ir_rewriter rewriter;
     struct ir_access_group stores; /* They wait for the last of their group. */
+    struct padding *paddings;      /* By the position of the base. */
 };
 
 static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_node *old)
@@ -104,6 +113,35 @@ static struct ir_node *load_runs(struct ir_program *ir, const struct ir_node *ol
                       load_scalar(ir, old->type, ir_lane_address(ir, old, lane), lanes), result);
     }
     return result;
+}
+
+static bool can_be_padded(const struct ir_node *old)
+{
+    const struct ir_access *access = &old->immediate.access;
+
+    return old->op == IR_LOAD && ir_is_uniform(old) && access->space == IR_SPACE_CONSTANT &&
+           old->operands[IR_LIMIT] && old->operands[IR_BASE]->position &&
+           ir_equals(old->operands[IR_OFFSET], 0) && ir_byte_size(old->type) == sizeof(uint32_t) &&
+           (uint32_t)access->offset < MAX_PADDED_SIZE;
+}
+
+/* One check serves all the members of a uniform block, which is hardly ever too short. */
+static struct ir_node *load_padded(struct lowering *lowering, const struct ir_node *old)
+{
+    struct ir_program *ir = lowering->rewriter.ir;
+    struct padding *padding = &lowering->paddings[old->operands[IR_BASE]->position];
+    struct ir_address buffer = ir_map_address(ir, old);
+
+    if (!padding->scratch_offset)
+        padding->scratch_offset = ir_reserve_scratch(ir, padding->size);
+
+    /* The descriptor can be checked early. What it names may be gone, if it is never used. */
+    struct ir_address member = {.access = buffer.access};
+    struct ir_node *copy = ir_with(ir, IR_IADD, ir_scratch_address(ir), padding->scratch_offset);
+
+    buffer.access = (struct ir_access){.offset = padding->size, .flags = IR_ACCESS_SAFE};
+    member.base = ir_access(ir, IR_LOAD_PADDED, IR_I64, buffer, copy, NULL);
+    return ir_load(ir, old->type, member);
 }
 
 static void lower_group(struct ir_program *ir, const struct ir_access_group *group)
@@ -189,7 +227,9 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 
     switch (old->op) {
     case IR_LOAD:
-        if (!old->replacement)
+        if (can_be_padded(old))
+            old->replacement = load_padded(lowering, old);
+        else if (!old->replacement)
             lower_load(rewriter->ir, old);
         break;
     case IR_STORE:
@@ -218,5 +258,14 @@ void ir_lower_memory(struct ir_program *ir)
     struct lowering lowering = {{ir, visit}};
 
     ir_analyse_shapes(ir, IR_WITH_MASKS);
+    lowering.paddings = IR_NEW(ir, struct padding, ir->root->end);
+    IR_FOR_EACH_NODE (node, ir) {
+        if (!can_be_padded(node))
+            continue;
+
+        struct padding *padding = &lowering.paddings[node->operands[IR_BASE]->position];
+
+        padding->size = SC_MAX(padding->size, node->immediate.access.offset + sizeof(uint32_t));
+    }
     ir_rewrite(&lowering.rewriter);
 }

@@ -252,6 +252,7 @@ static struct ir_shape shape_in_subgroup(struct ir_program *ir, const struct ir_
         return (struct ir_shape){lane_indices, SC_LANES, 64};
     case IR_BALLOT:
     case IR_ANY:
+    case IR_LOAD_PADDED:
     case IR_CALL_ADDRESS ... IR_CLOCK:
         return uniform;
     case IR_SHUFFLE:
@@ -343,8 +344,7 @@ void ir_analyse_shapes(struct ir_program *ir, enum ir_shape_mode mode)
 
     ir_number(ir);
     ir->root->divergent_from = IR_NEVER;
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         node->shape = (struct ir_shape){0};
         node->divergent = false;
         if (ir_body(node)) {
@@ -356,7 +356,7 @@ void ir_analyse_shapes(struct ir_program *ir, enum ir_shape_mode mode)
     }
     while (analysis.unsettled) {
         analysis.unsettled = false;
-        IR_FOR_EACH_NODE(node, ir)
-        analyse_node(&analysis, node);
+        IR_FOR_EACH_NODE (node, ir)
+            analyse_node(&analysis, node);
     }
 }

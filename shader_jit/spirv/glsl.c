@@ -83,6 +83,13 @@ static struct ir_node *clamp(struct ir_program *ir, struct ir_node *x, double lo
     return ir_with_float(ir, IR_FMIN, ir_with_float(ir, IR_FMAX, x, low), high);
 }
 
+/* By a constant as the result's own type holds it. */
+static struct ir_node *scale(struct spirv_reader *reader, struct ir_node *x, double factor)
+{
+    return ir_with_float(reader->ir, IR_FMUL, x,
+                         spirv_type(reader, 1)->is_half ? (double)(_Float16)factor : factor);
+}
+
 static struct ir_node *reciprocal_root(struct ir_program *ir, struct ir_node *x)
 {
     return ir_binary(ir, IR_FDIV, ir_float(ir, x->type, 1), ir_unary(ir, IR_SQRT, x));
@@ -156,9 +163,9 @@ static struct ir_node *compute(struct spirv_reader *reader, enum GLSLstd450 inst
     case GLSLstd450Fract:
         return ir_binary(ir, IR_FSUB, x, ir_unary(ir, IR_FLOOR, x));
     case GLSLstd450Radians:
-        return ir_with_float(ir, IR_FMUL, x, M_PI / 180);
+        return scale(reader, x, M_PI / 180);
     case GLSLstd450Degrees:
-        return ir_with_float(ir, IR_FMUL, x, 180 / M_PI);
+        return scale(reader, x, 180 / M_PI);
     case GLSLstd450Atan2:
         return ir_atan2(ir, x, y);
     case GLSLstd450Pow:

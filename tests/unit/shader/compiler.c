@@ -66,6 +66,8 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
     struct sc_shader_binary binary;
     struct sc_shader *shader;
 
+    source.options.flags = SC_COMPILE_ROBUST_UNIFORM_BUFFERS;
+
     assert_int_equal(sc_shader_compile(&source, &binary), VK_SUCCESS);
     assert_int_equal(sc_shader_load(binary.bytes, binary.size - 1, &shader), VK_ERROR_UNKNOWN);
     assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
@@ -83,13 +85,23 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
     struct sc_buffer_descriptor set[] = {{0}, {(uint8_t *)&scale, sizeof(scale)}};
     union sc_row in[] = {{.f = 2}, {.f = 3}, {.f = 4}}, out[SC_COUNT(outputs)];
 
-    shader->run(
-        &(struct sc_shader_call){.bindings = &(struct sc_bindings){.sets = {(const uint8_t *)set}},
-                                 .vector_count = 1,
-                                 .masks = &(sc_lane_mask){SC_ALL_LANES},
-                                 .inputs = in,
-                                 .outputs = out});
+    struct sc_shader_call call = {
+        .bindings = &(struct sc_bindings){.sets = {(const uint8_t *)set}},
+        .scratch = aligned_alloc(SC_CACHE_LINE, shader->info.scratch_size),
+        .vector_count = 1,
+        .masks = &(sc_lane_mask){SC_ALL_LANES},
+        .inputs = in,
+        .outputs = out,
+    };
+
+    shader->run(&call);
     assert_true(out[0].f[5] == 4 && out[1].f[5] == 20 && out[2].f[5] == 30 && out[4].f[5] == 1);
+
+    /* A uniform block that is cut short reads as zeros from there on. */
+    set[1].size--;
+    shader->run(&call);
+    assert_true(out[0].f[5] == 4 && out[1].f[5] == 0);
+    free(call.scratch);
     sc_shader_unload(shader);
 }
 
