@@ -165,7 +165,7 @@ static void check_dynamic_state(struct sc_watch *watch)
         if ((missing >> rows[i].state & 1) && (needs >> rows[i].need & 1))
             sc_watch_refuse(watch, rows[i].rule,
                             "%s leaves state to %s, which has not been called in %s",
-                            sc_identity_phrase(tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
+                            sc_describe(*tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
                             rows[i].command, SC_LABEL(watch->buffer));
     }
 }
@@ -178,7 +178,7 @@ static void check_buffers(struct sc_watch *watch)
     if (unbound)
         sc_watch_refuse(watch, "None-04007",
                         "%s reads vertex binding %d, and no buffer is bound there in %s",
-                        sc_identity_phrase(buffer->tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
+                        sc_describe(*buffer->tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
                         __builtin_ctz(unbound), SC_LABEL(buffer));
     if (watch->rules->action == SC_DRAWS_INDEXED && !buffer->tracker->has_index_buffer &&
         !buffer->base.device->features.maintenance6)

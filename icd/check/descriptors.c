@@ -291,7 +291,7 @@ static void depend_on_binding(struct sc_watch *watch, const struct sc_descriptor
                             "a shader in %s uses binding %u of %s, which needs %s, and that no "
                             "longer exists",
                             SC_LABEL(watch->buffer), binding->binding, SC_LABEL(set),
-                            sc_identity_phrase(&gone->last_identity).text);
+                            sc_describe(gone->last_identity).text);
     }
 }
 
@@ -304,9 +304,9 @@ void sc_check_descriptors(struct sc_watch *watch, struct sc_bound *bound)
         for (uint32_t i = 0; i < bound->shader_count; i++)
             used |= bound->shaders[i] ? bound->shaders[i]->info.used_bindings[index] : 0;
         if (used && !(bound->set_mask >> index & 1))
-            sc_watch_refuse(
-                watch, "None-08600", "%s uses descriptor set %u, and none is bound there in %s",
-                sc_identity_phrase(bound->pipeline).text, index, SC_LABEL(watch->buffer));
+            sc_watch_refuse(watch, "None-08600",
+                            "%s uses descriptor set %u, and none is bound there in %s",
+                            sc_describe(*bound->pipeline).text, index, SC_LABEL(watch->buffer));
         if (!set)
             continue;
         SC_FOR_EACH_BIT (place, used) {

@@ -18,7 +18,7 @@ struct sc_stand_in {
     PFN_vkVoidFunction plain, function;
 };
 
-/* The row for `prefix`_<Name>, which must have the type of sc_<Name>. */
+/* The row for `prefix`_<Name>. The conditional has the compiler compare the two types. */
 #define SC_STAND_IN(prefix, name) \
     {(PFN_vkVoidFunction)sc_##name, (PFN_vkVoidFunction)(1 ? prefix##_##name : sc_##name)}
 

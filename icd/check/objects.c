@@ -102,7 +102,7 @@ bool sc_check_unused(const void *handle, const char *entry_point, const char *ru
     if (!shadow || !sc_users_any(&shadow->users, name_if_pending, &user))
         return true;
     sc_report_error(object, rule, "%s: %s is used by %s, which is in the pending state",
-                    entry_point, SC_LABEL(object), sc_identity_phrase(&user).text);
+                    entry_point, SC_LABEL(object), sc_describe(user).text);
     return false;
 }
 

@@ -2,14 +2,6 @@
 
 #include <stdio.h>
 
-struct sc_phrase sc_identity_phrase(const struct sc_identity *identity)
-{
-    struct sc_phrase phrase;
-
-    sc_describe_identity(phrase.text, sizeof(phrase.text), identity);
-    return phrase;
-}
-
 struct sc_phrase sc_state_phrase(const struct sc_command_buffer *buffer)
 {
     enum sc_lifecycle state = sc_recording_state(&buffer->recording);
@@ -22,7 +14,7 @@ struct sc_phrase sc_state_phrase(const struct sc_command_buffer *buffer)
         snprintf(phrase.text + length, sizeof(phrase.text) - length, ", because %.120s %s",
                  cause->culprit.handle == buffer->recording.handle
                      ? "it"
-                     : sc_identity_phrase(&cause->culprit).text,
+                     : sc_describe(cause->culprit).text,
                  cause->event);
     return phrase;
 }

@@ -14,8 +14,6 @@ struct sc_phrase {
 /* `VkBuffer "name"`, for a handle or a pointer to an object. */
 #define SC_LABEL(object) (sc_object_label((const struct sc_object *)(object)).text)
 
-struct sc_phrase sc_identity_phrase(const struct sc_identity *identity);
-
 /* `VkCommandBuffer "name" is in the invalid state, because VkImage "sky" was destroyed`. */
 struct sc_phrase sc_state_phrase(const struct sc_command_buffer *buffer);
 

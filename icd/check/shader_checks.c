@@ -136,11 +136,10 @@ static void report(const struct sc_bindings *bindings, const char *rule, const c
     const struct sc_cmd_source *source = bindings->origin;
     const struct sc_command_buffer *buffer = sc_buffer_of_recording(source->recording);
 
-    sc_report_error(&buffer->base, rule, "%s, command %u of %s, with %s: %s", source->entry_point,
-                    source->number, SC_LABEL(buffer),
-                    source->pipeline ? sc_identity_phrase(source->pipeline).text
-                                     : "an inherited pipeline",
-                    message);
+    sc_report_error(
+        &buffer->base, rule, "%s, command %u of %s, with %s: %s", source->entry_point,
+        source->number, SC_LABEL(buffer),
+        source->pipeline ? sc_describe(*source->pipeline).text : "an inherited pipeline", message);
 }
 
 const struct sc_shader_checks sc_shader_checks = {report, is_in_buffer};

@@ -165,7 +165,7 @@ void sc_watch_use(struct sc_watch *watch, const void *handle)
         sc_report_error(&watch->buffer->base, "UNASSIGNED-ObjectLifetime-Dependency",
                         "%s: %s uses %s, which needs %s, and that no longer exists",
                         watch->rules->name, SC_LABEL(watch->buffer), SC_LABEL(handle),
-                        sc_identity_phrase(&gone->last_identity).text);
+                        sc_describe(gone->last_identity).text);
         watch->refused = true;
     }
 }
@@ -180,6 +180,8 @@ struct named {
 static void note_use(struct named *named, const struct sc_identity *identity)
 {
     named->last = identity;
+
+    /* Types are constants of this one function, so their addresses tell them apart. */
     if (identity->type == sc_handle_type_name(VK_OBJECT_TYPE_DESCRIPTOR_SET) &&
         named->set_count < SC_COUNT(named->sets))
         named->sets[named->set_count++] = (const void *)identity->handle;

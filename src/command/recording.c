@@ -1,9 +1,5 @@
 #include "command/recording.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "command/commands.h"
 
 void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *pool, uint64_t handle,
@@ -12,26 +8,9 @@ void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *poo
     *recording = (struct sc_recording){.stream.pool = pool, .handle = handle, .name = name};
 }
 
-struct sc_identity sc_identity(const char *type, uint64_t handle, const char *name)
-{
-    struct sc_identity identity = {type, handle};
-
-    if (name)
-        memcpy(identity.name, name, strnlen(name, sizeof(identity.name) - 1));
-    return identity;
-}
-
 struct sc_identity sc_recording_identity(const struct sc_recording *recording)
 {
     return sc_identity("VkCommandBuffer", recording->handle, *recording->name);
-}
-
-void sc_describe_identity(char *text, size_t size, const struct sc_identity *identity)
-{
-    if (identity->name[0])
-        snprintf(text, size, "%s \"%s\"", identity->type, identity->name);
-    else
-        snprintf(text, size, "%s %#" PRIx64, identity->type, identity->handle);
 }
 
 enum sc_lifecycle sc_recording_state(const struct sc_recording *recording)

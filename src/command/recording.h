@@ -7,19 +7,10 @@
 #pragma once
 
 #include "command/dependency.h"
+#include "command/identity.h"
 #include "command/stream.h"
 
-/* Bytes, with the terminator. Longer debug names are cut short. */
-#define SC_MAX_NAME 64
-
 enum sc_lifecycle { SC_INITIAL, SC_RECORDING, SC_EXECUTABLE, SC_PENDING, SC_INVALID };
-
-/* A Vulkan object, as messages and dumps speak of it. */
-struct sc_identity {
-    const char *type; /* A constant, such as "VkBuffer". */
-    uint64_t handle;
-    char name[SC_MAX_NAME];
-};
 
 /* Why a recording is invalid: `event` happened to `culprit`. */
 struct sc_cause {
@@ -50,15 +41,7 @@ struct sc_recording {
 void sc_recording_init(struct sc_recording *recording, struct sc_chunk_pool *pool, uint64_t handle,
                        char *const *name);
 
-/* `name` may be null. */
-struct sc_identity sc_identity(const char *type, uint64_t handle, const char *name);
 struct sc_identity sc_recording_identity(const struct sc_recording *recording);
-
-/* Writes `VkBuffer "name"`, or the handle if there is no name, as snprintf would. */
-void sc_describe_identity(char *text, size_t size, const struct sc_identity *identity);
-
-/* Bytes. Enough for any description. */
-#define SC_MAX_DESCRIPTION (2 * SC_MAX_NAME)
 
 /* Any thread may ask. */
 enum sc_lifecycle sc_recording_state(const struct sc_recording *recording);

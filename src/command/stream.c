@@ -52,6 +52,9 @@ void *sc_stream_grow(struct sc_stream *stream, struct sc_record header)
     stream->cursor = (uintptr_t)chunk->records + header.size;
     stream->limit = (uintptr_t)(chunk + 1);
 
+    /* Even a stream that is wrongly read before it is finished has no stale records. */
+    sc_stream_finish(stream);
+
     struct sc_record *record = (struct sc_record *)chunk->records;
     *record = header;
     return record + 1;

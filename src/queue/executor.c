@@ -1,5 +1,3 @@
-#include <stdio.h>
-
 #include "base/allocate.h"
 #include "base/log.h"
 #include "base/trace.h"
@@ -87,51 +85,6 @@ static void run_stream(struct sc_executor *executor, const struct sc_stream *str
     }
 }
 
-struct description {
-    char text[SC_MAX_DESCRIPTION];
-};
-
-static struct description describe(const struct sc_identity *identity)
-{
-    struct description description;
-
-    sc_describe_identity(description.text, sizeof(description.text), identity);
-    return description;
-}
-
-static struct description describe_recording(const struct sc_recording *recording)
-{
-    struct sc_identity identity = sc_recording_identity(recording);
-
-    return describe(&identity);
-}
-
-static void report_timeout(const struct sc_executor *executor)
-{
-    static const char *const stages[] = {
-        "vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment",
-        "compute"};
-    const struct sc_stop *stop = &executor->watchdog.stop;
-    const struct sc_cmd_source *source = stop->origin ? stop->origin : executor->source;
-    double seconds = executor->watchdog.timeout * 1e-9;
-    char shader[2 * SC_MAX_DESCRIPTION] = "";
-
-    if (!source) {
-        sc_log("the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT)", seconds);
-        return;
-    }
-    if (stop->origin)
-        snprintf(shader, sizeof(shader), "a loop of the %s shader of %s, in ", stages[stop->stage],
-                 source->pipeline ? describe(source->pipeline).text : "an inherited pipeline");
-    else if (source->runs_shaders && source->pipeline)
-        snprintf(shader, sizeof(shader), "the shaders of %s, in ", describe(source->pipeline).text);
-    sc_log(
-        "the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT), and was stopped in "
-        "%s%s, command %u of %s",
-        seconds, shader, source->entry_point, source->number,
-        describe_recording(source->recording).text);
-}
-
 void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary)
 {
     /* Since the last primary, another pipeline may have been made at the same address. */
@@ -143,7 +96,8 @@ void sc_executor_run(struct sc_executor *executor, const struct sc_recording *pr
         executor->buffer_start = sc_trace_begin();
     run_stream(executor, &primary->stream);
     if (executor->buffer_start && !executor->rendering)
-        sc_trace_end(executor->buffer_start, "queue", "%s", describe_recording(primary).text);
+        sc_trace_end(executor->buffer_start, "queue", "%s",
+                     sc_describe(sc_recording_identity(primary)).text);
 }
 
 void sc_executor_finish_batch(struct sc_executor *executor)
@@ -151,8 +105,7 @@ void sc_executor_finish_batch(struct sc_executor *executor)
     /* A lost device, or a suspended rendering that nothing resumed. */
     if (executor->rendering)
         sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
-    if (sc_watchdog_disarm(&executor->watchdog))
-        report_timeout(executor);
+    sc_watchdog_disarm(&executor->watchdog, executor->source);
     executor->source = NULL;
 }
 

@@ -1,5 +1,8 @@
 #include "queue/watchdog.h"
 
+#include <stdio.h>
+
+#include "base/log.h"
 #include "base/settings.h"
 #include "base/thread.h"
 
@@ -60,12 +63,38 @@ void sc_watchdog_arm(struct sc_watchdog *watchdog)
         set_deadline(watchdog, sc_deadline_after(watchdog->timeout));
 }
 
-bool sc_watchdog_disarm(struct sc_watchdog *watchdog)
+#define LOSS "the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT)"
+
+static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_source *last)
+{
+    static const char *const stages[] = {
+        "vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment",
+        "compute"};
+    const struct sc_stop *stop = &watchdog->stop;
+    const struct sc_cmd_source *source = stop->origin ? stop->origin : last;
+    double seconds = watchdog->timeout * 1e-9;
+    char shader[2 * sizeof(struct sc_description)] = "";
+
+    if (!source) {
+        sc_log(LOSS, seconds);
+        return;
+    }
+    if (stop->origin)
+        snprintf(shader, sizeof(shader), "a loop of the %s shader of %s, in ", stages[stop->stage],
+                 source->pipeline ? sc_describe(*source->pipeline).text : "an inherited pipeline");
+    else if (source->runs_shaders && source->pipeline)
+        snprintf(shader, sizeof(shader), "the shaders of %s, in ",
+                 sc_describe(*source->pipeline).text);
+    sc_log(LOSS ", and was stopped in %s%s, command %u of %s", seconds, shader, source->entry_point,
+           source->number, sc_describe(sc_recording_identity(source->recording)).text);
+}
+
+void sc_watchdog_disarm(struct sc_watchdog *watchdog, const struct sc_cmd_source *last)
 {
     if (!watchdog->timeout || set_deadline(watchdog, SC_NO_DEADLINE) != EXPIRED)
-        return false;
+        return;
 
     /* The thread may not have got that far, and the batch's signals must not come first. */
     sc_hub_lose_device(watchdog->hub);
-    return true;
+    report(watchdog, last);
 }

@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "command/commands.h"
 #include "queue/timeline.h"
-#include "scoria/descriptor.h"
 
 struct sc_watchdog {
     struct sc_stop stop;
@@ -24,5 +24,8 @@ void sc_watchdog_finish(struct sc_watchdog *watchdog);
 /* Starts the clock, unless it is running. */
 void sc_watchdog_arm(struct sc_watchdog *watchdog);
 
-/* Stops the clock. True if the time ran out, and then the device is lost. */
-bool sc_watchdog_disarm(struct sc_watchdog *watchdog);
+/*
+ * Stops the clock. If the time ran out, the device is lost and a message says where: in the shader
+ * that gave up a loop, or else in `last`, the last command to begin, which may be null.
+ */
+void sc_watchdog_disarm(struct sc_watchdog *watchdog, const struct sc_cmd_source *last);
