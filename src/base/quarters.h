@@ -187,3 +187,24 @@ SC_INLINE sc_u16x32 sc_saturate_to_pair(sc_i32x16 low, sc_i32x16 high)
         (sc_u32x16)SC_VECTOR_MIN(SC_VECTOR_MAX(high, (sc_i32x16)0), (sc_i32x16)UINT16_MAX));
 #endif
 }
+
+/* The sum of the products of the two halves of each lane, all with sign. */
+SC_INLINE sc_i32x16 sc_dot_pairs(sc_u32x16 a, sc_u32x16 b)
+{
+#ifdef __AVX512F__
+    return (sc_i32x16)_mm512_madd_epi16((__m512i)a, (__m512i)b);
+#else
+    union sc_vector_parts left = {.integers = (sc_i32x16)a}, right = {.integers = (sc_i32x16)b};
+
+#ifdef __AVX2__
+    for (int i = 0; i < 2; i++)
+        left.halves[i] =
+            (__m256)_mm256_madd_epi16((__m256i)left.halves[i], (__m256i)right.halves[i]);
+#else
+    for (int i = 0; i < 4; i++)
+        left.quarters[i] =
+            (__m128)_mm_madd_epi16((__m128i)left.quarters[i], (__m128i)right.quarters[i]);
+#endif
+    return left.integers;
+#endif
+}

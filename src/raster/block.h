@@ -7,7 +7,8 @@
 #include "base/vector.h"
 #include "scoria/bins.h"
 
-#define SC_BLOCK_SIZE 4
+#define SC_BLOCK_BITS 2
+#define SC_BLOCK_SIZE (1 << SC_BLOCK_BITS)
 #define SC_BLOCKS_ACROSS (SC_TILE_SIZE / SC_BLOCK_SIZE)
 #define SC_TILE_BLOCKS (SC_BLOCKS_ACROSS * SC_BLOCKS_ACROSS)
 
@@ -30,22 +31,6 @@ SC_INLINE int32_t sc_row_lanes(uint32_t y)
     return 0x0033 << sc_lane_at(0, y);
 }
 
-/* The set bits of a nibble: their numbers, a byte each from the lowest, and how many they are. */
-struct sc_nibble {
-    uint32_t bits, count;
-};
-
-SC_INLINE const struct sc_nibble *sc_nibble(uint32_t value)
-{
-    static const struct sc_nibble nibbles[16] = {
-        {0, 0},      {0x00, 1},     {0x01, 1},     {0x0100, 2},     {0x02, 1},   {0x0200, 2},
-        {0x0201, 2}, {0x020100, 3}, {0x03, 1},     {0x0300, 2},     {0x0301, 2}, {0x030100, 3},
-        {0x0302, 2}, {0x030200, 3}, {0x030201, 3}, {0x03020100, 4},
-    };
-
-    return &nibbles[value & 0xf];
-}
-
 /* 32 bits for each pixel of a tile. */
 struct sc_plane {
     union sc_row blocks[SC_TILE_BLOCKS];
@@ -64,7 +49,7 @@ static inline bool sc_box_is_empty(struct sc_box box)
 
 /* A box, and the lanes of each block that lie in it. */
 struct sc_region {
-    sc_lane_mask masks[SC_TILE_BLOCKS];
+    sc_lane_mask masks[SC_TILE_BLOCKS + SC_LANES]; /* A vector may be read from any block on. */
     struct sc_box box;
 };
 

@@ -1,10 +1,14 @@
 /*
- * Tiny triangles are covered 16 at a time, with a triangle in each lane. Others are cut into cells
- * of 4x4 blocks, and one vector finds the blocks that a triangle touches in a cell. The touched
- * blocks of many cells then go through one loop, whose length is far easier to predict than each
- * triangle's. Both ways evaluate the same integers.
+ * There are three ways, by size, and all evaluate the same integers.
+ *
+ * Tiny triangles are covered with one in each lane. For small ones, the lanes find the span of
+ * blocks that each touches in each row; all those blocks then go through one loop, whose length is
+ * far easier to predict than each triangle's. A large triangle has a row in each lane, and the
+ * blocks that are wholly inside it are not tested.
  */
 #include "raster/coverage.h"
+
+#include "base/quarters.h"
 
 #define QUADS_ACROSS (4 * SC_BLOCKS_ACROSS) /* From a block to the one below it. */
 
@@ -14,7 +18,7 @@ SC_INLINE uint32_t lane_of(const union sc_row *row, size_t lane)
     return ((const uint32_t *)row)[lane];
 }
 
-/* Where stamps go. A stamp is always written and then counted or not, which needs no branch. */
+/* Where stamps go. */
 struct stamp_writer {
     struct sc_stamp_queue *queue;
     const sc_lane_mask *scissor;
@@ -25,8 +29,7 @@ struct stamp_writer {
 
 SC_INLINE void add_stamp(struct stamp_writer *writer, uint64_t stamp)
 {
-    memcpy(&writer->queue->stamps[writer->count], &stamp, sizeof(stamp));
-    writer->count += (sc_lane_mask)stamp != 0;
+    memcpy(&writer->queue->stamps[writer->count++], &stamp, sizeof(stamp));
 }
 
 /* Tiny triangles: those that fit a window the size of a block */
@@ -102,77 +105,53 @@ SC_INLINE void cover_tiny(struct stamp_writer *writer, const struct sc_group *gr
     cover_windows(group, stamps);
     SC_FOR_EACH_BIT (lane, lanes) {
 #pragma unroll
-        for (int i = 0; i < 4; i++)
-            add_stamp(writer,
-                      lane_of(&stamps[i], lane) | SC_STAMP_FIELD(triangle, first_triangle + lane));
+        for (int i = 0; i < 4; i++) {
+            uint32_t stamp = lane_of(&stamps[i], lane);
+
+            /* Most are empty, and taking one back needs no branch. */
+            add_stamp(writer, stamp | SC_STAMP_FIELD(triangle, first_triangle + lane));
+            writer->count -= (sc_lane_mask)stamp == 0;
+        }
     }
 }
 
-/* Cells */
+/* Testing blocks */
 
-#define CELL_BLOCKS 4
-#define CELL_X (SC_LANE_INDEX % CELL_BLOCKS)
-#define CELL_Y (SC_LANE_INDEX / CELL_BLOCKS)
-/* A waiting block is one byte: the number of its cell, and its lane in the cell. */
-#define WAITING_CELLS 16
-/* A triangle with no more cells than this seldom covers one of them, so that is not checked. */
-#define MOST_SMALL_CELLS 4
+/* A small triangle fits this many blocks each way, and its edges' gradients fit 16 bits. */
+#define SMALL_BLOCKS 8
 
-typedef int8_t sample_bytes __attribute__((ext_vector_type(SC_MAX_SAMPLES)));
-typedef int32_t sample_integers __attribute__((ext_vector_type(SC_MAX_SAMPLES)));
+typedef uint32_t span_of_blocks __attribute__((ext_vector_type(SMALL_BLOCKS)));
 
-/* Edge functions are unsigned from here on, because they may wrap past the tile's border. */
-struct cell {
-    union sc_row corners[3]; /* At the first pixel of each block. */
-    sc_u32x16 steps[3];      /* From the first pixel of a block to each of its pixels. */
-    int32_t to_samples[3][SC_MAX_SAMPLES]; /* From a pixel's centre. */
-    uint64_t stamp;                        /* Of the first block, with no mask. */
+/* What the tests of blocks read, with a triangle in each lane. */
+struct block_edges {
+    const struct sc_edges *edges;
+    union sc_row gradients[3];                  /* dx and dy as a pair, if they fit. */
+    union sc_row to_samples[3][SC_MAX_SAMPLES]; /* From a pixel's centre. */
 };
 
-struct waiting_cells {
-    struct cell cells[WAITING_CELLS];
-    uint8_t blocks[WAITING_CELLS * SC_LANES + sizeof(uint64_t)];
-};
-
-/* How many of them there are. It is apart from them so that it can stay in registers. */
-struct waiting_counts {
-    size_t cells, blocks;
-};
-
-/* What all cells of a triangle start from, with a triangle in each lane. */
-struct cell_grids {
-    union sc_row column, row, columns_after, rows_after; /* The first block, and how many follow. */
-    struct {
-        union sc_row origin;      /* At the first pixel of the first block. */
-        union sc_row most, least; /* From the first pixel of a block to anywhere in it. */
-    } edges[3];
-};
-
-SC_INLINE void find_grids(struct cell_grids *grids, const struct sc_group *group, bool multisampled)
+SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_group *group,
+                                uint32_t samples, bool multisampled)
 {
-    grids->column.u = group->left.u / SC_BLOCK_SIZE;
-    grids->row.u = group->top.u / SC_BLOCK_SIZE;
-    grids->columns_after.u = group->right.u / SC_BLOCK_SIZE - grids->column.u;
-    grids->rows_after.u = group->bottom.u / SC_BLOCK_SIZE - grids->row.u;
-#pragma unroll
+    const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
+
+    result->edges = group->edges;
     for (int i = 0; i < 3; i++) {
         const struct sc_edges *edge = &group->edges[i];
-        sc_i32x16 rise =
-            SC_VECTOR_MAX(edge->dx.i, (sc_i32x16)0) + SC_VECTOR_MAX(edge->dy.i, (sc_i32x16)0);
-        sc_i32x16 fall = edge->dx.i + edge->dy.i - rise;
-        sc_i32x16 to_sample = multisampled ? ((rise - fall) >> 1) + 1 : (sc_i32x16)0;
+        sc_i32x16 fraction = edge->fraction.i >> (SC_SUBPIXEL_BITS - SC_SAMPLE_GRID_BITS);
 
-        grids->edges[i].origin.u =
-            edge->origin.u +
-            (edge->dx.u * grids->column.u + edge->dy.u * grids->row.u) * SC_BLOCK_SIZE;
-        grids->edges[i].most.i = (SC_BLOCK_SIZE - 1) * rise + to_sample;
-        grids->edges[i].least.i = (SC_BLOCK_SIZE - 1) * fall - to_sample;
+        result->gradients[i].u = (sc_u32x16)sc_pair(edge->dx.u, edge->dy.u);
+        for (uint32_t sample = 0; multisampled && sample < samples; sample++) {
+            sc_i32x16 sum = fraction + edge->dx.i * (int32_t)pattern->x[sample] +
+                            edge->dy.i * (int32_t)pattern->y[sample];
+
+            result->to_samples[i][sample].i = sum >> SC_SAMPLE_GRID_BITS;
+        }
     }
 }
 
-SC_INLINE sc_lane_mask inside_all(const sc_u32x16 values[3], uint32_t a, uint32_t b, uint32_t c)
+SC_INLINE sc_lane_mask inside_all(sc_u32x16 a, sc_u32x16 b, sc_u32x16 c)
 {
-    return ~sc_mask_of((sc_i32x16)((values[0] + a) | (values[1] + b) | (values[2] + c)) < 0);
+    return ~sc_mask_of((sc_i32x16)(a | b | c) < 0);
 }
 
 SC_INLINE sc_lane_mask add_samples(struct stamp_writer *writer, sc_sample_masks masks)
@@ -183,210 +162,271 @@ SC_INLINE sc_lane_mask add_samples(struct stamp_writer *writer, sc_sample_masks 
 }
 
 /* `values` are the edge functions at the centres of the block's pixels. */
-SC_INLINE sc_sample_masks cover_samples(const struct cell *cell, const sc_u32x16 values[3],
-                                        uint32_t samples)
+SC_INLINE sc_sample_masks cover_samples(const struct block_edges *edges, size_t lane,
+                                        const sc_u32x16 values[3], uint32_t samples)
 {
     sc_sample_masks masks = 0;
 
 #pragma unroll
     for (uint32_t i = 0; i < SC_MAX_SAMPLES; i++) {
-        if (i == 4 && samples <= 4)
+        if (i == samples)
             break;
-        masks[i] = inside_all(values, cell->to_samples[0][i], cell->to_samples[1][i],
-                              cell->to_samples[2][i]);
+        masks[i] = inside_all(values[0] + lane_of(&edges->to_samples[0][i], lane),
+                              values[1] + lane_of(&edges->to_samples[1][i], lane),
+                              values[2] + lane_of(&edges->to_samples[2][i], lane));
     }
     return masks;
 }
 
-SC_INLINE uint64_t stamp_in_cell(uint64_t first, size_t lane)
+/* A candidate is the middle of a stamp: its quad, and above that its triangle. */
+SC_INLINE void cover_block(struct stamp_writer *writer, const struct block_edges *edges,
+                           uint64_t candidate, bool small, bool multisampled)
 {
-    static const union sc_row steps = {.i = CELL_Y * SC_STAMP_FIELD(quad, QUADS_ACROSS) +
-                                            CELL_X * SC_STAMP_FIELD(quad, 4)};
+    static const union sc_row columns = {.i = SC_LANE_INDEX * SC_BLOCK_SIZE},
+                              rows = {.i = SC_LANE_INDEX * (SC_BLOCK_SIZE << 16)};
+    size_t block = candidate / 4 % SC_TILE_BLOCKS, lane = (candidate >> 16) % SC_LANES;
+    sc_u32x16 pixels = (sc_u32x16)(SC_LANE_X | SC_LANE_Y << 16) +
+                       lane_of(&columns, block % SC_BLOCKS_ACROSS) +
+                       lane_of(&rows, block / SC_BLOCKS_ACROSS);
+    sc_lane_mask mask = writer->scissor[block];
+    sc_u32x16 values[3];
 
-    return first + lane_of(&steps, lane);
+#pragma unroll
+    for (int i = 0; i < 3; i++) {
+        const struct sc_edges *edge = &edges->edges[i];
+
+        values[i] = small ? (sc_u32x16)sc_dot_pairs(lane_of(&edges->gradients[i], lane), pixels)
+                          : lane_of(&edge->dx, lane) * (pixels & UINT16_MAX) +
+                                lane_of(&edge->dy, lane) * (pixels >> 16);
+        values[i] += lane_of(&edge->origin, lane);
+    }
+    if (multisampled)
+        mask = add_samples(writer, cover_samples(edges, lane, values, writer->samples) & mask);
+    else
+        mask &= inside_all(values[0], values[1], values[2]);
+    add_stamp(writer, SC_STAMP_FIELD(quad, candidate) | mask);
 }
 
-SC_INLINE sc_lane_mask scissor_of(const struct stamp_writer *writer, uint64_t stamp)
+/* Spans of blocks */
+
+/* Far more than the rounding error of where an edge crosses a row, in blocks. */
+#define CROSSING_MARGIN 0x1p-10f
+
+/* An edge, as the test of one point of each block in a row. */
+struct row_edge {
+    sc_i32x16 value; /* In the row's first block. */
+    sc_i32x16 bounds_right;
+    sc_f32x16 to_crossing;
+};
+
+/* The point is the block's deepest into the triangle, or to test for whole blocks its shallowest.
+ */
+SC_INLINE struct row_edge find_row_edge(sc_i32x16 dx, sc_i32x16 dy, sc_i32x16 origin, sc_i32x16 row,
+                                        bool whole, bool multisampled)
 {
-    return writer->scissor[(uint32_t)stamp / SC_STAMP_FIELD(quad, 4)];
+    sc_i32x16 rise = SC_VECTOR_MAX(dx, (sc_i32x16)0) + SC_VECTOR_MAX(dy, (sc_i32x16)0),
+              fall = dx + dy - rise;
+    sc_i32x16 to_sample = multisampled ? ((rise - fall) >> 1) + 1 : (sc_i32x16)0;
+    sc_i32x16 to_point =
+        whole ? (SC_BLOCK_SIZE - 1) * fall - to_sample : (SC_BLOCK_SIZE - 1) * rise + to_sample;
+
+    /* A level edge acts as one that is nearly so: it crosses far off to one side. */
+    return (struct row_edge){
+        .value = (sc_i32x16)((sc_u32x16)origin + (sc_u32x16)dy * (sc_u32x16)row * SC_BLOCK_SIZE +
+                             (sc_u32x16)to_point),
+        .bounds_right = dx < 0,
+        .to_crossing =
+            (-1.0f / SC_BLOCK_SIZE) / (dx == 0 ? (sc_f32x16)CROSSING_MARGIN : sc_to_float(dx)),
+    };
 }
 
-SC_INLINE void cover_waiting(struct stamp_writer *writer, const struct waiting_cells *waiting,
-                             struct waiting_counts *counts, bool multisampled)
-{
-    for (size_t i = 0; i < counts->blocks; i++) {
-        const struct cell *cell = &waiting->cells[waiting->blocks[i] / SC_LANES];
-        size_t lane = waiting->blocks[i] % SC_LANES;
-        uint64_t stamp = stamp_in_cell(cell->stamp, lane);
-        sc_lane_mask mask = scissor_of(writer, stamp);
-        sc_u32x16 values[3];
+/* Columns of blocks, the end excluded. */
+struct spans {
+    sc_i32x16 first, end;
+};
 
+/* The blocks from `left` to `right` that pass the tests. `margin` widens or narrows the result. */
+SC_INLINE struct spans find_spans(const struct row_edge edges[3], sc_f32x16 left, sc_f32x16 right,
+                                  float margin)
+{
+#pragma unroll
+    for (int i = 0; i < 3; i++) {
+        sc_f32x16 crossing = sc_to_float(edges[i].value) * edges[i].to_crossing;
+
+        left = edges[i].bounds_right ? left : sc_max(crossing - margin, left);
+        right = edges[i].bounds_right ? sc_min(crossing + margin, right) : right;
+    }
+
+    /* Conversion rounds towards zero, so both are counted from just outside the tile. */
+    sc_i32x16 first =
+        SC_BLOCKS_ACROSS - SC_CONVERT(sc_max(SC_BLOCKS_ACROSS - left, 0.0f), sc_i32x16);
+    sc_i32x16 end = SC_CONVERT(sc_max(right + 1, 0.0f), sc_i32x16);
+
+    return (struct spans){first, SC_VECTOR_MAX(first, end)};
+}
+
+/* Small triangles */
+
+struct small_spans {
+    union sc_row candidates[SMALL_BLOCKS], lengths[SMALL_BLOCKS]; /* By row; the first of each. */
+    uint32_t row_count;
+};
+
+SC_INLINE sc_lane_mask find_small(const struct sc_group *group)
+{
+    sc_i32x16 columns = (group->right.i >> SC_BLOCK_BITS) - (group->left.i >> SC_BLOCK_BITS),
+              rows = (group->bottom.i >> SC_BLOCK_BITS) - (group->top.i >> SC_BLOCK_BITS);
+    sc_i32x16 size = SC_VECTOR_MAX(group->max_x - group->min_x, group->max_y - group->min_y);
+
+    return sc_mask_of(((columns | rows) < SMALL_BLOCKS) & (size <= INT16_MAX));
+}
+
+SC_INLINE void find_small_spans(struct small_spans *spans, const struct sc_group *group,
+                                uint32_t first_triangle, sc_lane_mask lanes, bool multisampled)
+{
+    sc_i32x16 row = group->top.i >> SC_BLOCK_BITS, last_row = group->bottom.i >> SC_BLOCK_BITS;
+    sc_f32x16 left = sc_to_float(group->left.i >> SC_BLOCK_BITS),
+              right = sc_to_float(group->right.i >> SC_BLOCK_BITS);
+    sc_i32x16 triangles = (SC_LANE_INDEX + (int32_t)first_triangle) << 16;
+    struct row_edge edges[3];
+
+#pragma unroll
+    for (int i = 0; i < 3; i++)
+        edges[i] = find_row_edge(group->edges[i].dx.i, group->edges[i].dy.i,
+                                 group->edges[i].origin.i, row, false, multisampled);
+    spans->row_count = 1 + __builtin_reduce_max(sc_condition_of(lanes) & (last_row - row));
+    for (uint32_t i = 0; i < spans->row_count; i++, row += 1) {
+        struct spans touched = find_spans(edges, left, right, CROSSING_MARGIN);
+
+        spans->candidates[i].i = triangles + row * QUADS_ACROSS + touched.first * 4;
+        spans->lengths[i].i = (touched.end - touched.first) & (row <= last_row);
 #pragma unroll
         for (int edge = 0; edge < 3; edge++)
-            values[edge] = cell->steps[edge] + lane_of(&cell->corners[edge], lane);
-        if (multisampled)
-            mask = add_samples(writer, cover_samples(cell, values, writer->samples) & mask);
-        else
-            mask &= inside_all(values, 0, 0, 0);
-        add_stamp(writer, stamp | mask);
-    }
-    *counts = (struct waiting_counts){0};
-}
-
-/* A cell whose blocks are all inside the triangle and touch the scissor. */
-SC_INLINE void cover_whole_cell(struct stamp_writer *writer, uint64_t first, bool multisampled)
-{
-    typedef uint64_t row_of_stamps __attribute__((ext_vector_type(CELL_BLOCKS)));
-    typedef uint16_t row_of_masks __attribute__((ext_vector_type(CELL_BLOCKS)));
-
-    for (size_t lane = 0; multisampled && lane < SC_LANES; lane++) {
-        uint64_t stamp = stamp_in_cell(first, lane);
-
-        add_stamp(writer, stamp | add_samples(writer, (sc_sample_masks)scissor_of(writer, stamp)));
-    }
-#pragma unroll
-    for (size_t row = 0; !multisampled && row < CELL_BLOCKS; row++) {
-        const sc_lane_mask *scissor = &writer->scissor[(uint32_t)first / SC_STAMP_FIELD(quad, 4)];
-        row_of_stamps stamps =
-            first + SC_STAMP_FIELD(quad, ((row_of_stamps){0, 4, 8, 12} + row * QUADS_ACROSS));
-        row_of_masks masks;
-
-        memcpy(&masks, &scissor[row * SC_BLOCKS_ACROSS], sizeof(masks));
-        stamps |= SC_CONVERT(masks, row_of_stamps);
-        memcpy(&writer->queue->stamps[writer->count], &stamps, sizeof(stamps));
-        writer->count += CELL_BLOCKS;
+            edges[edge].value =
+                (sc_i32x16)((sc_u32x16)edges[edge].value + group->edges[edge].dy.u * SC_BLOCK_SIZE);
     }
 }
 
-/* Lists the lanes of the last cell, four at a time and without a branch. */
-SC_INLINE void add_waiting_blocks(struct waiting_cells *waiting, struct waiting_counts *counts,
-                                  uint32_t lanes)
+/* Takes small triangles from the front of `lanes`, and returns the rest. */
+SC_INLINE uint32_t cover_small(struct stamp_writer *writer, const struct block_edges *edges,
+                               const struct small_spans *spans, uint32_t lanes, uint32_t small,
+                               uint32_t limit, bool multisampled)
 {
-#pragma unroll
-    for (uint32_t first = 0; first < SC_LANES; first += 4) {
-        const struct sc_nibble *set = sc_nibble(lanes >> first);
-        uint32_t blocks = set->bits + (counts->cells * SC_LANES + first) * 0x01010101;
+    uint32_t candidates[(SC_LANES * SMALL_BLOCKS + 1) * SMALL_BLOCKS];
+    size_t count = 0, room = limit - writer->count, row_count = spans->row_count;
 
-        memcpy(&waiting->blocks[counts->blocks], &blocks, sizeof(blocks));
-        counts->blocks += set->count;
+    for (; lanes & -lanes & small && count < room; lanes &= lanes - 1) {
+        size_t lane = __builtin_ctz(lanes);
+
+#pragma nounroll
+        for (size_t row = 0; row < row_count; row++) {
+            span_of_blocks span = lane_of(&spans->candidates[row], lane) +
+                                  (span_of_blocks){0, 4, 8, 12, 16, 20, 24, 28};
+
+            memcpy(&candidates[count], &span, sizeof(span));
+            count += lane_of(&spans->lengths[row], lane);
+        }
     }
-    counts->cells++;
+    for (size_t i = 0; i < count; i++)
+        cover_block(writer, edges, candidates[i], true, multisampled);
+    return lanes;
 }
 
-SC_INLINE sample_integers widen_positions(const int8_t positions[SC_MAX_SAMPLES])
-{
-    sample_bytes narrow;
+/* Large triangles */
 
-    memcpy(&narrow, positions, sizeof(narrow));
-    return SC_CONVERT(narrow, sample_integers);
+/* Blocks of one row that are inside the triangle and touch the scissor. */
+SC_INLINE void cover_whole_blocks(struct stamp_writer *writer, uint64_t candidate, size_t count,
+                                  bool multisampled)
+{
+    const sc_lane_mask *scissor = &writer->scissor[candidate / 4 % SC_TILE_BLOCKS];
+    uint64_t first = SC_STAMP_FIELD(quad, candidate);
+
+    if (multisampled) {
+        for (size_t i = 0; i < count; i++)
+            add_stamp(writer, (first + SC_STAMP_FIELD(quad, 4 * i)) |
+                                  add_samples(writer, (sc_sample_masks)scissor[i]));
+        return;
+    }
+
+    sc_u16x16 masks;
+
+    memcpy(&masks, scissor, sizeof(masks));
+
+    sc_u64x16 stamps = (first + SC_CONVERT(SC_LANE_INDEX * SC_STAMP_FIELD(quad, 4), sc_u64x16)) |
+                       SC_CONVERT(masks, sc_u64x16);
+
+    memcpy(&writer->queue->stamps[writer->count], &stamps, sizeof(stamps));
+    writer->count += count;
 }
 
-/* The parts of a cell that are the same all over its triangle. */
-SC_INLINE void find_steps(struct cell *cell, const struct sc_group *group, size_t lane,
-                          uint32_t samples, bool multisampled)
+SC_INLINE struct spans find_large_spans(const struct sc_group *group, size_t lane, bool whole,
+                                        bool multisampled)
 {
+    struct row_edge edges[3];
+
 #pragma unroll
     for (int i = 0; i < 3; i++) {
         const struct sc_edges *edge = &group->edges[i];
-        int32_t dx = lane_of(&edge->dx, lane), dy = lane_of(&edge->dy, lane);
 
-        cell->steps[i] = (sc_u32x16)(dx * SC_LANE_X + dy * SC_LANE_Y);
-        if (multisampled) {
-            const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
-            int32_t fraction =
-                lane_of(&edge->fraction, lane) >> (SC_SUBPIXEL_BITS - SC_SAMPLE_GRID_BITS);
-            sample_integers sums =
-                fraction + dx * widen_positions(pattern->x) + dy * widen_positions(pattern->y);
+        edges[i] = find_row_edge(
+            (int32_t)lane_of(&edge->dx, lane), (int32_t)lane_of(&edge->dy, lane),
+            (int32_t)lane_of(&edge->origin, lane), SC_LANE_INDEX, whole, multisampled);
+    }
+    return find_spans(edges, (float)(lane_of(&group->left, lane) >> SC_BLOCK_BITS),
+                      (float)(lane_of(&group->right, lane) >> SC_BLOCK_BITS),
+                      whole ? -CROSSING_MARGIN : CROSSING_MARGIN);
+}
 
-            sums >>= SC_SAMPLE_GRID_BITS;
-            memcpy(cell->to_samples[i], &sums, sizeof(sums));
+SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges *edges,
+                           const struct sc_group *group, size_t lane, bool multisampled)
+{
+    struct spans touched = find_large_spans(group, lane, false, multisampled);
+    struct spans whole = find_large_spans(group, lane, true, multisampled);
+    sc_i32x16 none_whole = whole.first == whole.end;
+    sc_i32x16 row_start =
+        (int32_t)((writer->queue->setup_count + lane) << 16) + SC_LANE_INDEX * QUADS_ACROSS;
+    /* A row is crossed blocks, whole ones, and crossed ones again. These are where they begin. */
+    const union sc_row starts[4] = {
+        {.i = row_start + 4 * touched.first},
+        {.i = row_start + 4 * (none_whole ? touched.end : whole.first)},
+        {.i = row_start + 4 * (none_whole ? touched.end : whole.end)},
+        {.i = row_start + 4 * touched.end},
+    };
+    uint32_t crossed[SC_TILE_BLOCKS + SC_LANES];
+    size_t count = 0;
+
+    for (size_t row = lane_of(&group->top, lane) >> SC_BLOCK_BITS;
+         row <= lane_of(&group->bottom, lane) >> SC_BLOCK_BITS; row++) {
+        for (int side = 0; side < 4; side += 2) {
+            sc_store(&crossed[count], lane_of(&starts[side], row) + (sc_u32x16)SC_LANE_INDEX * 4);
+            count += (lane_of(&starts[side + 1], row) - lane_of(&starts[side], row)) / 4;
         }
+        cover_whole_blocks(writer, lane_of(&starts[1], row),
+                           (lane_of(&starts[2], row) - lane_of(&starts[1], row)) / 4, multisampled);
     }
+    for (size_t i = 0; i < count; i++)
+        cover_block(writer, edges, crossed[i], false, multisampled);
 }
 
-/* One triangle, on its way to being cells. */
-struct cutter {
-    const struct sc_group *group;
-    const struct cell_grids *grids;
-    struct waiting_cells *waiting;
-    struct waiting_counts counts;
-    size_t lane;
-    bool multisampled;
-};
+/* Choosing the way */
 
-/* `column` and `row` count blocks from the triangle's first. */
-SC_INLINE void cut_cell(struct stamp_writer *writer, struct cutter *cutter, uint32_t column,
-                        uint32_t row, bool may_be_whole)
+SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer, const struct sc_group *group,
+                                       uint32_t lanes, uint32_t limit, bool multisampled)
 {
-    const struct cell_grids *grids = cutter->grids;
-    const size_t lane = cutter->lane;
-    struct cell *cell = &cutter->waiting->cells[cutter->counts.cells];
-    sc_u32x16 x = (sc_u32x16)CELL_X + column, y = (sc_u32x16)CELL_Y + row;
-    sc_u32x16 corners[3];
-    uint32_t most[3], least[3];
+    sc_lane_mask small = lanes & find_small(group);
+    struct block_edges edges;
+    struct small_spans spans;
 
-#pragma unroll
-    for (int i = 0; i < 3; i++) {
-        const struct sc_edges *edge = &cutter->group->edges[i];
-
-        corners[i] = lane_of(&grids->edges[i].origin, lane) +
-                     lane_of(&edge->dx, lane) * (x * SC_BLOCK_SIZE) +
-                     lane_of(&edge->dy, lane) * (y * SC_BLOCK_SIZE);
-        most[i] = lane_of(&grids->edges[i].most, lane);
-        least[i] = lane_of(&grids->edges[i].least, lane);
-    }
-
-    sc_i32x16 past_the_end = (sc_i32x16)((lane_of(&grids->columns_after, lane) - x) |
-                                         (lane_of(&grids->rows_after, lane) - y));
-    sc_lane_mask touched =
-        inside_all(corners, most[0], most[1], most[2]) & ~sc_mask_of(past_the_end < 0);
-    uint64_t quad = (lane_of(&grids->row, lane) + row) * QUADS_ACROSS +
-                    (lane_of(&grids->column, lane) + column) * 4;
-    uint64_t stamp =
-        SC_STAMP_FIELD(quad, quad) | SC_STAMP_FIELD(triangle, writer->queue->setup_count + lane);
-
-    if (may_be_whole && touched == SC_ALL_LANES &&
-        inside_all(corners, least[0], least[1], least[2]) == SC_ALL_LANES) {
-        cover_whole_cell(writer, stamp, cutter->multisampled);
-        return;
-    }
-    cell->stamp = stamp;
-    for (int i = 0; i < 3; i++)
-        cell->corners[i].u = corners[i];
-    find_steps(cell, cutter->group, lane, writer->samples, cutter->multisampled);
-    add_waiting_blocks(cutter->waiting, &cutter->counts, touched);
-}
-
-SC_INLINE sc_lane_mask cover_cells(struct stamp_writer *writer, const struct sc_group *group,
-                                   uint32_t lanes, uint32_t limit, bool multisampled)
-{
-    struct waiting_cells waiting;
-    struct cell_grids grids;
-    struct cutter cutter = {
-        .group = group, .grids = &grids, .waiting = &waiting, .multisampled = multisampled};
-
-    find_grids(&grids, group, multisampled);
+    find_block_edges(&edges, group, writer->samples, multisampled);
+    if (small)
+        find_small_spans(&spans, group, writer->queue->setup_count, small, multisampled);
     while (lanes && writer->count < limit) {
-        do {
-            cutter.lane = __builtin_ctz(lanes);
-
-            uint32_t columns_after = lane_of(&grids.columns_after, cutter.lane);
-            uint32_t rows_after = lane_of(&grids.rows_after, cutter.lane);
-            uint32_t cells = (columns_after / CELL_BLOCKS + 1) * (rows_after / CELL_BLOCKS + 1);
-            bool large = cells > MOST_SMALL_CELLS;
-
-            /* Whole cells don't wait, so they must not overtake an earlier triangle. */
-            if (cutter.counts.cells && (large || cutter.counts.cells + cells > WAITING_CELLS))
-                break;
-            for (uint32_t column = 0, row = 0; cells; cells--) {
-                cut_cell(writer, &cutter, column, row, large);
-                column += CELL_BLOCKS;
-                row += column > columns_after ? CELL_BLOCKS : 0;
-                column = column > columns_after ? 0 : column;
-            }
+        if (lanes & -lanes & small) {
+            lanes = cover_small(writer, &edges, &spans, lanes, small, limit, multisampled);
+        } else {
+            cover_large(writer, &edges, group, __builtin_ctz(lanes), multisampled);
             lanes &= lanes - 1;
-        } while (lanes && writer->count + cutter.counts.blocks < limit);
-        cover_waiting(writer, &waiting, &cutter.counts, multisampled);
+        }
     }
     return lanes;
 }
@@ -412,11 +452,11 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
     sc_lane_mask left = 0;
 
     if (sc_draw_covers_samples(draw))
-        left = cover_cells(&writer, group, lanes, limit, true);
+        left = cover_by_blocks(&writer, group, lanes, limit, true);
     else if (are_tiny(group, lanes))
         cover_tiny(&writer, group, lanes);
     else
-        left = cover_cells(&writer, group, lanes, limit, false);
+        left = cover_by_blocks(&writer, group, lanes, limit, false);
 
     if (writer.samples > 1 && !sc_draw_covers_samples(draw)) {
         for (size_t i = queue->stamp_count; i < writer.count; i++) {

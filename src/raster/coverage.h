@@ -9,7 +9,7 @@
 
 /*
  * Adds the stamps of the triangles in `lanes` to the queue, in order, until it may hold `limit`
- * or more. Returns the lanes that are left.
+ * or more. Some may be empty. Returns the lanes that are left.
  */
 sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
                                 const struct sc_group *group, sc_lane_mask lanes, uint32_t limit)

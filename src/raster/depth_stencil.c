@@ -68,16 +68,20 @@ SC_INLINE sc_i32x16 compare(VkCompareOp op, sc_f32x16 incoming, sc_f32x16 stored
     }
 }
 
-/* Moves a stamp down to `kept` with a new mask, and returns where the next one goes. */
-SC_INLINE size_t keep_stamp(struct sc_stamp_queue *queue, size_t index, size_t kept,
-                            sc_lane_mask mask)
+/* In a pass of its own: a test runs slower if where it stores depends on the test before. */
+static void remove_empty_stamps(struct sc_stamp_queue *queue, size_t first, bool multisampled)
 {
-    uint64_t stamp;
+    size_t kept = first;
 
-    memcpy(&stamp, &queue->stamps[index], sizeof(stamp));
-    stamp = (stamp & ~(uint64_t)SC_ALL_LANES) | mask;
-    memcpy(&queue->stamps[kept], &stamp, sizeof(stamp));
-    return kept + (mask != 0);
+    for (size_t i = first, end = queue->stamp_count; i < end; i++) {
+        bool alive = queue->stamps[i].mask;
+
+        queue->stamps[kept] = queue->stamps[i];
+        if (multisampled)
+            queue->samples[kept] = queue->samples[i];
+        kept += alive;
+    }
+    queue->stamp_count = kept;
 }
 
 /* The depth test alone */
@@ -98,51 +102,58 @@ SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, struct sc_fr
     return sc_mask_of(passed);
 }
 
-SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, struct depth_test test, uint32_t first,
-                               VkCompareOp op, bool multisampled)
+/* `to_samples` has a lane for each sample. */
+SC_INLINE sc_lane_mask test_depth_samples(const struct depth_test *test,
+                                          struct sc_fragments fragments, sc_f32x16 depth,
+                                          sc_f32x16 to_samples, sc_sample_masks *live)
 {
-    size_t kept = first;
+    sc_sample_masks masks = 0;
+    sc_lane_mask any = 0;
 
-    test.compare = op;
+#pragma unroll
+    for (uint32_t sample = 0; sample < SC_MAX_SAMPLES; sample++) {
+        if (sample == test->samples)
+            break;
+        masks[sample] = test_depth_of(test, fragments, sample, depth + to_samples[sample],
+                                      ((const sc_lane_mask *)live)[sample]);
+        any |= masks[sample];
+    }
+    *live = masks;
+    return any;
+}
+
+SC_INLINE void test_depth_with(struct sc_stamp_queue *queue, struct depth_test test, uint32_t first)
+{
+    struct sc_points offsets = {0};
+
+    for (uint32_t sample = 0; test.samples > 1 && sample < test.samples; sample++) {
+        offsets.x[sample] = test.offsets[sample].x;
+        offsets.y[sample] = test.offsets[sample].y;
+    }
     for (size_t i = first, end = queue->stamp_count; i < end; i++) {
         struct sc_fragments fragments =
             sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i]);
         struct sc_gradients gradients = sc_fragments_gradients(fragments);
-        struct sc_points centres = sc_from_vertex(fragments, &gradients);
+        sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
         sc_lane_mask mask;
 
-        if (multisampled) {
-            const sc_lane_mask *live = (const sc_lane_mask *)&queue->samples[i].live;
-            sc_sample_masks passed = 0;
-
-#pragma unroll
-            for (uint32_t sample = 0; sample < SC_MAX_SAMPLES; sample++) {
-                if (sample == test.samples)
-                    break;
-
-                sc_f32x16 depth =
-                    sc_depth_at(&gradients, sc_points_moved(centres, test.offsets[sample]));
-
-                passed[sample] = test_depth_of(&test, fragments, sample, depth, live[sample]);
-            }
-            queue->samples[kept] = (struct sc_stamp_samples){passed, queue->samples[i].rasterized};
-            mask = sc_any_sample(passed);
-        } else {
-            mask = test_depth_of(&test, fragments, 0, sc_depth_at(&gradients, centres),
-                                 queue->stamps[i].mask);
-        }
-        kept = keep_stamp(queue, i, kept, mask);
+        if (test.samples > 1)
+            mask = test_depth_samples(&test, fragments, depth,
+                                      sc_depth_to_sample(&gradients, offsets.x, offsets.y),
+                                      &queue->samples[i].live);
+        else
+            mask = test_depth_of(&test, fragments, 0, depth, queue->stamps[i].mask);
+        queue->stamps[i].mask = mask;
     }
-    queue->stamp_count = kept;
 }
 
-/* The commonest tests, which write, and whose arguments are constants. */
+/* Has the compiler take these as constants. */
 SC_INLINE void test_depth_as(struct sc_stamp_queue *queue, struct depth_test test, uint32_t first,
-                             VkCompareOp op, bool fixed_point)
+                             uint32_t samples, VkCompareOp op)
 {
-    test.write = true;
-    test.fixed_point = fixed_point;
-    test_depth_with(queue, test, first, op, false);
+    test.samples = samples;
+    test.compare = op;
+    test_depth_with(queue, test, first);
 }
 
 static void test_depth(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first,
@@ -152,24 +163,19 @@ static void test_depth(struct sc_tile *tile, const struct sc_raster_draw *draw, 
     struct depth_test test = depth_test_of(tile, draw);
 
     test.write &= may_write;
-
-    bool less = test.write && test.compare == VK_COMPARE_OP_LESS;
-    bool less_or_equal = test.write && test.compare == VK_COMPARE_OP_LESS_OR_EQUAL;
-
-    if (test.samples > 1 && test.compare == VK_COMPARE_OP_LESS)
-        test_depth_with(queue, test, first, VK_COMPARE_OP_LESS, true);
-    else if (test.samples > 1)
-        test_depth_with(queue, test, first, test.compare, true);
-    else if (less && test.fixed_point)
-        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS, true);
-    else if (less)
-        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS, false);
-    else if (less_or_equal && test.fixed_point)
-        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS_OR_EQUAL, true);
-    else if (less_or_equal)
-        test_depth_as(queue, test, first, VK_COMPARE_OP_LESS_OR_EQUAL, false);
+    if (test.samples == 1 && test.compare == VK_COMPARE_OP_LESS)
+        test_depth_as(queue, test, first, 1, VK_COMPARE_OP_LESS);
+    else if (test.samples == 1 && test.compare == VK_COMPARE_OP_LESS_OR_EQUAL)
+        test_depth_as(queue, test, first, 1, VK_COMPARE_OP_LESS_OR_EQUAL);
+    else if (test.samples == 1)
+        test_depth_as(queue, test, first, 1, test.compare);
+    else if (test.samples == 4 && test.compare == VK_COMPARE_OP_LESS)
+        test_depth_as(queue, test, first, 4, VK_COMPARE_OP_LESS);
+    else if (test.samples == 4 && test.compare == VK_COMPARE_OP_LESS_OR_EQUAL)
+        test_depth_as(queue, test, first, 4, VK_COMPARE_OP_LESS_OR_EQUAL);
     else
-        test_depth_with(queue, test, first, test.compare, false);
+        test_depth_with(queue, test, first);
+    remove_empty_stamps(queue, first, test.samples > 1);
 }
 
 /* All the tests */
@@ -241,11 +247,12 @@ static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_rast
         mask &= sc_mask_of((stored >= tests->bounds_range[0]) & (stored <= tests->bounds_range[1]));
     if (tests->depth) {
         struct sc_gradients gradients = sc_fragments_gradients(fragments);
-        struct sc_points points =
-            sc_points_moved(sc_from_vertex(fragments, &gradients), test->offsets[sample]);
+        struct sc_sample_offset offset = test->offsets[sample];
+        sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
 
-        incoming = encode_depth(test, candidate->depth ? candidate->depth->f
-                                                       : sc_depth_at(&gradients, points));
+        if (test->samples > 1)
+            depth += sc_depth_to_sample(&gradients, offset.x, offset.y);
+        incoming = encode_depth(test, candidate->depth ? candidate->depth->f : depth);
         depth_passed = sc_mask_of(compare(test->compare, incoming, stored));
     }
     if (tests->stencil) {
@@ -284,26 +291,22 @@ static void test_stamps_fully(struct sc_tile *tile, const struct sc_raster_draw 
                               uint32_t first)
 {
     struct sc_stamp_queue *queue = &tile->queue;
-    uint32_t kept = first;
     struct depth_test test = depth_test_of(tile, draw);
 
     for (uint32_t i = first; i < queue->stamp_count; i++) {
         struct candidate candidate = {
             .fragments = sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i])};
-        sc_lane_mask mask = queue->stamps[i].mask;
+        sc_sample_masks *live = &queue->samples[i].live;
 
-        if (draw->state->samples > 1) {
-            struct sc_stamp_samples samples = queue->samples[i];
-
-            samples.live = test_samples(tile, draw, &test, &candidate, samples.live);
-            queue->samples[kept] = samples;
-            mask = sc_any_sample(samples.live);
+        if (test.samples > 1) {
+            *live = test_samples(tile, draw, &test, &candidate, *live);
+            queue->stamps[i].mask = sc_any_sample(*live);
         } else {
-            mask = test_sample(tile, draw, &test, &candidate, 0, mask);
+            queue->stamps[i].mask =
+                test_sample(tile, draw, &test, &candidate, 0, queue->stamps[i].mask);
         }
-        kept = keep_stamp(queue, i, kept, mask);
     }
-    queue->stamp_count = kept;
+    remove_empty_stamps(queue, first, test.samples > 1);
 }
 
 void sc_test_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)

@@ -3,7 +3,7 @@
 
 #include "raster/tile.h"
 
-/* Early tests, of the queue's stamps from `first` on. Stamps that fail altogether are removed. */
+/* Early tests, of the queue's stamps from `first` on. Those that are left empty are removed. */
 void sc_test_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)
     SC_PER_ISA(sc_test_stamps);
 

@@ -146,10 +146,17 @@ SC_INLINE struct sc_points sc_from_vertex(struct sc_fragments fragments,
     return sc_centres_from(fragments, (struct sc_points){gradients->x, gradients->y});
 }
 
-/* `points` are from the first vertex. Every depth test and every FragCoord goes through here. */
-SC_INLINE sc_f32x16 sc_depth_at(const struct sc_gradients *gradients, struct sc_points points)
+/* `centres` are from the first vertex. Every depth test and every FragCoord starts from here. */
+SC_INLINE sc_f32x16 sc_depth_at(const struct sc_gradients *gradients, struct sc_points centres)
 {
-    return gradients->z + (gradients->z_dx * points.x + gradients->z_dy * points.y);
+    return gradients->z + (gradients->z_dx * centres.x + gradients->z_dy * centres.y);
+}
+
+/* What a sample adds to the depth of its pixel's centre. */
+SC_INLINE sc_f32x16 sc_depth_to_sample(const struct sc_gradients *gradients, sc_f32x16 x,
+                                       sc_f32x16 y)
+{
+    return gradients->z_dx * x + gradients->z_dy * y;
 }
 
 SC_INLINE bool sc_is_clockwise(const struct sc_triangle *triangle)

@@ -104,6 +104,12 @@ SC_INLINE sc_f32x16 weigh(struct attribute attribute, struct weights weights)
 SC_INLINE void store_group(const struct attribute attributes[4], struct weights weights,
                            struct sc_input_group group, union sc_row *rows)
 {
+    if (group.end - group.first == 4) {
+#pragma unroll
+        for (uint32_t i = 0; i < 4; i++)
+            rows[(ptrdiff_t)group.row + i].f = weigh(attributes[i], weights);
+        return;
+    }
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
         if (i >= group.first && i < group.end)
@@ -307,10 +313,12 @@ static void fill_positions(struct sc_tile *tile)
             continue;
 
         struct sc_gradients gradients = sc_fragments_gradients(fragments);
-        struct sc_points points = sc_points_moved(sc_from_vertex(fragments, &gradients), offset);
+        struct sc_points centres = sc_from_vertex(fragments, &gradients),
+                         points = sc_points_moved(centres, offset);
 
         if (places[2] != SC_NO_ROW)
-            rows[places[2]].f = sc_depth_at(&gradients, points);
+            rows[places[2]].f = sc_depth_at(&gradients, centres) +
+                                sc_depth_to_sample(&gradients, offset.x, offset.y);
         if (places[3] != SC_NO_ROW)
             rows[places[3]].f = gradients.inverse_w *
                                 relative_inverse_w(&gradients, screen_weights(&gradients, points));

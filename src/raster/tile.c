@@ -9,6 +9,10 @@
 /* Stamps that have late tests wait only until there are this many, to keep the depth current. */
 #define LATE_QUEUE_STAMPS (4 * SC_BATCH_VECTORS)
 
+/* How far the walk looks ahead: enough to hide the latency of memory. */
+#define CHUNKS_AT_ONCE 128
+#define PREFETCHED_TRIANGLES 32
+
 struct walk {
     struct sc_tile *tile;
     const struct sc_raster_draw *draw; /* Of the last triangle. */
@@ -169,26 +173,45 @@ static void draw_waiting(struct walk *walk)
 
 /* The tile's part of a chunk. */
 struct bin {
-    const struct sc_triangle *triangles;
+    const struct sc_bin_chunk *chunk;
     const uint16_t *first, *end;
 };
 
-SC_INLINE struct bin find_bin(const struct sc_tile *tile, const struct sc_bin_chunk *chunk)
+/* Returns how many of the chunks have something for the tile. The cache misses overlap. */
+static size_t find_bins(const struct sc_tile *tile, const struct sc_bin_chunk *chunks,
+                        size_t chunk_count, struct bin *bins)
 {
-    uint32_t column = (uint32_t)tile->x / SC_TILE_SIZE - chunk->first_column;
-    uint32_t row = (uint32_t)tile->y / SC_TILE_SIZE - chunk->first_row;
+    size_t count = 0;
 
-    if (column >= chunk->columns || row >= chunk->rows)
-        return (struct bin){0};
+    for (const struct sc_bin_chunk *chunk = chunks; chunk < chunks + chunk_count; chunk++) {
+        uint32_t column = (uint32_t)tile->x / SC_TILE_SIZE - chunk->first_column;
+        uint32_t row = (uint32_t)tile->y / SC_TILE_SIZE - chunk->first_row;
 
-    const uint32_t *starts = &chunk->starts[row * chunk->columns + column];
+        if (chunk->clear) {
+            bins[count++] = (struct bin){chunk};
+        } else if (column < chunk->columns && row < chunk->rows) {
+            const uint32_t *starts = &chunk->starts[row * chunk->columns + column];
 
-    return (struct bin){chunk->triangles, &chunk->indices[starts[0]], &chunk->indices[starts[1]]};
+            bins[count] =
+                (struct bin){chunk, &chunk->indices[starts[0]], &chunk->indices[starts[1]]};
+            __builtin_prefetch(bins[count].first);
+            count += starts[0] != starts[1];
+        }
+    }
+    return count;
+}
+
+/* Another thread wrote the triangles, some megabytes ago. */
+static void prefetch_triangles(struct bin bin)
+{
+    for (ptrdiff_t i = 0; i < SC_MIN(bin.end - bin.first, PREFETCHED_TRIANGLES); i += 2)
+        __builtin_prefetch(&bin.chunk->triangles[bin.first[i]]);
 }
 
 static void take_triangles(struct walk *walk, struct bin bin)
 {
     struct sc_tile *tile = walk->tile;
+    const struct sc_triangle *triangles = bin.chunk->triangles;
     bool layered = tile->pass->layered;
 
     while (bin.first != bin.end) {
@@ -196,9 +219,10 @@ static void take_triangles(struct walk *walk, struct bin bin)
         size_t waiting = walk->waiting;
 
         while (bin.first != bin.end && waiting < SC_LANES) {
-            const struct sc_triangle *triangle = &bin.triangles[*bin.first++];
+            const struct sc_triangle *triangle = &triangles[*bin.first++];
 
             group[waiting] = *triangle;
+            __builtin_prefetch(triangle->vertices[1]);
             waiting += !layered || triangle->draw->layer == tile->layer;
         }
         walk->waiting = waiting;
@@ -221,6 +245,21 @@ static void take_clear(struct walk *walk, const struct sc_clear_rectangle *clear
     sc_clear_box(tile, &clear->attachment, box);
 }
 
+static void take_chunks(struct walk *walk, const struct sc_bin_chunk *chunks, size_t chunk_count)
+{
+    struct bin bins[CHUNKS_AT_ONCE];
+    size_t count = find_bins(walk->tile, chunks, chunk_count, bins);
+
+    for (size_t i = 0; i < count; i++) {
+        if (i + 1 < count && !bins[i + 1].chunk->clear)
+            prefetch_triangles(bins[i + 1]);
+        if (bins[i].chunk->clear)
+            take_clear(walk, bins[i].chunk->clear);
+        else
+            take_triangles(walk, bins[i]);
+    }
+}
+
 void sc_tile_draw(struct sc_tile *tile)
 {
     const struct sc_box whole_tile = {0, 0, SC_TILE_SIZE - 1, SC_TILE_SIZE - 1};
@@ -233,12 +272,8 @@ void sc_tile_draw(struct sc_tile *tile)
     tile->loaded = tile->changed = 0;
     tile->queue.stamp_count = tile->queue.run_count = tile->queue.setup_count = 0;
 
-    for (uint32_t i = 0; i < flush->chunk_count; i++) {
-        if (flush->chunks[i].clear)
-            take_clear(&walk, flush->chunks[i].clear);
-        else
-            take_triangles(&walk, find_bin(tile, &flush->chunks[i]));
-    }
+    for (uint32_t i = 0; i < flush->chunk_count; i += CHUNKS_AT_ONCE)
+        take_chunks(&walk, &flush->chunks[i], SC_MIN(flush->chunk_count - i, CHUNKS_AT_ONCE));
     draw_waiting(&walk);
     sc_drain_queue(tile);
     sc_finish_targets(tile);
