@@ -12,7 +12,8 @@
 /* A leak of one small allocation in each of a thousand cycles exceeds this. */
 #define HEAP_TOLERANCE_BYTES 16384
 
-static int cycle_count = 1000;
+/* AddressSanitizer is slow, and finds a leak in one cycle. */
+static int cycle_count = __has_feature(address_sanitizer) ? 30 : 1000;
 
 struct footprint {
     size_t threads, files, mappings, heap_bytes;
