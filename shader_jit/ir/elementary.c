@@ -327,3 +327,17 @@ struct ir_node *ir_frexp(struct ir_program *ir, struct ir_node *x, struct ir_nod
     bits = ir_with(ir, IR_OR, ir_with(ir, IR_AND, bits, ~exponent_mask), (uint64_t)half << shift);
     return ir_select(ir, zero, x, ir_from_word(ir, x->type, bits));
 }
+
+struct ir_node *ir_divide_by_reciprocal(struct ir_program *ir, enum ir_op op, struct ir_node *x,
+                                        struct ir_node *y)
+{
+    /* Enough to lift an exact quotient over the rounding errors, and far from the next integer. */
+    const double nudged_one = 1 + 0x1p-48;
+    enum ir_op widen = op == IR_SDIV ? IR_SIGNED_TO_FLOAT : IR_UNSIGNED_TO_FLOAT;
+    struct ir_node *reciprocal =
+        ir_binary(ir, IR_FDIV, ir_float(ir, IR_F64, nudged_one), ir_convert(ir, widen, IR_F64, y));
+    struct ir_node *quotient = multiply(ir, ir_convert(ir, widen, IR_F64, x), reciprocal);
+
+    return ir_select(ir, ir_with(ir, IR_ULE, y, 1), x,
+                     ir_convert(ir, IR_FLOAT_TO_SIGNED, IR_I32, quotient));
+}

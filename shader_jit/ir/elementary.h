@@ -1,7 +1,7 @@
 /*
  * The elementary functions, built from IR operations, so that they give the same bits on every
  * processor and are folded, shared and hoisted like any other arithmetic. Arguments are 32-bit
- * floats, except that the last two functions take either width.
+ * floats where nothing else is said.
  */
 #pragma once
 
@@ -30,9 +30,13 @@ struct ir_node *ir_asinh(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_acosh(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_atanh(struct ir_program *ir, struct ir_node *x);
 
-/* The exponents are 32-bit integers. */
+/* Of floats of either width. The exponents are 32-bit integers. */
 struct ir_node *ir_ldexp(struct ir_program *ir, struct ir_node *x, struct ir_node *exponent);
 struct ir_node *ir_frexp(struct ir_program *ir, struct ir_node *x, struct ir_node **exponent);
+
+/* UDIV or SDIV of 32-bit integers, exactly, with a division that depends on the divisor alone. */
+struct ir_node *ir_divide_by_reciprocal(struct ir_program *ir, enum ir_op op, struct ir_node *x,
+                                        struct ir_node *y);
 
 struct ir_node *ir_copy_sign(struct ir_program *ir, struct ir_node *magnitude,
                              struct ir_node *sign);

@@ -3,11 +3,13 @@
  *
  *   - the same in all lanes, or in each row of them: scalar loads;
  *   - with constant offsets: windows, shared by the components of a vector or a structure;
+ *   - one that probably has such a shape: both that and the next, with a test between them;
  *   - anything else: a gather, a scatter, or a short load for each lane.
  *
  * Values that are saved across barriers get their places in scratch here, as their shapes are
  * known.
  */
+#include "shader_jit/ir/elementary.h"
 #include "shader_jit/ir/lanes.h"
 #include "shader_jit/passes/gathers.h"
 #include "shader_jit/passes/passes.h"
@@ -23,6 +25,8 @@
 
 /* Bytes. */
 #define MAX_PADDED_SIZE 4096
+/* Each is compiled twice. */
+#define MAX_GUESSED_ACCESSES 32
 
 /* The start of a read-only buffer, as far as checked loads with constant offsets reach into it. */
 struct padding {
@@ -32,7 +36,9 @@ struct padding {
 struct lowering {
     struct ir_rewriter rewriter;
     struct ir_access_group stores; /* They wait for the last of their group. */
-    struct padding *paddings;      /* By the position of the base. */
+    struct ir_shape *guesses;      /* By position. */
+    uint32_t guess_count;
+    struct padding *paddings; /* By the position of the base. */
 };
 
 static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_node *old)
@@ -48,7 +54,7 @@ static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_n
 static bool belongs(const struct ir_access_group *group, const struct ir_node *other)
 {
     const struct ir_node *first = group->members[0];
-    bool is_gather = first->op == IR_LOAD && group->shape.row == 1;
+    bool is_gather = first->op == IR_LOAD && !group->shape.offsets;
     int64_t stride = is_gather ? MAX_GATHERED_SPAN : ir_lane_offset(group->shape, 1);
 
     if (other->op != first->op || group->count == IR_MAX_GROUP ||
@@ -144,27 +150,112 @@ static struct ir_node *load_padded(struct lowering *lowering, const struct ir_no
     return ir_load(ir, old->type, member);
 }
 
-static void lower_group(struct ir_program *ir, const struct ir_access_group *group)
+static bool has_even_steps(struct ir_shape shape)
 {
-    if (!ir_access_by_windows(ir, group))
-        ir_access_by_lanes(ir, group);
+    for (uint32_t lane = 0; lane < SC_LANES; lane++) {
+        if (ir_lane_offset(shape, lane) != (int64_t)(lane % shape.row) * ir_lane_offset(shape, 1))
+            return false;
+    }
+    return shape.row > 1;
 }
 
-static void lower_load(struct ir_program *ir, struct ir_node *old)
+static bool is_scalar_in_runs(const struct ir_access_group *group)
 {
-    struct ir_access_group group = {{old}, 1, shape_of_address(ir, old)};
-    struct ir_node *other = old->next;
+    return group->members[0]->op == IR_LOAD && ir_uniform_run(group->shape) >= MIN_SCALAR_RUN;
+}
 
-    if (ir_uniform_run(group.shape) >= MIN_SCALAR_RUN) {
-        old->replacement = load_runs(ir, old, ir_uniform_run(group.shape));
+static struct ir_access_group begin_group(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_access_group group = {{old}, 1, shape_of_address(lowering->rewriter.ir, old)};
+    struct ir_access_group guessed = {
+        {old}, 1, lowering->guesses[old->operands[IR_OFFSET]->position], true};
+    const struct ir_node *limit = old->operands[IR_LIMIT];
+
+    if (old->operands[IR_OFFSET]->shape.row > 1 || !ir_is_uniform(old->operands[IR_BASE]) ||
+        (limit && !ir_is_uniform(limit)) || lowering->guess_count == MAX_GUESSED_ACCESSES ||
+        !has_even_steps(guessed.shape) ||
+        !(is_scalar_in_runs(&guessed) || ir_suits_windows(&guessed)))
+        return group;
+    lowering->guess_count++;
+    return guessed;
+}
+
+static void lower_by_shape(struct ir_program *ir, const struct ir_access_group *group)
+{
+    if (is_scalar_in_runs(group)) {
+        for (uint32_t i = 0; i < group->count; i++)
+            group->members[i]->replacement =
+                load_runs(ir, group->members[i], ir_uniform_run(group->shape));
+    } else if (!ir_access_by_windows(ir, group)) {
+        ir_access_by_lanes(ir, group);
+    }
+}
+
+/* Whether the offset of some active lane is not as the group's shape has it. */
+static struct ir_node *is_guess_wrong(struct ir_program *ir, const struct ir_access_group *group)
+{
+    struct ir_address address = ir_map_address(ir, group->members[0]);
+    struct ir_node *place =
+        ir_with(ir, IR_AND, ir_leaf(ir, IR_LANE_INDEX, IR_I32), group->shape.row - 1);
+    struct ir_node *expected =
+        ir_binary(ir, IR_IADD, ir_swizzle(ir, address.offset, -group->shape.row, 0),
+                  ir_with(ir, IR_IMUL, place, ir_lane_offset(group->shape, 1)));
+
+    return ir_unary(
+        ir, IR_ANY,
+        ir_binary(ir, IR_AND, address.mask, ir_binary(ir, IR_INE, address.offset, expected)));
+}
+
+static void lower_and_jump(struct ir_program *ir, const struct ir_access_group *group,
+                           struct ir_scope *end)
+{
+    struct ir_node *values[IR_MAX_GROUP];
+
+    lower_by_shape(ir, group);
+    for (uint32_t i = 0; i < group->count; i++) {
+        values[i] = group->members[i]->replacement;
+        group->members[i]->replacement = NULL;
+    }
+    ir_jump(ir, end, values, group->members[0]->op == IR_LOAD ? group->count : 0);
+}
+
+static void lower_group(struct ir_program *ir, const struct ir_access_group *group)
+{
+    if (!group->is_guess) {
+        lower_by_shape(ir, group);
         return;
     }
+
+    struct ir_node *is_wrong = is_guess_wrong(ir, group);
+    struct ir_scope *end = ir_begin_block(ir);
+    struct ir_access_group unshaped = *group;
+
+    unshaped.shape = (struct ir_shape){NULL, 1};
+    if (ir_begin_if(ir, is_wrong)) {
+        lower_and_jump(ir, &unshaped, end);
+        ir_end_if(ir);
+    }
+    if (!ir->unreachable)
+        lower_and_jump(ir, group, end);
+
+    struct ir_node **values = ir_end_block(ir);
+
+    for (uint32_t i = 0; i < group->count && group->members[0]->op == IR_LOAD; i++)
+        group->members[i]->replacement = values[i];
+}
+
+static void lower_load(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_access_group group = begin_group(lowering, old);
+    bool stands_alone = is_scalar_in_runs(&group) && !group.is_guess;
+    struct ir_node *other = stands_alone ? NULL : old->next;
+
     for (uint32_t i = 0; other && i < GROUP_SEARCH_LENGTH && !is_ordered(old, other); i++) {
         if (!other->replacement && belongs(&group, other))
             group.members[group.count++] = other;
         other = other->next;
     }
-    lower_group(ir, &group);
+    lower_group(lowering->rewriter.ir, &group);
 }
 
 static void lower_store(struct lowering *lowering, struct ir_node *old)
@@ -173,8 +264,9 @@ static void lower_store(struct lowering *lowering, struct ir_node *old)
     const struct ir_node *other = old->next;
 
     if (group->count == 0)
-        group->shape = shape_of_address(lowering->rewriter.ir, old);
-    group->members[group->count++] = old;
+        *group = begin_group(lowering, old);
+    else
+        group->members[group->count++] = old;
     while (other && !is_ordered(old, other) &&
            other->position - old->position < GROUP_SEARCH_LENGTH)
         other = other->next;
@@ -221,6 +313,13 @@ static void lower_saved_value(struct ir_program *ir, struct ir_node *old)
     }
 }
 
+/* As when a flat index is taken apart into a row and a column. */
+static bool divides_by_uniform(const struct ir_node *old)
+{
+    return (old->op == IR_UDIV || old->op == IR_SDIV) && old->type == IR_I32 &&
+           ir_is_uniform(old->operands[1]) && !ir_is_constant(old->operands[1]);
+}
+
 static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     struct lowering *lowering = (struct lowering *)rewriter;
@@ -230,7 +329,7 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
         if (can_be_padded(old))
             old->replacement = load_padded(lowering, old);
         else if (!old->replacement)
-            lower_load(rewriter->ir, old);
+            lower_load(lowering, old);
         break;
     case IR_STORE:
         lower_store(lowering, old);
@@ -247,6 +346,10 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
         /* It may be uniform although its operands are not, like a lane's index over 16. */
         if (ir_has(old, IR_LANEWISE) && ir_is_uniform(old))
             old->replacement = ir_lane_of(rewriter->ir, old, 0);
+        else if (divides_by_uniform(old))
+            old->replacement = ir_divide_by_reciprocal(rewriter->ir, old->op,
+                                                       ir_map(rewriter->ir, old->operands[0]),
+                                                       ir_map(rewriter->ir, old->operands[1]));
         else
             ir_copy(rewriter, old);
         break;
@@ -256,6 +359,11 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 void ir_lower_memory(struct ir_program *ir)
 {
     struct lowering lowering = {{ir, visit}};
+
+    ir_analyse_shapes(ir, IR_GUESSING);
+    lowering.guesses = IR_NEW(ir, struct ir_shape, ir->root->end);
+    IR_FOR_EACH_NODE (node, ir)
+        lowering.guesses[node->position] = node->shape;
 
     ir_analyse_shapes(ir, IR_WITH_MASKS);
     lowering.paddings = IR_NEW(ir, struct padding, ir->root->end);

@@ -13,6 +13,9 @@
 /* Offsets stay so small that their sums and multiples can't overflow on the way. */
 #define MAX_OFFSET_BITS 28
 
+/* An index that wraps more often than this does so in most vectors. */
+#define MIN_GUESSED_PERIOD 32
+
 static const struct ir_shape uniform = {NULL, SC_LANES}, varying = {NULL, 1};
 
 struct analysis {
@@ -270,6 +273,49 @@ static struct ir_shape shape_in_subgroup(struct ir_program *ir, const struct ir_
     }
 }
 
+static struct ir_shape guess_shape(struct ir_program *ir, const struct ir_node *node)
+{
+    struct ir_shape known = shape_in_subgroup(ir, node);
+
+    if (known.row == SC_LANES || node->type != IR_I32 || !ir_has(node, IR_LANEWISE) ||
+        node->operand_count < 2)
+        return known;
+
+    const struct ir_node *x = node->operands[node->operand_count - 2],
+                         *y = node->operands[node->operand_count - 1];
+    uint64_t constant = ir_is_constant(y) ? y->immediate.bits : UINT32_MAX;
+    struct ir_shape guess = x->shape.offsets ? x->shape : y->shape.offsets ? y->shape : known;
+
+    if (x->shape.row == 1 || y->shape.row == 1)
+        return known;
+    switch (node->op) {
+    case IR_UDIV:
+    case IR_SDIV:
+    case IR_LSHR:
+    case IR_ASHR:
+        if (node->op >= IR_LSHR)
+            constant = ir_is_constant(y) ? (uint64_t)1 << constant % 32 : 0;
+        guess = (struct ir_shape){NULL, x->shape.row};
+        return constant >= MIN_GUESSED_PERIOD && ir_is_uniform(y) ? guess : known;
+    case IR_AND:
+        if (constant % MIN_GUESSED_PERIOD != MIN_GUESSED_PERIOD - 1)
+            return known;
+        break;
+    case IR_XOR:
+    case IR_OR:
+        if (ir_is_constant(y))
+            return known;
+        break;
+    case IR_UMIN ... IR_SMAX:
+    case IR_SELECT:
+        break;
+    default:
+        return known;
+    }
+    guess.zero_bits = 0;
+    return guess;
+}
+
 static void diverge(struct analysis *analysis, struct ir_scope *scope, uint32_t position)
 {
     if (position < scope->divergent_from) {
@@ -299,6 +345,7 @@ static void analyse_jump(struct analysis *analysis, struct ir_node *jump)
     bool blended = !is_loop && target->divergent_from != IR_NEVER;
 
     for (uint32_t i = 0; i < jump->operand_count; i++) {
+
         bool changed = widen(analysis->ir, &target->phis[i]->shape,
                              blended ? varying : jump->operands[i]->shape);
 
@@ -311,7 +358,7 @@ static void enter_construct(struct analysis *analysis, const struct ir_node *nod
     struct ir_scope *body = ir_body(node);
 
     if (node->op == IR_IF) {
-        if (analysis->mode != IR_WITH_MASKS && !ir_is_uniform(node->operands[0]))
+        if (analysis->mode < IR_WITH_MASKS && !ir_is_uniform(node->operands[0]))
             body->divergent_from = node->position;
     } else if (analysis->mode == IR_ACROSS_WORKGROUP && !body->has_barrier) {
         /* It will be inside a region, which each subgroup goes through alone. */
@@ -334,6 +381,7 @@ static void analyse_node(struct analysis *analysis, struct ir_node *node)
             widen(analysis->ir, &slot->shape, slot->blended ? varying : node->operands[2]->shape);
     } else if (node->op != IR_PHI && node->type != IR_VOID) {
         node->shape = analysis->mode == IR_ACROSS_WORKGROUP ? shape_in_workgroup(node)
+                      : analysis->mode == IR_GUESSING       ? guess_shape(analysis->ir, node)
                                                             : shape_in_subgroup(analysis->ir, node);
     }
 }

@@ -9,6 +9,8 @@ enum ir_shape_mode {
     IR_ACROSS_SUBGROUP,
     /* Across a subgroup, when masks have left only uniform control flow. */
     IR_WITH_MASKS,
+    /* The same, but what is likely and not what is sure: few lanes are clamped or wrap round. */
+    IR_GUESSING,
 };
 
 /* Numbers the program, and sets each value's shape and each scope's and jump's divergence. */

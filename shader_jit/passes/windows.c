@@ -36,7 +36,7 @@ static struct ir_node *lane_within(struct ir_program *ir, const struct ir_node *
         return ir_map(ir, old);
     if (old->op == IR_LANE_INDEX)
         return ir_u32(ir, lane);
-    if (old->replacement && (!ir_has(old, IR_LANEWISE) || *budget == 0))
+    if (old->replacement && (!ir_has(old, IR_LANEWISE) || old->shape.row == 1 || *budget == 0))
         return ir_read_lane(ir, old->replacement, lane);
     --*budget;
     for (uint32_t i = 0; i < old->operand_count; i++)
@@ -257,15 +257,60 @@ static struct ir_node *access_window(struct ir_program *ir, const struct ir_node
     return NULL;
 }
 
+/*
+ * If the lanes' records fill the windows and have a power of two of elements, that number; else
+ * zero. Such records are taken apart by halving, in fewer shuffles than one member at a time.
+ */
+static uint32_t record_length(const struct ir_access_group *group, const struct plan *plan)
+{
+    uint32_t length = plan->window_count;
+
+    for (uint32_t member = 0; member < group->count; member++) {
+        uint32_t first = plan->places[member][0].element;
+
+        for (uint32_t lane = 0; lane < SC_LANES; lane++) {
+            if (first >= length ||
+                plan->places[member][lane].window * SC_LANES + plan->places[member][lane].element !=
+                    first + lane * length)
+                return 0;
+        }
+    }
+    return length & (length - 1) ? 0 : length;
+}
+
+/* From rows of records to a vector for each element of a record, or back. */
+static void transpose(struct ir_program *ir, struct ir_node **vectors, uint32_t count,
+                      bool to_records)
+{
+    for (uint32_t round = 1; round < count; round *= 2) {
+        struct ir_node *before[MAX_WINDOWS];
+
+        memcpy(before, vectors, count * sizeof(*vectors));
+        for (uint32_t i = 0; i < count; i++) {
+            uint32_t half = count / 2, first = to_records ? i / 2 : i % half * 2;
+            union ir_immediate pattern;
+
+            for (uint32_t lane = 0; lane < SC_LANES; lane++)
+                pattern.lanes[lane] = to_records
+                                          ? lane % 2 * SC_LANES + (i % 2 * SC_LANES + lane) / 2
+                                          : lane * 2 + i / half;
+            vectors[i] = IR_BUILD(ir, IR_SHUFFLE, before[0]->type, pattern, before[first],
+                                  before[first + (to_records ? half : 1)]);
+        }
+    }
+}
+
 static void load_windows(struct ir_program *ir, const struct ir_access_group *group,
                          const struct plan *plan)
 {
     const struct ir_node *first = group->members[0];
     struct ir_node *rows[MAX_WINDOWS], *sources[SC_LANES];
     uint8_t elements[SC_LANES];
+    uint32_t length = record_length(group, plan);
 
     for (uint32_t i = 0; i < plan->window_count; i++)
         rows[i] = access_window(ir, first, &plan->windows[i], NULL);
+    transpose(ir, rows, length, false);
     for (uint32_t member = 0; member < group->count; member++) {
         struct ir_node *old = group->members[member];
 
@@ -273,33 +318,56 @@ static void load_windows(struct ir_program *ir, const struct ir_access_group *gr
             sources[lane] = rows[plan->places[member][lane].window];
             elements[lane] = plan->places[member][lane].element;
         }
-        old->replacement = ir_convert(ir, IR_BITCAST, old->type, assemble(ir, sources, elements));
+        old->replacement = ir_convert(ir, IR_BITCAST, old->type,
+                                      length ? rows[elements[0]] : assemble(ir, sources, elements));
     }
+}
+
+static struct ir_node *stored_value(struct ir_program *ir, const struct ir_access_group *group,
+                                    uint32_t member)
+{
+    return ir_convert(ir, IR_BITCAST, ir_accessed_type(group->members[0]),
+                      ir_map(ir, group->members[member]->operands[IR_VALUE]));
+}
+
+static struct ir_node *assemble_window(struct ir_program *ir, const struct ir_access_group *group,
+                                       const struct plan *plan, uint32_t window)
+{
+    struct ir_node *sources[SC_LANES] = {0};
+    uint8_t lanes[SC_LANES] = {0};
+
+    for (uint32_t member = 0; member < group->count; member++) {
+        for (uint32_t lane = 0; lane < SC_LANES; lane++) {
+            if (plan->places[member][lane].window == window) {
+                sources[plan->places[member][lane].element] = stored_value(ir, group, member);
+                lanes[plan->places[member][lane].element] = lane;
+            }
+        }
+    }
+    return assemble(ir, sources, lanes);
 }
 
 static void store_windows(struct ir_program *ir, const struct ir_access_group *group,
                           const struct plan *plan)
 {
-    const struct ir_node *first = group->members[0];
+    uint32_t length = group->count > 2 ? record_length(group, plan) : 0;
+    struct ir_node *rows[MAX_WINDOWS];
 
-    for (uint32_t i = 0; i < plan->window_count; i++) {
-        struct ir_node *sources[SC_LANES] = {0};
-        uint8_t lanes[SC_LANES] = {0};
+    for (uint32_t i = 0; i < length; i++)
+        rows[i] = ir_leaf(ir, IR_UNDEFINED, ir_accessed_type(group->members[0]));
+    for (uint32_t member = 0; length && member < group->count; member++)
+        rows[plan->places[member][0].element] = stored_value(ir, group, member);
+    transpose(ir, rows, length, true);
+    for (uint32_t i = 0; i < plan->window_count; i++)
+        access_window(ir, group->members[0], &plan->windows[i],
+                      length ? rows[i] : assemble_window(ir, group, plan, i));
+}
 
-        for (uint32_t member = 0; member < group->count; member++) {
-            struct ir_node *value =
-                ir_convert(ir, IR_BITCAST, ir_accessed_type(first),
-                           ir_map(ir, group->members[member]->operands[IR_VALUE]));
+bool ir_suits_windows(const struct ir_access_group *group)
+{
+    struct plan plan;
 
-            for (uint32_t lane = 0; lane < SC_LANES; lane++) {
-                if (plan->places[member][lane].window == i) {
-                    sources[plan->places[member][lane].element] = value;
-                    lanes[plan->places[member][lane].element] = lane;
-                }
-            }
-        }
-        access_window(ir, first, &plan->windows[i], assemble(ir, sources, lanes));
-    }
+    return group->shape.row > 1 && make_plan(group, &plan);
 }
 
 bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group)

@@ -14,9 +14,11 @@ struct ir_access_group {
     struct ir_node *members[IR_MAX_GROUP];
     uint32_t count;
     struct ir_shape shape; /* Of the address. */
+    bool is_guess;         /* The shape has to be tested as the shader runs. */
 };
 
-/* False, with nothing built, if gathers or scatters would do better. */
+/* Both are false if gathers or scatters would do better, and then nothing is built. */
+bool ir_suits_windows(const struct ir_access_group *group);
 bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group);
 
 /*

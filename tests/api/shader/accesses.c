@@ -11,9 +11,12 @@
 #define GROUPS 2
 #define MAX_WORDS 8192
 
+/* The last two are almost in a row and almost uniform, which the compiler guesses and tests. */
+enum order { IN_ORDER, SCRAMBLED, CLAMPED, DIVIDED };
+
 /* The constants of copy_records.comp, and its first word. */
 struct copy {
-    int32_t size_x, size_y, read_stride, read_shift, write_stride, words, masked, scrambled;
+    int32_t size_x, size_y, read_stride, read_shift, write_stride, words, masked, order;
     int32_t first;
 };
 
@@ -30,8 +33,11 @@ static const struct copy copies[] = {
     {4, 4, 2, 0, 2, 2},
     {8, 2, 5, 3, 1, 1, true},
     {6, 3, 1, 0, 1, 1},
-    {16, 1, 4, 0, 4, 4, false, true},
-    {16, 1, 3, 0, 3, 3, true, true},
+    {16, 1, 4, 0, 4, 4, false, SCRAMBLED},
+    {16, 1, 3, 0, 3, 3, true, SCRAMBLED},
+    {24, 1, 2, 0, 2, 2, true, CLAMPED},
+    {8, 2, 1, 0, 1, 1, false, CLAMPED},
+    {32, 1, 2, 0, 8, 3, true, DIVIDED},
 };
 
 /* Both buffers end at `limit` words, if that is before the last word that is accessed. */
@@ -50,12 +56,15 @@ static void check_copy(struct client *client, struct copy copy, int32_t limit)
         values[i] = i * 2654435761u + 9;
     for (int32_t y = 0; y < copy.size_y * GROUPS; y++) {
         for (int32_t x = 0; x < width; x++) {
-            int32_t source = (copy.scrambled ? x * x % 23 : x >> copy.read_shift) + y * width;
+            int32_t columns[] = {x >> copy.read_shift, x * x % 23, x < 2 ? 0 : x - 2,
+                                 x / (width - 3)};
+            int32_t source = y * width + columns[copy.order];
+            int32_t target = y * width + (copy.order < CLAMPED ? x : (x + 3) % width);
 
             for (int32_t i = 0; i < copy.words && !(copy.masked && (x * 7 + y) % 3 == 0); i++) {
                 int32_t from = copy.first + source * copy.read_stride + i;
 
-                expected[(x + y * width) * copy.write_stride + i] =
+                expected[target * copy.write_stride + i] =
                     (from >= 0 && from < limit ? values[from] : 0) + 1;
             }
         }

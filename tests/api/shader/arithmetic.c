@@ -113,7 +113,7 @@ TEST(integers_never_trap_and_fold_as_they_run)
         pairs[i][0] = edges[i / 8];
         pairs[i][1] = edges[i % 8];
     }
-    for (size_t folded = 56; folded < 60; folded++) {
+    for (size_t folded = 56; folded < 60; folded += 2) {
         const struct integer_results *results =
             run_kernel(client, &(struct kernel){CLIENT_SHADER(integers_comp),
                                                 {pairs[folded][0], pairs[folded][1]},
@@ -121,13 +121,14 @@ TEST(integers_never_trap_and_fold_as_they_run)
                                                 0,
                                                 pairs,
                                                 sizeof(pairs),
-                                                65 * sizeof(*results)});
+                                                (1 + 2 * 64) * sizeof(*results)});
 
         assert_memory_equal(&results[0], &results[1 + folded], sizeof(*results));
         for (size_t i = 0; i < 64; i++) {
             struct integer_results expected = evaluate(pairs[i][0], pairs[i][1]);
 
             assert_memory_equal(&results[1 + i], &expected, sizeof(expected));
+            assert_memory_equal(&results[1 + 64 + i], &expected, sizeof(expected));
         }
     }
     client_close(client);
