@@ -3,8 +3,8 @@
  *
  * The quads of a rectangular line are rectangles. Those of a Bresenham line are parallelograms that
  * span whole pixels along the major axis, so that they hold the centres of exactly the pixels that
- * the diamond-exit rule picks. A smooth line is half a pixel wider on each side, and is two quads
- * across, over which coverage falls from the middle to nothing.
+ * the diamond-exit rule picks. A smooth line is half a pixel larger all round, and its coverage is
+ * shaped like a hipped roof: nothing at the rim, and rising by one with each pixel inward.
  */
 #include <math.h>
 #include <string.h>
@@ -24,7 +24,7 @@ struct line {
     float peak_coverage; /* Zero unless the line is smooth. */
 };
 
-/* The ends of a Bresenham line may lie a little beyond those of the primitive. */
+/* The ends of a Bresenham or smooth line may lie a little beyond those of the primitive. */
 static struct sc_screen_vertex vertex_along(const struct line *line, double t)
 {
     const struct sc_screen_vertex *from = line->ends[0], *to = line->ends[1];
@@ -52,40 +52,70 @@ static int32_t snap(double subpixels)
            SC_GUARD_BAND_MIN * SC_SUBPIXELS;
 }
 
+/* Fills a vertex that lies `steps` along the line, and `side` half-widths across it. */
+static void write_vertex(const struct line *line, double steps, double side,
+                         const struct sc_raster_vertex *same_values,
+                         struct sc_raster_vertex *vertex)
+{
+    const struct sc_screen_vertex *a = line->ends[0], *b = line->ends[1];
+    double t = line->start + steps / line->length * line->span;
+
+    if (same_values) {
+        memcpy(vertex, same_values, sc_vertex_size(line->primitive->worker->draw->linkage));
+    } else {
+        struct sc_screen_vertex at = vertex_along(line, t);
+
+        sc_write_vertex(line->primitive, &at, vertex);
+    }
+    vertex->x = snap(a->x + t * (b->x - a->x) + side * line->side[0]);
+    vertex->y = snap(a->y + t * (b->y - a->y) + side * line->side[1]);
+}
+
+static void write_quad(const struct line *line, double from, double to,
+                       const struct sc_shape *shape)
+{
+    for (size_t first = 0; first < 4; first += 2) {
+        double steps = first ? to : from;
+
+        write_vertex(line, steps, -1, NULL, sc_shape_vertex(shape, first));
+        write_vertex(line, steps, 1, sc_shape_vertex(shape, first),
+                     sc_shape_vertex(shape, first + 1));
+    }
+}
+
+static void draw_smooth_dash(const struct line *line, double from, double to)
+{
+    static const uint8_t roof[][3] = {{0, 1, 4}, {0, 4, 2}, {4, 5, 2},
+                                      {1, 4, 3}, {4, 5, 3}, {2, 3, 5}};
+    const struct sc_linkage *linkage = line->primitive->worker->draw->linkage;
+    struct sc_shape shape = {line->raster, sc_vertex_size(linkage) + sizeof(float)};
+    double start = from - 0.5, end = to + 0.5;
+    double hip = SC_MIN(line->peak_coverage, (end - start) / 2);
+
+    if (!sc_allocate_shape(line->primitive->worker, &shape, 6))
+        return;
+
+    write_quad(line, start, end, &shape);
+    write_vertex(line, start + hip, 0, NULL, sc_shape_vertex(&shape, 4));
+    write_vertex(line, end - hip, 0, NULL, sc_shape_vertex(&shape, 5));
+    for (size_t i = 0; i < 6; i++)
+        sc_shape_vertex(&shape, i)->values[linkage->value_count] =
+            (union sc_value){.f = i < 4 ? 0 : line->peak_coverage}.u;
+    sc_bin_shape(line->primitive, &shape, roof, SC_COUNT(roof));
+}
+
 /* Draws from `from` steps to `to` steps along the line. */
 static void draw_dash(const struct line *line, double from, double to)
 {
-    const struct sc_linkage *linkage = line->primitive->worker->draw->linkage;
-    const struct sc_screen_vertex *a = line->ends[0], *b = line->ends[1];
-    bool smooth = line->peak_coverage > 0;
-    size_t size = sc_vertex_size(linkage) + (smooth ? sizeof(float) : 0);
-    uint32_t across = smooth ? 3 : 2;
-    uint8_t *vertices = sc_allocate_vertices(line->primitive->worker, 2 * across, size);
+    struct sc_worker *worker = line->primitive->worker;
+    struct sc_shape shape = {line->raster, sc_vertex_size(worker->draw->linkage)};
 
-    if (!vertices)
-        return;
-
-    for (size_t end = 0; end < 2; end++) {
-        double t = line->start + (end ? to : from) / line->length * line->span;
-        struct sc_screen_vertex at = vertex_along(line, t);
-        double x = a->x + t * (b->x - a->x), y = a->y + t * (b->y - a->y);
-
-        sc_write_vertex(line->primitive, &at, (void *)(vertices + end * size));
-        for (size_t i = 0; i < across; i++) {
-            struct sc_raster_vertex *vertex = (void *)(vertices + (2 * i + end) * size);
-            double side = i == 0 ? -1 : i + 1 == across;
-
-            if (i)
-                memcpy(vertex, vertices + end * size, size);
-            vertex->x = snap(x + side * line->side[0]);
-            vertex->y = snap(y + side * line->side[1]);
-            if (smooth)
-                vertex->values[linkage->value_count] =
-                    (union sc_value){.f = side == 0 ? line->peak_coverage : 0}.u;
-        }
+    if (line->peak_coverage > 0) {
+        draw_smooth_dash(line, from, to);
+    } else if (sc_allocate_shape(worker, &shape, 4)) {
+        write_quad(line, from, to, &shape);
+        sc_bin_quad(line->primitive, &shape);
     }
-    for (size_t i = 0; i + 1 < across; i++)
-        sc_bin_quad(line->primitive, line->raster, vertices + 2 * i * size, size);
 }
 
 static void draw_stippled(const struct line *line, const struct sc_line_stipple *stipple)

@@ -16,21 +16,20 @@ static int32_t half_size(const struct sc_primitive *primitive,
 void sc_draw_point(const struct sc_primitive *primitive, const struct sc_screen_vertex *centre)
 {
     const struct sc_linkage *linkage = primitive->worker->draw->linkage;
-    const struct sc_raster_draw *raster = sc_primitive_raster_draw(primitive, SC_PAST_VIEWPORT, 0);
-    size_t size = sc_vertex_size(linkage);
-    uint8_t *vertices = sc_allocate_vertices(primitive->worker, 4, size);
+    struct sc_shape shape = {sc_primitive_raster_draw(primitive, SC_PAST_VIEWPORT, 0),
+                             sc_vertex_size(linkage)};
     int32_t half = half_size(primitive, centre);
 
-    if (!raster || !vertices)
+    if (!sc_allocate_shape(primitive->worker, &shape, 4))
         return;
 
-    sc_write_vertex(primitive, centre, (void *)vertices);
+    sc_write_vertex(primitive, centre, sc_shape_vertex(&shape, 0));
     for (size_t corner = 0; corner < 4; corner++) {
-        struct sc_raster_vertex *vertex = (void *)(vertices + corner * size);
+        struct sc_raster_vertex *vertex = sc_shape_vertex(&shape, corner);
         const bool is_far[2] = {corner & 1, corner >> 1};
 
         if (corner)
-            memcpy(vertex, vertices, size);
+            memcpy(vertex, shape.vertices, shape.vertex_size);
         vertex->x = centre->x + (is_far[0] ? half : -half);
         vertex->y = centre->y + (is_far[1] ? half : -half);
         for (int axis = 0; axis < 2; axis++) {
@@ -39,5 +38,5 @@ void sc_draw_point(const struct sc_primitive *primitive, const struct sc_screen_
                     (union sc_value){.f = is_far[axis]}.u;
         }
     }
-    sc_bin_quad(primitive, raster, vertices, size);
+    sc_bin_quad(primitive, &shape);
 }

@@ -56,25 +56,24 @@ static void measure(struct sc_primitive *primitive, const struct sc_clipped *pol
 static void fill(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
 {
     struct sc_worker *worker = primitive->worker;
-    const struct sc_raster_draw *raster =
-        sc_primitive_raster_draw(primitive, SC_WITHIN_VIEWPORT, 0);
+    struct sc_shape shape = {sc_primitive_raster_draw(primitive, SC_WITHIN_VIEWPORT, 0),
+                             sc_vertex_size(worker->draw->linkage)};
     bool clockwise = worker->draw->state->clockwise_is_front != primitive->back_facing;
-    size_t size = sc_vertex_size(worker->draw->linkage);
-    uint8_t *vertices = sc_allocate_vertices(worker, polygon->count, size);
 
-    if (!raster || !vertices)
+    if (!sc_allocate_shape(worker, &shape, polygon->count))
         return;
 
     for (size_t i = 0; i < polygon->count; i++)
-        sc_write_vertex(primitive, &polygon->vertices[i], (void *)(vertices + i * size));
+        sc_write_vertex(primitive, &polygon->vertices[i], sc_shape_vertex(&shape, i));
     for (size_t i = 1; i + 1 < polygon->count; i++) {
-        const struct sc_raster_vertex *a = (void *)vertices, *b = (void *)(vertices + i * size);
-        const struct sc_raster_vertex *c = (void *)(vertices + (i + 1) * size);
+        const struct sc_raster_vertex *a = sc_shape_vertex(&shape, 0),
+                                      *b = sc_shape_vertex(&shape, i);
+        const struct sc_raster_vertex *c = sc_shape_vertex(&shape, i + 1);
         int64_t area = SC_DOUBLE_AREA(a, b, c);
 
         /* Snapping can turn a sliver over. */
         if (clockwise ? area > 0 : area < 0)
-            sc_bin_triangle(worker, &(struct sc_triangle){{a, b, c}, raster});
+            sc_bin_triangle(worker, &(struct sc_triangle){{a, b, c}, shape.raster});
     }
 }
 

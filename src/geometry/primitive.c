@@ -168,18 +168,26 @@ void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangl
     binner->triangles[binner->count++] = *triangle;
 }
 
-void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_raster_draw *raster,
-                 const uint8_t *vertices, size_t size)
+void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *shape,
+                  const uint8_t (*triangles)[3], uint32_t count)
 {
     bool clockwise = primitive->worker->draw->state->clockwise_is_front != primitive->back_facing;
 
-    for (size_t first = 0; first < 2; first++) {
-        const struct sc_raster_vertex *a = (const void *)(vertices + first * size);
-        const struct sc_raster_vertex *b = (const void *)(vertices + (first + 1) * size);
-        const struct sc_raster_vertex *c = (const void *)(vertices + (first + 2) * size);
+    for (uint32_t i = 0; i < count; i++) {
+        const struct sc_raster_vertex *a = sc_shape_vertex(shape, triangles[i][0]);
+        const struct sc_raster_vertex *b = sc_shape_vertex(shape, triangles[i][1]);
+        const struct sc_raster_vertex *c = sc_shape_vertex(shape, triangles[i][2]);
         bool keep_order = (SC_DOUBLE_AREA(a, b, c) > 0) == clockwise;
 
-        sc_bin_triangle(primitive->worker,
-                        &(struct sc_triangle){{a, keep_order ? b : c, keep_order ? c : b}, raster});
+        sc_bin_triangle(
+            primitive->worker,
+            &(struct sc_triangle){{a, keep_order ? b : c, keep_order ? c : b}, shape->raster});
     }
+}
+
+void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_shape *shape)
+{
+    static const uint8_t halves[][3] = {{0, 1, 2}, {1, 2, 3}};
+
+    sc_bin_shape(primitive, shape, halves, SC_COUNT(halves));
 }

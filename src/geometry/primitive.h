@@ -33,11 +33,26 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
 float sc_primitive_output(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
                           uint32_t row);
 
-/* Bin memory for `count` vertices of `size` bytes each. Null when memory runs out. */
-static inline uint8_t *sc_allocate_vertices(struct sc_worker *worker, uint32_t count, size_t size)
+/* Vertices in bin memory that the triangles of one primitive share. */
+struct sc_shape {
+    const struct sc_raster_draw *raster;
+    size_t vertex_size;
+    uint8_t *vertices;
+};
+
+/* Gives a shape `count` vertices. False if memory ran out, for them or for its `raster`. */
+static inline bool sc_allocate_shape(struct sc_worker *worker, struct sc_shape *shape,
+                                     uint32_t count)
 {
     /* The rasterizer's last load may pass the end. */
-    return sc_binner_allocate(&worker->binner, count * size + sizeof(struct sc_raster_vertex));
+    shape->vertices = sc_binner_allocate(&worker->binner, count * shape->vertex_size +
+                                                              sizeof(struct sc_raster_vertex));
+    return shape->vertices && shape->raster;
+}
+
+static inline struct sc_raster_vertex *sc_shape_vertex(const struct sc_shape *shape, size_t index)
+{
+    return (struct sc_raster_vertex *)(shape->vertices + index * shape->vertex_size);
 }
 
 /* Fills sc_vertex_size bytes. Flat values are those of the provoking vertex. */
@@ -54,9 +69,12 @@ const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive 
 /* Bins a triangle, unless no sample inside its scissor can be covered. */
 void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangle);
 
-/* Bins the two triangles of four vertices `size` bytes apart, in the order of a strip. */
-void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_raster_draw *raster,
-                 const uint8_t *vertices, size_t size);
+/* Bins triangles of a shape's vertices, each wound to face as the primitive does. */
+void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *shape,
+                  const uint8_t (*triangles)[3], uint32_t count);
+
+/* Likewise, the first four vertices, which are in the order of a strip. */
+void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_shape *shape);
 
 /* Twice the area, positive if the corners run clockwise on the screen. */
 #define SC_DOUBLE_AREA(a, b, c)                       \

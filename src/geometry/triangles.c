@@ -182,15 +182,15 @@ static bool copy_vertices(const struct setup *setup, struct sc_triangle *triangl
 {
     const struct sc_queued_draw *draw = setup->worker->draw;
     const struct sc_raster_vertex **vertices = triangle->vertices;
-    uint8_t *copies = sc_allocate_vertices(setup->worker, 3, setup->vertex_size);
+    struct sc_shape copies = {triangle->draw, setup->vertex_size};
     float bias = sc_has_depth_bias(draw->state)
                      ? sc_depth_bias(draw->state, vertices[0], vertices[1], vertices[2])
                      : 0;
 
-    if (!copies)
+    if (!sc_allocate_shape(setup->worker, &copies, 3))
         return false;
     for (size_t i = 0; i < 3; i++) {
-        struct sc_raster_vertex *copy = (void *)(copies + i * setup->vertex_size);
+        struct sc_raster_vertex *copy = sc_shape_vertex(&copies, i);
 
         *copy = *vertices[i];
         copy->z += bias;

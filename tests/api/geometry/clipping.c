@@ -43,7 +43,8 @@ TEST(negated_clip_distances_draw_the_rest)
 
     for (int round = 0; round < 8; round++) {
         for (int corner = 0; corner < 4; corner++) {
-            vertices[corner] = canvas_at(corner % 2 * CANVAS_SIZE, corner / 2 * CANVAS_SIZE, 1);
+            vertices[corner] =
+                canvas_at(corner & 1 ? CANVAS_SIZE : 0, corner & 2 ? CANVAS_SIZE : 0, 1);
             vertices[corner].clip_distance = random_between(&seed, 0.1f, 1) * (corner ? 1 : -1);
             vertices[corner + 4] = vertices[corner];
             vertices[corner + 4].clip_distance *= -1;

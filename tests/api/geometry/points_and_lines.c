@@ -151,7 +151,7 @@ TEST(a_rectangular_line_covers_its_rectangle)
 
 TEST(a_smooth_line_weights_pixels_by_their_share)
 {
-    const struct canvas_vertex ends[] = {canvas_at(10, 20.25f, 0), canvas_at(50, 20.25f, 0)};
+    const struct canvas_vertex ends[] = {canvas_at(10.75f, 20.25f, 0), canvas_at(50.5f, 20.25f, 0)};
     const float shares[] = {0, 0.75f, 1, 0.25f, 0};
 
     canvas_draw(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_LINE_LIST, .line_width = 2,
@@ -159,6 +159,8 @@ TEST(a_smooth_line_weights_pixels_by_their_share)
                 ends, 2);
     for (int i = 0; i < 5; i++)
         assert_float_equal(canvas_pixel(30, 18 + i)->count, shares[i], 1e-3f);
+    assert_float_equal(canvas_pixel(10, 20)->count, 0.25f, 1e-3f);
+    assert_float_equal(canvas_pixel(50, 20)->count, 0.5f, 1e-3f);
 }
 
 TEST(the_stipple_runs_on_through_a_long_strip_and_restarts_with_each_line_of_a_list)
