@@ -227,6 +227,13 @@ static void prepare_empty_submit(struct bench *bench)
     bench->finish = fill_output;
 }
 
+/* A driver may skip its queue's thread for an empty buffer, but not for this one. */
+static void prepare_tiny_submit(struct bench *bench)
+{
+    bench->buffer = client_create_buffer(bench->client, 4, NULL);
+    vkCmdFillBuffer(bench->commands, bench->buffer.handle, 0, VK_WHOLE_SIZE, 1);
+}
+
 const struct workload command_workloads[] = {
     {"record_reset_pool", "1,800 draws of five commands in 72 secondaries; reset the pool",
      OUTPUT_PICTURE, prepare_reset_pool},
@@ -237,5 +244,6 @@ const struct workload command_workloads[] = {
      prepare_two_threads},
     {"empty_submit", "submit an empty command buffer, wait for its fence and reset that",
      OUTPUT_EXACT, prepare_empty_submit},
+    {"tiny_submit", "the same with one command, which fills four bytes", OUTPUT_EXACT, prepare_tiny_submit},
     {0},
 };
