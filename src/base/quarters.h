@@ -108,6 +108,37 @@ SC_INLINE void sc_store_packed_records(void *first, const sc_u32x16 rows[4])
     }
 }
 
+/*
+ * A condition that is both selected by and turned into a mask. Without AVX-512 the compiler would
+ * pack it into bytes and unpack it again, so this hides that it is one.
+ */
+SC_INLINE sc_i32x16 sc_keep_wide(sc_i32x16 condition)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    union sc_vector_parts parts = {.integers = condition};
+
+    __asm__("" : "+x"(parts.halves[0]), "+x"(parts.halves[1]));
+    return parts.integers;
+#else
+    return condition;
+#endif
+}
+
+/* `condition ? a : b`, for such a condition. */
+SC_INLINE sc_f32x16 sc_select_wide(sc_i32x16 condition, sc_f32x16 a, sc_f32x16 b)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    union sc_vector_parts by = {.integers = condition}, taken = {.floats = a},
+                          result = {.floats = b};
+
+    for (int i = 0; i < 2; i++)
+        result.halves[i] = _mm256_blendv_ps(result.halves[i], taken.halves[i], by.halves[i]);
+    return result.floats;
+#else
+    return condition ? a : b;
+#endif
+}
+
 /* Changes the lanes in `mask`. It may write the others back, so no other thread may touch them. */
 SC_INLINE void sc_merge_row(union sc_row *row, sc_u32x16 value, sc_lane_mask mask)
 {

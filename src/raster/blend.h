@@ -56,7 +56,8 @@ SC_INLINE sc_u16x32 sc_alpha_factor_pair(struct sc_alpha_factor low, struct sc_a
 SC_INLINE sc_u32x16 sc_blend_bytes_by_alpha(const struct sc_color_writer *writer,
                                             const union sc_row source[4], sc_u32x16 destination)
 {
-    const uint16_t whole_codes = 0xff00, half_a_code = 0x80;
+    /* Half a code, and one step for what the multiplications drop. */
+    const uint16_t rounding = 0x81, whole_codes = 0xff00;
     struct sc_alpha_factors taken = writer->source_factors, kept = writer->destination_factors;
     sc_u16x32 stored[2] = {(sc_u16x32)destination << 8, (sc_u16x32)destination & whole_codes};
     sc_u16x32 incoming[2], sums[2];
@@ -76,7 +77,7 @@ SC_INLINE sc_u32x16 sc_blend_bytes_by_alpha(const struct sc_color_writer *writer
             sc_alpha_factor_pair(taken.color, i ? taken.alpha : taken.color, alpha));
         stored[i] = sc_multiply_high(
             stored[i], sc_alpha_factor_pair(kept.color, i ? kept.alpha : kept.color, alpha));
-        sums[i] = __builtin_elementwise_add_sat(incoming[i], stored[i] + half_a_code);
+        sums[i] = __builtin_elementwise_add_sat(incoming[i], stored[i] + rounding);
     }
     return (sc_u32x16)(sums[0] >> 8 | (sums[1] & whole_codes));
 }

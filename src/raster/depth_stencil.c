@@ -91,11 +91,12 @@ SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, struct sc_fr
 {
     sc_f32x16 stored = (sc_f32x16)sc_fragments_load(fragments, &test->planes[sample]);
     sc_f32x16 incoming = encode_depth(test, depth);
-    sc_i32x16 passed = compare(test->compare, incoming, stored) & sc_condition_of(mask);
+    sc_i32x16 passed = sc_keep_wide(compare(test->compare, incoming, stored)) &
+                       sc_keep_wide(sc_condition_of(mask));
 
     if (test->write && fragments.shape == SC_SHAPE_BLOCK)
         sc_fragments_store(fragments, &test->planes[sample],
-                           (sc_u32x16)(passed ? incoming : stored), SC_ALL_LANES);
+                           (sc_u32x16)sc_select_wide(passed, incoming, stored), SC_ALL_LANES);
     else if (test->write)
         sc_fragments_store(fragments, &test->planes[sample], (sc_u32x16)incoming,
                            sc_mask_of(passed));

@@ -132,10 +132,22 @@ SC_INLINE void copy_block(const struct sc_surface *surface, uint8_t *memory, uin
         split_texels(direct ? memory : staged, bytes, planes, block);
 }
 
+/* Whole blocks of a tiled surface, written without reading their cache lines first. */
+SC_INLINE void stream_block(uint8_t *memory, uint32_t bytes, struct sc_plane *planes,
+                            uint32_t block)
+{
+    sc_u32x16 staged[SC_MAX_TEXEL_BYTES / 4];
+
+    join_texels((uint8_t *)staged, bytes, planes, block);
+    for (uint32_t i = 0; i < bytes / 4; i++)
+        __builtin_nontemporal_store(staged[i], (sc_u32x16 *)memory + i);
+}
+
 SC_INLINE void copy_blocks(const struct sc_tile *tile, struct sc_surface surface, uint32_t sample,
                            struct sc_plane *planes, struct sc_box box, uint32_t bytes, bool storing)
 {
     size_t step = (size_t)bytes * (surface.tiled ? SC_LANES : SC_BLOCK_SIZE);
+    bool streams = storing && tile->pass->streams && surface.tiled && bytes % 4 == 0;
 
     for (int32_t row = box.top / SC_BLOCK_SIZE; row <= box.bottom / SC_BLOCK_SIZE; row++) {
         uint8_t *memory =
@@ -145,10 +157,17 @@ SC_INLINE void copy_blocks(const struct sc_tile *tile, struct sc_surface surface
              column++) {
             uint32_t block = row * SC_BLOCKS_ACROSS + column;
 
-            copy_block(&surface, memory + column * step, bytes, planes, block,
-                       tile->area.masks[block], storing);
+            if (streams && tile->area.masks[block] == SC_ALL_LANES &&
+                (uintptr_t)memory % SC_CACHE_LINE == 0)
+                stream_block(memory + column * step, bytes, planes, block);
+            else
+                copy_block(&surface, memory + column * step, bytes, planes, block,
+                           tile->area.masks[block], storing);
         }
     }
+    /* Nothing else orders streaming stores before what other threads do next. */
+    if (streams)
+        atomic_thread_fence(memory_order_seq_cst);
 }
 
 SC_INLINE void copy_picture(const struct sc_tile *tile, const struct sc_surface *surface,

@@ -4,6 +4,9 @@
 #include "format/pack.h"
 #include "raster/tile.h"
 
+/* More bytes than this do not stay in the last cache of most processors. */
+#define CACHED_BYTES (32u << 20)
+
 struct sc_rasterizer {
     struct sc_thread_pool *pool;
     struct sc_tile *tiles[]; /* One for each thread of the pool, made when it first draws. */
@@ -172,6 +175,15 @@ static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_att
     }
 }
 
+static uint64_t stored_bytes(const struct sc_pass *pass, uint32_t layers)
+{
+    uint64_t per_pixel = 0;
+
+    SC_FOR_EACH_BIT (target, pass->stored)
+        per_pixel += pass->targets[target].format->block_bytes * pass->targets[target].samples;
+    return per_pixel * pass->area.extent.width * pass->area.extent.height * layers;
+}
+
 static struct tile_range tiles_under(VkRect2D rectangle)
 {
     return (struct tile_range){
@@ -222,6 +234,7 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
         if (attachment)
             add_target(&job.pass, target, attachment, &layers);
     }
+    job.pass.streams = stored_bytes(&job.pass, layers) > CACHED_BYTES;
 
     struct tile_range range = job.range = tiles_with_work(&job.pass);
 

@@ -206,6 +206,15 @@ static struct sc_alpha_factor alpha_factor(VkBlendFactor factor)
     };
 }
 
+static void set_equation(struct sc_color_writer *writer, VkColorBlendEquationEXT equation)
+{
+    writer->equation = equation;
+    writer->source_factors.color = alpha_factor(equation.srcColorBlendFactor);
+    writer->source_factors.alpha = alpha_factor(equation.srcAlphaBlendFactor);
+    writer->destination_factors.color = alpha_factor(equation.dstColorBlendFactor);
+    writer->destination_factors.alpha = alpha_factor(equation.dstAlphaBlendFactor);
+}
+
 static enum sc_color_operation operation_of(const struct sc_fragment_state *fixed, uint32_t target,
                                             const struct sc_format *format)
 {
@@ -240,19 +249,22 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     if (!memcmp(rows, no_rows, sizeof(no_rows)))
         return false;
 
-    VkColorBlendEquationEXT equation = fixed->blend_equations[target];
     *writer = (struct sc_color_writer){
         .target = target,
         .operation = operation_of(fixed, target, format),
         .masked = channels != sc_format_channel_mask(format),
         .channels = channels,
         .complete = true,
-        .source_factors = {alpha_factor(equation.srcColorBlendFactor),
-                           alpha_factor(equation.srcAlphaBlendFactor)},
-        .destination_factors = {alpha_factor(equation.dstColorBlendFactor),
-                                alpha_factor(equation.dstAlphaBlendFactor)},
-        .equation = equation,
     };
+    if (writer->operation == SC_COLOR_REPLACE && writer->masked &&
+        codec_of(format->format) == SC_CODEC_UNORM8) {
+        /* The loop that blends bytes is the quickest that reads the destination. */
+        writer->operation = SC_COLOR_ALPHA_BLEND;
+        set_equation(writer, (VkColorBlendEquationEXT){.srcColorBlendFactor = VK_BLEND_FACTOR_ONE,
+                                                       .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE});
+    } else {
+        set_equation(writer, fixed->blend_equations[target]);
+    }
 
     bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_ALPHA_BLEND;
 

@@ -95,6 +95,7 @@ struct sc_pass {
     struct sc_flush flush;
     VkRect2D area;
     bool layered;
+    bool streams; /* What is stored would not stay in the cache, so it goes around it. */
     uint32_t plane_count;
     uint32_t present, cleared, stored, resolved;
     struct sc_target targets[SC_TARGET_COUNT];

@@ -8,6 +8,7 @@
 #include "dual_source.frag.h"
 #include "export_stencil.frag.h"
 #include "halve_attachment.frag.h"
+#include "position.frag.h"
 #include "screen.vert.h"
 
 /* Several tiles, and an odd size so that quads at the border have helper lanes. */
@@ -133,6 +134,33 @@ TEST(derivatives_are_right_where_a_quad_is_partly_covered)
                                               .target = &(struct client_target){{&color}}},
                 (float[]){0}, 1);
     assert_color_everywhere(client, &color, (float[]){1.0f / WIDTH, 0, 0, 1.0f / HEIGHT});
+    client_close(client);
+}
+
+TEST(an_attachment_too_large_for_the_cache_is_stored_whole)
+{
+    enum { SIDE = 1451 };
+    struct client *client = client_open(NULL);
+    struct client_image color = client_create_image(
+        client, &(struct client_image_info){VK_FORMAT_R32G32B32A32_SFLOAT, SIDE, SIDE});
+    float(*texels)[4] = test_malloc(sizeof(float[SIDE][SIDE][4]));
+    size_t wrong = 0;
+
+    draw_layers(client,
+                (struct client_graphics_info){.fragment = CLIENT_SHADER(position_frag),
+                                              .target = &(struct client_target){{&color}}},
+                (float[]){0.25f}, 1);
+    client_read_image(client, &color, 0, 0, texels, sizeof(float[SIDE][SIDE][4]));
+    for (int y = 0; y < SIDE; y++) {
+        for (int x = 0; x < SIDE; x++) {
+            const float *texel = texels[y * SIDE + x];
+
+            wrong +=
+                texel[0] != x + 0.5f || texel[1] != y + 0.5f || texel[2] != 0.25f || texel[3] != 1;
+        }
+    }
+    assert_int_equal(wrong, 0);
+    test_free(texels);
     client_close(client);
 }
 
@@ -265,6 +293,7 @@ int main(void)
         cmocka_unit_test(early_tests_stop_side_effects_but_overdraw_does_not),
         cmocka_unit_test(a_rendering_with_no_attachments_shades_its_area),
         cmocka_unit_test(derivatives_are_right_where_a_quad_is_partly_covered),
+        cmocka_unit_test(an_attachment_too_large_for_the_cache_is_stored_whole),
         cmocka_unit_test(the_second_source_gives_blend_factors),
         cmocka_unit_test(a_shader_exports_the_low_byte_of_its_stencil_reference),
         cmocka_unit_test(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier),
