@@ -54,6 +54,20 @@ static uint32_t count_readable(const struct sc_attribute *attribute, uint32_t si
     return SC_MIN((attribute->range.size - size) / attribute->stride + 1, UINT32_MAX);
 }
 
+/*
+ * Meshes mostly use their vertices in order. Those a whole fetch further on then arrive while these
+ * are shaded, which is sooner than the processor would ask for them.
+ */
+SC_INLINE void prefetch_next_fetch(const struct sc_attribute *attribute, uintptr_t first_lane)
+{
+    uintptr_t vector_bytes = (uintptr_t)SC_LANES * attribute->stride;
+    uintptr_t start = first_lane + SC_FETCH_VECTORS * vector_bytes;
+    uintptr_t step = SC_MAX(attribute->stride, SC_CACHE_LINE);
+
+    for (uintptr_t offset = 0; offset < vector_bytes; offset += step)
+        __builtin_prefetch((const void *)(start + offset));
+}
+
 static void fetch_attribute(const struct sc_queued_draw *draw, const struct sc_attribute *attribute,
                             const struct sc_fetch *fetch)
 {
@@ -77,6 +91,8 @@ static void fetch_attribute(const struct sc_queued_draw *draw, const struct sc_a
                           (uint64_t)(uintptr_t)attribute->range.address;
         if (SC_UNLIKELY(unreadable))
             copy_lanes(attribute, unreadable, &sources);
+        else if (fetch->vector_count == SC_FETCH_VECTORS)
+            prefetch_next_fetch(attribute, sources.numbers[0]);
         sc_load_records(sources.pointers, &words[0].u);
         if (SC_UNLIKELY(two_loads)) {
             sources.numbers += LOAD_BYTES;

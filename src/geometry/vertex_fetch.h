@@ -4,6 +4,9 @@
 #include "base/isa.h"
 #include "geometry/queued_draw.h"
 
+/* The most vectors in a fetch: few enough that the shader finds its inputs in the L1 cache. */
+#define SC_FETCH_VECTORS 8
+
 /* The vertices of some vectors. Lanes without one may hold any numbers. */
 struct sc_fetch {
     uint32_t vector_count;

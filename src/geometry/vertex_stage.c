@@ -2,9 +2,6 @@
 #include "geometry/stages.h"
 #include "geometry/vertex_fetch.h"
 
-/* Vectors fetched for one call of the shader: few enough that their inputs stay in the L1 cache. */
-#define VECTORS_PER_CALL 8
-
 /* The arrays of a batch, in the worker's scratch memory. */
 struct arrays {
     union sc_row *vertex_indices, *instances, *inputs;
@@ -21,7 +18,7 @@ SC_INLINE struct arrays lay_out(struct sc_layout *layout, const struct sc_batch 
         sc_vector_count(batch->primitive_count * corner_count) * batch->instance_count + 1;
     struct arrays arrays;
 
-    arrays.inputs = SC_LAYOUT_ARRAY(layout, union sc_row, VECTORS_PER_CALL * input_count);
+    arrays.inputs = SC_LAYOUT_ARRAY(layout, union sc_row, SC_FETCH_VECTORS * input_count);
     arrays.vertex_indices = SC_LAYOUT_ARRAY(layout, union sc_row, vectors);
     arrays.instances = SC_LAYOUT_ARRAY(layout, union sc_row, vectors);
     arrays.masks = SC_LAYOUT_ARRAY(layout, sc_lane_mask, vectors);
@@ -72,8 +69,8 @@ static void shade(const struct sc_queued_draw *draw, struct sc_shader_call *call
     const struct sc_shader *shader = draw->linkage->shaders[SC_STAGE_VERTEX];
     uint32_t vector_count = sc_vector_count(outputs->count), group_end = group;
 
-    for (uint32_t first = 0; first < vector_count; first += VECTORS_PER_CALL) {
-        uint32_t end = SC_MIN(first + VECTORS_PER_CALL, vector_count);
+    for (uint32_t first = 0; first < vector_count; first += SC_FETCH_VECTORS) {
+        uint32_t end = SC_MIN(first + SC_FETCH_VECTORS, vector_count);
         struct sc_fetch fetch = {end - first, &arrays->vertex_indices[first],
                                  &arrays->instances[first], arrays->inputs,
                                  shader->info.inputs.count};
