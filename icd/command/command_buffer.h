@@ -20,7 +20,10 @@ SC_DEFINE_HANDLE(command_buffer, VkCommandBuffer, VK_OBJECT_TYPE_COMMAND_BUFFER)
 struct sc_command_pool {
     struct sc_object base;
     VkAllocationCallbacks callbacks;
-    struct sc_chunk_pool chunks; /* Its allocator serves the whole pool. */
+
+    /* Its allocator serves the whole pool. Aligned, since other threads' pools may be neighbours.
+     */
+    _Alignas(SC_CACHE_LINE) struct sc_chunk_pool chunks;
     struct sc_command_buffer *buffers;
     struct sc_command_buffer *spare_buffers; /* Freed, and kept for the next allocations. */
     VkCommandPoolCreateFlags flags;

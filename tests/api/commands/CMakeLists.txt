@@ -2,7 +2,8 @@ add_library(commands_fixture STATIC fixture.c)
 target_link_libraries(commands_fixture PUBLIC scoria_client)
 scoria_embed_shaders(commands_fixture shaders/add.comp shaders/cover.vert shaders/pushed.frag)
 
-scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads SHADERS shaders/poke.comp)
+scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads
+    SHADERS shaders/fetch.vert shaders/poke.comp shaders/pushed.frag)
 scoria_api_test(dump.c LIBRARIES commands_fixture)
 scoria_api_test(pools.c LIBRARIES commands_fixture)
 scoria_api_test(queries.c LIBRARIES commands_fixture)

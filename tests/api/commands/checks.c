@@ -7,7 +7,9 @@
 #include "fixture.h"
 #include "support/test.h"
 
+#include "fetch.vert.h"
 #include "poke.comp.h"
+#include "pushed.frag.h"
 
 #define REFUSED VK_ERROR_VALIDATION_FAILED_EXT
 
@@ -390,6 +392,43 @@ TEST(draws_and_dispatches_need_their_state)
     assert_int_equal(adder.words[0], 5);
 }
 
+static void make_bias_dynamic(VkGraphicsPipelineCreateInfo *info, void *context)
+{
+    static const VkDynamicState states[] = {VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR,
+                                            VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE,
+                                            VK_DYNAMIC_STATE_DEPTH_BIAS};
+    static const VkPipelineDynamicStateCreateInfo dynamic = {
+        VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, NULL, 0, COUNT(states), states};
+
+    (void)context;
+    info->pDynamicState = &dynamic;
+}
+
+TEST(a_draw_needs_only_the_state_that_it_reads)
+{
+    struct picture picture = create_picture(client);
+    struct client_buffer vertices = client_create_buffer(client, 48, NULL);
+    struct client_program program = client_create_graphics(
+        client, &(struct client_graphics_info){.vertex = CLIENT_SHADER(fetch_vert),
+                                               .fragment = CLIENT_SHADER(pushed_frag),
+                                               .target = &(struct client_target){{&picture.image}},
+                                               .attributes = {VK_FORMAT_R32G32B32A32_SFLOAT},
+                                               .adjust = make_bias_dynamic});
+    VkCommandBuffer commands = client_begin(client);
+
+    begin_picture(commands, &picture, 0);
+    client_bind(commands, &program);
+    vkCmdSetDepthBiasEnable(commands, VK_FALSE);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    expect_message("04007", "vertex binding 0");
+    vkCmdBindVertexBuffers(commands, 0, 1, &vertices.handle, &(VkDeviceSize){0});
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    assert_int_equal(message_count, 0);
+    vkCmdSetDepthBiasEnable(commands, VK_TRUE);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    expect_message("07834", "vkCmdSetDepthBias,");
+}
+
 static void poke(const struct client_program *program, VkDeviceAddress address)
 {
     VkCommandBuffer commands = named(client_begin(client), "frame");
@@ -528,6 +567,7 @@ int main(void)
         CHECKED(a_buffer_depends_on_its_sets_and_on_what_its_shaders_find_there),
         CHECKED(a_destroyed_pipeline_invalidates_the_buffers_that_bound_it),
         CHECKED(draws_and_dispatches_need_their_state),
+        CHECKED(a_draw_needs_only_the_state_that_it_reads),
         CHECKED(a_device_address_is_good_only_inside_its_buffer),
         CHECKED(a_binary_semaphore_needs_a_signal_for_each_wait),
         CHECKED(a_wait_ends_once_no_thread_is_left_to_signal),
