@@ -14,6 +14,7 @@
 #define SC_MAX_DISTANCES 8 /* Clip and cull distances, each and together. */
 #define SC_MAX_PATCH_VERTICES 32
 #define SC_MAX_TESSELLATION_LEVEL 64
+#define SC_MAX_GEOMETRY_INVOCATIONS 32
 #define SC_MAX_GEOMETRY_VERTICES 1024
 #define SC_MAX_FEEDBACK_BUFFERS 4
 #define SC_MAX_STREAMS 4

@@ -205,7 +205,8 @@ struct ir_program {
     struct ir_function *subroutines;
     bool in_subroutine;
     bool is_stoppable;
-    uint32_t vector_count; /* Of a workgroup or a patch. Zero if the call gives it. */
+    bool has_one_vector_loop; /* Once regions are formed: no barrier has split it. */
+    uint32_t vector_count;    /* Of a workgroup or a patch. Zero if the call gives it. */
     bool slot_written[IR_INTERFACES][SC_SLOT_COUNT];
 
     /* The builder's state. */

@@ -49,9 +49,11 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
 
     ir_hoist_invariants(ir);
     ir_rewrite(&(struct ir_rewriter){ir, ir_copy});
+    finish_pass(ir, dump, "hoisting invariants");
+    ir_pair_vectors(ir);
     ir_remove_dead_code(ir);
     ir_analyse_shapes(ir, IR_WITH_MASKS);
-    finish_pass(ir, dump, "hoisting invariants");
+    finish_pass(ir, dump, "pairing vectors");
 }
 
 void ir_run_passes(struct ir_program *ir, FILE *dump)

@@ -16,3 +16,4 @@ void ir_form_regions(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
 void ir_lower_memory(struct ir_program *ir);
 void ir_hoist_invariants(struct ir_program *ir);
+void ir_pair_vectors(struct ir_program *ir);

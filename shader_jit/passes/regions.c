@@ -460,6 +460,7 @@ void ir_form_regions(struct ir_program *ir)
     struct ir_node *end = NULL;
 
     ir_number(ir);
+    ir->has_one_vector_loop = !old->has_barrier && ir->vector_count != 1;
     if (old->has_barrier)
         prepare_for_barriers(&splitter);
     ir_begin_program(ir);

@@ -306,6 +306,12 @@ static struct ir_node *begin_graphics(struct spirv_reader *reader)
     } else if (stage != SC_STAGE_VERTEX && stage != SC_STAGE_FRAGMENT) {
         ir->vector_count = 1;
     }
+    if (stage == SC_STAGE_GEOMETRY && (ir->info.invocations > SC_MAX_GEOMETRY_INVOCATIONS ||
+                                       ir->info.output_vertices > SC_MAX_GEOMETRY_VERTICES)) {
+        ir_fail(ir, "%u invocations of %u vertices are above the limits of %u and %u",
+                ir->info.invocations, ir->info.output_vertices, SC_MAX_GEOMETRY_INVOCATIONS,
+                SC_MAX_GEOMETRY_VERTICES);
+    }
 
     struct ir_node *live = ir_to_word(ir, ir_load(ir, IR_I16, mask_address(ir))), *running = live;
 

@@ -7,6 +7,6 @@ scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/elementary.comp shaders/integers.comp shaders/signed_zeros.spvasm)
 scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
-        shaders/call_tree.comp)
+        shaders/call_tree.comp shaders/hailstones.comp)
 scoria_api_test(reports.c LIBRARIES shader_kernel commands_fixture
     SHADERS shaders/out_of_bounds.comp shaders/print.comp)

@@ -5,6 +5,7 @@
 #include "atomics.comp.h"
 #include "barriers.comp.h"
 #include "call_tree.comp.h"
+#include "hailstones.comp.h"
 #include "subgroups.comp.h"
 
 #define MAX_SIZE 128
@@ -143,11 +144,32 @@ TEST(a_deep_call_tree_is_not_inlined_whole)
     client_close(client);
 }
 
+TEST(subgroups_that_loop_for_different_times_keep_their_own_results)
+{
+    const uint32_t count = 40 * GROUPS, most_steps = 100;
+    struct client *client = client_open(NULL);
+    const uint32_t *results = run_kernel(
+        client, &(struct kernel){CLIENT_SHADER(hailstones_comp), .groups = {GROUPS},
+                                 .push = most_steps, .output_size = count * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t steps = 0, peak = 0;
+
+        for (uint32_t x = i + 1; x != 1 && steps < most_steps && i / LANES != 1; steps++) {
+            x = x % 2 ? 3 * x + 1 : x / 2;
+            peak = x > peak ? x : peak;
+        }
+        assert_int_equal(results[i], peak * 1000 + steps + 1);
+    }
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(barriers_in_loops_order_a_whole_workgroup),
         cmocka_unit_test(subgroup_operations_see_just_the_active_lanes),
+        cmocka_unit_test(subgroups_that_loop_for_different_times_keep_their_own_results),
         cmocka_unit_test(atomics_count_every_lane_once),
         cmocka_unit_test(a_deep_call_tree_is_not_inlined_whole),
     };
