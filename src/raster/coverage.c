@@ -60,7 +60,7 @@ SC_INLINE struct window_axis find_window(sc_i32x16 first, sc_i32x16 last, bool a
 }
 
 /* A window touches up to four blocks. This gives the mask and the quad of each stamp. */
-static void cover_windows(const struct sc_group *group, union sc_row stamps[4])
+static void cover_windows(const struct sc_triangle_group *group, union sc_row stamps[4])
 {
     const struct sc_edges *edges = group->edges;
     struct window_axis columns = find_window(group->left.i, group->right.i, true);
@@ -96,7 +96,7 @@ static void cover_windows(const struct sc_group *group, union sc_row stamps[4])
     }
 }
 
-SC_INLINE void cover_tiny(struct stamp_writer *writer, const struct sc_group *group,
+SC_INLINE void cover_tiny(struct stamp_writer *writer, const struct sc_triangle_group *group,
                           sc_lane_mask lanes)
 {
     uint64_t first_triangle = writer->queue->setup_count;
@@ -129,7 +129,7 @@ struct block_edges {
     union sc_row to_samples[3][SC_MAX_SAMPLES]; /* From a pixel's centre. */
 };
 
-SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_group *group,
+SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_triangle_group *group,
                                 uint32_t samples, bool multisampled)
 {
     const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
@@ -182,8 +182,9 @@ SC_INLINE sc_sample_masks cover_samples(const struct block_edges *edges, size_t 
 SC_INLINE void cover_block(struct stamp_writer *writer, const struct block_edges *edges,
                            uint64_t candidate, bool small, bool multisampled)
 {
-    static const union sc_row columns = {.i = SC_LANE_INDEX * SC_BLOCK_SIZE},
-                              rows = {.i = SC_LANE_INDEX * (SC_BLOCK_SIZE << 16)};
+    /* `pixels` has x in the low half of each lane and y in the high half. */
+    static const union sc_row columns = {.i = SC_LANE_INDEX * SC_BLOCK_SIZE};
+    static const union sc_row rows = {.i = SC_LANE_INDEX * (SC_BLOCK_SIZE << 16)};
     size_t block = candidate / 4 % SC_TILE_BLOCKS, lane = (candidate >> 16) % SC_LANES;
     sc_u32x16 pixels = (sc_u32x16)(SC_LANE_X | SC_LANE_Y << 16) +
                        lane_of(&columns, block % SC_BLOCKS_ACROSS) +
@@ -214,18 +215,17 @@ SC_INLINE void cover_block(struct stamp_writer *writer, const struct block_edges
 
 /* An edge, as the test of one point of each block in a row. */
 struct row_edge {
-    sc_i32x16 value; /* In the row's first block. */
-    sc_i32x16 bounds_right;
-    sc_f32x16 to_crossing;
+    sc_i32x16 value;        /* In the row's first block. */
+    sc_i32x16 bounds_right; /* Otherwise the edge is to the left of the triangle. */
+    sc_f32x16 to_crossing;  /* Times `value`, the column where the edge crosses the row. */
 };
 
-/* The point is the block's deepest into the triangle, or to test for whole blocks its shallowest.
- */
+/* The point is the one furthest inside the edge, or for `whole` the one furthest outside. */
 SC_INLINE struct row_edge find_row_edge(sc_i32x16 dx, sc_i32x16 dy, sc_i32x16 origin, sc_i32x16 row,
                                         bool whole, bool multisampled)
 {
-    sc_i32x16 rise = SC_VECTOR_MAX(dx, (sc_i32x16)0) + SC_VECTOR_MAX(dy, (sc_i32x16)0),
-              fall = dx + dy - rise;
+    sc_i32x16 rise = SC_VECTOR_MAX(dx, (sc_i32x16)0) + SC_VECTOR_MAX(dy, (sc_i32x16)0);
+    sc_i32x16 fall = dx + dy - rise;
     sc_i32x16 to_sample = multisampled ? ((rise - fall) >> 1) + 1 : (sc_i32x16)0;
     sc_i32x16 to_point =
         whole ? (SC_BLOCK_SIZE - 1) * fall - to_sample : (SC_BLOCK_SIZE - 1) * rise + to_sample;
@@ -258,8 +258,8 @@ SC_INLINE struct spans find_spans(const struct row_edge edges[3], sc_f32x16 left
     }
 
     /* Conversion rounds towards zero, so both are counted from just outside the tile. */
-    sc_i32x16 first =
-        SC_BLOCKS_ACROSS - SC_CONVERT(sc_max(SC_BLOCKS_ACROSS - left, 0.0f), sc_i32x16);
+    const int32_t across = SC_BLOCKS_ACROSS;
+    sc_i32x16 first = across - SC_CONVERT(sc_max((float)across - left, 0.0f), sc_i32x16);
     sc_i32x16 end = SC_CONVERT(sc_max(right + 1, 0.0f), sc_i32x16);
 
     return (struct spans){first, SC_VECTOR_MAX(first, end)};
@@ -272,21 +272,21 @@ struct small_spans {
     uint32_t row_count;
 };
 
-SC_INLINE sc_lane_mask find_small(const struct sc_group *group)
+SC_INLINE sc_lane_mask find_small(const struct sc_triangle_group *group)
 {
-    sc_i32x16 columns = (group->right.i >> SC_BLOCK_BITS) - (group->left.i >> SC_BLOCK_BITS),
-              rows = (group->bottom.i >> SC_BLOCK_BITS) - (group->top.i >> SC_BLOCK_BITS);
+    sc_i32x16 columns = (group->right.i >> SC_BLOCK_BITS) - (group->left.i >> SC_BLOCK_BITS);
+    sc_i32x16 rows = (group->bottom.i >> SC_BLOCK_BITS) - (group->top.i >> SC_BLOCK_BITS);
     sc_i32x16 size = SC_VECTOR_MAX(group->max_x - group->min_x, group->max_y - group->min_y);
 
     return sc_mask_of(((columns | rows) < SMALL_BLOCKS) & (size <= INT16_MAX));
 }
 
-SC_INLINE void find_small_spans(struct small_spans *spans, const struct sc_group *group,
+SC_INLINE void find_small_spans(struct small_spans *spans, const struct sc_triangle_group *group,
                                 uint32_t first_triangle, sc_lane_mask lanes, bool multisampled)
 {
     sc_i32x16 row = group->top.i >> SC_BLOCK_BITS, last_row = group->bottom.i >> SC_BLOCK_BITS;
-    sc_f32x16 left = sc_to_float(group->left.i >> SC_BLOCK_BITS),
-              right = sc_to_float(group->right.i >> SC_BLOCK_BITS);
+    sc_f32x16 left = sc_to_float(group->left.i >> SC_BLOCK_BITS);
+    sc_f32x16 right = sc_to_float(group->right.i >> SC_BLOCK_BITS);
     sc_i32x16 triangles = (SC_LANE_INDEX + (int32_t)first_triangle) << 16;
     struct row_edge edges[3];
 
@@ -359,8 +359,8 @@ SC_INLINE void cover_whole_blocks(struct stamp_writer *writer, uint64_t candidat
     writer->count += count;
 }
 
-SC_INLINE struct spans find_large_spans(const struct sc_group *group, size_t lane, bool whole,
-                                        bool multisampled)
+SC_INLINE struct spans find_large_spans(const struct sc_triangle_group *group, size_t lane,
+                                        bool whole, bool multisampled)
 {
     struct row_edge edges[3];
 
@@ -378,7 +378,7 @@ SC_INLINE struct spans find_large_spans(const struct sc_group *group, size_t lan
 }
 
 SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges *edges,
-                           const struct sc_group *group, size_t lane, bool multisampled)
+                           const struct sc_triangle_group *group, size_t lane, bool multisampled)
 {
     struct spans touched = find_large_spans(group, lane, false, multisampled);
     struct spans whole = find_large_spans(group, lane, true, multisampled);
@@ -410,8 +410,9 @@ SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges
 
 /* Choosing the way */
 
-SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer, const struct sc_group *group,
-                                       uint32_t lanes, uint32_t limit, bool multisampled)
+SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer,
+                                       const struct sc_triangle_group *group, uint32_t lanes,
+                                       uint32_t limit, bool multisampled)
 {
     sc_lane_mask small = lanes & find_small(group);
     struct block_edges edges;
@@ -431,7 +432,7 @@ SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer, const struct
     return lanes;
 }
 
-SC_INLINE bool are_tiny(const struct sc_group *group, sc_lane_mask lanes)
+SC_INLINE bool are_tiny(const struct sc_triangle_group *group, sc_lane_mask lanes)
 {
     sc_i32x16 size = (group->right.i - group->left.i) | (group->bottom.i - group->top.i);
 
@@ -439,7 +440,8 @@ SC_INLINE bool are_tiny(const struct sc_group *group, sc_lane_mask lanes)
 }
 
 sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
-                                const struct sc_group *group, sc_lane_mask lanes, uint32_t limit)
+                                const struct sc_triangle_group *group, sc_lane_mask lanes,
+                                uint32_t limit)
 {
     struct sc_stamp_queue *queue = &tile->queue;
     struct stamp_writer writer = {

@@ -12,5 +12,5 @@
  * or more. Some may be empty. Returns the lanes that are left.
  */
 sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
-                                const struct sc_group *group, sc_lane_mask lanes, uint32_t limit)
-    SC_PER_ISA(sc_cover_triangles);
+                                const struct sc_triangle_group *group, sc_lane_mask lanes,
+                                uint32_t limit) SC_PER_ISA(sc_cover_triangles);

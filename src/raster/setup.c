@@ -98,7 +98,7 @@ SC_INLINE sc_f32x16 find_wide_edges(struct sc_edges edges[3], const struct corne
     return area;
 }
 
-SC_INLINE bool is_narrow(const struct sc_group *group)
+SC_INLINE bool is_narrow(const struct sc_triangle_group *group)
 {
     sc_i32x16 size = SC_VECTOR_MAX(group->max_x - group->min_x, group->max_y - group->min_y);
     sc_i32x16 low = SC_VECTOR_MIN(group->min_x, group->min_y);
@@ -138,7 +138,7 @@ SC_INLINE sc_lane_mask store_gradients(struct sc_setups *setups, size_t first,
     return sc_mask_of((ratio1 != 1) | (ratio2 != 1));
 }
 
-void sc_set_up_triangles(struct sc_tile *tile, struct sc_group *group)
+void sc_set_up_triangles(struct sc_tile *tile, struct sc_triangle_group *group)
 {
     struct sc_stamp_queue *queue = &tile->queue;
     struct corners corners;

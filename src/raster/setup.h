@@ -12,7 +12,7 @@ struct sc_edges {
     union sc_row dx, dy, origin, fraction;
 };
 
-struct sc_group {
+struct sc_triangle_group {
     struct sc_edges edges[3];
     /* The vertices' extremes, in subpixels from the centre of the tile's first pixel. */
     sc_i32x16 min_x, min_y, max_x, max_y;
@@ -23,7 +23,7 @@ struct sc_group {
 };
 
 /* Of the 16 triangles past the end of the queue's setups. It fills in the rest of those too. */
-void sc_set_up_triangles(struct sc_tile *tile, struct sc_group *group)
+void sc_set_up_triangles(struct sc_tile *tile, struct sc_triangle_group *group)
     SC_PER_ISA(sc_set_up_triangles);
 
 /* Whether the samples of a pixel are tested against the edges each on its own. */
@@ -33,8 +33,9 @@ static inline bool sc_draw_covers_samples(const struct sc_raster_draw *draw)
 }
 
 /* Sets the group's bounds for one draw, and returns those of `lanes` that may cover something. */
-SC_INLINE sc_lane_mask sc_bound_triangles(struct sc_group *group, const struct sc_raster_draw *draw,
-                                          struct sc_box scissor, sc_lane_mask lanes)
+SC_INLINE sc_lane_mask sc_bound_triangles(struct sc_triangle_group *group,
+                                          const struct sc_raster_draw *draw, struct sc_box scissor,
+                                          sc_lane_mask lanes)
 {
     int32_t reach = sc_draw_covers_samples(draw)
                         ? SC_SAMPLE_REACH << (SC_SUBPIXEL_BITS - SC_SAMPLE_GRID_BITS)

@@ -76,7 +76,7 @@ struct sc_outputs {
     uint8_t depth_row, stencil_row, sample_mask_row, alpha_row;
 };
 
-/* The formats with code of their own. With the first two, `rows` is in the order of memory. */
+/* The formats with code of their own. For the first two, a writer's rows are in byte order. */
 enum sc_color_codec { SC_CODEC_UNORM8, SC_CODEC_SRGB8, SC_CODEC_HALF, SC_CODEC_ANY };
 
 enum sc_color_operation {

@@ -18,8 +18,8 @@ struct walk {
     const struct sc_raster_draw *draw; /* Of the last triangle. */
     bool visible;                      /* Whether it can have any effect in this tile. */
     bool clears_published;
-    uint32_t
-        waiting; /* Triangles past the end of the queue's setups, that wait for a full group. */
+    /* Triangles past the end of the queue's setups, that wait for a full group. */
+    uint32_t waiting;
 };
 
 /*
@@ -96,7 +96,7 @@ static void drop_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw,
 
 /* Queues what passes the early tests of some triangles of one draw. False if nothing does. */
 static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *draw,
-                           struct sc_group *group, sc_lane_mask lanes)
+                           struct sc_triangle_group *group, sc_lane_mask lanes)
 {
     struct sc_stamp_queue *queue = &tile->queue;
     const struct sc_raster_state *state = draw->state;
@@ -108,8 +108,9 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
     if (lanes) {
         if (state->targets_used & ~tile->loaded)
             sc_load_targets(tile, state->targets_used);
-        tile->changed |=
-            state->ordered_reads ? 0 : state->targets_written; /* Or each batch is stored. */
+        /* With ordered reads each batch is stored at once, which is all if the tests are in it. */
+        if (!state->ordered_reads || !late)
+            tile->changed |= state->targets_written;
     }
     while (lanes) {
         if (queue->stamp_count >= limit || queue->run_count == SC_QUEUE_RUNS)
@@ -139,7 +140,7 @@ static void draw_waiting(struct walk *walk)
     struct sc_stamp_queue *queue = &tile->queue;
     struct sc_triangle *triangles = &queue->setups.triangles[queue->setup_count];
     uint32_t count = walk->waiting, draw_ends;
-    struct sc_group group;
+    struct sc_triangle_group group;
     bool queued = false;
 
     if (!count)

@@ -20,7 +20,7 @@
 /* Enough to spread the cost of a call, and few enough that the rows stay in the L1 cache. */
 #define SC_BATCH_VECTORS 16
 
-/* The triangles of the queue, with four floats of each in every other array: see sc_gradients. */
+/* The triangles of the queue, and three records of each that struct sc_gradients describes. */
 struct sc_setups {
     _Alignas(SC_CACHE_LINE) struct sc_triangle triangles[SC_QUEUE_TRIANGLES];
     float origins[SC_QUEUE_TRIANGLES][4];
@@ -36,6 +36,7 @@ struct sc_stamp {
     uint16_t index;    /* In a multisampled batch: the stamp's place in the queue. */
 };
 
+/* A member's value, at its place in such a number. */
 #define SC_STAMP_FIELD(member, value) ((value) << 8 * offsetof(struct sc_stamp, member))
 
 struct sc_stamp_samples {
@@ -161,8 +162,8 @@ static inline struct sc_plane *sc_tile_planes(const struct sc_tile *tile, uint32
 static inline struct sc_box sc_tile_clip(const struct sc_tile *tile, VkRect2D rectangle,
                                          struct sc_box limit)
 {
-    int64_t left = (int64_t)rectangle.offset.x - tile->x,
-            top = (int64_t)rectangle.offset.y - tile->y;
+    int64_t left = (int64_t)rectangle.offset.x - tile->x;
+    int64_t top = (int64_t)rectangle.offset.y - tile->y;
 
     return (struct sc_box){
         .left = SC_CLAMP(left, limit.left, SC_TILE_SIZE),

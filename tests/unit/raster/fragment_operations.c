@@ -167,6 +167,41 @@ TEST(more_overdraw_than_the_queue_holds_keeps_its_order)
     scene_destroy(scene);
 }
 
+static uint32_t shaded_pixels;
+
+static void run_counting(struct sc_shader_call *call)
+{
+    for (uint32_t vector = 0; vector < call->vector_count; vector++)
+        shaded_pixels += __builtin_popcount(call->masks[vector]);
+    plain_shader.run(call);
+}
+
+TEST(opaque_layers_are_shaded_once_even_from_back_to_front)
+{
+    struct scene *scene = scene_create(VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_D32_SFLOAT, 1, true);
+    struct sc_shader counting = plain_shader;
+    uint64_t seed = 3;
+
+    counting.run = run_counting;
+    for (int layer = 8; layer-- > 0;) {
+        struct draw *draw = scene_add_draw(scene);
+        struct vertex *vertices = scene_add_random_triangle(scene, &seed, 1);
+
+        draw->shader = &counting;
+        draw->fixed.depth_test = draw->fixed.depth_write = true;
+        draw->fixed.depth_compare = VK_COMPARE_OP_LESS;
+        for (int i = 0; i < 3; i++) {
+            vertices[i].x = i % 2 * 2 * SCENE_WIDTH * SUBPIXELS;
+            vertices[i].y = i / 2 * 2 * SCENE_HEIGHT * SUBPIXELS;
+            vertices[i].z = layer / 8.0f;
+        }
+    }
+    scene_render(scene, UNDIVIDED);
+    model_check(scene, 1e-6);
+    assert_int_equal(shaded_pixels, SCENE_WIDTH * SCENE_HEIGHT);
+    scene_destroy(scene);
+}
+
 /* The first pixel, after one draw with `fixed`'s blending, logic op and write mask. */
 static VkClearColorValue draw_pixel(VkFormat format, const struct sc_fragment_state *fixed,
                                     const float source[4], const float destination[4])
@@ -283,6 +318,7 @@ int main(void)
         cmocka_unit_test(each_covered_sample_is_drawn_once),
         cmocka_unit_test(any_mix_of_states_matches_the_model),
         cmocka_unit_test(more_overdraw_than_the_queue_holds_keeps_its_order),
+        cmocka_unit_test(opaque_layers_are_shaded_once_even_from_back_to_front),
         cmocka_unit_test(logic_ops_follow_their_definitions),
         cmocka_unit_test(a_signed_format_clamps_the_source_but_not_one_minus_it),
         cmocka_unit_test(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes),
