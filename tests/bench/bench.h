@@ -9,8 +9,7 @@
 #define SHRINK 1
 #endif
 
-#define FRAME_WIDTH (1920 / SHRINK)
-#define FRAME_HEIGHT (1080 / SHRINK)
+enum { FRAME_WIDTH = 1920 / SHRINK, FRAME_HEIGHT = 1080 / SHRINK };
 
 /* How two outputs are compared: see output.c. */
 enum output_kind { OUTPUT_PICTURE, OUTPUT_FLOATS, OUTPUT_COUNTS, OUTPUT_EXACT };

@@ -5,7 +5,7 @@
 
 #define STREAM_LENGTH ((4u << 20) / SHRINK / SHRINK) /* Words. */
 #define MATRIX_SIDE (512 / SHRINK)
-#define ESCAPE_SIDE (1024 / SHRINK)
+enum { ESCAPE_SIDE = 1024 / SHRINK };
 #define ESCAPE_STEPS 256
 #define BODY_COUNT (4096 / SHRINK)
 #define WEIGHT_SIDE (4096 / SHRINK) /* Of the quantised matrix. */
