@@ -115,6 +115,33 @@ SC_INLINE sc_u32x16 sc_look_up_64(const sc_u32x16 table[4], sc_u32x16 index)
 #endif
 }
 
+/* Row `row` of four, at lane `lane` of each lane's own quad. Reads two bits of each. */
+SC_INLINE sc_u32x16 sc_look_up_in_quads(const sc_u32x16 table[4], sc_u32x16 row, sc_u32x16 lane)
+{
+#if defined(__AVX512F__)
+    return sc_look_up_64(table, row << 4 | (sc_u32x16)(SC_LANE_INDEX & ~3) | (lane & 3));
+#else
+    union sc_vector_parts found[4];
+
+    for (int i = 0; i < 4; i++)
+        found[i].integers = (sc_i32x16)sc_permute_quads(table[i], lane);
+    for (int step = 1; step < 4; step *= 2) {
+        union sc_vector_parts sign = {.integers = (sc_i32x16)(row << (32 - step))};
+
+        for (int i = 0; i < 4; i += 2 * step) {
+#ifdef __AVX2__
+            for (int half = 0; half < 2; half++)
+                found[i].halves[half] = _mm256_blendv_ps(
+                    found[i].halves[half], found[i + step].halves[half], sign.halves[half]);
+#else
+            found[i].integers = sign.integers < 0 ? found[i + step].integers : found[i].integers;
+#endif
+        }
+    }
+    return (sc_u32x16)found[0].integers;
+#endif
+}
+
 /* Entries of a table of 256 words. Each index is below 256. */
 SC_INLINE sc_u32x16 sc_look_up_256(const void *table, sc_u32x16 index)
 {

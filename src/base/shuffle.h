@@ -3,6 +3,10 @@
 
 #include "base/vector.h"
 
+/* Where each lane lies in a 4x4 block of a tiled surface, or of the rasterizer. */
+#define SC_BLOCK_X ((SC_LANE_INDEX & 1) | (SC_LANE_INDEX >> 1 & 2))
+#define SC_BLOCK_Y ((SC_LANE_INDEX >> 1 & 1) | (SC_LANE_INDEX >> 2 & 2))
+
 #define SC_QUAD_PATTERN(first, a, b, c, d) \
     (first) + (a), (first) + (b), (first) + (c), (first) + (d)
 
@@ -18,6 +22,16 @@
 #define SC_PICK_QUADS(first, second, a, b, c, d)                                                 \
     __builtin_shufflevector(first, second, SC_WHOLE_QUAD(a), SC_WHOLE_QUAD(b), SC_WHOLE_QUAD(c), \
                             SC_WHOLE_QUAD(d))
+
+/* Eight words from each of two addresses, of any alignment. */
+SC_INLINE sc_u32x16 sc_load_halves(const void *first, const void *second)
+{
+    typedef uint32_t eight_words __attribute__((ext_vector_type(SC_LANES / 2), aligned(1)));
+
+    return __builtin_shufflevector(*(const eight_words *)first, *(const eight_words *)second,
+                                   SC_WHOLE_QUAD(0), SC_WHOLE_QUAD(1), SC_WHOLE_QUAD(2),
+                                   SC_WHOLE_QUAD(3));
+}
 
 /* Quad j of row i changes places with quad i of row j. */
 SC_INLINE void sc_transpose_quads(sc_u32x16 rows[4])

@@ -112,13 +112,7 @@ SC_INLINE sc_u32x16 sc_decode_simple_texels(const struct sc_simple_blocks *block
     sc_u32x16 index =
         sc_permute_quads(blocks->words[blocks->scheme <= SC_BC1_RGBA ? 1 : 3].u, which) >>
         (texel * 2 & 31);
-    sc_u32x16 colors[4];
-
-    for (int i = 0; i < 4; i++)
-        colors[i] = sc_permute_quads(blocks->palette[i], which);
-
-    sc_i32x16 odd = (sc_i32x16)(index << 31) < 0, between = (sc_i32x16)(index << 30) < 0;
-    sc_u32x16 color = between ? (odd ? colors[3] : colors[2]) : (odd ? colors[1] : colors[0]);
+    sc_u32x16 color = sc_look_up_in_quads(blocks->palette, index, which);
 
     if (blocks->scheme == SC_BC3)
         return color | sc_decode_ramp(blocks, 0, which, texel, UINT8_MAX) << 24;

@@ -1,6 +1,7 @@
 /* The steps that every sampling routine in floating point takes in the same way. */
 #pragma once
 
+#include "base/specialized.h"
 #include "base/vector.h"
 #include "texture/view.h"
 

@@ -1,6 +1,6 @@
 /*
- * The 2x2 texels that each lane reads from one level of a compact 2D or cube view. There are three
- * ways to load them, which give the same words:
+ * The 2x2 texels that each lane reads from one level of a compact 2D or cube view. They are loaded
+ * in one of these ways, which all give the same words:
  *
  * - Through windows (see window.h), when each quad's texels lie close together.
  * - By gathers, when no lane touches an edge of the level, or a mask is all that wrapping takes.
@@ -73,8 +73,9 @@ SC_SPECIALIZED struct sc_planar_request sc_plan_request(const struct sc_view *vi
 
 SC_INLINE sc_i32x16 sc_table_entry(const void *table, sc_i32x16 level, bool mipmapped)
 {
-    return mipmapped ? (sc_i32x16)sc_permute(sc_load(table), (sc_u32x16)level)
-                     : (sc_i32x16) * (const int32_t *)table;
+    int32_t first = *(const int32_t *)table;
+
+    return mipmapped ? (sc_i32x16)sc_permute(sc_load(table), (sc_u32x16)level) : (sc_i32x16)first;
 }
 
 SC_SPECIALIZED struct sc_footprint sc_find_footprint(const struct sc_planar_request *plan,
@@ -246,13 +247,18 @@ SC_SPECIALIZED void sc_load_taps(const struct sc_planar_request *plan,
     const struct sc_view *view = plan->view;
     sc_i32x16 first[2] = {footprint->fixed[0] >> SC_SUBTEXEL_BITS,
                           footprint->fixed[1] >> SC_SUBTEXEL_BITS};
-    bool may_share = SC_HAS_WIDE_PERMUTE && !mipmapped && sc_is_run_size(bytes) &&
-                     view->levels[0].tiled && !view->slice_coordinate;
+    sc_lane_mask active = plan->request->mask;
 
     loaded->any_special = false;
-    if (may_share && sc_load_shared_window(view, plan->masked_axes, first, plan->request->mask,
-                                           bytes, taps, loaded->words))
-        return;
+    if (!mipmapped && view->levels[0].tiled && !view->slice_coordinate) {
+        if (!SC_HAS_WIDE_PERMUTE && bytes == 4 &&
+            sc_load_shifted_block(view, first, active, taps, loaded->words))
+            return;
+        if (SC_HAS_WIDE_PERMUTE && sc_is_run_size(bytes) &&
+            sc_load_shared_window(view, plan->masked_axes, first, active, bytes, taps,
+                                  loaded->words))
+            return;
+    }
     sc_choose_way(plan, footprint, bytes, taps);
     sc_load_chosen_way(plan, footprint, bytes, taps, loaded);
 }
@@ -263,12 +269,6 @@ SC_INLINE bool sc_on_texel_centres(const struct sc_planar_request *plan,
 {
     return !(sc_mask_of(((footprint->fixed[0] | footprint->fixed[1]) & (SC_WEIGHT_ONE - 1)) != 0) &
              plan->request->mask);
-}
-
-/* True if every active lane reads the first level alone. */
-SC_INLINE bool sc_reads_first_level(const struct sc_planar_request *plan)
-{
-    return !(sc_mask_of((plan->levels.level | plan->levels.weight) != 0) & plan->request->mask);
 }
 
 SC_INLINE sc_i32x16 sc_footprint_weight(const struct sc_footprint *footprint, int axis)

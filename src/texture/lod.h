@@ -66,9 +66,9 @@ SC_INLINE sc_f32x16 sc_lod_of_gradients(const struct sc_view *view,
                                           sc_squared_scale(view, gradients->y, count)));
 }
 
-/* What sc_lod_of_gradients gives for those of quads, in half the steps. */
-SC_INLINE sc_f32x16 sc_lod_of_quads(const struct sc_view *view, const sc_f32x16 coordinates[3],
-                                    int count)
+/* The larger squared scale of each quad's two gradients. */
+SC_INLINE sc_f32x16 sc_squared_scale_of_quads(const struct sc_view *view,
+                                              const sc_f32x16 coordinates[3], int count)
 {
     sc_f32x16 from_corner[3];
 
@@ -76,8 +76,30 @@ SC_INLINE sc_f32x16 sc_lod_of_quads(const struct sc_view *view, const sc_f32x16 
         from_corner[i] = coordinates[i] - SC_QUAD_SHUFFLE(coordinates[i], 0, 0, 0, 0);
 
     sc_f32x16 squared = sc_squared_scale(view, from_corner, count);
-    return sc_lod_of_squared_scale(
-        sc_max(SC_QUAD_SHUFFLE(squared, 1, 1, 1, 1), SC_QUAD_SHUFFLE(squared, 2, 2, 2, 2)));
+    return sc_max(SC_QUAD_SHUFFLE(squared, 1, 1, 1, 1), SC_QUAD_SHUFFLE(squared, 2, 2, 2, 2));
+}
+
+/*
+ * False if a 2D or cube view is sure to be read at its first level alone. For a magnified picture
+ * this tells in a third of the steps that its level of detail would take.
+ */
+SC_INLINE bool sc_may_read_other_levels(const struct sc_view *view,
+                                        const struct sc_sampler *sampler,
+                                        const struct sc_texel_request *request)
+{
+    /* Up to this, the weight of the second level rounds to zero. */
+    const float largest_squared_scale = 1.002f;
+    const sc_f32x16 coordinates[3] = {request->coordinates[0].f, request->coordinates[1].f};
+
+    if (view->header.levels == 1)
+        return false;
+    if (request->flags & (SC_SAMPLE_BIAS | SC_SAMPLE_GRADIENTS | SC_SAMPLE_MIN_LOD) ||
+        sampler->raises_lod || view->min_lod > 0.0f || view->cube)
+        return true;
+    if (request->flags & SC_SAMPLE_LOD)
+        return sc_mask_of(request->lod.f > 0.0f) & request->mask;
+    return ~sc_mask_of(sc_squared_scale_of_quads(view, coordinates, 2) <= largest_squared_scale) &
+           request->mask;
 }
 
 SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler,

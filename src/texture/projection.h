@@ -36,7 +36,8 @@ SC_INLINE struct sc_projection sc_project_flat(const struct sc_view *view,
 
         projection.lod = sc_lod_of_gradients(view, &gradients, dimensions);
     } else {
-        projection.lod = sc_lod_of_quads(view, projection.coordinates, dimensions);
+        projection.lod = sc_lod_of_squared_scale(
+            sc_squared_scale_of_quads(view, projection.coordinates, dimensions));
     }
     return projection;
 }

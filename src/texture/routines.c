@@ -30,6 +30,8 @@ static sc_sample_function *plain_routine(const struct sc_format *format)
         return SC_ISA_PICK(sc_sample_float_rgba8);
     if (sc_format_is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT))
         return SC_ISA_PICK(sc_sample_float_rgba16f);
+    if (sc_format_is_like(format, VK_FORMAT_B10G11R11_UFLOAT_PACK32))
+        return SC_ISA_PICK(sc_sample_float_b10g11r11);
     if (sc_format_is_like(format, VK_FORMAT_D16_UNORM))
         return SC_ISA_PICK(sc_sample_float_r16);
     if (sc_format_is_like(format, VK_FORMAT_X8_D24_UNORM_PACK32))

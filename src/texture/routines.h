@@ -20,6 +20,7 @@ sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
 sc_sample_function sc_sample_float SC_PER_ISA(sc_sample_float);
 sc_sample_function sc_sample_float_rgba8 SC_PER_ISA(sc_sample_float_rgba8);
 sc_sample_function sc_sample_float_rgba16f SC_PER_ISA(sc_sample_float_rgba16f);
+sc_sample_function sc_sample_float_b10g11r11 SC_PER_ISA(sc_sample_float_b10g11r11);
 sc_sample_function sc_sample_float_r16 SC_PER_ISA(sc_sample_float_r16);
 sc_sample_function sc_sample_float_r24 SC_PER_ISA(sc_sample_float_r24);
 sc_sample_function sc_sample_float_r32 SC_PER_ISA(sc_sample_float_r32);

@@ -162,11 +162,10 @@ SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *
         return;
     }
 
-    bool mipmapped = view->header.levels > 1;
+    bool mipmapped = sc_may_read_other_levels(view, sampler, request);
     struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, mipmapped);
 
-    /* A processor that predicts the first level goes on without waiting for the level of detail. */
-    if (!mipmapped || sc_reads_first_level(&plan))
+    if (!mipmapped)
         deliver(view, filter_first_level(&plan, variant), request);
     else
         deliver(view, filter_levels(&plan, variant), request);

@@ -145,6 +145,8 @@ void sc_sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,
         sample_levels(view, sampler, request, filter_volume);
 }
 
+/* The first level alone is filtered in line. Mipmaps share `filter_level`, to keep the code small.
+ */
 SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *sampler,
                            struct sc_texel_request *request, const struct sc_format *constant,
                            level_function *filter_level)
@@ -153,7 +155,7 @@ SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *
 
     if (SC_UNLIKELY(request->flags & SC_SAMPLE_QUERY_LOD)) {
         sc_sample_general(view, sampler, request);
-    } else if (view->header.levels > 1 && !gather) {
+    } else if (!gather && sc_may_read_other_levels(view, sampler, request)) {
         sample_levels(view, sampler, request, filter_level);
     } else {
         struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
@@ -181,6 +183,13 @@ void sc_sample_float_rgba16f(const struct sc_view *view, const struct sc_sampler
 {
     sample(view, sampler, request, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT),
            filter_rgba16f);
+}
+
+void sc_sample_float_b10g11r11(const struct sc_view *view, const struct sc_sampler *sampler,
+                               struct sc_texel_request *request)
+{
+    sample(view, sampler, request, sc_format_constant(VK_FORMAT_B10G11R11_UFLOAT_PACK32),
+           filter_any);
 }
 
 void sc_sample_float_r16(const struct sc_view *view, const struct sc_sampler *sampler,

@@ -57,6 +57,7 @@ void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info
         .min_lod = info->minLod,
         .max_lod = info->maxLod,
         .max_anisotropy = 1.0f,
+        .raises_lod = info->mipLodBias > 0.0f || info->minLod > 0.0f,
         .unnormalized = info->unnormalizedCoordinates,
         .seamless_cubes = !(info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT),
         .border = border_color(info),

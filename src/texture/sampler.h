@@ -32,6 +32,7 @@ struct sc_sampler {
     VkCompareOp compare_op;
     float lod_bias, min_lod, max_lod;
     float max_anisotropy; /* 1 if it is off. */
+    bool raises_lod;      /* The bias or the minimum is above zero. */
     bool unnormalized;
     bool seamless_cubes;
     VkClearColorValue border;

@@ -35,17 +35,23 @@ static void resolve_swizzle(uint8_t swizzle[4], const VkComponentMapping *mappin
 
 static void set_swizzle(struct sc_view *view, const VkComponentMapping *mapping)
 {
-    /* A conversion swizzles by itself, and the two rows of a 64-bit texel stay as they are. */
-    bool fixed = view->converted || view->format->channels[0].bits == 64;
+    const struct sc_format *format = view->format;
 
-    resolve_swizzle(view->swizzle, mapping, view->format);
+    /* A conversion swizzles by itself, and a 64-bit channel is two rows that can't be parted. */
+    if (view->converted) {
+        resolve_swizzle(view->swizzle, &identity, view->texel_format);
+    } else if (format->channels[0].bits == 64) {
+        resolve_swizzle(view->swizzle, &identity, sc_format_get(VK_FORMAT_R32G32_UINT));
+    } else {
+        resolve_swizzle(view->swizzle, mapping, format);
+    }
     for (int i = 0; i < 4; i++) {
-        uint8_t source = view->swizzle[i] = fixed ? i : view->swizzle[i];
+        uint8_t source = view->swizzle[i];
 
         view->byte_swizzle[i] =
             source < 4 ? view->texel_format->channels[source].shift / 8 % 4 : source;
-        view->swizzled |= !fixed && source != swizzle_source(VK_COMPONENT_SWIZZLE_IDENTITY, i,
-                                                             view->texel_format);
+        view->swizzled |=
+            source != swizzle_source(VK_COMPONENT_SWIZZLE_IDENTITY, i, view->texel_format);
     }
 }
 

@@ -94,6 +94,58 @@ SC_INLINE bool sc_load_shared_window(const struct sc_view *view, uint32_t masked
     return true;
 }
 
+/* Rows 2n + 1 and 2n + 2 of four columns, from the quads of rows 2n and 2n + 1 and those below. */
+SC_INLINE sc_u32x16 sc_between_strips(sc_u32x16 upper, sc_u32x16 lower)
+{
+    return __builtin_shufflevector(upper, lower, 2, 3, 16, 17, 6, 7, 20, 21, 10, 11, 24, 25, 14, 15,
+                                   28, 29);
+}
+
+/*
+ * As sc_load_shared_window, for 32-bit texels and lanes that are a 4x4 block of them at any offset.
+ * It needs no wide permute. A strip is two rows: in its first half
+ * the left taps of those rows, and in its second the right taps.
+ */
+SC_INLINE bool sc_load_shifted_block(const struct sc_view *view, const sc_i32x16 first[2],
+                                     sc_lane_mask active, int taps, union sc_row words[4][4])
+{
+    const struct sc_surface *level = &view->levels[0];
+    uint32_t x = first[0][0], y = first[1][0];
+    sc_i32x16 strays = (first[0] - SC_BLOCK_X - (int32_t)x) | (first[1] - SC_BLOCK_Y - (int32_t)y);
+
+    if ((uint64_t)x + 4 >= level->width || (uint64_t)y + 4 >= level->height ||
+        sc_mask_of(strays != 0) & active)
+        return false;
+
+    sc_u32x16 column = x % 4 + (sc_u32x16)(SC_BLOCK_X + SC_LANE_INDEX / 8);
+    sc_u32x16 indices = (column & 1) | (column & 6) << 1 | (sc_u32x16)(SC_LANE_INDEX & 2);
+    sc_u32x16 strips[3], rows[4];
+
+#pragma unroll
+    for (uint32_t i = 0; i < 3; i++) {
+        uint32_t strip = y / 2 + i;
+        const uint8_t *left = level->base + (strip / 2 * level->row_pitch + x / 4 * SC_CACHE_LINE +
+                                             strip % 2 * (SC_CACHE_LINE / 2));
+
+        strips[i] = sc_permute(sc_load_halves(left, left + SC_CACHE_LINE), indices);
+    }
+#pragma unroll
+    for (size_t i = 0; i < 2; i++) {
+        sc_u32x16 between = sc_between_strips(strips[i], strips[i + 1]);
+
+        rows[2 * i] = y % 2 ? between : strips[i];
+        rows[2 * i + 1] = y % 2 ? strips[i + 1] : between;
+    }
+#pragma unroll
+    for (int tap = 0; tap < taps; tap++) {
+        sc_u32x16 upper = rows[tap / 2], lower = rows[tap / 2 + 2];
+
+        words[tap][0].u = tap % 2 ? SC_PICK_QUADS(upper, lower, 2, 3, 6, 7)
+                                  : SC_PICK_QUADS(upper, lower, 0, 1, 4, 5);
+    }
+    return true;
+}
+
 struct sc_quad_windows {
     sc_u16x32 blocks; /* The four of each quad, one in each of its lanes, in the order of taps. */
     sc_u16x32 first;  /* The lane's first tap, from the corner of its window. */

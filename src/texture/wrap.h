@@ -1,6 +1,7 @@
 /* The two texels that a lane reads along one axis, once the address mode has had its say. */
 #pragma once
 
+#include "base/specialized.h"
 #include "base/vector.h"
 #include "texture/view.h"
 

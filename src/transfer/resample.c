@@ -3,10 +3,6 @@
 #include "base/pairs.h"
 #include "base/shuffle.h"
 
-/* Where each lane lies in a 4x4 block. */
-#define LANE_X ((SC_LANE_INDEX & 1) | (SC_LANE_INDEX >> 1 & 2))
-#define LANE_Y ((SC_LANE_INDEX >> 1 & 1) | (SC_LANE_INDEX >> 2 & 2))
-
 /* Gives the texels at `centres`, which are in texels of the source, in `request`. */
 typedef void read_function(const struct sc_resampling *job, const sc_f32x16 centres[3],
                            struct sc_texel_request *request);
@@ -23,11 +19,11 @@ SC_INLINE void for_each_block(const struct sc_resampling *job, struct sc_band ba
     struct sc_texel_request request = {.flags = SC_SAMPLE_LOD};
 
     for (uint32_t top = band.top & ~3u; top < band.bottom; top += 4) {
-        sc_i32x16 y = (int32_t)top + LANE_Y;
+        sc_i32x16 y = (int32_t)top + SC_BLOCK_Y;
         sc_lane_mask rows = sc_mask_of((y >= (int32_t)band.top) & (y < (int32_t)band.bottom));
 
         for (uint32_t left = job->columns.start & ~3u; left < job->columns.end; left += 4) {
-            sc_i32x16 x = (int32_t)left + LANE_X;
+            sc_i32x16 x = (int32_t)left + SC_BLOCK_X;
             sc_f32x16 centres[3] = {to_source(job->axes[0], x), to_source(job->axes[1], y),
                                     to_source(job->axes[2], slice)};
 

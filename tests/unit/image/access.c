@@ -139,6 +139,19 @@ TEST(each_sample_is_its_own_texel)
     image_destroy(&image);
 }
 
+TEST(a_64_bit_texel_is_two_rows_and_has_an_alpha_of_one)
+{
+    struct sc_texel_request request = {.coordinates[0].i = SC_LANE_INDEX, .mask = SC_ALL_LANES};
+    const uint32_t expected[2][4] = {{7, 5, 0, 1}, {0, 0, 0, 1}};
+    uint64_t texel = 0x500000007;
+    struct sc_view view;
+
+    sc_view_init_buffer(&view, VK_FORMAT_R64_UINT, (uint8_t *)&texel, sizeof(texel));
+    view.header.read(&view, &request);
+    for (int i = 0; i < 8; i++)
+        assert_int_equal(request.texel[i % 4].u[i / 4], expected[i / 4][i % 4]);
+}
+
 /* The page after the buffer faults, which a gather would not tell a sanitizer. */
 TEST(a_texel_buffer_reads_nothing_past_its_end)
 {
@@ -242,6 +255,7 @@ int main(void)
         cmocka_unit_test(a_read_gives_the_texel_or_zero),
         cmocka_unit_test(a_write_changes_only_the_texels_of_active_lanes),
         cmocka_unit_test(each_sample_is_its_own_texel),
+        cmocka_unit_test(a_64_bit_texel_is_two_rows_and_has_an_alpha_of_one),
         cmocka_unit_test(a_texel_buffer_reads_nothing_past_its_end),
         cmocka_unit_test(an_image_of_four_gibibytes_works_at_its_far_end),
         cmocka_unit_test(an_uncompressed_view_sees_each_block_as_a_texel),

@@ -1,0 +1,1 @@
+scoria_api_test(textures.c SHADERS shaders/sample.comp)
