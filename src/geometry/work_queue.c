@@ -113,12 +113,20 @@ void sc_work_queue_begin(struct sc_work_queue *queue, const struct sc_rendering 
     queue->loaded = false;
 }
 
-static void rasterize(struct sc_work_queue *queue, bool last)
-{
-    struct sc_flush flush = {queue->rendering, queue->bins, queue->bin_count, !queue->loaded, last};
+enum flush_cause { BINS_ARE_FULL, RESULTS_ARE_NEEDED, RENDERING_ENDS };
 
-    if ((flush.chunk_count || flush.first || flush.last) &&
-        !sc_rasterize(queue->rasterizer, &flush))
+static void rasterize(struct sc_work_queue *queue, enum flush_cause cause)
+{
+    struct sc_flush flush = {
+        .rendering = queue->rendering,
+        .chunks = queue->bins,
+        .chunk_count = queue->bin_count,
+        .first = !queue->loaded,
+        .last = cause == RENDERING_ENDS,
+        .unobserved = cause == BINS_ARE_FULL,
+    };
+
+    if (!sc_rasterize(queue->rasterizer, &flush))
         queue->out_of_memory = true;
     queue->loaded = true;
     queue->bin_count = 0;
@@ -257,7 +265,7 @@ static void bin_all_work(struct sc_work_queue *queue)
     form_chunks(queue);
     while (queue->first_chunk < queue->chunk_count) {
         if (sc_bin_memory_is_full(&queue->memory))
-            rasterize(queue, false);
+            rasterize(queue, BINS_ARE_FULL);
         bin_some_chunks(queue);
     }
     queue->stipple_counter = queue->next_stipple_counter;
@@ -276,7 +284,7 @@ void sc_work_queue_add(struct sc_work_queue *queue, const struct sc_work *work)
 bool sc_work_queue_flush(struct sc_work_queue *queue, bool last)
 {
     bin_all_work(queue);
-    rasterize(queue, last);
+    rasterize(queue, last ? RENDERING_ENDS : RESULTS_ARE_NEEDED);
 
     bool succeeded = !queue->out_of_memory;
     queue->out_of_memory = false;

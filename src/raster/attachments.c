@@ -55,7 +55,7 @@ static void read_target(struct sc_tile *tile, uint32_t target)
 void sc_load_targets(struct sc_tile *tile, uint32_t targets)
 {
     SC_FOR_EACH_BIT (target, targets & tile->pass->present & ~tile->loaded) {
-        if (tile->pass->cleared >> target & 1)
+        if (tile->to_clear >> target & 1)
             clear_target(tile, target, tile->pass->targets[target].clear_words);
         else
             read_target(tile, target);
@@ -143,7 +143,7 @@ void sc_finish_targets(struct sc_tile *tile)
 {
     const struct sc_pass *pass = tile->pass;
 
-    sc_load_targets(tile, (pass->cleared & pass->stored) | pass->resolved);
+    sc_load_targets(tile, (tile->to_clear & pass->stored) | pass->resolved);
     sc_store_targets(tile, pass->stored);
     SC_FOR_EACH_BIT (target, pass->resolved) {
         sc_resolve_target(tile, target);

@@ -9,6 +9,7 @@
 
 struct sc_rasterizer {
     struct sc_thread_pool *pool;
+    bool *cleared_items; /* While clears are deferred: the items that have had theirs. Else null. */
     struct sc_tile *tiles[]; /* One for each thread of the pool, made when it first draws. */
 };
 
@@ -54,6 +55,8 @@ void sc_rasterizer_destroy(struct sc_rasterizer *rasterizer)
             sc_free(NULL, tile);
         }
     }
+    if (rasterizer)
+        sc_free(NULL, rasterizer->cleared_items);
     sc_free(NULL, rasterizer);
 }
 
@@ -122,14 +125,18 @@ static void draw_item(void *context, uint32_t item, uint32_t thread)
         return;
 
     struct sc_tile *tile = tile_of_thread(job, thread);
+    bool *cleared_items = job->rasterizer->cleared_items;
 
     if (tile) {
         tile->pass = &job->pass;
         tile->x = (job->range.first_column + item % columns) * SC_TILE_SIZE;
         tile->y = (job->range.first_row + item / columns % rows) * SC_TILE_SIZE;
         tile->layer = layer;
+        tile->to_clear = cleared_items && cleared_items[item] ? 0 : job->pass.cleared;
         tile->out_of_memory = false;
         job->draw_tile(tile);
+        if (cleared_items && tile->loaded)
+            cleared_items[item] = true;
     }
     if (!tile || tile->out_of_memory)
         atomic_store_explicit(&job->out_of_memory, true, memory_order_relaxed);
@@ -147,7 +154,7 @@ static void fit_to_surface(VkRect2D *area, uint32_t *layers, const struct sc_sur
 }
 
 static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_attachment *attachment,
-                       uint32_t *layers)
+                       bool clears, uint32_t *layers)
 {
     struct sc_target *target = &pass->targets[index];
     const struct sc_format *format = sc_format_get(attachment->surface.format);
@@ -163,7 +170,7 @@ static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_att
     pass->present |= 1 << index;
     fit_to_surface(&pass->area, layers, &attachment->surface);
 
-    if (pass->flush.first && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
+    if (clears && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         pass->cleared |= 1 << index;
         sc_pack_clear_value(format, &attachment->clear_value, target->clear_words);
     }
@@ -200,7 +207,8 @@ static struct tile_range tiles_with_work(const struct sc_pass *pass)
     struct tile_range area = tiles_under(pass->area);
     struct tile_range work = {UINT32_MAX, UINT32_MAX, 0, 0};
 
-    if ((pass->cleared & pass->stored) || pass->resolved)
+    /* With any clear the items are those of the whole area, the same in every flush. */
+    if (pass->cleared || pass->resolved)
         return area;
     for (uint32_t i = 0; i < pass->flush.chunk_count; i++) {
         const struct sc_bin_chunk *chunk = &pass->flush.chunks[i];
@@ -217,6 +225,19 @@ static struct tile_range tiles_with_work(const struct sc_pass *pass)
     return work;
 }
 
+static uint32_t count_tiles(struct tile_range range)
+{
+    if (range.first_column >= range.end_column || range.first_row >= range.end_row)
+        return 0;
+    return (range.end_column - range.first_column) * (range.end_row - range.first_row);
+}
+
+static void forget_deferred_clears(struct sc_rasterizer *rasterizer)
+{
+    sc_free(NULL, rasterizer->cleared_items);
+    rasterizer->cleared_items = NULL;
+}
+
 bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush)
 {
     const struct sc_rendering *rendering = flush->rendering;
@@ -228,21 +249,28 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
         .pass = {.flush = *flush, .area = rendering->area, .layered = layers > 1},
     };
 
+    if (flush->first)
+        forget_deferred_clears(rasterizer);
     for (uint32_t target = 0; target < SC_TARGET_COUNT; target++) {
         const struct sc_attachment *attachment = sc_target_attachment(rendering, target);
 
         if (attachment)
-            add_target(&job.pass, target, attachment, &layers);
+            add_target(&job.pass, target, attachment, flush->first || rasterizer->cleared_items,
+                       &layers);
     }
     job.pass.streams = stored_bytes(&job.pass, layers) > CACHED_BYTES;
+    job.range = tiles_with_work(&job.pass);
 
-    struct tile_range range = job.range = tiles_with_work(&job.pass);
+    uint32_t items = count_tiles(job.range) * layers;
 
-    if (range.first_column < range.end_column && range.first_row < range.end_row) {
-        uint32_t tiles =
-            (range.end_column - range.first_column) * (range.end_row - range.first_row);
-
-        sc_thread_pool_run(rasterizer->pool, draw_item, &job, tiles * layers);
-    }
+    /* Without memory for this, the clears simply happen now. */
+    if (flush->first && flush->unobserved && job.pass.cleared && items)
+        rasterizer->cleared_items =
+            sc_allocate_zeroed(NULL, items, SC_CACHE_LINE, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    job.pass.defers_clears = flush->unobserved && rasterizer->cleared_items;
+    if (items)
+        sc_thread_pool_run(rasterizer->pool, draw_item, &job, items);
+    if (!flush->unobserved)
+        forget_deferred_clears(rasterizer);
     return !atomic_load_explicit(&job.out_of_memory, memory_order_relaxed);
 }

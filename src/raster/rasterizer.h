@@ -33,10 +33,12 @@ struct sc_flush {
     uint32_t chunk_count;
     bool first; /* Load operations apply before the chunks. */
     bool last;  /* Resolves and store operations apply after them. */
+    /* It only frees the bins: nothing reads the attachments before the next, so clears can wait. */
+    bool unobserved;
 };
 
 /*
- * Returns when the attachments and the counters are up to date. False when memory ran out, which
- * leaves the attachments undefined.
+ * Returns when the counters and, unless the flush is unobserved, the attachments are up to date.
+ * False when memory ran out, which leaves the attachments undefined.
  */
 bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush);

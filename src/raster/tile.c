@@ -32,7 +32,7 @@ static void publish(struct walk *walk, uint32_t targets)
 
     walk->clears_published = true;
     sc_drain_queue(tile);
-    sc_load_targets(tile, tile->pass->cleared);
+    sc_load_targets(tile, tile->to_clear);
     sc_store_targets(tile, targets);
 }
 
@@ -63,7 +63,7 @@ static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
     if (state->ordered_reads)
         publish(walk, tile->pass->present);
     else if (!walk->clears_published && sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS))
-        publish(walk, tile->pass->cleared);
+        publish(walk, tile->to_clear);
     sc_region_update(&tile->scissor, scissor);
 }
 
@@ -267,16 +267,18 @@ void sc_tile_draw(struct sc_tile *tile)
     const struct sc_flush *flush = &tile->pass->flush;
     struct walk walk = {.tile = tile};
 
+    tile->loaded = tile->changed = 0;
     sc_region_update(&tile->area, sc_tile_clip(tile, tile->pass->area, whole_tile));
     if (sc_box_is_empty(tile->area.box))
         return;
-    tile->loaded = tile->changed = 0;
+
     tile->queue.stamp_count = tile->queue.run_count = tile->queue.setup_count = 0;
 
     for (uint32_t i = 0; i < flush->chunk_count; i += CHUNKS_AT_ONCE)
         take_chunks(&walk, &flush->chunks[i], SC_MIN(flush->chunk_count - i, CHUNKS_AT_ONCE));
     draw_waiting(&walk);
     sc_drain_queue(tile);
-    sc_finish_targets(tile);
+    if (tile->loaded || !tile->pass->defers_clears)
+        sc_finish_targets(tile);
     sc_tally_switch(&tile->tally, NULL);
 }

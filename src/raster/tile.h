@@ -96,7 +96,8 @@ struct sc_pass {
     struct sc_flush flush;
     VkRect2D area;
     bool layered;
-    bool streams; /* What is stored would not stay in the cache, so it goes around it. */
+    bool defers_clears; /* A tile that nothing is drawn in is left for a later flush to clear. */
+    bool streams;       /* What is stored would not stay in the cache, so it goes around it. */
     uint32_t plane_count;
     uint32_t present, cleared, stored, resolved;
     struct sc_target targets[SC_TARGET_COUNT];
@@ -116,7 +117,7 @@ struct sc_tile {
 
     struct sc_plane *planes;
     uint32_t plane_capacity;
-    uint32_t loaded, changed; /* Sets of targets. */
+    uint32_t to_clear, loaded, changed; /* Sets of targets. */
     /*
      * The pixels of each multisampled colour whose samples may differ. For the other pixels, only
      * the planes of sample 0 mean anything.
@@ -133,7 +134,7 @@ struct sc_tile {
     struct sc_batch batch;
 };
 
-/* Does all of the flush's work in the tile that `x`, `y` and `layer` name. */
+/* Does all of the flush's work in the tile that `x`, `y`, `layer` and `to_clear` describe. */
 void sc_tile_draw(struct sc_tile *tile) SC_PER_ISA(sc_tile_draw);
 
 /* Leaves at least `size` bytes of scratch memory, or sets `out_of_memory` and returns false. */

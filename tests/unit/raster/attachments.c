@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "format/pack.h"
-#include "scene.h"
+#include "model.h"
 
 static bool contains(VkRect2D rectangle, uint32_t x, uint32_t y)
 {
@@ -153,10 +153,26 @@ TEST(an_attachment_that_is_not_stored_never_reaches_memory)
     scene_destroy(scene);
 }
 
+TEST(tiles_that_early_flushes_miss_are_still_cleared_once)
+{
+    struct scene *scene = scene_create(VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_D32_SFLOAT, 4, true);
+    uint64_t seed = 3;
+
+    fill_with_noise(&scene->rendering.colors[0].surface, seed);
+    fill_with_noise(&scene->rendering.stencil.surface, seed);
+    scene_add_draw(scene);
+    for (int i = 0; i < 4; i++)
+        scene_add_random_triangle(scene, &seed, 8);
+    scene_render(scene, (struct division){2, 1, 1});
+    model_check(scene, 1e-6);
+    scene_destroy(scene);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(texels_of_every_size_survive_around_a_clear),
+        cmocka_unit_test(tiles_that_early_flushes_miss_are_still_cleared_once),
         cmocka_unit_test(every_resolve_mode_combines_the_stored_samples),
         cmocka_unit_test(an_attachment_that_is_not_stored_never_reaches_memory),
     };

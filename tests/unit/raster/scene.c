@@ -249,6 +249,7 @@ void scene_render(struct scene *scene, struct division division)
         struct sc_flush flush = {&scene->rendering, &chunks[done], now, .first = done == 0,
                                  .last = done + now == count};
 
+        flush.unobserved = !flush.last && done % 5 != 4;
         assert_true(sc_rasterize(rasterizer, &flush));
         done += now;
     } while (done < count);
