@@ -11,9 +11,14 @@ static const struct mode {
     uint8_t end_low, subset_low; /* One more low bit for all channels of an end, or of both. */
     uint8_t index, second_index; /* For each texel. */
 } modes[] = {
-    {3, 4, 0, 0, 4, 0, 1, 0, 3, 0}, {2, 6, 0, 0, 6, 0, 0, 1, 3, 0}, {3, 6, 0, 0, 5, 0, 0, 0, 2, 0},
-    {2, 6, 0, 0, 7, 0, 1, 0, 2, 0}, {1, 0, 2, 1, 5, 6, 0, 0, 2, 3}, {1, 0, 2, 0, 7, 8, 0, 0, 2, 2},
-    {1, 0, 0, 0, 7, 7, 1, 0, 4, 0}, {2, 6, 0, 0, 5, 5, 1, 0, 2, 0},
+    [0] = {3, 4, 0, 0, 4, 0, 1, 0, 3, 0}, /* Three subsets, coarse. */
+    [1] = {2, 6, 0, 0, 6, 0, 0, 1, 3, 0}, /* Two subsets. */
+    [2] = {3, 6, 0, 0, 5, 0, 0, 0, 2, 0}, /* Three subsets, with finer ends. */
+    [3] = {2, 6, 0, 0, 7, 0, 1, 0, 2, 0}, /* Two subsets, with finer ends. */
+    [4] = {1, 0, 2, 1, 5, 6, 0, 0, 2, 3}, /* Alpha has its own indices. */
+    [5] = {1, 0, 2, 0, 7, 8, 0, 0, 2, 2}, /* The same, with finer ends. */
+    [6] = {1, 0, 0, 0, 7, 7, 1, 0, 4, 0}, /* One subset, with the finest indices. */
+    [7] = {2, 6, 0, 0, 5, 5, 1, 0, 2, 0}, /* Two subsets with alpha. */
 };
 
 /* Lane i gets end i, as RGBA bytes. Moves `position` past the ends. */

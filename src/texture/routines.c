@@ -24,23 +24,6 @@ static bool has_byte_channels(const struct sc_format *format)
     return true;
 }
 
-static sc_sample_function *plain_routine(const struct sc_format *format)
-{
-    if (sc_format_is_like(format, VK_FORMAT_R8G8B8A8_UNORM))
-        return SC_ISA_PICK(sc_sample_float_rgba8);
-    if (sc_format_is_like(format, VK_FORMAT_R16G16B16A16_SFLOAT))
-        return SC_ISA_PICK(sc_sample_float_rgba16f);
-    if (sc_format_is_like(format, VK_FORMAT_B10G11R11_UFLOAT_PACK32))
-        return SC_ISA_PICK(sc_sample_float_b10g11r11);
-    if (sc_format_is_like(format, VK_FORMAT_D16_UNORM))
-        return SC_ISA_PICK(sc_sample_float_r16);
-    if (sc_format_is_like(format, VK_FORMAT_X8_D24_UNORM_PACK32))
-        return SC_ISA_PICK(sc_sample_float_r24);
-    if (sc_format_is_like(format, VK_FORMAT_D32_SFLOAT))
-        return SC_ISA_PICK(sc_sample_float_r32);
-    return SC_ISA_PICK(sc_sample_float);
-}
-
 static void choose_sampling(struct sc_view *view)
 {
     const struct sc_format *format = view->texel_format;
@@ -57,7 +40,8 @@ static void choose_sampling(struct sc_view *view)
         return;
     }
 
-    routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = plain_routine(format);
+    routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] =
+        SC_ISA_PICK(sc_float_routine)(format);
     if (!has_byte_channels(format))
         return;
     if (format->numeric == SC_UNORM && format->block_bytes == 1)

@@ -16,14 +16,8 @@ sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
 /* Averages several samples of the routine for the sampler's kind. For 2D views of floats. */
 sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
 
-/* Compact 2D and cube views, and arrays of them, with a plain sampler. */
-sc_sample_function sc_sample_float SC_PER_ISA(sc_sample_float);
-sc_sample_function sc_sample_float_rgba8 SC_PER_ISA(sc_sample_float_rgba8);
-sc_sample_function sc_sample_float_rgba16f SC_PER_ISA(sc_sample_float_rgba16f);
-sc_sample_function sc_sample_float_b10g11r11 SC_PER_ISA(sc_sample_float_b10g11r11);
-sc_sample_function sc_sample_float_r16 SC_PER_ISA(sc_sample_float_r16);
-sc_sample_function sc_sample_float_r24 SC_PER_ISA(sc_sample_float_r24);
-sc_sample_function sc_sample_float_r32 SC_PER_ISA(sc_sample_float_r32);
+/* For compact 2D and cube views, and arrays of them, whose texels have `format`; plain samplers. */
+sc_sample_function *sc_float_routine(const struct sc_format *format) SC_PER_ISA(sc_float_routine);
 
 /* Compact 3D views with a plain sampler, a slice at a time. */
 sc_sample_function sc_sample_3d SC_PER_ISA(sc_sample_3d);

@@ -166,46 +166,40 @@ SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *
     }
 }
 
-void sc_sample_float(const struct sc_view *view, const struct sc_sampler *sampler,
-                     struct sc_texel_request *request)
+static void sample_any(const struct sc_view *view, const struct sc_sampler *sampler,
+                       struct sc_texel_request *request)
 {
     sample(view, sampler, request, NULL, filter_any);
 }
 
-void sc_sample_float_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
-                           struct sc_texel_request *request)
-{
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_R8G8B8A8_UNORM), filter_any);
-}
+/* The formats that have a routine of their own, as do those whose texels are like theirs. */
+#define QUICK_FORMATS(X)                   \
+    X(R8G8B8A8_UNORM, filter_any)          \
+    X(R16G16B16A16_SFLOAT, filter_rgba16f) \
+    X(B10G11R11_UFLOAT_PACK32, filter_any) \
+    X(D16_UNORM, filter_any)               \
+    X(X8_D24_UNORM_PACK32, filter_any)     \
+    X(D32_SFLOAT, filter_any)
 
-void sc_sample_float_rgba16f(const struct sc_view *view, const struct sc_sampler *sampler,
-                             struct sc_texel_request *request)
-{
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT),
-           filter_rgba16f);
-}
+#define DEFINE_ROUTINE(name, filter_level)                                                  \
+    static void sample_##name(const struct sc_view *view, const struct sc_sampler *sampler, \
+                              struct sc_texel_request *request)                             \
+    {                                                                                       \
+        sample(view, sampler, request, sc_format_constant(VK_FORMAT_##name), filter_level); \
+    }
+QUICK_FORMATS(DEFINE_ROUTINE)
 
-void sc_sample_float_b10g11r11(const struct sc_view *view, const struct sc_sampler *sampler,
-                               struct sc_texel_request *request)
+sc_sample_function *sc_float_routine(const struct sc_format *format)
 {
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_B10G11R11_UFLOAT_PACK32),
-           filter_any);
-}
+#define ROW(name, filter_level) {VK_FORMAT_##name, sample_##name},
+    static const struct {
+        VkFormat format;
+        sc_sample_function *sample;
+    } quick[] = {QUICK_FORMATS(ROW)};
 
-void sc_sample_float_r16(const struct sc_view *view, const struct sc_sampler *sampler,
-                         struct sc_texel_request *request)
-{
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_D16_UNORM), filter_any);
-}
-
-void sc_sample_float_r24(const struct sc_view *view, const struct sc_sampler *sampler,
-                         struct sc_texel_request *request)
-{
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_X8_D24_UNORM_PACK32), filter_any);
-}
-
-void sc_sample_float_r32(const struct sc_view *view, const struct sc_sampler *sampler,
-                         struct sc_texel_request *request)
-{
-    sample(view, sampler, request, sc_format_constant(VK_FORMAT_D32_SFLOAT), filter_any);
+    for (size_t i = 0; i < SC_COUNT(quick); i++) {
+        if (sc_format_is_like(format, quick[i].format))
+            return quick[i].sample;
+    }
+    return sample_any;
 }

@@ -172,12 +172,17 @@ void sc_view_init_buffer(struct sc_view *view, VkFormat format, uint8_t *address
     /* Reads out of bounds load the first texel and discard it, so there must be one. */
     static const uint8_t no_texels[SC_MAX_TEXEL_BYTES];
     const struct sc_format *row = sc_format_get(format);
+
+    /* Such formats are for vertices only, and a view of one must still be harmless. */
+    if (row->block_bytes > SC_MAX_TEXEL_BYTES)
+        row = sc_format_get(VK_FORMAT_UNDEFINED);
+
     uint32_t count = row->block_bytes ? SC_MIN(size / row->block_bytes, INT32_MAX) : 0;
 
     *view = (struct sc_view){.header.levels = 1, .format = row, .dimensions = 1};
     view->levels[0] = (struct sc_surface){
         .base = count ? address : (uint8_t *)no_texels,
-        .format = format,
+        .format = row->format,
         .width = count,
         .height = 1,
         .slices = 1,
