@@ -10,8 +10,7 @@
 #include "scoria/shader.h"
 
 enum sc_compile_flags {
-    /* Out of bounds, a read gives zero and a write is dropped. This serves both robustness levels.
-     */
+    /* Out of bounds, a read gives zero and a write is dropped, at either level of robustness. */
     SC_COMPILE_ROBUST_UNIFORM_BUFFERS = 1 << 0,
     SC_COMPILE_ROBUST_STORAGE_BUFFERS = 1 << 1,
     /* ViewIndex reads as the device index. */

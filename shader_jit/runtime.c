@@ -58,8 +58,7 @@ static void pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, ui
         copy[word] = word < limit / sizeof(*copy) ? buffer[word] : 0;
 }
 
-/* Where the baseline has no instruction. The operands are rows, and the result replaces the first.
- */
+/* For what the baseline lacks. The operands are rows, and the result replaces the first. */
 
 static void fma_rows(union sc_row *rows)
 {

@@ -7,14 +7,14 @@
 
 #include "shader_jit/ir/build.h"
 
-/* Within 2 units in the last place. Results below the normal range are zero. */
+/* exp2 and log2 have a relative error below 2^-22. Results below the normal range are zero. */
 struct ir_node *ir_exp2(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_exp(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_log2(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_log(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_pow(struct ir_program *ir, struct ir_node *x, struct ir_node *y);
 
-/* Within 2^-22 for arguments up to about a million. */
+/* The sine and the cosine are within 2^-21 for arguments up to 100,000. */
 struct ir_node *ir_sin(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_cos(struct ir_program *ir, struct ir_node *x);
 struct ir_node *ir_tan(struct ir_program *ir, struct ir_node *x);

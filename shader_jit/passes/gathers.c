@@ -74,8 +74,7 @@ static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *o
     return ir_access(ir, old->op, old->type, address, operands[IR_VALUE], operands[IR_COMPARAND]);
 }
 
-/* In each run of four lanes, takes two elements from x and two from y, as unpcklps and its kin do.
- */
+/* Of each four lanes, takes one `half` from x and from y, in turns of `run`, as unpcklps does. */
 static struct ir_node *interleave(struct ir_program *ir, struct ir_node *x, struct ir_node *y,
                                   uint32_t half, uint32_t run)
 {

@@ -6,8 +6,8 @@
  *   - one that probably has such a shape: both that and the next, with a test between them;
  *   - anything else: a gather, a scatter, or a short load for each lane.
  *
- * Values that are saved across barriers get their places in scratch here, as their shapes are
- * known.
+ * Two other things wait for shapes to be known, and are done here: values that are saved across
+ * barriers get their places in scratch, and divisions by a uniform value become multiplications.
  */
 #include "shader_jit/ir/elementary.h"
 #include "shader_jit/ir/lanes.h"

@@ -113,7 +113,7 @@ static struct ir_node *value_for(struct pairer *pairer, const struct ir_node *ol
                                                            : ir_map(pairer->rewriter.ir, old);
 }
 
-/* The first vector's arguments, and then the second's. Those that don't differ fold or die. */
+/* The first vector's arguments, and then the second's. Those that don't differ go unused. */
 static struct ir_node **arguments_of(struct pairer *pairer, const struct ir_node *edge)
 {
     struct ir_node **arguments = ir_map_operands(pairer->rewriter.ir, edge, edge->operand_count);
@@ -209,8 +209,7 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
     ir_jump(ir, old->parent->replacement, NULL, 0);
 }
 
-/* The test with which a counted loop ends, if it still has that form and its count is outside it.
- */
+/* The test that ends a counted loop, if it has kept that form and its count is outside it. */
 static const struct ir_node *find_exit(const struct ir_scope *loop)
 {
     const struct ir_node *exit = loop->first;

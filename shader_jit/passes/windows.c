@@ -82,8 +82,7 @@ static int64_t byte_of(const struct ir_access_group *group, uint32_t member, uin
            group->members[member]->immediate.access.offset;
 }
 
-/* Adds the window that begins at the lowest byte of a row that has none yet. False if none is left.
- */
+/* Adds a window at the lowest byte of a row that is in none yet. False if all are covered. */
 static bool cover_lowest(const struct ir_access_group *group, uint32_t first_lane,
                          sc_lane_mask *covered, struct plan *plan)
 {

@@ -130,8 +130,7 @@ static uint32_t read_conditional(struct spirv_reader *reader, uint32_t label)
     const struct ir_scope *nested_target = block_of(reader, nested)->target;
     const struct ir_scope *other_target = block_of(reader, other)->target;
 
-    /* The side that jumps, or that jumps further out, goes inside. The other stays at this depth.
-     */
+    /* The side that jumps further out goes inside, and the other stays at this depth. */
     if (other_target && (!nested_target || other_target->depth < nested_target->depth)) {
         condition = ir_not(reader->ir, condition);
         nested = spirv_word(reader, 3);

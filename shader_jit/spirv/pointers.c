@@ -154,8 +154,7 @@ static void find_base(struct spirv_reader *reader, struct spirv_pointer *pointer
     if (!is_shared)
         ir->info.flags |= SC_SHADER_READS_PUSH_CONSTANTS;
 
-    /* With one base for all, their addresses take one register. A check needs the variable's own.
-     */
+    /* One base for all takes one register, but a check needs the variable's own. */
     if (reader->source->options.flags & SC_COMPILE_CHECK) {
         pointer->base = ir_with(ir, IR_IADD, pointer->base, pointer->origin);
     } else {

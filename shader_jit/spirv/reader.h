@@ -50,8 +50,7 @@ struct spirv_value {
     struct ir_node **scalars;
 };
 
-/* The components of a number, vector or matrix, with halves as floats. The rest repeat the first.
- */
+/* Of a number, vector or matrix, with halves as floats. Those past `count` repeat the first. */
 struct spirv_numbers {
     struct ir_node *at[SPIRV_MAX_NUMBERS];
     uint32_t count;
@@ -256,8 +255,7 @@ const uint32_t *spirv_next_parameter(struct spirv_reader *reader, const uint32_t
          parameter; parameter = spirv_next_parameter(reader, parameter))
 
 struct spirv_function *spirv_function(struct spirv_reader *reader, uint32_t id);
-/* Builds a function's body here. Its parameters are bound already. Returns what holds its result.
- */
+/* Builds a function whose parameters have been bound. Returns what holds its result. */
 struct ir_variable *spirv_read_body(struct spirv_reader *reader, struct spirv_function *function);
 void spirv_read_entry_point(struct spirv_reader *reader);
 
@@ -373,8 +371,7 @@ void spirv_end_invocation(struct spirv_reader *reader);
 struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
                                uint32_t component);
 void spirv_discard(struct spirv_reader *reader);
-/* Helper invocations skip what is built between these. Its result, if it has one, is zero for them.
- */
+/* Helper invocations skip what is built between these, and get zero for its result. */
 struct ir_scope *spirv_begin_side_effect(struct spirv_reader *reader, enum ir_type result_type);
 struct ir_node *spirv_end_side_effect(struct spirv_reader *reader, struct ir_scope *scope,
                                       struct ir_node *result);
