@@ -1,6 +1,6 @@
 /* Fetches, storage reads and writes, and the addresses for atomics. */
 #include "texture/routines.h"
-#include "texture/texels.h"
+#include "texture/window.h"
 
 SC_INLINE sc_i32x16 is_below(sc_i32x16 coordinate, sc_i32x16 size)
 {
@@ -48,6 +48,31 @@ SC_INLINE bool is_one_run(sc_i32x16 offsets, uint32_t bytes)
                       (uint32_t)offsets[0] + (sc_u32x16)SC_LANE_INDEX * bytes) == SC_ALL_LANES;
 }
 
+/*
+ * For tiled 32-bit texels, where a strip is the 4x2 of half a block. Four neighbours in a row, as a
+ * workgroup's are, lie in the strips of the first and the last of them. False if some quad's don't.
+ */
+SC_INLINE bool load_from_strips(const uint8_t *base, sc_i32x16 offsets, sc_u32x16 *texels)
+{
+    const uint32_t strip_bytes = SC_CACHE_LINE / 2;
+    sc_u32x16 strips = (sc_u32x16)offsets & -strip_bytes, table[4];
+    sc_i32x16 in_first = strips == SC_QUAD_SHUFFLE(strips, 0, 0, 0, 0);
+
+    if (sc_mask_of(in_first | (strips == SC_QUAD_SHUFFLE(strips, 3, 3, 3, 3))) != SC_ALL_LANES)
+        return false;
+
+    sc_spilled_row spilled = {strips};
+    sc_u32x16 index = (sc_u32x16)(SC_LANE_INDEX / 4 * SC_LANES + (in_first ? 0 : (sc_i32x16)8)) +
+                      (sc_u32x16)offsets % strip_bytes / 4;
+
+#pragma unroll
+    for (size_t quad = 0; quad < 4; quad++)
+        table[quad] =
+            sc_load_halves(base + spilled.lanes[4 * quad], base + spilled.lanes[4 * quad + 3]);
+    *texels = sc_look_up_64(table, index);
+    return true;
+}
+
 SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_position *position,
                             uint32_t bytes, union sc_row words[4])
 {
@@ -55,6 +80,9 @@ SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_po
     sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
     const uint8_t *run = base + offsets[0];
 
+    if (SC_HAS_WIDE_PERMUTE && bytes == 4 && view->levels[0].tiled &&
+        load_from_strips(base, offsets, &words[0].u))
+        return;
     if (!is_one_run(offsets, bytes)) {
         sc_gather_texels(base, view->last_word, offsets, bytes, words);
         return;
