@@ -244,6 +244,7 @@ const struct workload command_workloads[] = {
      prepare_two_threads},
     {"empty_submit", "submit an empty command buffer, wait for its fence and reset that",
      OUTPUT_EXACT, prepare_empty_submit},
-    {"tiny_submit", "the same with one command, which fills four bytes", OUTPUT_EXACT, prepare_tiny_submit},
+    {"tiny_submit", "the same with one command, which fills four bytes", OUTPUT_EXACT,
+     prepare_tiny_submit},
     {0},
 };

@@ -123,7 +123,10 @@ static double median_time(struct bench *bench, double seconds)
 static bool measure(const struct workload *workload, bool native, double seconds,
                     const char *output, uint32_t scale)
 {
-    struct bench bench = {.client = client_open(NULL), .scale = scale, .seed = 1, .run = submit};
+    struct client_options options = {.api_version =
+                                         VK_API_VERSION_1_3}; /* SwiftShader's highest. */
+    struct bench bench = {
+        .client = client_open(&options), .scale = scale, .seed = 1, .run = submit};
     struct rusage resources;
 
     bench.commands = client_begin(bench.client);

@@ -25,6 +25,7 @@ void client_check(VkResult result, const char *call, const char *file, int line)
 /* The device */
 
 struct client_options {
+    uint32_t api_version;                   /* Default: 1.4. */
     const char *const *instance_extensions; /* Ends with null. */
     const char *const *extensions;          /* Ends with null. */
     void *features;   /* Chained after all the features of Vulkan 1.0 to 1.3. */

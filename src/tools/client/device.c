@@ -49,7 +49,7 @@ static void create_instance(struct client *client, const struct client_options *
 {
     VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-        .apiVersion = VK_API_VERSION_1_4,
+        .apiVersion = options->api_version ? options->api_version : VK_API_VERSION_1_4,
     };
     VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,

@@ -10,7 +10,8 @@
 
 static const char usage[] =
     "Usage: scoria compare [OPTIONS] A.png B.png\n"
-    "Measures the difference, at 8 bits a channel. The exit status is 0 if the pictures match, 1 if\n"
+    "Measures the difference, at 8 bits a channel. The exit status is 0 if the pictures match, 1 "
+    "if\n"
     "they differ and 2 if they could not be compared.\n\n"
     "  --tolerance N  a channel may be off by up to N of 255; default: 0\n"
     "  --output FILE  where the picture of a difference goes; default: difference.png\n";
@@ -22,7 +23,8 @@ struct difference {
 };
 
 /* Turns `picture` into the picture of the difference: a dim grey copy, with red to yellow marks. */
-static struct difference mark_difference(struct scene_picture *picture, const struct scene_picture *other, int tolerance)
+static struct difference mark_difference(struct scene_picture *picture,
+                                         const struct scene_picture *other, int tolerance)
 {
     struct difference difference = {0};
 
@@ -47,7 +49,8 @@ static struct difference mark_difference(struct scene_picture *picture, const st
     return difference;
 }
 
-static int compare(struct scene_picture *a, const struct scene_picture *b, int tolerance, const char *output)
+static int compare(struct scene_picture *a, const struct scene_picture *b, int tolerance,
+                   const char *output)
 {
     double count = (double)a->width * a->height;
 
@@ -72,7 +75,8 @@ static bool same_file(const char *first, const char *second)
 {
     struct stat a, b;
 
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
 }
 
 static int compare_files(char **paths, int tolerance, const char *output)
@@ -81,7 +85,8 @@ static int compare_files(char **paths, int tolerance, const char *output)
     int status = EXIT_TROUBLE;
 
     if (same_file(output, paths[0]) || same_file(output, paths[1]))
-        fprintf(stderr, "scoria: the difference would overwrite %s: give another --output\n", output);
+        fprintf(stderr, "scoria: the difference would overwrite %s: give another --output\n",
+                output);
     else if (scene_load_png(&a, paths[0]) && scene_load_png(&b, paths[1]))
         status = compare(&a, &b, tolerance, output);
     free(a.pixels);

@@ -62,7 +62,8 @@ static int report_on_loader(void)
     printf("Manifest         %s\n", manifest);
     version = find_scoria(loader, &alone);
     if (!version) {
-        puts("Driver           does not load\n\nTo see why: VK_LOADER_DEBUG=error,warn scoria info");
+        puts(
+            "Driver           does not load\n\nTo see why: VK_LOADER_DEBUG=error,warn scoria info");
         return 1;
     }
     print_version("Driver", version);
@@ -76,7 +77,8 @@ static int report_on_loader(void)
     else
         printf("\nThe loader does not find Scoria by itself. To use it,");
     printf(" start a program with\n    scoria run -- PROGRAM\nor set\n"
-           "    export VK_DRIVER_FILES='%s' VK_ICD_FILENAMES='%s'\n", manifest, manifest);
+           "    export VK_DRIVER_FILES='%s' VK_ICD_FILENAMES='%s'\n",
+           manifest, manifest);
     return 0;
 }
 
@@ -85,15 +87,18 @@ int verb_info(int count, char **arguments)
     if (count > 1) {
         bool asked = strcmp(arguments[1], "--help") == 0 || strcmp(arguments[1], "-h") == 0;
 
-        fputs("Usage: scoria info\n"
-              "Shows the settings, and whether the Vulkan loader finds the driver. The exit status\n"
-              "is 1 if the driver can't be used.\n", asked ? stdout : stderr);
+        fputs(
+            "Usage: scoria info\n"
+            "Shows the settings, and whether the Vulkan loader finds the driver. The exit status\n"
+            "is 1 if the driver can't be used.\n",
+            asked ? stdout : stderr);
         return asked ? 0 : EXIT_TROUBLE;
     }
 
     const struct sc_settings *settings = sc_settings();
     printf("Scoria " SCORIA_VERSION "\n");
-    printf("Instruction set  %s (this processor: %s)\n", sc_isa_name(settings->isa), sc_isa_name(sc_cpu_isa()));
+    printf("Instruction set  %s (this processor: %s)\n", sc_isa_name(settings->isa),
+           sc_isa_name(sc_cpu_isa()));
     printf("Threads          %u (CPUs allowed: %u)\n", settings->thread_count, settings->cpu_count);
     printf("Shader cache     %s\n", settings->cache_folder[0] ? settings->cache_folder : "off");
     printf("Checks           %s\n", settings->check ? "on" : "off");

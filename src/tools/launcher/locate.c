@@ -23,7 +23,8 @@ bool select_driver(char manifest[PATH_MAX])
     if (!locate_beside_program(MANIFEST, manifest) &&
         !locate_beside_program(SCORIA_MANIFEST_FOLDER "/" MANIFEST, manifest)) {
         fputs("scoria: there is no " MANIFEST " beside this program or in " SCORIA_MANIFEST_FOLDER
-              " from it. Build or install Scoria again.\n", stderr);
+              " from it. Build or install Scoria again.\n",
+              stderr);
         return false;
     }
 

@@ -40,7 +40,8 @@ static void print_usage(FILE *file)
 {
     fputs("Usage: scoria run [OPTIONS] [--] PROGRAM [ARGUMENTS]\n"
           "Runs a program on Scoria alone. The exit status is the program's, or 1 if that is 0\n"
-          "and a check fired.\n\n", file);
+          "and a check fired.\n\n",
+          file);
     for (int i = 0; i < SETTING_COUNT; i++)
         fprintf(file, "  --%s %-*s %s\n", settings[i].option, 16 - (int)strlen(settings[i].option),
                 settings[i].argument ? settings[i].argument : "", settings[i].meaning);
@@ -125,7 +126,8 @@ static int run_checked(char **command, const char *log)
     char temporary[PATH_MAX] = "";
 
     if (!log[0]) {
-        snprintf(temporary, sizeof(temporary), "%s/scoria-check-XXXXXX", folder && folder[0] == '/' ? folder : "/tmp");
+        snprintf(temporary, sizeof(temporary), "%s/scoria-check-XXXXXX",
+                 folder && folder[0] == '/' ? folder : "/tmp");
 
         int file = mkstemp(temporary);
         if (file < 0) {
@@ -171,10 +173,12 @@ int verb_run(int count, char **arguments)
     int found;
 
     for (int i = 0; i < SETTING_COUNT; i++)
-        options[i] = (struct option){settings[i].option, settings[i].argument ? required_argument : no_argument, NULL, i};
+        options[i] = (struct option){
+            settings[i].option, settings[i].argument ? required_argument : no_argument, NULL, i};
 
     arguments[0] = "scoria run";
-    while ((found = getopt_long(count, arguments, "+h", options, NULL)) >= 0 && found < SETTING_COUNT)
+    while ((found = getopt_long(count, arguments, "+h", options, NULL)) >= 0 &&
+           found < SETTING_COUNT)
         setenv(settings[found].variable, optarg ? optarg : "1", 1);
     if (found >= 0 || optind == count) {
         print_usage(found == 'h' ? stdout : stderr);
