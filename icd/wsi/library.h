@@ -1,4 +1,5 @@
-/* Window and picture libraries are loaded when first needed, so the driver runs where there are none. */
+/* Window and picture libraries are loaded when first needed, so the driver runs where there are
+ * none. */
 #pragma once
 
 #include "base/macros.h"

@@ -81,8 +81,7 @@ static void print_shape(FILE *file, const struct ir_node *node)
 void ir_print(struct ir_program *ir, FILE *file)
 {
     ir_number(ir);
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         fprintf(file, "%*s", (int)node->parent->depth * 2, "");
         if (node->type != IR_VOID || node->op == IR_READ_IMAGE)
             fprintf(file, "%%%u = %s ", node->position, type_names[node->type]);

@@ -91,8 +91,7 @@ void ir_remove_dead_code(struct ir_program *ir)
 {
     struct marker marker = {IR_NEW(ir, struct ir_node *, ir_number(ir))};
 
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         if (ir_has(node, IR_EFFECT))
             mark(&marker, node);
     }

@@ -90,8 +90,7 @@ void ir_lower_interface(struct ir_program *ir)
 
     if (ir->info.stage == SC_STAGE_COMPUTE)
         return;
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         enum ir_interface interface = node->immediate.io.interface;
 
         if (!names_slot(node) || (interface != IR_INPUTS && interface != IR_VERTEX_INPUTS))

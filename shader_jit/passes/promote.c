@@ -184,8 +184,7 @@ void ir_promote_variables(struct ir_program *ir)
 
     promoter.writes = IR_NEW(ir, struct cell *, ir->root->end);
     promoter.writes_before = IR_NEW(ir, uint32_t, ir->root->end + 1);
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         struct cell *cell = node->op == IR_SET && is_promoted(node) ? cell_of(node) : NULL;
 
         if (cell) {

@@ -19,13 +19,11 @@ struct ir_variable_uses *ir_find_variable_uses(struct ir_program *ir)
     struct ir_variable_uses *list = NULL;
 
     ir_number(ir);
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         if (ir_names_variable(node))
             node->immediate.variable->uses = NULL;
     }
-    IR_FOR_EACH_NODE(node, ir)
-    {
+    IR_FOR_EACH_NODE (node, ir) {
         if (!ir_names_variable(node))
             continue;
 
