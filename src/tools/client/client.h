@@ -25,13 +25,13 @@ void client_check(VkResult result, const char *call, const char *file, int line)
 /* The device */
 
 struct client_options {
-    uint32_t api_version;                   /* Default: 1.4. */
     const char *const *instance_extensions; /* Ends with null. */
     const char *const *extensions;          /* Ends with null. */
     void *features;   /* Chained after all the features of Vulkan 1.0 to 1.3. */
     bool robust;      /* Whether those include robust buffer and image access. */
     bool every_queue; /* Otherwise only `queue` is created. */
     const VkAllocationCallbacks *allocator; /* Of the instance and the device. */
+    uint32_t api_version;                   /* Default: 1.4. */
 };
 
 struct client {
