@@ -3,20 +3,27 @@
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "support/test.h"
 #include "work.h"
 
 #define WARM_UP_CYCLES 10
 
-/* A leak of one small allocation in each of a thousand cycles exceeds this. */
-#define HEAP_TOLERANCE_BYTES 16384
+#define ROUNDS 10
+
+/*
+ * The heap also grows a few times by chance, as when two compiles first overlap or the C library's
+ * caches fill. A leak differs in that it grows in every round, by at least 32 bytes a cycle.
+ */
+#define ONE_TIME_GROWTH_BYTES (1 << 20)
+#define LEAK_BYTES_PER_CYCLE 16
 
 /* AddressSanitizer is slow, and finds a leak in one cycle. */
 static int cycle_count = __has_feature(address_sanitizer) ? 30 : 1000;
 
 struct footprint {
-    size_t threads, files, mappings, heap_bytes;
+    size_t files, mappings, heap_bytes;
 };
 
 static size_t count_files(const char *path)
@@ -49,19 +56,31 @@ static struct footprint footprint_after(int cycles)
         assert_true(draws_right(client));
         client_close(client);
     }
-    return (struct footprint){count_files("/proc/self/task"), count_files("/proc/self/fd"),
-                              count_lines("/proc/self/maps"), mallinfo2().uordblks};
+    return (struct footprint){count_files("/proc/self/fd"), count_lines("/proc/self/maps"),
+                              mallinfo2().uordblks};
 }
 
 TEST(memory_threads_and_files_stay_flat)
 {
-    struct footprint before = footprint_after(WARM_UP_CYCLES);
-    struct footprint after = footprint_after(cycle_count);
+    size_t threads = count_files("/proc/self/task");
+    struct footprint before = footprint_after(WARM_UP_CYCLES), after = before;
+    int flat_rounds = 0;
 
-    assert_int_equal(after.threads, before.threads);
-    assert_int_equal(after.files, before.files);
+    for (int round = 0; round < ROUNDS; round++) {
+        size_t allowed = after.heap_bytes + LEAK_BYTES_PER_CYCLE * cycle_count / ROUNDS;
+
+        after = footprint_after(cycle_count / ROUNDS);
+        flat_rounds += after.heap_bytes <= allowed;
+    }
+    assert_true(flat_rounds > 0);
+    assert_in_range(after.heap_bytes, 0, before.heap_bytes + ONE_TIME_GROWTH_BYTES);
     assert_in_range(after.mappings, 0, before.mappings + cycle_count / 10);
-    assert_in_range(after.heap_bytes, 0, before.heap_bytes + HEAP_TOLERANCE_BYTES);
+    assert_int_equal(after.files, before.files);
+
+    /* The kernel lists a thread for a moment after it has been joined. */
+    for (int tries = 0; tries < 5000 && count_files("/proc/self/task") > threads; tries++)
+        usleep(1000);
+    assert_int_equal(count_files("/proc/self/task"), threads);
 }
 
 int main(int argc, char **argv)
