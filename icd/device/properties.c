@@ -212,9 +212,9 @@ static const struct sc_properties fixed_properties = {
 
     /* Subgroups */
     .subgroupSize = SC_LANES,
-    .minSubgroupSize = SC_LANES,
+    .minSubgroupSize = SC_MIN_SUBGROUP_SIZE,
     .maxSubgroupSize = SC_LANES,
-    .maxComputeWorkgroupSubgroups = SC_MAX_WORKGROUP_INVOCATIONS / SC_LANES,
+    .maxComputeWorkgroupSubgroups = SC_MAX_WORKGROUP_INVOCATIONS / SC_MIN_SUBGROUP_SIZE,
     .requiredSubgroupSizeStages = SHADER_STAGES,
     .subgroupSupportedStages = SHADER_STAGES,
     .subgroupSupportedOperations =

@@ -53,11 +53,14 @@ struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *co
     const struct sc_pipeline_layout *layout = sc_pipeline_layout_from_handle(context->layout);
     const struct sc_shader_module *module = sc_shader_module_from_handle(info->module);
     const VkShaderModuleCreateInfo *inline_module = SC_FIND(info->pNext, VkShaderModuleCreateInfo);
+    const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *required =
+        SC_FIND(info->pNext, VkPipelineShaderStageRequiredSubgroupSizeCreateInfo);
     struct sc_shader_source source = {
         .entry_point = info->pName,
         .specialization = info->pSpecializationInfo,
         .options.stage = __builtin_ctz(info->stage),
         .options.flags = compile_flags(context, info),
+        .options.subgroup_size = required ? required->requiredSubgroupSize : 0,
     };
 
     if (module) {

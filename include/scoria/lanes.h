@@ -5,8 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The subgroup size, on every instruction set. */
+/* The lanes of a vector on every instruction set, which are a subgroup. */
 #define SC_LANES 16
+
+/* A pipeline may require smaller subgroups, down to a quad. Several then share a vector. */
+#define SC_MIN_SUBGROUP_SIZE 4
 
 /* Bit i stands for lane i. */
 typedef uint16_t sc_lane_mask;

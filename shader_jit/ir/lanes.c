@@ -10,20 +10,21 @@ struct ir_node *ir_swizzle(struct ir_program *ir, struct ir_node *x, uint32_t ke
 }
 
 struct ir_node *ir_shift_lanes_up(struct ir_program *ir, struct ir_node *x, uint32_t distance,
-                                  struct ir_node *fill)
+                                  uint32_t width, struct ir_node *fill)
 {
     union ir_immediate pattern;
 
     for (uint32_t lane = 0; lane < SC_LANES; lane++)
-        pattern.lanes[lane] = lane < distance ? 2 * SC_LANES - distance + lane : lane - distance;
+        pattern.lanes[lane] =
+            lane % width < distance ? 2 * SC_LANES - distance + lane % width : lane - distance;
     return IR_BUILD(ir, IR_SHUFFLE, x->type, pattern, x, fill);
 }
 
-struct ir_node *ir_scan(struct ir_program *ir, enum ir_op op, struct ir_node *x,
+struct ir_node *ir_scan(struct ir_program *ir, enum ir_op op, struct ir_node *x, uint32_t width,
                         struct ir_node *identity)
 {
-    for (uint32_t distance = 1; distance < SC_LANES; distance *= 2)
-        x = ir_binary(ir, op, x, ir_shift_lanes_up(ir, x, distance, identity));
+    for (uint32_t distance = 1; distance < width; distance *= 2)
+        x = ir_binary(ir, op, x, ir_shift_lanes_up(ir, x, distance, width, identity));
     return x;
 }
 

@@ -6,12 +6,12 @@
 /* Each lane gets the value of lane ((its index & keep) ^ flip). */
 struct ir_node *ir_swizzle(struct ir_program *ir, struct ir_node *x, uint32_t keep, uint32_t flip);
 
-/* Each lane gets the value of the one `distance` below it, or `fill` if there is none. */
+/* Each lane gets the value of the one `distance` below it in its run of `width`, or else `fill`. */
 struct ir_node *ir_shift_lanes_up(struct ir_program *ir, struct ir_node *x, uint32_t distance,
-                                  struct ir_node *fill);
+                                  uint32_t width, struct ir_node *fill);
 
-/* Each lane gets `op` of its own value and those of all lanes below it. */
-struct ir_node *ir_scan(struct ir_program *ir, enum ir_op op, struct ir_node *x,
+/* Each lane gets `op` of its own value and those of all lanes below it in its run of `width`. */
+struct ir_node *ir_scan(struct ir_program *ir, enum ir_op op, struct ir_node *x, uint32_t width,
                         struct ir_node *identity);
 
 /* The value of one lane, as a uniform value. */

@@ -47,7 +47,7 @@ static struct ir_node *add_once(struct ir_program *ir, struct ir_address address
 {
     struct ir_node *zero = ir_constant(ir, value->type, 0);
     struct ir_node *addend = ir_select(ir, address.mask, value, zero),
-                   *sums = ir_scan(ir, IR_IADD, addend, zero);
+                   *sums = ir_scan(ir, IR_IADD, addend, SC_LANES, zero);
 
     address.mask = ir_binary(ir, IR_AND, ir_unary(ir, IR_ANY, address.mask), ir_lanes(ir, 1));
 

@@ -228,6 +228,10 @@ bool spirv_read_memory(struct spirv_reader *reader);
 bool spirv_read_synchronization(struct spirv_reader *reader);
 bool spirv_read_image(struct spirv_reader *reader);
 bool spirv_read_subgroup(struct spirv_reader *reader);
+
+/* The built-ins that depend on the size of a subgroup. Null for any other. */
+struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
+                                        uint32_t component);
 bool spirv_read_stage_instruction(struct spirv_reader *reader);
 void spirv_read_glsl(struct spirv_reader *reader);
 

@@ -179,10 +179,6 @@ static struct ir_node *compute_built_in(struct spirv_reader *reader, SpvBuiltIn 
             local_id(reader, axis));
     case SpvBuiltInLocalInvocationIndex:
         return local_index(reader);
-    case SpvBuiltInNumSubgroups:
-        return ir_u32(ir, ir->vector_count);
-    case SpvBuiltInSubgroupId:
-        return ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
     default:
         return NULL;
     }
@@ -222,48 +218,20 @@ static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn
     }
 }
 
-static struct ir_node *subgroup_mask(struct ir_program *ir, SpvBuiltIn built_in)
-{
-    struct ir_node *own = ir_binary(ir, IR_SHL, ir_u32(ir, 1), ir_leaf(ir, IR_LANE_INDEX, IR_I32));
-    struct ir_node *below = ir_with(ir, IR_ISUB, own, 1), *up_to = ir_binary(ir, IR_OR, below, own);
-
-    switch (built_in) {
-    case SpvBuiltInSubgroupGeMask:
-        return ir_with(ir, IR_XOR, below, SC_ALL_LANES);
-    case SpvBuiltInSubgroupGtMask:
-        return ir_with(ir, IR_XOR, up_to, SC_ALL_LANES);
-    case SpvBuiltInSubgroupLeMask:
-        return up_to;
-    case SpvBuiltInSubgroupLtMask:
-        return below;
-    default:
-        return own;
-    }
-}
-
 struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in, uint32_t component)
 {
     struct ir_program *ir = reader->ir;
-    struct ir_node *value;
+    struct ir_node *value = built_in == SpvBuiltInDeviceIndex
+                                ? ir_u32(ir, 0)
+                                : spirv_subgroup_built_in(reader, built_in, component);
 
-    switch (built_in) {
-    case SpvBuiltInDeviceIndex:
-        return ir_u32(ir, 0);
-    case SpvBuiltInSubgroupSize:
-        return ir_u32(ir, SC_LANES);
-    case SpvBuiltInSubgroupLocalInvocationId:
-        return ir_leaf(ir, IR_LANE_INDEX, IR_I32);
-    case SpvBuiltInSubgroupEqMask ... SpvBuiltInSubgroupLtMask:
-        return component ? ir_u32(ir, 0) : subgroup_mask(ir, built_in);
-    default:
+    if (!value)
         value = ir->info.stage == SC_STAGE_COMPUTE
                     ? compute_built_in(reader, built_in, component % 3)
                     : graphics_built_in(reader, built_in);
-        if (!value)
-            ir_fail(ir, "the built-in %s is not supported in this stage",
-                    SpvBuiltInToString(built_in));
-        return value;
-    }
+    if (!value)
+        ir_fail(ir, "the built-in %s is not supported in this stage", SpvBuiltInToString(built_in));
+    return value;
 }
 
 static struct ir_address mask_address(struct ir_program *ir)

@@ -1,11 +1,52 @@
 /*
  * Subgroup operations, as shuffles of whole vectors in which inactive lanes hold an identity. Lanes
  * meet again at every merge block, which is maximal reconvergence.
+ *
+ * A subgroup is the vector, or an aligned run of its lanes if the pipeline requires a smaller size.
+ * With the whole vector, results that all lanes share are written so that they come out uniform.
  */
 #include <math.h>
 
 #include "shader_jit/ir/lanes.h"
 #include "shader_jit/spirv/reader.h"
+
+static uint32_t subgroup_size(struct spirv_reader *reader)
+{
+    uint32_t size = reader->source->options.subgroup_size;
+
+    spirv_require(reader, !size || (size >= SC_MIN_SUBGROUP_SIZE && SC_LANES % size == 0),
+                  "the required subgroup size is not 4, 8 or 16");
+    return size ? size : SC_LANES;
+}
+
+/* The lane of the same cluster whose low bits are those of `lane`. */
+static struct ir_node *in_cluster(struct ir_program *ir, struct ir_node *lane, uint32_t cluster)
+{
+    return ir_binary(ir, IR_OR,
+                     ir_with(ir, IR_AND, ir_leaf(ir, IR_LANE_INDEX, IR_I32), ~(cluster - 1)),
+                     ir_with(ir, IR_AND, lane, cluster - 1));
+}
+
+/* The lane that holds an invocation of the same subgroup. */
+static struct ir_node *lane_of(struct spirv_reader *reader, struct ir_node *invocation)
+{
+    uint32_t size = subgroup_size(reader);
+
+    return size == SC_LANES ? invocation : in_cluster(reader->ir, invocation, size);
+}
+
+static struct ir_node *own_invocation(struct spirv_reader *reader)
+{
+    struct ir_node *lane = ir_leaf(reader->ir, IR_LANE_INDEX, IR_I32);
+    uint32_t size = subgroup_size(reader);
+
+    return size == SC_LANES ? lane : ir_with(reader->ir, IR_AND, lane, size - 1);
+}
+
+static uint32_t every_invocation(struct spirv_reader *reader)
+{
+    return (1u << subgroup_size(reader)) - 1;
+}
 
 static struct ir_node *permute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *lane)
 {
@@ -19,19 +60,31 @@ static struct ir_node *permute(struct spirv_reader *reader, struct ir_node *x, s
     return ir_from_word(ir, x->type, moved[0]);
 }
 
-static struct ir_node *ballot(struct ir_program *ir, struct ir_node *vote)
+static struct ir_node *ballot(struct spirv_reader *reader, struct ir_node *vote)
 {
-    return ir_convert(ir, IR_BALLOT, IR_I32,
-                      ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote));
+    struct ir_program *ir = reader->ir;
+    struct ir_node *bits = ir_convert(ir, IR_BALLOT, IR_I32,
+                                      ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote));
+
+    if (subgroup_size(reader) == SC_LANES)
+        return bits;
+    return ir_with(ir, IR_AND, ir_binary(ir, IR_LSHR, bits, lane_of(reader, ir_u32(ir, 0))),
+                   every_invocation(reader));
 }
 
-static struct ir_node *first_lane(struct ir_program *ir)
+static struct ir_node *first_lane(struct spirv_reader *reader)
 {
-    return ir_unary(ir, IR_TRAILING_ZEROS, ballot(ir, ir_bool(ir, true)));
+    struct ir_program *ir = reader->ir;
+
+    return lane_of(reader, ir_unary(ir, IR_TRAILING_ZEROS, ballot(reader, ir_bool(ir, true))));
 }
 
-static struct ir_node *any_active(struct ir_program *ir, struct ir_node *vote)
+static struct ir_node *any_active(struct spirv_reader *reader, struct ir_node *vote)
 {
+    struct ir_program *ir = reader->ir;
+
+    if (subgroup_size(reader) < SC_LANES)
+        return ir_with(ir, IR_INE, ballot(reader, vote), 0);
     return ir_unary(ir, IR_ANY, ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote));
 }
 
@@ -67,6 +120,7 @@ static struct ir_node *combine(struct spirv_reader *reader, enum ir_op op, struc
     struct ir_program *ir = reader->ir;
     SpvGroupOperation operation = spirv_word(reader, 4);
     struct ir_node *identity = identity_of(ir, op, x->type);
+    uint32_t size = subgroup_size(reader);
 
     /* This also leaves out NaN, which a minimum or maximum ignores. */
     if (op == IR_FMIN || op == IR_FMAX)
@@ -74,14 +128,15 @@ static struct ir_node *combine(struct spirv_reader *reader, enum ir_op op, struc
     x = ir_select(ir, ir_leaf(ir, IR_ACTIVE, IR_BOOL), x, identity);
     if (operation == SpvGroupOperationInclusiveScan ||
         operation == SpvGroupOperationExclusiveScan) {
-        x = ir_scan(ir, op, x, identity);
-        return operation == SpvGroupOperationExclusiveScan ? ir_shift_lanes_up(ir, x, 1, identity)
-                                                           : x;
+        x = ir_scan(ir, op, x, size, identity);
+        return operation == SpvGroupOperationExclusiveScan
+                   ? ir_shift_lanes_up(ir, x, 1, size, identity)
+                   : x;
     }
     spirv_require(reader, operation <= SpvGroupOperationClusteredReduce,
                   "its group operation is not supported");
 
-    uint32_t cluster = operation == SpvGroupOperationReduce ? SC_LANES : spirv_constant(reader, 6);
+    uint32_t cluster = operation == SpvGroupOperationReduce ? size : spirv_constant(reader, 6);
 
     for (uint32_t distance = 1; distance < SC_MIN(cluster, SC_LANES); distance *= 2)
         x = ir_binary(ir, op, x, ir_swizzle(ir, x, UINT32_MAX, distance));
@@ -107,14 +162,6 @@ static void read_arithmetic(struct spirv_reader *reader)
     spirv_define_numbers(reader, result);
 }
 
-/* The lane of the same cluster whose low bits are those of `lane`. */
-static struct ir_node *in_cluster(struct ir_program *ir, struct ir_node *lane, uint32_t cluster)
-{
-    return ir_binary(ir, IR_OR,
-                     ir_with(ir, IR_AND, ir_leaf(ir, IR_LANE_INDEX, IR_I32), ~(cluster - 1)),
-                     ir_with(ir, IR_AND, lane, cluster - 1));
-}
-
 /* The lane that each one reads. The operand that says so is at word `index`. */
 static struct ir_node *source_lane(struct spirv_reader *reader, uint32_t index)
 {
@@ -124,7 +171,7 @@ static struct ir_node *source_lane(struct spirv_reader *reader, uint32_t index)
     switch (spirv_opcode(reader)) {
     case SpvOpGroupNonUniformBroadcastFirst:
     case SpvOpSubgroupFirstInvocationKHR:
-        return first_lane(ir);
+        return first_lane(reader);
     case SpvOpGroupNonUniformShuffleXor:
         return ir_binary(ir, IR_XOR, own, spirv_index(reader, index));
     case SpvOpGroupNonUniformShuffleUp:
@@ -138,9 +185,9 @@ static struct ir_node *source_lane(struct spirv_reader *reader, uint32_t index)
     case SpvOpGroupNonUniformRotateKHR:
         return in_cluster(ir, ir_binary(ir, IR_IADD, own, spirv_index(reader, index)),
                           index + 1 < spirv_length(reader) ? spirv_constant(reader, index + 1)
-                                                           : SC_LANES);
+                                                           : subgroup_size(reader));
     default:
-        return spirv_index(reader, index);
+        return lane_of(reader, spirv_index(reader, index));
     }
 }
 
@@ -166,10 +213,11 @@ static struct ir_node *all_equal(struct spirv_reader *reader, uint32_t index)
                         : ir_is_float(x.at[i]->type) ? IR_FNE
                                                      : IR_INE;
 
-        differs = ir_binary(ir, IR_OR, differs,
-                            ir_binary(ir, op, x.at[i], permute(reader, x.at[i], first_lane(ir))));
+        differs =
+            ir_binary(ir, IR_OR, differs,
+                      ir_binary(ir, op, x.at[i], permute(reader, x.at[i], first_lane(reader))));
     }
-    return ir_not(ir, any_active(ir, differs));
+    return ir_not(ir, any_active(reader, differs));
 }
 
 static struct ir_node *any_in_quad(struct ir_program *ir, struct ir_node *vote)
@@ -181,7 +229,8 @@ static struct ir_node *any_in_quad(struct ir_program *ir, struct ir_node *vote)
 
 static struct ir_node *ballot_operand(struct spirv_reader *reader, uint32_t index)
 {
-    return ir_with(reader->ir, IR_AND, spirv_numbers(reader, index).at[0], SC_ALL_LANES);
+    return ir_with(reader->ir, IR_AND, spirv_numbers(reader, index).at[0],
+                   every_invocation(reader));
 }
 
 static struct ir_node *bit_of(struct ir_program *ir, struct ir_node *bits, struct ir_node *index)
@@ -210,13 +259,13 @@ static struct ir_node *vote(struct spirv_reader *reader, uint32_t index)
 
     switch (spirv_opcode(reader)) {
     case SpvOpGroupNonUniformElect:
-        return ir_binary(ir, IR_IEQ, ir_leaf(ir, IR_LANE_INDEX, IR_I32), first_lane(ir));
+        return ir_binary(ir, IR_IEQ, ir_leaf(ir, IR_LANE_INDEX, IR_I32), first_lane(reader));
     case SpvOpGroupNonUniformAll:
     case SpvOpSubgroupAllKHR:
-        return ir_not(ir, any_active(ir, ir_not(ir, spirv_scalar(reader, index))));
+        return ir_not(ir, any_active(reader, ir_not(ir, spirv_scalar(reader, index))));
     case SpvOpGroupNonUniformAny:
     case SpvOpSubgroupAnyKHR:
-        return any_active(ir, spirv_scalar(reader, index));
+        return any_active(reader, spirv_scalar(reader, index));
     case SpvOpGroupNonUniformAllEqual:
     case SpvOpSubgroupAllEqualKHR:
         return all_equal(reader, index);
@@ -225,7 +274,7 @@ static struct ir_node *vote(struct spirv_reader *reader, uint32_t index)
     case SpvOpGroupNonUniformQuadAnyKHR:
         return any_in_quad(ir, spirv_scalar(reader, index));
     case SpvOpGroupNonUniformInverseBallot:
-        return bit_of(ir, ballot_operand(reader, index), ir_leaf(ir, IR_LANE_INDEX, IR_I32));
+        return bit_of(ir, ballot_operand(reader, index), own_invocation(reader));
     case SpvOpGroupNonUniformBallotBitExtract:
         return bit_of(ir, ballot_operand(reader, index), spirv_index(reader, index + 1));
     case SpvOpGroupNonUniformBallotBitCount:
@@ -265,7 +314,7 @@ bool spirv_read_subgroup(struct spirv_reader *reader)
         return true;
     case SpvOpGroupNonUniformBallot:
     case SpvOpSubgroupBallotKHR:
-        result[0] = ballot(ir, spirv_scalar(reader, index));
+        result[0] = ballot(reader, spirv_scalar(reader, index));
         result[1] = result[2] = result[3] = ir_u32(ir, 0);
         break;
     default:
@@ -278,4 +327,61 @@ bool spirv_read_subgroup(struct spirv_reader *reader)
     }
     spirv_define_numbers(reader, result);
     return true;
+}
+
+static struct ir_node *invocation_mask(struct spirv_reader *reader, SpvBuiltIn built_in)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *own = ir_binary(ir, IR_SHL, ir_u32(ir, 1), own_invocation(reader));
+    struct ir_node *below = ir_with(ir, IR_ISUB, own, 1), *up_to = ir_binary(ir, IR_OR, below, own);
+
+    switch (built_in) {
+    case SpvBuiltInSubgroupGeMask:
+        return ir_with(ir, IR_XOR, below, every_invocation(reader));
+    case SpvBuiltInSubgroupGtMask:
+        return ir_with(ir, IR_XOR, up_to, every_invocation(reader));
+    case SpvBuiltInSubgroupLeMask:
+        return up_to;
+    case SpvBuiltInSubgroupLtMask:
+        return below;
+    default:
+        return own;
+    }
+}
+
+static struct ir_node *subgroup_id(struct spirv_reader *reader)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *vector = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
+    uint32_t size = subgroup_size(reader);
+
+    if (size == SC_LANES)
+        return vector;
+    return ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, vector, SC_LANES / size),
+                     ir_with(ir, IR_UDIV, ir_leaf(ir, IR_LANE_INDEX, IR_I32), size));
+}
+
+struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
+                                        uint32_t component)
+{
+    struct ir_program *ir = reader->ir;
+    const uint32_t *group = ir->info.workgroup_size;
+    bool in_workgroup = ir->info.stage == SC_STAGE_COMPUTE;
+
+    switch (built_in) {
+    case SpvBuiltInSubgroupSize:
+        return ir_u32(ir, subgroup_size(reader));
+    case SpvBuiltInSubgroupLocalInvocationId:
+        return own_invocation(reader);
+    case SpvBuiltInSubgroupEqMask ... SpvBuiltInSubgroupLtMask:
+        return component ? ir_u32(ir, 0) : invocation_mask(reader, built_in);
+    case SpvBuiltInNumSubgroups:
+        return in_workgroup
+                   ? ir_u32(ir, sc_divide_up(group[0] * group[1] * group[2], subgroup_size(reader)))
+                   : NULL;
+    case SpvBuiltInSubgroupId:
+        return in_workgroup ? subgroup_id(reader) : NULL;
+    default:
+        return NULL;
+    }
 }

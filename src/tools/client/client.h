@@ -136,6 +136,7 @@ struct client_compute_info {
     struct client_shader shader;
     const VkSpecializationInfo *specialization;
     struct client_resource resources[CLIENT_MAX_RESOURCES];
+    uint32_t subgroup_size; /* To require one. */
 };
 
 /* What a rendering draws into. Colours end at the first null. The first image gives the size. */

@@ -127,7 +127,12 @@ struct client_program client_create_compute(struct client *client,
             create_stage(client, VK_SHADER_STAGE_COMPUTE_BIT, info->shader, info->specialization),
         .layout = program.layout,
     };
+    VkPipelineShaderStageRequiredSubgroupSizeCreateInfo required = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO,
+        .requiredSubgroupSize = info->subgroup_size,
+    };
 
+    create.stage.pNext = info->subgroup_size ? &required : NULL;
     CLIENT_CHECK(
         vkCreateComputePipelines(client->device, NULL, 1, &create, NULL, &program.pipeline));
     client_own(client, VK_OBJECT_TYPE_PIPELINE, program.pipeline);

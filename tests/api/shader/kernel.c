@@ -13,8 +13,10 @@ const void *run_kernel(struct client *client, const struct kernel *kernel)
     struct client_buffer input =
         kernel->input ? client_create_buffer(client, kernel->input_size, kernel->input) : output;
     struct client_program program = client_create_compute(
-        client, &(struct client_compute_info){
-                    kernel->shader, &constants, {CLIENT_STORAGE(output), CLIENT_STORAGE(input)}});
+        client, &(struct client_compute_info){kernel->shader,
+                                              &constants,
+                                              {CLIENT_STORAGE(output), CLIENT_STORAGE(input)},
+                                              kernel->subgroup_size});
     VkCommandBuffer commands = client_begin(client);
 
     client_bind(commands, &program);

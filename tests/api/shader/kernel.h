@@ -12,6 +12,7 @@ struct kernel {
     uint64_t push;
     const void *input;
     size_t input_size, output_size;
+    uint32_t subgroup_size; /* To require one. */
 };
 
 /* The output begins as zeros, and lasts as long as the client. */

@@ -64,22 +64,24 @@ TEST(barriers_in_loops_order_a_whole_workgroup)
 }
 
 struct subgroup_results {
-    uint32_t shuffled, ballot, sum, prefix, cluster, first, companions;
+    uint32_t shuffled, ballot, sum, prefix, cluster, first, companions, place;
 };
 
-TEST(subgroup_operations_see_just_the_active_lanes)
+static void check_subgroups(struct client *client, uint32_t required)
 {
-    const uint32_t size = 28;
-    struct client *client = client_open(NULL);
+    const uint32_t size = 28, lanes = required ? required : LANES;
     const struct subgroup_results *results =
         run_kernel(client, &(struct kernel){CLIENT_SHADER(subgroups_comp),
-                                            .output_size = size * sizeof(*results)});
+                                            .output_size = size * sizeof(*results),
+                                            .subgroup_size = required});
 
     for (uint32_t i = 0; i < size; i++) {
-        uint32_t base = i / LANES * LANES, source = base + i * 5 % 12;
+        uint32_t base = i / lanes * lanes, source = base + i * 5 % (lanes / 4 * 3) % (size - base);
         struct subgroup_results expected = {source * source};
 
-        for (uint32_t other = base; other < base + LANES && other < size; other++) {
+        expected.place =
+            (size + lanes - 1) / lanes << 24 | i / lanes << 16 | ((1 << lanes) - (1 << i % lanes));
+        for (uint32_t other = base; other < base + lanes && other < size; other++) {
             expected.companions += other % 5 == i % 5;
             if (i % 3 == 0 || other % 3 == 0)
                 continue;
@@ -91,6 +93,15 @@ TEST(subgroup_operations_see_just_the_active_lanes)
         }
         assert_memory_equal(&results[i], &expected, sizeof(expected));
     }
+}
+
+TEST(subgroup_operations_see_just_the_active_lanes)
+{
+    struct client *client = client_open(NULL);
+
+    check_subgroups(client, 0);
+    for (uint32_t required = 4; required <= LANES; required *= 2)
+        check_subgroups(client, required);
     client_close(client);
 }
 
