@@ -74,7 +74,8 @@ TEST(memory_threads_and_files_stay_flat)
     }
     assert_true(flat_rounds > 0);
     assert_in_range(after.heap_bytes, 0, before.heap_bytes + ONE_TIME_GROWTH_BYTES);
-    assert_in_range(after.mappings, 0, before.mappings + cycle_count / 10);
+    if (!__has_feature(address_sanitizer)) /* Its quarantine keeps freed memory mapped. */
+        assert_in_range(after.mappings, 0, before.mappings + cycle_count / 10);
     assert_int_equal(after.files, before.files);
 
     /* The kernel lists a thread for a moment after it has been joined. */
