@@ -36,6 +36,7 @@ static const char *const options[] = {
     "-disable-ssc",
     "-disable-x86-domain-reassignment",
     "-disable-x86-lea-opt",
+    "-enable-local-reassign=false",
     "-enable-shrink-wrap=false",
     "-x86-cmov-converter=false",
     "-x86-disable-avoid-SFB",
