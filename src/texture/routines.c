@@ -6,7 +6,10 @@ sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
     if (sampler->max_anisotropy > 1.0f && view->dimensions == 2 && !view->cube &&
         !sc_format_is_integer(view->format))
         return SC_ISA_PICK(sc_sample_anisotropic);
-    return view->routines[sampler->kind];
+
+    /* OpenGL's samplers all ask for seams, which matter to cubes alone. */
+    return view
+        ->routines[view->cube && !sampler->seamless_cubes ? SC_SAMPLER_GENERAL : sampler->kind];
 }
 
 static void sample_with_any_sampler(const struct sc_view *view, const struct sc_sampler *sampler,

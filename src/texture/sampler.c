@@ -28,7 +28,7 @@ static uint32_t axes_with_mode(const VkSamplerCreateInfo *info, VkSamplerAddress
 static enum sc_sampler_kind kind_of(const struct sc_sampler *sampler,
                                     const VkSamplerCreateInfo *info)
 {
-    if (!sampler->seamless_cubes || info->magFilter != info->minFilter ||
+    if (info->magFilter != info->minFilter ||
         sampler->reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
         return SC_SAMPLER_GENERAL;
     if (info->magFilter != VK_FILTER_LINEAR || info->compareEnable ||

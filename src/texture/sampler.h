@@ -14,7 +14,7 @@
 /* Samplers that one routine can serve. A view keeps a routine for each kind. */
 enum sc_sampler_kind {
     SC_SAMPLER_GENERAL,
-    /* One filter, a weighted average, and seamless cubes. */
+    /* One filter, and a weighted average. */
     SC_SAMPLER_PLAIN,
     /* Plain, linear, and without border or comparison. */
     SC_SAMPLER_BILINEAR,
