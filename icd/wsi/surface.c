@@ -1,5 +1,7 @@
-/* What a VkSurfaceKHR can do. */
-#include "icd/object.h"
+/* VkSurfaceKHR, and what one can do. */
+#include <string.h>
+
+#include "icd/device/instance.h"
 #include "icd/wsi/swapchain.h"
 #include "icd/wsi/window_system.h"
 #include "scoria/limits.h"
@@ -13,6 +15,39 @@ static const VkPresentModeKHR present_modes[] = {
     VK_PRESENT_MODE_MAILBOX_KHR,
     VK_PRESENT_MODE_IMMEDIATE_KHR,
 };
+
+static const VkAllocationCallbacks *allocator_of(VkInstance instance,
+                                                 const VkAllocationCallbacks *allocator)
+{
+    return allocator ? allocator : sc_instance_from_handle(instance)->allocator;
+}
+
+VkResult sc_surface_create(VkInstance instance, const VkAllocationCallbacks *allocator,
+                           const VkIcdSurfaceBase *surface, size_t size, VkSurfaceKHR *created)
+{
+    void *copy = sc_allocate(allocator_of(instance, allocator), size, _Alignof(max_align_t),
+                             VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+
+    if (!copy)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    *created = memcpy(copy, surface, size);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL
+sc_CreateHeadlessSurfaceEXT(VkInstance instance, const VkHeadlessSurfaceCreateInfoEXT *info,
+                            const VkAllocationCallbacks *allocator, VkSurfaceKHR *created)
+{
+    VkIcdSurfaceHeadless surface = {{VK_ICD_WSI_PLATFORM_HEADLESS}};
+
+    return sc_surface_create(instance, allocator, &surface.base, sizeof(surface), created);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface,
+                                                const VkAllocationCallbacks *allocator)
+{
+    sc_free(allocator_of(instance, allocator), surface);
+}
 
 const struct sc_window_system *sc_window_system_of(VkSurfaceKHR surface)
 {

@@ -310,3 +310,13 @@ VKAPI_ATTR VkBool32 VKAPI_CALL sc_GetPhysicalDeviceWaylandPresentationSupportKHR
 {
     return is_connected(display);
 }
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateWaylandSurfaceKHR(VkInstance instance,
+                                                          const VkWaylandSurfaceCreateInfoKHR *info,
+                                                          const VkAllocationCallbacks *allocator,
+                                                          VkSurfaceKHR *created)
+{
+    VkIcdSurfaceWayland surface = {{VK_ICD_WSI_PLATFORM_WAYLAND}, info->display, info->surface};
+
+    return sc_surface_create(instance, allocator, &surface.base, sizeof(surface), created);
+}

@@ -1,6 +1,7 @@
 /*
- * What a swapchain needs of X11 or Wayland. Surfaces are the loader's structs, and the driver keeps
- * nothing for them. A frame is tightly packed rows of blue, green, red and an unused byte.
+ * What a swapchain needs of X11 or Wayland. A surface is one of vk_icd.h's structs, since the
+ * loader may make some itself. A frame is tightly packed rows of blue, green, red and an unused
+ * byte.
  */
 #pragma once
 
@@ -34,6 +35,10 @@ struct sc_window_system {
 };
 
 extern const struct sc_window_system sc_x11, sc_wayland;
+
+/* A copy of `surface`, which is the base of a struct of `size` bytes. */
+VkResult sc_surface_create(VkInstance instance, const VkAllocationCallbacks *allocator,
+                           const VkIcdSurfaceBase *surface, size_t size, VkSurfaceKHR *created);
 
 /* Null for a headless surface, which shows nothing. */
 const struct sc_window_system *sc_window_system_of(VkSurfaceKHR surface);

@@ -336,3 +336,23 @@ VKAPI_ATTR VkBool32 VKAPI_CALL sc_GetPhysicalDeviceXlibPresentationSupportKHR(
 {
     return visual_suits(connect_to(NULL, dpy), visualID);
 }
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateXcbSurfaceKHR(VkInstance instance,
+                                                      const VkXcbSurfaceCreateInfoKHR *info,
+                                                      const VkAllocationCallbacks *allocator,
+                                                      VkSurfaceKHR *created)
+{
+    VkIcdSurfaceXcb surface = {{VK_ICD_WSI_PLATFORM_XCB}, info->connection, info->window};
+
+    return sc_surface_create(instance, allocator, &surface.base, sizeof(surface), created);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateXlibSurfaceKHR(VkInstance instance,
+                                                       const VkXlibSurfaceCreateInfoKHR *info,
+                                                       const VkAllocationCallbacks *allocator,
+                                                       VkSurfaceKHR *created)
+{
+    VkIcdSurfaceXlib surface = {{VK_ICD_WSI_PLATFORM_XLIB}, info->dpy, info->window};
+
+    return sc_surface_create(instance, allocator, &surface.base, sizeof(surface), created);
+}

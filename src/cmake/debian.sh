@@ -94,3 +94,8 @@ need_mesa() {
     unpack mesa $suite mesa-vulkan-drivers mesa-libgallium libgl1-mesa-dri libglx-mesa0 \
         libegl-mesa0 libgbm1 libdrm2 libdrm-amdgpu1
 }
+
+# Debian 12's Vulkan loader is 1.3, and Chromium carries a 1.4 one.
+need_newer_loader() {
+    [[ $(release) != bookworm ]] || need chromium-common
+}

@@ -36,13 +36,6 @@ TEST(interface_versions_5_to_7_are_accepted)
     }
 }
 
-/* The loader makes surfaces for a driver that does not. */
-static bool is_left_to_the_loader(const char *name)
-{
-    return strstr(name, "Surface") &&
-           (strstr(name, "vkCreate") == name || strstr(name, "vkDestroy") == name);
-}
-
 TEST(everything_advertised_has_an_entry_point)
 {
     VkInstance instance = create_instance(VK_API_VERSION_1_4);
@@ -52,7 +45,7 @@ TEST(everything_advertised_has_an_entry_point)
     for (size_t i = 0; i < sc_entry_point_count; i++) {
         const char *name = sc_entry_points[i].name;
 
-        if (!get_address(instance, name) && !is_left_to_the_loader(name)) {
+        if (!get_address(instance, name)) {
             print_error("%s is missing\n", name);
             missing++;
         }
