@@ -8,8 +8,8 @@ import shutil
 import statistics
 from pathlib import Path
 
-from harness import (DRIVERS, HERE, LAVAPIPE, SCORIA, Client, Harness, compare_pictures, expect,
-                     wait_until)
+from harness import (DRIVERS, HERE, LAVAPIPE, PATIENCE, SCORIA, Client, Harness, compare_pictures,
+                     expect, wait_until)
 
 GLMARK2_SCENES = 27
 PIGLIT = Path("/usr/lib/x86_64-linux-gnu/piglit")
@@ -53,8 +53,9 @@ def glmark2_speed(harness: Harness) -> str:
         for scene in scenes:
             times = []
             for driver in DRIVERS:
-                output = harness.run(driver, ["glmark2", "-b", f"{scene}:duration=2"],
-                                     **zink(harness))
+                # lavapipe sometimes draws in the closed window, so the exit status is no guide.
+                _, output = harness.attempt(driver, ["glmark2", "-b", f"{scene}:duration=2"],
+                                            PATIENCE, **zink(harness))
                 found = re.search(r"FrameTime: ([\d.]+)", output)
                 expect(found, output)
                 times.append(float(found[1]) if found else 0)
