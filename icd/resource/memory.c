@@ -1,6 +1,8 @@
 #include "icd/resource/memory.h"
 
 #include <fcntl.h>
+#include <pthread.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -8,8 +10,8 @@
 #include "icd/device/device.h"
 #include "icd/resource/sparse.h"
 
-/* Bytes. From here on the kernel's zeroed pages are cheaper than clearing memory from the heap. */
-#define SMALLEST_MAPPING (128 << 10)
+/* Bytes. Memory that can hold a sparse block needs whole pages. */
+#define SMALLEST_MAPPING SC_SPARSE_BLOCK_SIZE
 #define HUGE_PAGE_SIZE (2 << 20)
 
 static size_t mapping_size(const struct sc_memory *memory)
@@ -49,7 +51,7 @@ static VkResult allocate_private(struct sc_memory *memory)
             sc_allocate_zeroed(NULL, memory->size + SC_MEMORY_SLACK, SC_MEMORY_ALIGNMENT,
                                VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     } else {
-        memory->source = SC_MEMORY_FROM_MAPPING;
+        memory->source = SC_MEMORY_FROM_PRIVATE_MAPPING;
         memory->address = map_private(mapping_size(memory));
     }
     return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
@@ -63,10 +65,40 @@ static bool map_shared(struct sc_memory *memory, int file)
 
     if (mapping == MAP_FAILED)
         return false;
-    memory->source = SC_MEMORY_FROM_MAPPING;
+    memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
     memory->address = mapping;
     memory->file = file;
     return true;
+}
+
+static bool replace_by_shared_pages(struct sc_memory *memory)
+{
+    size_t size = mapping_size(memory);
+    void *copy = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    if (copy == MAP_FAILED)
+        return false;
+    memcpy(copy, memory->address, size);
+    if (mremap(copy, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, memory->address) == MAP_FAILED) {
+        munmap(copy, size);
+        return false;
+    }
+    memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
+    return true;
+}
+
+bool sc_memory_make_remappable(struct sc_memory *memory)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+    pthread_mutex_lock(&lock);
+
+    bool remappable =
+        memory->source == SC_MEMORY_FROM_SHARED_MAPPING ||
+        (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING && replace_by_shared_pages(memory));
+
+    pthread_mutex_unlock(&lock);
+    return remappable;
 }
 
 /* The size is sealed, since a process that shrank the file would crash the others. */
@@ -152,7 +184,7 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
         return;
     if (memory->source == SC_MEMORY_FROM_HEAP)
         sc_free(NULL, memory->address);
-    else if (memory->source == SC_MEMORY_FROM_MAPPING)
+    else if (memory->source != SC_MEMORY_FROM_APPLICATION)
         munmap(memory->address, mapping_size(memory));
     if (memory->file >= 0)
         close(memory->file);

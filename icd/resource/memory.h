@@ -30,12 +30,20 @@ struct sc_memory {
     uint64_t size;
     enum sc_memory_source {
         SC_MEMORY_FROM_HEAP,
-        SC_MEMORY_FROM_MAPPING,
+        SC_MEMORY_FROM_PRIVATE_MAPPING,
+        SC_MEMORY_FROM_SHARED_MAPPING,
         SC_MEMORY_FROM_APPLICATION,
     } source;
     int file; /* The descriptor of shareable memory, or -1. */
 };
 SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
+
+/*
+ * Whether the memory's pages can be mapped a second time. Sparse resources ask for the type that
+ * can, but zink binds the other, which is then converted in place. A write that races with the
+ * conversion may be lost.
+ */
+bool sc_memory_make_remappable(struct sc_memory *memory);
 
 /* Answers a query about a resource of `size` bytes. */
 void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse);

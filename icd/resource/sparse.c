@@ -14,7 +14,8 @@ struct sc_sparse_binds {
     size_t count;
     struct bind {
         uint8_t *address;
-        uint8_t *memory; /* Null to unbind. */
+        struct sc_memory *memory; /* Null to unbind. */
+        size_t memory_offset;
         size_t size;
     } binds[];
 };
@@ -49,12 +50,11 @@ static void add_binds(struct sc_sparse_binds *list, uint8_t *resource, uint64_t 
     uint64_t end = sc_align_up(resource_size, SC_SPARSE_BLOCK_SIZE);
 
     for (uint32_t i = 0; i < count; i++) {
-        const struct sc_memory *memory = sc_memory_from_handle(binds[i].memory);
-
         if (binds[i].resourceOffset < end && binds[i].size)
             list->binds[list->count++] = (struct bind){
                 .address = resource + binds[i].resourceOffset,
-                .memory = memory ? memory->address + binds[i].memoryOffset : NULL,
+                .memory = sc_memory_from_handle(binds[i].memory),
+                .memory_offset = binds[i].memoryOffset,
                 .size = SC_MIN(binds[i].size, end - binds[i].resourceOffset),
             };
     }
@@ -96,10 +96,17 @@ struct sc_sparse_binds *sc_sparse_binds_create(const VkBindSparseInfo *batch)
 bool sc_sparse_binds_apply(const struct sc_sparse_binds *list)
 {
     for (const struct bind *bind = list->binds; bind < list->binds + list->count; bind++) {
+        if (bind->memory && !sc_memory_make_remappable(bind->memory)) {
+            sc_log("a sparse bind names memory that can't be mapped twice: allocate it from the "
+                   "resource's memoryTypeBits");
+            return false;
+        }
+
         /* With an old size of zero, mremap copies a shared mapping and does not move it. */
-        void *mapping = bind->memory ? mremap(bind->memory, 0, bind->size,
-                                              MREMAP_MAYMOVE | MREMAP_FIXED, bind->address)
-                                     : map_unbound(bind->address, bind->size);
+        void *mapping = bind->memory
+                            ? mremap(bind->memory->address + bind->memory_offset, 0, bind->size,
+                                     MREMAP_MAYMOVE | MREMAP_FIXED, bind->address)
+                            : map_unbound(bind->address, bind->size);
 
         if (mapping == MAP_FAILED) {
             sc_log("a sparse bind of %zu bytes failed: %s", bind->size, strerror(errno));

@@ -27,7 +27,8 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
         shared_outcodes &= outcodes;
     }
 
-    if (draw->state->layer_count) {
+    /* With one layer there is no choice to make, and OpenGL wants the primitive drawn. */
+    if (draw->state->layer_count > 1) {
         primitive->layer =
             sc_vertex_value(&primitives->vertices, provoking, draw->linkage->layer).u;
         if (primitive->layer >= draw->state->layer_count)

@@ -93,7 +93,8 @@ static void adjust(VkGraphicsPipelineCreateInfo *info, void *context)
 VkCommandBuffer canvas_begin(const struct canvas_style *style, const struct canvas_vertex *vertices,
                              uint32_t count)
 {
-    struct client_target target = {.colors = {&canvas.image}, .view_mask = style->view_mask};
+    struct client_image image = canvas.image;
+    struct client_target target = {.colors = {&image}, .view_mask = style->view_mask};
     VkBool32 shows_point_coord = style->output == CANVAS_POINT_COORD;
     struct client_graphics_info info = {
         .vertex = style->vertex.words ? style->vertex : CLIENT_SHADER(canvas_vert),
@@ -114,6 +115,7 @@ VkCommandBuffer canvas_begin(const struct canvas_style *style, const struct canv
     struct client_program program = client_create_graphics(canvas.client, &info);
     VkCommandBuffer commands = client_begin(canvas.client);
 
+    image.info.layers = style->one_layer ? 1 : CANVAS_LAYERS;
     client_begin_rendering(commands, &target);
     client_bind(commands, &program);
     if (vertices) {

@@ -30,6 +30,7 @@ struct canvas_style {
     VkPrimitiveTopology topology;
     enum canvas_output output;
     bool overwrite; /* The last fragment wins, in place of the sum. */
+    bool one_layer; /* The rendering has only the first. */
     bool provoking_last, depth_clamp, rasterizer_discard;
     VkPolygonMode polygon_mode;
     VkCullModeFlags cull_mode;

@@ -135,20 +135,32 @@ TEST(streams_are_captured_in_order_until_a_buffer_is_full)
     check_query(query, (uint32_t[]){ROOM, counts[0]}, sizeof(uint32_t[2]));
 }
 
-TEST(a_geometry_shader_picks_viewports_and_layers)
+static void draw_routes(bool one_layer)
 {
     const VkViewport viewports[] = {{0, 0, 40, 128, 0, 1}, {80, 0, 48, 128, 0, 1}};
     const VkRect2D scissors[] = {{{0, 0}, {128, 128}}, {{0, 0}, {128, 100}}};
-    VkCommandBuffer commands =
-        canvas_begin(&(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_POINT_LIST, .viewport_count = 2,
-                                            .cull_mode = VK_CULL_MODE_BACK_BIT,
-                                            .geometry = CLIENT_SHADER(routes_geom)},
-                     &(struct canvas_vertex){0}, 1);
+    VkCommandBuffer commands = canvas_begin(
+        &(struct canvas_style){VK_PRIMITIVE_TOPOLOGY_POINT_LIST, .viewport_count = 2,
+                               .one_layer = one_layer, .cull_mode = VK_CULL_MODE_BACK_BIT,
+                               .geometry = CLIENT_SHADER(routes_geom)},
+        &(struct canvas_vertex){0}, 1);
 
     vkCmdSetViewport(commands, 0, 2, viewports);
     vkCmdSetScissor(commands, 0, 2, scissors);
     vkCmdDraw(commands, 1, 1, 0, 0);
     canvas_finish(commands);
+}
+
+TEST(with_one_layer_a_primitive_is_drawn_whatever_layer_it_names)
+{
+    draw_routes(true);
+    assert_true(canvas_pixel(0, 0)->flat == 1 + 3);
+    assert_true(canvas_pixel(100, 0)->flat == 2 + 4);
+}
+
+TEST(a_geometry_shader_picks_viewports_and_layers)
+{
+    draw_routes(false);
     for (int layer = 0; layer < 2; layer++) {
         FOR_EACH_PIXEL (x, y) {
             int expected = x < 40 ? 2 * layer + 1 : x >= 80 && y < 100 ? 2 * layer + 2 : 0;
@@ -209,6 +221,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(attributes_follow_their_rates_and_are_zero_past_the_buffer),
         cmocka_unit_test(streams_are_captured_in_order_until_a_buffer_is_full),
+        cmocka_unit_test(with_one_layer_a_primitive_is_drawn_whatever_layer_it_names),
         cmocka_unit_test(a_geometry_shader_picks_viewports_and_layers),
         cmocka_unit_test(tessellated_patches_fill_their_places_and_are_counted),
     };

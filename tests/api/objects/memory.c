@@ -164,7 +164,7 @@ static void bind_block(struct client *client, VkBuffer buffer, uint32_t block,
     CLIENT_CHECK(vkQueueWaitIdle(client->queue));
 }
 
-TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
+static void check_sparse_buffer(bool of_required_type)
 {
     enum { BLOCKS = 100, SIZE = BLOCKS * BLOCK_SIZE, LAST_WORD = BLOCK_SIZE / 4 - 1 };
     struct client *client = open_client();
@@ -181,16 +181,17 @@ TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
     vkGetBufferMemoryRequirements(client->device, buffer.handle, &needs);
     assert_int_equal(needs.alignment, BLOCK_SIZE);
 
-    VkMemoryAllocateInfo allocation = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, 2 * BLOCK_SIZE,
-                                       __builtin_ctz(needs.memoryTypeBits)};
+    VkMemoryAllocateInfo allocation = {
+        VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, 2 * BLOCK_SIZE,
+        __builtin_ctz(of_required_type ? needs.memoryTypeBits : ~needs.memoryTypeBits)};
     CLIENT_CHECK(vkAllocateMemory(client->device, &allocation, NULL, &buffer.memory));
     client_own(client, VK_OBJECT_TYPE_DEVICE_MEMORY, buffer.memory);
     CLIENT_CHECK(vkMapMemory(client->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, (void **)&words));
 
     /* The buffer ends with the memory's first block, and begins with its second. */
+    words[LAST_WORD] = 7;
     bind_block(client, buffer.handle, BLOCKS - 1, buffer.memory, 0);
     bind_block(client, buffer.handle, 0, buffer.memory, 1);
-    words[LAST_WORD] = 7;
     run_far_end(client, buffer);
     assert_int_equal(words[LAST_WORD + 1], 7);
     assert_int_equal(words[LAST_WORD], SIZE / 4);
@@ -200,6 +201,16 @@ TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
     run_far_end(client, buffer);
     assert_int_equal(words[LAST_WORD], 8);
     client_close(client);
+}
+
+TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
+{
+    check_sparse_buffer(true);
+}
+
+TEST(a_sparse_buffer_puts_up_with_the_other_memory_type)
+{
+    check_sparse_buffer(false);
 }
 
 /* The other process of the next test. The memory is its standard input. */
@@ -317,6 +328,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(memory_starts_as_zeros_and_counts_against_the_budget),
         cmocka_unit_test(a_shader_stays_inside_imported_host_memory),
         cmocka_unit_test(a_sparse_buffer_sees_the_blocks_that_are_bound_now),
+        cmocka_unit_test(a_sparse_buffer_puts_up_with_the_other_memory_type),
         cmocka_unit_test(exported_memory_is_shared_with_another_process),
         cmocka_unit_test(a_file_that_is_too_short_is_refused_and_stays_the_callers),
         cmocka_unit_test(host_copies_carry_texels_through_the_opaque_layout),
