@@ -24,6 +24,14 @@ void sc_unpack(const struct sc_format *format, const union sc_row *words, union 
 void sc_pack(const struct sc_format *format, const union sc_row texel[4], union sc_row *words)
     SC_PER_ISA(sc_pack);
 
+/* One channel of `count` vectors, from the word that holds it. No channel has 64 bits. */
+void sc_unpack_rows(const struct sc_format *format, int channel, const union sc_row *words,
+                    union sc_row *values, size_t count) SC_PER_ISA(sc_unpack_rows);
+
+/* The reverse, but not for a shared exponent. The other bits are kept if `merges`, or else zero. */
+void sc_pack_rows(const struct sc_format *format, int channel, const union sc_row *values,
+                  bool merges, union sc_row *words, size_t count) SC_PER_ISA(sc_pack_rows);
+
 #define SC_SHARED_MANTISSA_BITS 9
 #define SC_SHARED_EXPONENT_BIAS 15
 
@@ -176,13 +184,16 @@ SC_INLINE sc_u32x16 sc_pack_shared_exponent(const union sc_row texel[4])
     return word;
 }
 
+SC_INLINE union sc_row sc_missing_channel(const struct sc_format *format, int channel)
+{
+    if (sc_format_is_integer(format))
+        return (union sc_row){.u = channel == 3};
+    return (union sc_row){.f = channel == 3};
+}
+
 SC_INLINE void sc_unpack_inline(const struct sc_format *format, const union sc_row *words,
                                 union sc_row texel[4])
 {
-    union sc_row one = {.f = 1.0f};
-
-    if (sc_format_is_integer(format))
-        one.u = 1;
 #pragma unroll
     for (int i = 0; i < 4; i++) {
         struct sc_channel channel = format->channels[i];
@@ -193,7 +204,7 @@ SC_INLINE void sc_unpack_inline(const struct sc_format *format, const union sc_r
             texel[i].u = sc_unpack_channel(sc_channel_numeric(format, i), channel,
                                            words[channel.shift / 32].u);
         else
-            texel[i].u = i == 3 ? one.u : (sc_u32x16)0;
+            texel[i] = sc_missing_channel(format, i);
     }
 }
 

@@ -145,6 +145,23 @@ const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive 
     return kept;
 }
 
+/* True only if the pixel's centre is outside the triangle, and not on an edge. */
+static bool misses_pixel(const struct sc_triangle *triangle, int32_t column, int32_t row)
+{
+    const struct sc_raster_vertex centre = {column * SC_SUBPIXELS + SC_SUBPIXELS / 2,
+                                            row * SC_SUBPIXELS + SC_SUBPIXELS / 2};
+    bool left_of_some = false, right_of_some = false;
+
+    for (int i = 0; i < 3; i++) {
+        int64_t side =
+            SC_DOUBLE_AREA(&centre, triangle->vertices[i], triangle->vertices[(i + 1) % 3]);
+
+        left_of_some |= side < 0;
+        right_of_some |= side > 0;
+    }
+    return left_of_some && right_of_some;
+}
+
 void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangle)
 {
     const struct sc_raster_vertex *a = triangle->vertices[0], *b = triangle->vertices[1];
@@ -162,6 +179,9 @@ void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangl
     right = SC_MIN(right, scissor->offset.x + (int32_t)scissor->extent.width - 1);
     bottom = SC_MIN(bottom, scissor->offset.y + (int32_t)scissor->extent.height - 1);
     if (left > right || top > bottom || !sc_binner_make_room(binner))
+        return;
+    /* As one half of a point of one pixel does. */
+    if (inset && left == right && top == bottom && misses_pixel(triangle, left, top))
         return;
 
     binner->boxes[binner->count] = (struct sc_tile_box){

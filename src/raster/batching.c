@@ -244,6 +244,16 @@ SC_INLINE bool are_whole_batch(const struct sc_stamp stamps[SC_BATCH_VECTORS])
     return (sc_lane_mask)__builtin_reduce_and(all) == SC_ALL_LANES;
 }
 
+SC_INLINE bool are_all_hidden(const struct sc_stamp stamps[SC_BATCH_VECTORS])
+{
+    sc_u64x16 all;
+
+    if (stamps[0].mask | stamps[SC_BATCH_VECTORS - 1].mask)
+        return false;
+    memcpy(&all, stamps, sizeof(all));
+    return !(sc_lane_mask)__builtin_reduce_or(all);
+}
+
 SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool may_overlap,
                             bool multisampled)
 {
@@ -258,6 +268,8 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
         empty_set(&claimed, by_sample);
     for (size_t first = run->first, end; first < run->end; first = end) {
         end = SC_MIN(first + SC_BATCH_VECTORS, run->end);
+        if (end - first == SC_BATCH_VECTORS && are_all_hidden(&queue->stamps[first]))
+            continue;
         if (!multisampled && end - first == SC_BATCH_VECTORS &&
             are_whole_batch(&queue->stamps[first])) {
             if (may_overlap)

@@ -1,108 +1,129 @@
 #include "raster/blend.h"
 
-/* What the inputs are clamped to. One minus an input is not clamped again. */
-struct range {
-    bool clamps;
-    float low;
+/* A factor is a row of each vector, or one less that. */
+struct factor {
+    const union sc_row *rows;
+    size_t stride;
+    bool complement;
 };
 
-SC_INLINE sc_f32x16 limit(struct range range, sc_f32x16 value)
+static bool clamps_inputs(const struct sc_format *format)
 {
-    return range.clamps ? sc_clamp(value, range.low, 1.0f) : value;
+    return format->numeric == SC_UNORM || format->numeric == SC_SNORM || format->numeric == SC_SRGB;
 }
 
-static sc_f32x16 factor_value(VkBlendFactor factor, const struct sc_blend_inputs *inputs,
-                              struct range range, int channel)
+void sc_limit_blend_input(const struct sc_format *format, union sc_row *rows, size_t count)
+{
+    float low = format->numeric == SC_SNORM ? -1.0f : 0.0f;
+
+    if (!clamps_inputs(format))
+        return;
+    for (size_t i = 0; i < count; i++)
+        rows[i].f = sc_clamp(rows[i].f, low, 1.0f);
+}
+
+static struct factor constant_factor(const struct sc_blend_inputs *inputs, float value,
+                                     bool complement, sc_batch_rows room)
+{
+    room->f = value;
+    sc_limit_blend_input(inputs->format, room, 1);
+    return (struct factor){room, 0, complement};
+}
+
+/* `room` is for a factor that is not among the inputs as it stands. */
+static struct factor find_factor(VkBlendFactor factor, const struct sc_blend_inputs *inputs,
+                                 int channel, sc_batch_rows room)
 {
     switch (factor) {
-    case VK_BLEND_FACTOR_ZERO:
-        return 0.0f;
-    case VK_BLEND_FACTOR_ONE:
-        return 1.0f;
     case VK_BLEND_FACTOR_SRC_COLOR:
-        return inputs->source[channel].f;
     case VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR:
-        return 1.0f - inputs->source[channel].f;
+        return (struct factor){inputs->source[channel], 1, factor != VK_BLEND_FACTOR_SRC_COLOR};
     case VK_BLEND_FACTOR_DST_COLOR:
-        return inputs->destination[channel].f;
     case VK_BLEND_FACTOR_ONE_MINUS_DST_COLOR:
-        return 1.0f - inputs->destination[channel].f;
+        return (struct factor){inputs->destination[channel], 1,
+                               factor != VK_BLEND_FACTOR_DST_COLOR};
     case VK_BLEND_FACTOR_SRC_ALPHA:
-        return inputs->source[SC_ALPHA].f;
     case VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA:
-        return 1.0f - inputs->source[SC_ALPHA].f;
+        return (struct factor){inputs->source[SC_ALPHA], 1, factor != VK_BLEND_FACTOR_SRC_ALPHA};
     case VK_BLEND_FACTOR_DST_ALPHA:
-        return inputs->destination[SC_ALPHA].f;
     case VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA:
-        return 1.0f - inputs->destination[SC_ALPHA].f;
-    case VK_BLEND_FACTOR_CONSTANT_COLOR:
-        return limit(range, inputs->constants[channel]);
-    case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR:
-        return 1.0f - limit(range, inputs->constants[channel]);
-    case VK_BLEND_FACTOR_CONSTANT_ALPHA:
-        return limit(range, inputs->constants[SC_ALPHA]);
-    case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA:
-        return 1.0f - limit(range, inputs->constants[SC_ALPHA]);
-    case VK_BLEND_FACTOR_SRC_ALPHA_SATURATE:
-        return channel == SC_ALPHA
-                   ? (sc_f32x16)1.0f
-                   : sc_min(inputs->source[SC_ALPHA].f, 1.0f - inputs->destination[SC_ALPHA].f);
+        return (struct factor){inputs->destination[SC_ALPHA], 1,
+                               factor != VK_BLEND_FACTOR_DST_ALPHA};
     case VK_BLEND_FACTOR_SRC1_COLOR:
-        return limit(range, inputs->second_source[channel].f);
     case VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR:
-        return 1.0f - limit(range, inputs->second_source[channel].f);
+        return (struct factor){inputs->second_source[channel], 1,
+                               factor != VK_BLEND_FACTOR_SRC1_COLOR};
     case VK_BLEND_FACTOR_SRC1_ALPHA:
-        return limit(range, inputs->second_source[SC_ALPHA].f);
+    case VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA:
+        return (struct factor){inputs->second_source[SC_ALPHA], 1,
+                               factor != VK_BLEND_FACTOR_SRC1_ALPHA};
+    case VK_BLEND_FACTOR_CONSTANT_COLOR:
+    case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR:
+        return constant_factor(inputs, inputs->constants[channel],
+                               factor != VK_BLEND_FACTOR_CONSTANT_COLOR, room);
+    case VK_BLEND_FACTOR_CONSTANT_ALPHA:
+    case VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA:
+        return constant_factor(inputs, inputs->constants[SC_ALPHA],
+                               factor != VK_BLEND_FACTOR_CONSTANT_ALPHA, room);
     default:
-        return 1.0f - limit(range, inputs->second_source[SC_ALPHA].f);
+        break;
     }
+    if (factor != VK_BLEND_FACTOR_SRC_ALPHA_SATURATE || channel == SC_ALPHA)
+        return constant_factor(inputs, 1.0f, false, room);
+    for (size_t i = 0; i < inputs->count; i++)
+        room[i].f =
+            sc_min(inputs->source[SC_ALPHA][i].f, 1.0f - inputs->destination[SC_ALPHA][i].f);
+    return (struct factor){room, 1};
 }
 
-/* A factor of zero leaves its value out, even an infinite one or NaN. */
-static sc_f32x16 term(sc_f32x16 value, VkBlendFactor factor, const struct sc_blend_inputs *inputs,
-                      struct range range, int channel)
+/* A value times a factor. */
+struct term {
+    const union sc_row *values;
+    struct factor factor;
+    uint32_t kept; /* A factor of zero leaves its value out, even an infinite one or NaN. */
+    uint32_t sign;
+};
+
+SC_INLINE sc_f32x16 term_at(struct term term, size_t vector)
 {
-    if (factor == VK_BLEND_FACTOR_ZERO)
-        return 0.0f;
-    return value * factor_value(factor, inputs, range, channel);
+    sc_f32x16 factor = term.factor.rows[vector * term.factor.stride].f;
+    sc_f32x16 product = term.values[vector].f * (term.factor.complement ? 1.0f - factor : factor);
+
+    return (sc_f32x16)(((sc_u32x16)product & term.kept) ^ term.sign);
 }
 
-static sc_f32x16 blend_channel(const VkColorBlendEquationEXT *equation,
-                               const struct sc_blend_inputs *inputs, struct range range,
-                               int channel)
+static struct term make_term(const union sc_row *values, VkBlendFactor factor, bool subtracted,
+                             const struct sc_blend_inputs *inputs, int channel, sc_batch_rows room)
+{
+    return (struct term){values, find_factor(factor, inputs, channel, room),
+                         factor == VK_BLEND_FACTOR_ZERO ? 0 : UINT32_MAX,
+                         (uint32_t)subtracted << 31};
+}
+
+void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_blend_inputs *inputs,
+                      int channel, union sc_row *results)
 {
     bool alpha = channel == SC_ALPHA;
     VkBlendOp op = alpha ? equation->alphaBlendOp : equation->colorBlendOp;
-    sc_f32x16 source = inputs->source[channel].f, destination = inputs->destination[channel].f;
+    const union sc_row *source = inputs->source[channel],
+                       *destination = inputs->destination[channel];
+    size_t count = inputs->count;
+    sc_batch_rows room[2];
 
-    if (op == VK_BLEND_OP_MIN)
-        return sc_min(source, destination);
-    if (op == VK_BLEND_OP_MAX)
-        return sc_max(source, destination);
-
-    source = term(source, alpha ? equation->srcAlphaBlendFactor : equation->srcColorBlendFactor,
-                  inputs, range, channel);
-    destination =
-        term(destination, alpha ? equation->dstAlphaBlendFactor : equation->dstColorBlendFactor,
-             inputs, range, channel);
-    if (op == VK_BLEND_OP_SUBTRACT)
-        return source - destination;
-    return op == VK_BLEND_OP_REVERSE_SUBTRACT ? destination - source : source + destination;
-}
-
-void sc_blend(const VkColorBlendEquationEXT *equation, const struct sc_format *format,
-              struct sc_blend_inputs *inputs, union sc_row result[4])
-{
-    struct range range = {
-        .clamps = format->numeric == SC_UNORM || format->numeric == SC_SNORM ||
-                  format->numeric == SC_SRGB,
-        .low = format->numeric == SC_SNORM ? -1.0f : 0.0f,
-    };
-
-    for (int channel = 0; channel < 4; channel++)
-        inputs->source[channel].f = limit(range, inputs->source[channel].f);
-    for (int channel = 0; channel < 4; channel++) {
-        if (format->channels[channel].bits)
-            result[channel].f = blend_channel(equation, inputs, range, channel);
+    if (op == VK_BLEND_OP_MIN || op == VK_BLEND_OP_MAX) {
+        for (size_t i = 0; i < count; i++)
+            results[i].f = op == VK_BLEND_OP_MIN ? sc_min(source[i].f, destination[i].f)
+                                                 : sc_max(source[i].f, destination[i].f);
+        return;
     }
+
+    struct term taken =
+        make_term(source, alpha ? equation->srcAlphaBlendFactor : equation->srcColorBlendFactor,
+                  op == VK_BLEND_OP_REVERSE_SUBTRACT, inputs, channel, room[0]);
+    struct term kept = make_term(
+        destination, alpha ? equation->dstAlphaBlendFactor : equation->dstColorBlendFactor,
+        op == VK_BLEND_OP_SUBTRACT, inputs, channel, room[1]);
+
+    for (size_t i = 0; i < count; i++)
+        results[i].f = term_at(taken, i) + term_at(kept, i);
 }

@@ -1,21 +1,30 @@
-/* Blending and logic operations, on one vector of fragments. */
+/* Blending and logic operations. */
 #pragma once
 
 #include "base/isa.h"
 #include "base/quarters.h"
-#include "raster/state.h"
+#include "raster/tile.h"
 
 #define SC_ALPHA 3
 
-/* Red, green, blue and alpha. */
+/* One row for each of some vectors of a batch. */
+typedef union sc_row sc_batch_rows[SC_BATCH_VECTORS];
+
+/* Red, green, blue and alpha of `count` vectors. Both sources have been limited. */
 struct sc_blend_inputs {
-    union sc_row source[4], second_source[4], destination[4];
+    sc_batch_rows source[4], second_source[4], destination[4];
+    const struct sc_format *format;
     const float *constants;
+    size_t count;
 };
 
-/* Any equation. For a fixed-point format it clamps the inputs, the source in place. */
-void sc_blend(const VkColorBlendEquationEXT *equation, const struct sc_format *format,
-              struct sc_blend_inputs *inputs, union sc_row result[4]) SC_PER_ISA(sc_blend);
+/* Clamps to the range of a fixed-point format. One minus an input is not clamped again. */
+void sc_limit_blend_input(const struct sc_format *format, union sc_row *rows, size_t count)
+    SC_PER_ISA(sc_limit_blend_input);
+
+/* Any equation. It reads that channel and alpha of the inputs. */
+void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_blend_inputs *inputs,
+                      int channel, union sc_row *results) SC_PER_ISA(sc_blend_channel);
 
 SC_INLINE sc_f32x16 sc_alpha_factor_value(struct sc_alpha_factor factor, sc_f32x16 alpha)
 {

@@ -4,22 +4,6 @@
 #include "raster/blend.h"
 #include "raster/fragments.h"
 
-/* Everything for one attachment and one batch. */
-struct output {
-    const struct sc_batch *batch;
-    const struct sc_color_writer *writer;
-    const struct sc_format *format;
-    struct sc_plane *planes;
-    uint32_t words, samples;
-
-    /* The colour of vector v is in the rows colors[v * stride + rows[i]]. */
-    const union sc_row *colors;
-    const uint8_t *rows;
-    size_t stride;
-    /* Where to write: the batch's masks, or with several samples an sc_sample_masks for each. */
-    const sc_lane_mask *masks;
-};
-
 /* Pixels that keep one sample for all */
 
 SC_INLINE sc_lane_mask load_flags(struct sc_fragments fragments, const sc_lane_mask *flags)
@@ -58,8 +42,8 @@ SC_INLINE void change_flags(struct sc_fragments fragments, sc_lane_mask *flags, 
  * A pixel whose samples all get the same value is written once, as sample 0. Any other is split
  * first, by copying sample 0 to the rest. `masks` receives what is left to write.
  */
-SC_INLINE void split_pixels(const struct output *output, enum sc_shape shape, sc_lane_mask *split,
-                            sc_sample_masks *masks)
+SC_INLINE void split_pixels(const struct sc_color_output *output, enum sc_shape shape,
+                            sc_lane_mask *split, sc_sample_masks *masks)
 {
     const struct sc_batch *batch = output->batch;
     sc_sample_masks first_sample = {SC_ALL_LANES};
@@ -87,20 +71,15 @@ SC_INLINE void split_pixels(const struct output *output, enum sc_shape shape, sc
 /* Colours */
 
 /* With the usual defaults for the components that the shader lacks. */
-static void complete_color(const struct output *output, const uint8_t rows[4], size_t vector,
-                           union sc_row color[4])
+static void complete_color(const struct sc_color_output *output, const uint8_t rows[4],
+                           size_t vector, union sc_row color[4])
 {
     const struct sc_batch *batch = output->batch;
     const union sc_row *outputs =
         &batch->outputs[vector * batch->draw->state->shader->info.outputs.count];
 
     for (int i = 0; i < 4; i++) {
-        if (rows[i] != SC_NO_ROW)
-            color[i] = outputs[rows[i]];
-        else if (sc_format_is_integer(output->format))
-            color[i].u = i == SC_ALPHA;
-        else
-            color[i].f = i == SC_ALPHA;
+        color[i] = rows[i] != SC_NO_ROW ? outputs[rows[i]] : sc_missing_channel(output->format, i);
     }
 }
 
@@ -115,9 +94,8 @@ SC_INLINE sc_u32x16 pack_unorm8(const union sc_row color[4])
     return sc_saturate_to_bytes(codes);
 }
 
-SC_INLINE void combine_common(const struct sc_color_writer *writer, enum sc_color_codec codec,
-                              bool blends, union sc_row source[4], const union sc_row *stored,
-                              union sc_row *words)
+SC_INLINE void combine(const struct sc_color_writer *writer, enum sc_color_codec codec, bool blends,
+                       union sc_row source[4], const union sc_row *stored, union sc_row *words)
 {
     const struct sc_format *format = sc_format_constant(
         codec == SC_CODEC_SRGB8 ? VK_FORMAT_R8G8B8A8_SRGB : VK_FORMAT_R16G16B16A16_SFLOAT);
@@ -137,37 +115,6 @@ SC_INLINE void combine_common(const struct sc_color_writer *writer, enum sc_colo
     }
 }
 
-static void combine_any(const struct output *output, size_t vector, const union sc_row source[4],
-                        const union sc_row *stored, union sc_row *words)
-{
-    const struct sc_color_writer *writer = output->writer;
-    const struct sc_raster_state *state = output->batch->draw->state;
-
-    /* Channels that share an exponent can't be masked as bits. */
-    bool masks_values = writer->masked && output->format->numeric == SC_SHARED_EXPONENT;
-
-    if (writer->operation == SC_COLOR_BLEND || masks_values) {
-        struct sc_blend_inputs inputs;
-        union sc_row color[4];
-
-        inputs.constants = state->blend_constants;
-        memcpy(inputs.source, source, sizeof(inputs.source));
-        complete_color(output, writer->second_rows, vector, inputs.second_source);
-        sc_unpack(output->format, stored, inputs.destination);
-        if (writer->operation == SC_COLOR_BLEND)
-            sc_blend(&writer->equation, output->format, &inputs, color);
-        else
-            memcpy(color, source, sizeof(color));
-        SC_FOR_EACH_BIT (channel, masks_values ? ~writer->channels & 0xf : 0)
-            color[channel] = inputs.destination[channel];
-        sc_pack(output->format, color, words);
-        return;
-    }
-    sc_pack(output->format, source, words);
-    for (uint32_t i = 0; writer->operation == SC_COLOR_LOGIC && i < output->words; i++)
-        words[i].u = sc_logic_op(state->logic_op, words[i].u, stored[i].u);
-}
-
 /* The loop */
 
 /* What an instance of the loop takes as constant. */
@@ -178,25 +125,13 @@ struct instance {
     enum sc_shape shape;
 };
 
-SC_INLINE void combine(const struct output *output, const struct sc_color_writer *writer,
-                       struct instance instance, size_t vector, union sc_row source[4],
-                       const union sc_row *stored, union sc_row *words)
-{
-    if (instance.codec == SC_CODEC_ANY)
-        combine_any(output, vector, source, stored, words);
-    else
-        combine_common(writer, instance.codec, !instance.overwrites, source, stored, words);
-}
-
 /* It works from copies, which stores to the planes can't seem to change. */
-SC_INLINE void write_vectors(const struct output *shared, struct instance instance)
+SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instance instance)
 {
-    const struct output output = *shared;
+    const struct sc_color_output output = *shared;
     const struct sc_color_writer writer = *output.writer;
     const size_t rows[4] = {output.rows[0], output.rows[1], output.rows[2], output.rows[3]};
-    const size_t word_count = instance.codec == SC_CODEC_ANY    ? output.words
-                              : instance.codec == SC_CODEC_HALF ? 2
-                                                                : 1;
+    const size_t word_count = instance.codec == SC_CODEC_HALF ? 2 : 1;
     const size_t samples = instance.simple ? 1 : output.samples;
     const struct sc_stamp *stamps = output.batch->stamps;
 
@@ -207,10 +142,10 @@ SC_INLINE void write_vectors(const struct output *shared, struct instance instan
         const union sc_row *colors = &output.colors[vector * output.stride];
         union sc_row source[4] = {colors[rows[0]], colors[rows[1]], colors[rows[2]],
                                   colors[rows[3]]};
-        union sc_row stored[4], words[4];
+        union sc_row stored[2], words[2];
 
         if (instance.overwrites)
-            combine(shared, &writer, instance, vector, source, stored, words);
+            combine(&writer, instance.codec, !instance.overwrites, source, stored, words);
         for (size_t sample = 0; sample < samples; sample++) {
             struct sc_plane *planes = &output.planes[sample * word_count];
 
@@ -219,7 +154,7 @@ SC_INLINE void write_vectors(const struct output *shared, struct instance instan
                     continue;
                 for (size_t i = 0; i < word_count; i++)
                     stored[i].u = sc_fragments_load(fragments, &planes[i]);
-                combine(shared, &writer, instance, vector, source, stored, words);
+                combine(&writer, instance.codec, !instance.overwrites, source, stored, words);
                 for (size_t i = 0; !instance.simple && writer.masked && i < word_count; i++)
                     words[i].u =
                         (words[i].u & writer.word_masks[i]) | (stored[i].u & ~writer.word_masks[i]);
@@ -231,8 +166,8 @@ SC_INLINE void write_vectors(const struct output *shared, struct instance instan
 }
 
 /* The commonest formats have loops of their own for each shape. */
-SC_INLINE void write_as(const struct output *output, enum sc_color_codec codec, bool overwrites,
-                        bool by_shape)
+SC_INLINE void write_as(const struct sc_color_output *output, enum sc_color_codec codec,
+                        bool overwrites, bool by_shape)
 {
     enum sc_shape shape = output->batch->shape;
 
@@ -244,36 +179,34 @@ SC_INLINE void write_as(const struct output *output, enum sc_color_codec codec, 
         write_vectors(output, (struct instance){codec, overwrites, true, SC_SHAPE_QUADS});
 }
 
-#define DEFINE_WRITER(name, codec, overwrites, by_shape) \
-    static void name(const struct output *output)        \
-    {                                                    \
-        write_as(output, codec, overwrites, by_shape);   \
+#define DEFINE_WRITER(name, codec, overwrites, by_shape)   \
+    static void name(const struct sc_color_output *output) \
+    {                                                      \
+        write_as(output, codec, overwrites, by_shape);     \
     }
 
 DEFINE_WRITER(overwrite_unorm8, SC_CODEC_UNORM8, true, true)
 DEFINE_WRITER(overwrite_srgb8, SC_CODEC_SRGB8, true, false)
 DEFINE_WRITER(overwrite_half, SC_CODEC_HALF, true, true)
-DEFINE_WRITER(overwrite_any, SC_CODEC_ANY, true, false)
 DEFINE_WRITER(blend_unorm8, SC_CODEC_UNORM8, false, true)
 DEFINE_WRITER(blend_srgb8, SC_CODEC_SRGB8, false, false)
 DEFINE_WRITER(blend_half, SC_CODEC_HALF, false, false)
-DEFINE_WRITER(modify_any, SC_CODEC_ANY, false, false)
 
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
     /* By codec, and then by whether the destination is read. */
-    static void (*const writers[][2])(const struct output *) = {
+    static void (*const writers[][2])(const struct sc_color_output *) = {
         [SC_CODEC_UNORM8] = {overwrite_unorm8, blend_unorm8},
         [SC_CODEC_SRGB8] = {overwrite_srgb8, blend_srgb8},
         [SC_CODEC_HALF] = {overwrite_half, blend_half},
-        [SC_CODEC_ANY] = {overwrite_any, modify_any},
+        [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors},
     };
     static const uint8_t rows_in_order[4] = {0, 1, 2, 3};
     const struct sc_target *target = &tile->pass->targets[writer->target];
     const struct sc_batch *batch = &tile->batch;
     sc_sample_masks masks[SC_BATCH_VECTORS];
     union sc_row completed[SC_BATCH_VECTORS][4];
-    struct output output = {
+    struct sc_color_output output = {
         .batch = batch,
         .writer = writer,
         .format = target->format,
@@ -285,7 +218,9 @@ void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
         .stride = writer->complete ? batch->draw->state->shader->info.outputs.count : 4,
     };
 
-    for (size_t vector = 0; !writer->complete && vector < batch->call.vector_count; vector++)
+    for (size_t vector = 0;
+         !writer->complete && writer->codec != SC_CODEC_ANY && vector < batch->call.vector_count;
+         vector++)
         complete_color(&output, writer->rows, vector, completed[vector]);
     output.masks = output.samples > 1 ? (const sc_lane_mask *)masks : batch->masks;
     if (output.samples > 1 && batch->shape == SC_SHAPE_BLOCK)

@@ -4,6 +4,7 @@
  */
 #include "raster/depth_stencil.h"
 
+#include "base/specialized.h"
 #include "raster/fragments.h"
 
 #define STENCIL_MAX 255
@@ -181,7 +182,7 @@ static void test_depth(struct sc_tile *tile, const struct sc_raster_draw *draw, 
 
 /* All the tests */
 
-static sc_i32x16 stencil_after(VkStencilOp op, sc_i32x16 stored, sc_i32x16 reference)
+SC_SPECIALIZED sc_i32x16 stencil_after(VkStencilOp op, sc_i32x16 stored, sc_i32x16 reference)
 {
     switch (op) {
     case VK_STENCIL_OP_ZERO:
@@ -209,35 +210,68 @@ struct candidate {
     const union sc_row *depth, *reference;
 };
 
+/* What all the tests need, by value like the depth test. */
+struct full_test {
+    struct depth_test depth;
+    struct sc_tests tests;
+    struct sc_plane *stencil_planes;
+    const struct sc_raster_draw *draw;
+};
+
+SC_INLINE struct full_test full_test_of(const struct sc_tile *tile,
+                                        const struct sc_raster_draw *draw)
+{
+    const struct sc_tests *tests = &draw->state->tests;
+
+    return (struct full_test){depth_test_of(tile, draw), *tests,
+                              tests->stencil ? sc_tile_planes(tile, SC_STENCIL_TARGET, 0) : NULL,
+                              draw};
+}
+
+SC_INLINE sc_f32x16 depth_of_sample(const struct depth_test *test, struct sc_fragments fragments,
+                                    uint32_t sample)
+{
+    struct sc_gradients gradients = sc_fragments_gradients(fragments);
+    sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
+
+    if (test->samples == 1)
+        return depth;
+    return depth + sc_depth_to_sample(&gradients, test->offsets[sample].x, test->offsets[sample].y);
+}
+
 /* Tests and updates the lanes in `mask`, which all face one way. Returns those that pass. */
-static sc_lane_mask test_stencil(const struct sc_stencil_face *face, struct sc_plane *plane,
-                                 const struct candidate *candidate, sc_lane_mask mask,
-                                 sc_lane_mask depth_passed)
+SC_SPECIALIZED sc_lane_mask test_stencil(const struct sc_stencil_face *face, struct sc_plane *plane,
+                                         const struct candidate *candidate, sc_lane_mask mask,
+                                         sc_lane_mask depth_passed)
 {
     sc_i32x16 stored = (sc_i32x16)sc_fragments_load(candidate->fragments, plane);
     sc_i32x16 reference =
         candidate->reference ? candidate->reference->i : (sc_i32x16)face->reference;
-    sc_i32x16 passed = compare(face->ops.compare, (sc_f32x16)(reference & face->compare_mask),
-                               (sc_f32x16)(stored & face->compare_mask));
+    sc_lane_mask passed =
+        mask & sc_mask_of(compare(face->ops.compare, (sc_f32x16)(reference & face->compare_mask),
+                                  (sc_f32x16)(stored & face->compare_mask)));
+    const VkStencilOp ops[] = {face->ops.pass, face->ops.depth_fail, face->ops.fail};
+    const sc_lane_mask lanes[] = {passed & depth_passed, passed & ~depth_passed, mask & ~passed};
+    sc_i32x16 result = stored;
 
-    if (face->write_mask) {
-        int32_t write_mask = face->write_mask;
-        sc_i32x16 result = sc_condition_of(depth_passed)
-                               ? stencil_after(face->ops.pass, stored, reference)
-                               : stencil_after(face->ops.depth_fail, stored, reference);
-
-        result = passed ? result : stencil_after(face->ops.fail, stored, reference);
-        result = (result & write_mask) | (stored & ~write_mask);
-        sc_fragments_store(candidate->fragments, plane, (sc_u32x16)result, mask);
+    if (!face->write_mask)
+        return passed;
+#pragma unroll
+    for (size_t i = 0; i < SC_COUNT(ops); i++) {
+        if (ops[i] != VK_STENCIL_OP_KEEP)
+            result = sc_condition_of(lanes[i]) ? stencil_after(ops[i], stored, reference) : result;
     }
-    return mask & sc_mask_of(passed);
+    result = (result & face->write_mask) | (stored & ~(int32_t)face->write_mask);
+    sc_fragments_store(candidate->fragments, plane, (sc_u32x16)result, mask);
+    return passed;
 }
 
-static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_raster_draw *draw,
-                                const struct depth_test *test, const struct candidate *candidate,
-                                uint32_t sample, sc_lane_mask mask)
+SC_SPECIALIZED sc_lane_mask test_sample(const struct full_test *full,
+                                        const struct candidate *candidate, uint32_t sample,
+                                        sc_lane_mask mask)
 {
-    const struct sc_tests *tests = &draw->state->tests;
+    const struct depth_test *test = &full->depth;
+    const struct sc_tests *tests = &full->tests;
     struct sc_fragments fragments = candidate->fragments;
     sc_lane_mask depth_passed = SC_ALL_LANES;
     sc_f32x16 stored = 0, incoming = 0;
@@ -247,25 +281,23 @@ static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_rast
     if (tests->bounds)
         mask &= sc_mask_of((stored >= tests->bounds_range[0]) & (stored <= tests->bounds_range[1]));
     if (tests->depth) {
-        struct sc_gradients gradients = sc_fragments_gradients(fragments);
-        struct sc_sample_offset offset = test->offsets[sample];
-        sc_f32x16 depth = sc_depth_at(&gradients, sc_from_vertex(fragments, &gradients));
-
-        if (test->samples > 1)
-            depth += sc_depth_to_sample(&gradients, offset.x, offset.y);
-        incoming = encode_depth(test, candidate->depth ? candidate->depth->f : depth);
+        incoming = encode_depth(test, candidate->depth ? candidate->depth->f
+                                                       : depth_of_sample(test, fragments, sample));
         depth_passed = sc_mask_of(compare(test->compare, incoming, stored));
     }
     if (tests->stencil) {
-        struct sc_plane *plane = sc_tile_planes(tile, SC_STENCIL_TARGET, sample);
-        sc_lane_mask front = mask & sc_fragments_front_facing(fragments, draw),
-                     back = mask & ~front;
+        sc_lane_mask back =
+            tests->two_sided ? mask & ~sc_fragments_front_facing(fragments, full->draw) : 0;
+        sc_lane_mask rest = mask;
 
-        if (front)
-            front = test_stencil(&tests->faces[0], plane, candidate, front, depth_passed);
-        if (back)
-            back = test_stencil(&tests->faces[1], plane, candidate, back, depth_passed);
-        mask = front | back;
+        for (mask = 0; rest;) {
+            bool is_back = rest == back;
+            sc_lane_mask lanes = is_back ? back : rest & ~back;
+
+            mask |= test_stencil(&tests->faces[is_back], &full->stencil_planes[sample], candidate,
+                                 lanes, depth_passed);
+            rest &= ~lanes;
+        }
     }
     mask &= depth_passed;
     if (tests->depth_write)
@@ -273,41 +305,37 @@ static sc_lane_mask test_sample(const struct sc_tile *tile, const struct sc_rast
     return mask;
 }
 
-static sc_sample_masks test_samples(const struct sc_tile *tile, const struct sc_raster_draw *draw,
-                                    const struct depth_test *test,
-                                    const struct candidate *candidate, sc_sample_masks live)
+static __attribute__((noinline)) sc_lane_mask test_samples(const struct full_test *full,
+                                                           struct candidate candidate,
+                                                           sc_sample_masks *live)
 {
     sc_sample_masks passed = 0;
 
-    for (uint32_t sample = 0; sample < test->samples; sample++) {
-        sc_lane_mask mask =
-            live[sample] ? test_sample(tile, draw, test, candidate, sample, live[sample]) : 0;
+    for (uint32_t sample = 0; sample < full->depth.samples; sample++) {
+        sc_lane_mask mask = ((const sc_lane_mask *)live)[sample];
 
+        mask = mask ? test_sample(full, &candidate, sample, mask) : 0;
         passed |= (sc_sample_masks)(sc_sample_indices() == (uint16_t)sample) & mask;
     }
-    return passed;
+    *live = passed;
+    return sc_any_sample(passed);
 }
 
 static void test_stamps_fully(struct sc_tile *tile, const struct sc_raster_draw *draw,
                               uint32_t first)
 {
     struct sc_stamp_queue *queue = &tile->queue;
-    struct depth_test test = depth_test_of(tile, draw);
+    const struct full_test full = full_test_of(tile, draw);
 
-    for (uint32_t i = first; i < queue->stamp_count; i++) {
+    for (size_t i = first, end = queue->stamp_count; i < end; i++) {
         struct candidate candidate = {
             .fragments = sc_fragments_of(&queue->setups, SC_SHAPE_BLOCK, &queue->stamps[i])};
-        sc_sample_masks *live = &queue->samples[i].live;
 
-        if (test.samples > 1) {
-            *live = test_samples(tile, draw, &test, &candidate, *live);
-            queue->stamps[i].mask = sc_any_sample(*live);
-        } else {
-            queue->stamps[i].mask =
-                test_sample(tile, draw, &test, &candidate, 0, queue->stamps[i].mask);
-        }
+        queue->stamps[i].mask = full.depth.samples > 1
+                                    ? test_samples(&full, candidate, &queue->samples[i].live)
+                                    : test_sample(&full, &candidate, 0, queue->stamps[i].mask);
     }
-    remove_empty_stamps(queue, first, test.samples > 1);
+    remove_empty_stamps(queue, first, full.depth.samples > 1);
 }
 
 void sc_test_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, uint32_t first)
@@ -332,27 +360,25 @@ void sc_pretest_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, 
     test_depth(tile, draw, first, false);
 }
 
-static void test_batch_fully(struct sc_tile *tile, const struct depth_test *test)
+SC_SPECIALIZED void test_batch_fully(struct sc_tile *tile, enum sc_shape shape)
 {
     struct sc_batch *batch = &tile->batch;
-    const struct sc_raster_draw *draw = batch->draw;
-    const struct sc_raster_state *state = draw->state;
+    const struct sc_raster_state *state = batch->draw->state;
+    const struct full_test full = full_test_of(tile, batch->draw);
 
     for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
         const union sc_row *rows = &batch->outputs[vector * state->shader->info.outputs.count];
         uint8_t depth_row = state->outputs.depth_row, stencil_row = state->outputs.stencil_row;
         struct candidate candidate = {
-            .fragments = sc_batch_fragments(batch, batch->shape, vector),
+            .fragments = sc_batch_fragments(batch, shape, vector),
             .depth = depth_row == SC_NO_ROW ? NULL : &rows[depth_row],
             .reference = stencil_row == SC_NO_ROW ? NULL : &rows[stencil_row],
         };
-        sc_sample_masks *live = &batch->samples[vector].live;
 
         if (state->samples > 1)
-            *live = test_samples(tile, draw, test, &candidate, *live);
+            test_samples(&full, candidate, &batch->samples[vector].live);
         else
-            batch->masks[vector] =
-                test_sample(tile, draw, test, &candidate, 0, batch->masks[vector]);
+            batch->masks[vector] = test_sample(&full, &candidate, 0, batch->masks[vector]);
     }
 }
 
@@ -373,10 +399,13 @@ void sc_test_batch(struct sc_tile *tile)
     const struct sc_raster_draw *draw = batch->draw;
     const struct sc_raster_state *state = draw->state;
     struct depth_test test = depth_test_of(tile, draw);
+    bool fully = state->samples > 1 || state->tests.stencil || state->tests.bounds ||
+                 state->outputs.depth_row != SC_NO_ROW;
 
-    if (state->samples > 1 || state->tests.stencil || state->tests.bounds ||
-        state->outputs.depth_row != SC_NO_ROW)
-        test_batch_fully(tile, &test);
+    if (fully && batch->shape == SC_SHAPE_BLOCK)
+        test_batch_fully(tile, SC_SHAPE_BLOCK);
+    else if (fully)
+        test_batch_fully(tile, SC_SHAPE_QUADS);
     else if (state->tests.depth && batch->shape == SC_SHAPE_BLOCK)
         test_batch_depth(batch, test, SC_SHAPE_BLOCK);
     else if (state->tests.depth)

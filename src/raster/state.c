@@ -59,6 +59,12 @@ static void plan_depth(struct sc_tests *tests, const struct sc_fragment_state *f
         tests->bounds_range[i] = encode_bound(fixed->depth_bounds[i], tests->depth_scale);
 }
 
+static bool faces_are_equal(const struct sc_stencil_face *a, const struct sc_stencil_face *b)
+{
+    return memcmp(&a->ops, &b->ops, sizeof(a->ops)) == 0 && a->compare_mask == b->compare_mask &&
+           a->write_mask == b->write_mask && a->reference == b->reference;
+}
+
 static void plan_stencil(struct sc_tests *tests, const struct sc_fragment_state *fixed)
 {
     for (int i = 0; i < 2; i++) {
@@ -75,6 +81,7 @@ static void plan_stencil(struct sc_tests *tests, const struct sc_fragment_state 
         tests->stencil_write |= tests->faces[i].write_mask != 0;
         tests->stencil |= tests->stencil_write || ops.compare != VK_COMPARE_OP_ALWAYS;
     }
+    tests->two_sided = !faces_are_equal(&tests->faces[0], &tests->faces[1]);
 }
 
 static void plan_tests(struct sc_raster_state *state, const struct sc_rendering *rendering,
@@ -271,9 +278,8 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     writer->codec = common ? codec_of(format->format) : SC_CODEC_ANY;
     for (uint32_t i = 0; i < 4; i++) {
         uint32_t place = writer->codec <= SC_CODEC_SRGB8 ? format->channels[i].shift / 8 : i;
-        bool matters = format->channels[i].bits || !sc_writer_overwrites(writer);
 
-        writer->rows[place] = matters ? rows[i] : 0;
+        writer->rows[place] = rows[i];
         writer->complete &= writer->rows[place] != SC_NO_ROW;
         writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
         writer->word_masks[i] = format->numeric == SC_SHARED_EXPONENT

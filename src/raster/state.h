@@ -25,6 +25,7 @@ struct sc_stencil_face {
 
 struct sc_tests {
     bool depth, depth_write, bounds, stencil, stencil_write;
+    bool two_sided; /* The faces differ. */
     VkCompareOp depth_compare;
     float depth_scale;     /* The code for a depth of 1, or zero if the attachment holds floats. */
     float bounds_range[2]; /* Encoded as the attachment is. */
@@ -100,7 +101,7 @@ struct sc_color_writer {
     uint8_t operation; /* enum sc_color_operation */
     bool masked;       /* Only the bits in `word_masks` change. */
     uint8_t channels;  /* VkColorComponentFlags */
-    bool complete;     /* The shader has every row that matters. */
+    bool complete;     /* The shader has all four rows. */
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
     struct sc_alpha_factors source_factors, destination_factors;
