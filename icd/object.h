@@ -8,6 +8,7 @@
 #include <vulkan/vk_icd.h>
 
 #include "base/allocate.h"
+#include "base/chain.h"
 #include "base/macros.h"
 #include "generated/entry_points.h"
 
@@ -93,18 +94,6 @@ struct sc_object_label {
 struct sc_object_label sc_object_label(const struct sc_object *object);
 
 /* Runs a statement for each structure of a pNext chain, as a VkBaseOutStructure. */
-#define SC_FOR_EACH_IN_CHAIN(link, chain) \
-    for (VkBaseOutStructure *link = (VkBaseOutStructure *)(chain); link; link = link->pNext)
-
-static inline void *sc_find_in_chain(const void *chain, VkStructureType type)
-{
-    SC_FOR_EACH_IN_CHAIN (link, chain) {
-        if (link->sType == type)
-            return link;
-    }
-    return NULL;
-}
-
 /* The structure in a chain, or null: SC_FIND(info->pNext, VkImageFormatListCreateInfo). */
 #define SC_FIND(chain, Structure) ((Structure *)sc_find_in_chain(chain, SC_TYPE_OF_##Structure))
 

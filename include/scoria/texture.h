@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <vulkan/vulkan_core.h>
+
 #include "scoria/lanes.h"
 
 /* Defined by src/texture. A view begins with a struct sc_view_header. */
@@ -51,6 +53,17 @@ typedef void sc_sample_function(const struct sc_view *view, const struct sc_samp
 /* Always robust: out of bounds, a read gives zero and a write is dropped. */
 typedef void sc_access_function(const struct sc_view *view, struct sc_texel_request *request);
 
+/*
+ * The first level of a plain view: tiled, under 2 GiB, with one sample and no swizzle. A shader
+ * that foresees the format reads it without a call.
+ */
+struct sc_direct_texels {
+    const uint8_t *base;
+    uint32_t size[3]; /* The third counts slices. */
+    uint32_t row_pitch, slice_pitch;
+    VkFormat format; /* Undefined for any other view. */
+};
+
 struct sc_view_header {
     sc_sample_function *sample; /* Works with any sampler. */
     sc_access_function *read;   /* Fetches, storage reads and input attachments. */
@@ -60,4 +73,5 @@ struct sc_view_header {
     uint32_t layers;            /* Whole cubes, for a cube view. */
     uint32_t levels;
     uint32_t samples;
+    struct sc_direct_texels direct;
 };

@@ -1,9 +1,6 @@
 /* Fetches, storage reads and writes, and the addresses for atomics. */
 #include "texture/routines.h"
-#include "texture/window.h"
-
-/* A strip is the 4x2 texels of half a tiled block, here of 32 bits each. */
-#define STRIP_BYTES 32u
+#include "texture/texels.h"
 
 SC_INLINE sc_i32x16 is_below(sc_i32x16 coordinate, sc_i32x16 size)
 {
@@ -46,69 +43,9 @@ SC_INLINE sc_i32x16 find_position(const struct sc_view *view,
 /* True if the lanes' texels follow each other, as those of a 4x4 block or of a buffer do. */
 SC_INLINE bool is_one_run(sc_i32x16 offsets, uint32_t bytes)
 {
-    return sc_is_run_size(bytes) &&
+    return (sc_is_run_size(bytes) || bytes == SC_MAX_TEXEL_BYTES) &&
            sc_mask_of((sc_u32x16)offsets ==
                       (uint32_t)offsets[0] + (sc_u32x16)SC_LANE_INDEX * bytes) == SC_ALL_LANES;
-}
-
-/*
- * For tiled 32-bit texels. Four neighbours in a row, as a
- * workgroup's are, lie in the strips of the first and the last of them. False if some quad's don't.
- */
-SC_INLINE bool load_from_strips(const uint8_t *base, sc_i32x16 offsets, sc_u32x16 *texels)
-{
-    sc_u32x16 strips = (sc_u32x16)offsets & -STRIP_BYTES, table[4];
-    sc_i32x16 in_first = strips == SC_QUAD_SHUFFLE(strips, 0, 0, 0, 0);
-
-    if (sc_mask_of(in_first | (strips == SC_QUAD_SHUFFLE(strips, 3, 3, 3, 3))) != SC_ALL_LANES)
-        return false;
-
-    sc_spilled_row spilled = {strips};
-    sc_u32x16 index = (sc_u32x16)(SC_LANE_INDEX / 4 * SC_LANES + (in_first ? 0 : (sc_i32x16)8)) +
-                      (sc_u32x16)offsets % STRIP_BYTES / 4;
-
-#pragma unroll
-    for (size_t quad = 0; quad < 4; quad++)
-        table[quad] =
-            sc_load_halves(base + spilled.lanes[4 * quad], base + spilled.lanes[4 * quad + 3]);
-    *texels = sc_look_up_64(table, index);
-    return true;
-}
-
-/*
- * The commonest access of all: the lanes are sixteen neighbours in a row of a plain tiled picture
- * of 32-bit texels. Then addresses and bounds are scalar work. Gives the strip of the first, or
- * null.
- */
-SC_INLINE uint8_t *find_row(const struct sc_view *view, const struct sc_texel_request *request)
-{
-    const struct sc_surface *level = &view->levels[0];
-    const union sc_row *coordinates = request->coordinates;
-    uint32_t x = *(const uint32_t *)&coordinates[0], y = *(const uint32_t *)&coordinates[1];
-
-    if (!level->tiled || view->slice_coordinate || level->samples > 1 ||
-        request->flags & SC_SAMPLE_LOD || (uint64_t)x + SC_LANES > level->width ||
-        y >= level->height ||
-        sc_mask_of(((coordinates[0].u - (sc_u32x16)SC_LANE_INDEX - x) | (coordinates[1].u - y)) !=
-                   0))
-        return NULL;
-    return level->base +
-           (y / 4 * level->row_pitch + x / 4 * SC_CACHE_LINE + (y & 2) / 2 * STRIP_BYTES);
-}
-
-SC_INLINE sc_u32x16 load_row(const uint8_t *strip, uint32_t x, uint32_t y)
-{
-    /* Where the texels of an even row are, among the words of five strips. */
-    static const uint32_t places[] = {0,  1,  4,  5,  8,  9,  12, 13, 16, 17,
-                                      20, 21, 24, 25, 28, 29, 32, 33, 36};
-    const uint8_t *last = strip + (x % 4 ? 4 : 3) * SC_CACHE_LINE;
-    sc_u32x16 table[4] = {
-        sc_load_halves(strip, strip + SC_CACHE_LINE),
-        sc_load_halves(strip + 2 * SC_CACHE_LINE, strip + 3 * SC_CACHE_LINE),
-        sc_load_halves(last, last),
-    };
-
-    return sc_look_up_64(table, sc_load(places + x % 4) + y % 2 * 2);
 }
 
 SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_position *position,
@@ -118,10 +55,7 @@ SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_po
     sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
     const uint8_t *run = base + offsets[0];
 
-    if (SC_HAS_WIDE_PERMUTE && bytes == 4 && view->levels[0].tiled &&
-        load_from_strips(base, offsets, &words[0].u))
-        return;
-    if (!is_one_run(offsets, bytes)) {
+    if (bytes == SC_MAX_TEXEL_BYTES || !is_one_run(offsets, bytes)) {
         sc_gather_texels(base, view->last_word, offsets, bytes, words);
         return;
     }
@@ -136,18 +70,8 @@ SC_SPECIALIZED void read_texels(const struct sc_view *view, struct sc_texel_requ
     const struct sc_format *format = constant ? constant : view->texel_format;
     struct sc_texel_position position;
     union sc_row words[4], texel[4];
-    const uint8_t *row = SC_HAS_WIDE_PERMUTE && constant && format->block_bytes == 4
-                             ? find_row(view, request)
-                             : NULL;
-
-    if (row) {
-        words[0].u = load_row(row, request->coordinates[0].u[0], request->coordinates[1].u[0]);
-        sc_unpack_inline(constant, words, texel);
-        sc_deliver(view, texel, request);
-        return;
-    }
-
     sc_i32x16 inside = find_position(view, request, &position);
+
     if (constant || (view->compact && view->format == format))
         load_compact(view, &position, format->block_bytes, words);
     else if (view->converted)
@@ -247,6 +171,8 @@ static void write_any(const struct sc_view *view, struct sc_texel_request *reque
 
 /* The formats that have routines of their own, as do those whose texels are like theirs. */
 #define QUICK_FORMATS(X) \
+    X(R8_UNORM)          \
+    X(B8G8R8A8_UNORM)    \
     X(R8G8B8A8_UNORM) X(R16G16B16A16_SFLOAT) X(R32_SFLOAT) X(R32_UINT) X(R32G32B32A32_SFLOAT)
 
 #define DEFINE_ROUTINES(name)                                                              \

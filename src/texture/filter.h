@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/specialized.h"
-#include "base/vector.h"
+#include "format/pack.h"
 #include "texture/view.h"
 
 /* Weights are in 256ths, between texels and between levels. */
@@ -42,28 +42,25 @@ SC_INLINE sc_f32x16 sc_blend_texels(sc_f32x16 a, sc_f32x16 b, sc_i32x16 weight)
     return weight == 0 ? a : a * (1.0f - share) + b * share;
 }
 
-/* `taps` are top left, top right, bottom left and bottom right. */
-SC_INLINE sc_f32x16 sc_blend_four(const union sc_row (*taps)[4], int channel, sc_i32x16 across,
-                                  sc_i32x16 down)
+/* Below, `taps` are one channel at the top left, top right, bottom left and bottom right. */
+
+SC_INLINE sc_f32x16 sc_blend_four(const union sc_row taps[4], sc_i32x16 across, sc_i32x16 down)
 {
-    return sc_blend_texels(sc_blend_texels(taps[0][channel].f, taps[1][channel].f, across),
-                           sc_blend_texels(taps[2][channel].f, taps[3][channel].f, across), down);
+    return sc_blend_texels(sc_blend_texels(taps[0].f, taps[1].f, across),
+                           sc_blend_texels(taps[2].f, taps[3].f, across), down);
 }
 
-/* Channels that the format lacks keep their constants. */
+/* A channel that the format lacks keeps its constant. */
 SC_INLINE void sc_replace_border(const struct sc_view *view, const struct sc_sampler *sampler,
-                                 sc_i32x16 outside, union sc_row texel[4], int channels)
+                                 sc_i32x16 outside, int channel, union sc_row *value)
 {
-    for (int i = 0; i < channels; i++) {
-        if (view->format->channels[i].bits)
-            texel[i].i = outside ? (sc_i32x16)sampler->border.int32[i] : texel[i].i;
-    }
+    if (view->format->channels[channel].bits)
+        value->i = outside ? (sc_i32x16)sampler->border.int32[channel] : value->i;
 }
 
-/* Makes the depth of each tap 1 where the request's reference passes against it, and otherwise 0.
- */
+/* Makes each depth 1 where the request's reference passes against it, and otherwise 0. */
 SC_INLINE void sc_compare_depths(const struct sc_view *view, const struct sc_sampler *sampler,
-                                 const struct sc_texel_request *request, union sc_row taps[][4],
+                                 const struct sc_texel_request *request, union sc_row *taps,
                                  int count)
 {
     /* The bits of an operation are the relations that pass. NaN counts as greater. */
@@ -74,34 +71,37 @@ SC_INLINE void sc_compare_depths(const struct sc_view *view, const struct sc_sam
 
     if (view->format->numeric == SC_UNORM)
         reference = sc_clamp(reference, 0.0f, 1.0f);
+    if (SC_LIKELY(sampler->compare_op == VK_COMPARE_OP_LESS_OR_EQUAL)) {
+#pragma unroll
+        for (int tap = 0; tap < count; tap++)
+            taps[tap].f = reference <= taps[tap].f ? (sc_f32x16)1.0f : (sc_f32x16)0.0f;
+        return;
+    }
 #pragma unroll
     for (int tap = 0; tap < count; tap++) {
-        sc_f32x16 depth = taps[tap][0].f;
+        sc_f32x16 depth = taps[tap].f;
 
-        taps[tap][0].f = reference < depth ? if_less : reference == depth ? if_equal : if_greater;
+        taps[tap].f = reference < depth ? if_less : reference == depth ? if_equal : if_greater;
     }
 }
 
-/* The result of a gather. The taps are as for sc_blend_four. */
-SC_INLINE void sc_gather_component(const struct sc_view *view,
-                                   const struct sc_texel_request *request,
-                                   const union sc_row (*taps)[4], union sc_row result[4])
+/* What a gather reads: a channel, SC_SWIZZLE_ZERO or SC_SWIZZLE_ONE. */
+SC_INLINE int sc_gathered_channel(const struct sc_view *view,
+                                  const struct sc_texel_request *request)
+{
+    int source = view->swizzle[request->flags & SC_SAMPLE_COMPARE ? 0 : request->component % 4];
+
+    /* It reads the first level, which the view's minimum may have taken away. */
+    return source < 4 && view->min_lod >= 1.0f ? SC_SWIZZLE_ZERO : source;
+}
+
+/* Makes the taps of the gathered channel the result of a request. For a constant, they are zero. */
+SC_INLINE void sc_deliver_gathered(const struct sc_view *view, const union sc_row taps[4],
+                                   struct sc_texel_request *request)
 {
     static const int order[4] = {2, 3, 1, 0};
-    uint8_t source = view->swizzle[request->flags & SC_SAMPLE_COMPARE ? 0 : request->component % 4];
-    union sc_row constant = {.f = source == SC_SWIZZLE_ONE ? 1.0f : 0.0f};
+    bool is_one = sc_gathered_channel(view, request) == SC_SWIZZLE_ONE;
 
-    if (sc_format_is_integer(view->format))
-        constant.i = source == SC_SWIZZLE_ONE;
     for (int i = 0; i < 4; i++)
-        result[i] = constant;
-    /* A gather reads the first level, which the view's minimum may have taken away. */
-    if (view->min_lod >= 1.0f)
-        return;
-    /* Indexing by constants lets the taps stay in registers. */
-#pragma unroll
-    for (int channel = 0; channel < 4; channel++) {
-        for (int i = 0; channel == source && i < 4; i++)
-            result[i] = taps[order[i]][channel];
-    }
+        request->texel[i] = is_one ? sc_missing_channel(view->format, 3) : taps[order[i]];
 }

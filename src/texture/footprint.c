@@ -7,7 +7,7 @@ static struct sc_axis find_axis(const struct sc_view *view, const struct sc_samp
 {
     sc_i32x16 size = sc_at_level(view, view->tables.sizes[index], edge->level);
 
-    if (view->cube)
+    if (edge->seamless)
         return sc_seamless_axis(edge->first[index], size, -(edge->taps > 1));
     return sc_wrap_axis(sampler->address_modes[index], edge->first[index], size);
 }
@@ -24,9 +24,9 @@ void sc_load_edge_taps(const struct sc_view *view, const struct sc_sampler *samp
                                              edge->face, edge->level};
         sc_i32x16 past_column = across.outside[tap & 1], past_row = down.outside[tap >> 1];
 
-        loaded->special[tap] = view->cube ? past_column & past_row : past_column | past_row;
+        loaded->special[tap] = edge->seamless ? past_column & past_row : past_column | past_row;
         any_special |= loaded->special[tap];
-        if (view->cube && sc_mask_of(past_column | past_row))
+        if (edge->seamless && sc_mask_of(past_column | past_row))
             sc_cross_cube_edges(sc_at_level(view, view->tables.sizes[0], edge->level),
                                 &position.slice, &position.x, &position.y);
         position.slice += edge->first_slice;

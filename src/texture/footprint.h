@@ -3,7 +3,7 @@
  * in one of these ways, which all give the same words:
  *
  * - Through windows (see window.h), when each quad's texels lie close together.
- * - By gathers, when no lane touches an edge of the level, or a mask is all that wrapping takes.
+ * - By gathers, when a mask or a fold (see sc_fold_axis) is all that wrapping takes.
  * - With every address mode and the seams of cubes, out of line.
  */
 #pragma once
@@ -21,6 +21,7 @@ struct sc_planar_request {
     struct sc_projection point;
     struct sc_level_choice levels;
     uint32_t masked_axes; /* Those that repeat, if a mask can do it. A pair, like the sampler's. */
+    bool seamless;        /* A cube whose faces filter into each other. */
 };
 
 enum sc_way { SC_BY_WINDOWS, SC_BY_GATHERS, SC_BY_EDGES };
@@ -30,6 +31,7 @@ struct sc_footprint {
     struct sc_picture picture;
     /* These are set by sc_choose_way. */
     enum sc_way way;
+    bool at_border;
     sc_u16x32 first;
     struct sc_quad_windows windows;
 };
@@ -54,15 +56,16 @@ SC_SPECIALIZED struct sc_planar_request sc_plan_request(const struct sc_view *vi
 
         sc_project_cube(view, request, mipmapped, &point);
         plan.point = point;
+        plan.seamless = sampler->seamless_cubes;
     } else {
         plan.point = dimensions == 3 ? sc_project_flat(view, request, 3, mipmapped)
                                      : sc_project_flat(view, request, 2, mipmapped);
         plan.masked_axes = view->power_of_two ? sampler->repeat_axes : 0;
-        if (SC_UNLIKELY(sampler->periodic_axes != plan.masked_axes)) {
-            for (int i = 0; i < 2; i++)
-                plan.point.coordinates[i] =
-                    sc_reduce_coordinate(sampler->address_modes[i], plan.point.coordinates[i]);
-        }
+    }
+    if (SC_UNLIKELY(sampler->periodic_axes != plan.masked_axes) && !plan.seamless) {
+        for (int i = 0; i < 2; i++)
+            plan.point.coordinates[i] =
+                sc_reduce_coordinate(sampler->address_modes[i], plan.point.coordinates[i]);
     }
     if (mipmapped)
         plan.levels = sc_choose_levels(
@@ -110,9 +113,9 @@ SC_SPECIALIZED struct sc_footprint sc_find_footprint(const struct sc_planar_requ
     return footprint;
 }
 
-/* The lanes whose taps need no wrapping but a mask. */
-SC_INLINE sc_lane_mask sc_lanes_inside(const struct sc_planar_request *plan,
-                                       const struct sc_footprint *footprint, int taps)
+/* The lanes whose taps need no wrapping, on the axes that are not in the pair `ignored`. */
+SC_INLINE sc_lane_mask sc_lanes_inside(const struct sc_footprint *footprint, uint32_t ignored,
+                                       int taps)
 {
     sc_i32x16 last[2] = {sc_pair_low(footprint->picture.last),
                          sc_pair_high(footprint->picture.last)};
@@ -121,11 +124,49 @@ SC_INLINE sc_lane_mask sc_lanes_inside(const struct sc_planar_request *plan,
     for (int i = 0; i < 2; i++) {
         sc_u32x16 first = (sc_u32x16)footprint->fixed[i] >> SC_SUBTEXEL_BITS;
 
-        if (!(plan->masked_axes >> 16 * i & 1))
+        if (!(ignored >> 16 * i & 1))
             inside &=
                 sc_mask_of(taps == 1 ? first <= (sc_u32x16)last[i] : first < (sc_u32x16)last[i]);
     }
     return inside;
+}
+
+/* Folds the axes that don't repeat. False if that leaves work for the way by edges. */
+SC_INLINE bool sc_fold_footprint(const struct sc_planar_request *plan,
+                                 struct sc_footprint *footprint, int taps)
+{
+    const struct sc_sampler *sampler = plan->sampler;
+    uint32_t flags = plan->request->flags;
+    sc_i32x16 last[2] = {sc_pair_low(footprint->picture.last),
+                         sc_pair_high(footprint->picture.last)};
+
+    /* A gather keeps taps that have no weight, and an offset may span several periods. */
+    if (plan->seamless || flags & SC_SAMPLE_GATHER ||
+        (flags & SC_SAMPLE_OFFSET && sampler->periodic_axes != sampler->repeat_axes))
+        return false;
+#pragma unroll
+    for (int i = 0; i < 2; i++) {
+        if (sampler->address_modes[i] != VK_SAMPLER_ADDRESS_MODE_REPEAT)
+            footprint->fixed[i] =
+                sc_fold_axis(sampler->address_modes[i], footprint->fixed[i], last[i]);
+    }
+    footprint->at_border = sampler->border_axes;
+    return !(~sc_lanes_inside(footprint, plan->masked_axes | ~sampler->repeat_axes, taps) &
+             plan->request->mask);
+}
+
+SC_INLINE void sc_find_border_taps(const struct sc_planar_request *plan,
+                                   const struct sc_footprint *footprint, int taps,
+                                   struct sc_tap_words *loaded)
+{
+    loaded->any_special = true;
+#pragma unroll
+    for (int tap = 0; tap < taps; tap++) {
+        sc_u16x32 texel = footprint->first + sc_uniform_pair((tap & 1) | (tap >> 1) << 16);
+        sc_u16x32 excess = __builtin_elementwise_sub_sat(texel, footprint->picture.last);
+
+        loaded->special[tap] = ((sc_u32x16)excess & plan->sampler->border_axes) != 0;
+    }
 }
 
 /* Lanes that are not inside read some texel of their picture. */
@@ -153,6 +194,7 @@ SC_INLINE void sc_gather_taps(const struct sc_planar_request *plan,
 struct sc_edge_request {
     sc_i32x16 first[2], level, first_slice, face;
     int taps;
+    bool seamless;
 };
 
 void sc_load_edge_taps(const struct sc_view *view, const struct sc_sampler *sampler,
@@ -170,6 +212,7 @@ SC_INLINE void sc_load_by_edges(const struct sc_planar_request *plan,
         .first_slice = plan->point.first_slice,
         .face = plan->point.face,
         .taps = taps,
+        .seamless = plan->seamless,
     };
     struct sc_tap_words copy;
 
@@ -214,10 +257,12 @@ SC_SPECIALIZED void sc_choose_way(const struct sc_planar_request *plan,
     bool has_windows =
         (bytes == 4 && view->small_blocks) || (SC_HAS_WIDE_PERMUTE && taps == 4 && bytes <= 4 &&
                                                sc_is_run_size(bytes) && view->levels[0].tiled);
+    bool needs_edges = SC_UNLIKELY(~sc_lanes_inside(footprint, plan->masked_axes, taps) & active) &&
+                       !sc_fold_footprint(plan, footprint, taps);
 
     footprint->first = sc_pair((sc_u32x16)footprint->fixed[0] >> SC_SUBTEXEL_BITS,
                                (sc_u32x16)footprint->fixed[1] >> SC_SUBTEXEL_BITS);
-    if (SC_UNLIKELY(~sc_lanes_inside(plan, footprint, taps) & active))
+    if (needs_edges)
         footprint->way = SC_BY_EDGES;
     else if (has_windows &&
              SC_LIKELY(sc_find_quad_windows(&footprint->picture, plan->masked_axes,
@@ -232,6 +277,8 @@ SC_SPECIALIZED void sc_load_chosen_way(const struct sc_planar_request *plan,
                                        int taps, struct sc_tap_words *loaded)
 {
     loaded->any_special = false;
+    if (SC_UNLIKELY(footprint->at_border) && footprint->way != SC_BY_EDGES)
+        sc_find_border_taps(plan, footprint, taps, loaded);
     if (footprint->way == SC_BY_WINDOWS)
         sc_load_by_windows(plan, footprint, bytes, taps, loaded);
     else if (SC_LIKELY(footprint->way == SC_BY_GATHERS))

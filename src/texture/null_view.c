@@ -36,6 +36,7 @@ const struct sc_view *sc_view_null(void)
                    .write = write_nothing,
                    .locate = locate_nothing},
         .routines = {[SC_SAMPLER_GENERAL] = sample_zero,
+                     [SC_SAMPLER_TWO_FILTERS] = sample_zero,
                      [SC_SAMPLER_PLAIN] = sample_zero,
                      [SC_SAMPLER_BILINEAR] = sample_zero},
     };

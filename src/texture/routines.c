@@ -6,10 +6,7 @@ sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
     if (sampler->max_anisotropy > 1.0f && view->dimensions == 2 && !view->cube &&
         !sc_format_is_integer(view->format))
         return SC_ISA_PICK(sc_sample_anisotropic);
-
-    /* OpenGL's samplers all ask for seams, which matter to cubes alone. */
-    return view
-        ->routines[view->cube && !sampler->seamless_cubes ? SC_SAMPLER_GENERAL : sampler->kind];
+    return view->routines[sampler->kind];
 }
 
 static void sample_with_any_sampler(const struct sc_view *view, const struct sc_sampler *sampler,
@@ -36,8 +33,10 @@ static void choose_sampling(struct sc_view *view)
     for (int kind = 0; kind < SC_SAMPLER_KIND_COUNT; kind++)
         routines[kind] =
             view->converted ? SC_ISA_PICK(sc_sample_ycbcr) : SC_ISA_PICK(sc_sample_general);
-    if (view->dimensions == 1 || !view->compact || view->converted)
+    if (view->dimensions == 1 || !view->compact || view->converted ||
+        format->channels[0].bits == 64)
         return;
+    routines[SC_SAMPLER_TWO_FILTERS] = SC_ISA_PICK(sc_sample_two_filters);
     if (view->dimensions == 3) {
         routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_3d);
         return;

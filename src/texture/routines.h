@@ -13,6 +13,9 @@ sc_sample_function sc_sample_ycbcr SC_PER_ISA(sc_sample_ycbcr);
 /* Any other view with any sampler, without anisotropy. */
 sc_sample_function sc_sample_general SC_PER_ISA(sc_sample_general);
 
+/* Hands each lane to the routine of its filter. For views that have plain routines. */
+sc_sample_function sc_sample_two_filters SC_PER_ISA(sc_sample_two_filters);
+
 /* Averages several samples of the routine for the sampler's kind. For 2D views of floats. */
 sc_sample_function sc_sample_anisotropic SC_PER_ISA(sc_sample_anisotropic);
 

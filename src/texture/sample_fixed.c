@@ -85,7 +85,7 @@ SC_SPECIALIZED struct color filter(const struct sc_footprint *footprint, struct 
     sc_u16x32 across = weight_pair(footprint->fixed[0]);
     struct color rows[2];
 
-    if (taps->any_special)
+    if (SC_UNLIKELY(taps->any_special))
         average_corners(taps);
     for (int i = 0; i < 2; i++) {
         sc_u16x32 left = (sc_u16x32)taps->words[2 * i][0].u,

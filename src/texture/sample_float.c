@@ -2,133 +2,256 @@
 #include "texture/footprint.h"
 #include "texture/routines.h"
 
-/* Below, `constant` is the format of the view's texels, or null if it may be any. */
+/* What an instance takes as constant. With neither, it serves any view. */
+struct variant {
+    const struct sc_format *format; /* Of the view's texels. */
+    uint32_t bytes;                 /* Of a texel. */
+};
 
-/* Those that are worth filtering. */
-SC_INLINE int channel_count(const struct sc_format *constant)
+#define FORMAT_VARIANT(name) ((struct variant){.format = sc_format_constant(VK_FORMAT_##name)})
+#define SIZE_VARIANT(size) ((struct variant){.bytes = (size)})
+
+static __attribute__((noinline)) sc_u32x16 unpack_rare(enum sc_numeric numeric,
+                                                       struct sc_channel channel, sc_u32x16 word)
 {
-    return constant && !constant->channels[1].bits ? 1 : 4;
+    return sc_unpack_channel(numeric, channel, word);
+}
+
+SC_INLINE void unpack_as(enum sc_numeric numeric, struct sc_channel channel,
+                         const union sc_row words[4], int count, union sc_row values[4])
+{
+#pragma unroll
+    for (int tap = 0; tap < count; tap++)
+        values[tap].u = sc_unpack_channel(numeric, channel, words[tap].u);
+}
+
+/* One channel of `count` taps. Going channel by channel, a format is looked at once for all taps.
+ */
+SC_INLINE void unpack_taps(const struct sc_format *format, uint32_t bytes, int index,
+                           const struct sc_tap_words *loaded, int count, union sc_row values[4])
+{
+    struct sc_channel channel = format->channels[index];
+    enum sc_numeric numeric = sc_channel_numeric(format, index);
+    union sc_row words[4];
+
+#pragma unroll
+    for (int tap = 0; tap < count; tap++)
+        words[tap] = loaded->words[tap][bytes > 4 ? channel.shift / 32 : 0];
+    if (numeric == SC_UNORM) {
+        unpack_as(SC_UNORM, channel, words, count, values);
+    } else if (numeric == SC_SFLOAT) {
+        unpack_as(SC_SFLOAT, channel, words, count, values);
+    } else if (numeric == SC_UFLOAT) {
+        unpack_as(SC_UFLOAT, channel, words, count, values);
+    } else {
+#pragma unroll
+        for (int tap = 0; tap < count; tap++)
+            values[tap].u = unpack_rare(numeric, channel, words[tap].u);
+    }
 }
 
 SC_INLINE void replace_special_taps(const struct sc_planar_request *plan,
-                                    const struct sc_tap_words *loaded, int count, int channels,
-                                    union sc_row taps[][4])
+                                    const struct sc_tap_words *loaded, int index, int count,
+                                    union sc_row values[4])
 {
-    if (!plan->view->cube) {
+    if (!plan->seamless) {
 #pragma unroll
         for (int tap = 0; tap < count; tap++)
-            sc_replace_border(plan->view, plan->sampler, loaded->special[tap], taps[tap], channels);
+            sc_replace_border(plan->view, plan->sampler, loaded->special[tap], index, &values[tap]);
     } else if (count == 4 && !sc_format_is_integer(plan->view->format)) {
-        sc_average_corners(loaded->special, taps, channels);
+        sc_average_corners(loaded->special, values);
     }
 }
 
-SC_SPECIALIZED void read_taps(const struct sc_planar_request *plan, struct sc_footprint *footprint,
-                              bool mipmapped, const struct sc_format *constant, int count,
-                              union sc_row taps[][4])
+/* Channel `index` of each tap, as filtering takes it. The format has that channel. */
+SC_INLINE void read_channel(const struct sc_planar_request *plan, const struct sc_format *format,
+                            uint32_t bytes, const struct sc_tap_words *loaded, int index, int count,
+                            union sc_row values[4])
 {
-    const struct sc_format *format = constant ? constant : plan->view->texel_format;
+    unpack_taps(format, bytes, index, loaded, count, values);
+    if (SC_UNLIKELY(loaded->any_special))
+        replace_special_taps(plan, loaded, index, count, values);
+    if (index == 0 && plan->request->flags & SC_SAMPLE_COMPARE)
+        sc_compare_depths(plan->view, plan->sampler, plan->request, values, count);
+}
+
+SC_INLINE const struct sc_format *format_of(const struct sc_view *view, struct variant variant)
+{
+    return variant.format ? variant.format : view->texel_format;
+}
+
+SC_INLINE uint32_t bytes_of(const struct sc_view *view, struct variant variant)
+{
+    return variant.bytes ? variant.bytes : format_of(view, variant)->block_bytes;
+}
+
+SC_INLINE void filter_channel(const struct sc_planar_request *plan,
+                              const struct sc_footprint *footprint, struct variant variant,
+                              const struct sc_tap_words *loaded, int index, int count,
+                              union sc_row *result)
+{
+    const struct sc_format *format = format_of(plan->view, variant);
+    union sc_row values[4];
+
+    if (!format->channels[index].bits) {
+        *result = sc_missing_channel(format, index);
+        return;
+    }
+    read_channel(plan, format, bytes_of(plan->view, variant), loaded, index, count, values);
+    result->f = count == 1 ? values[0].f
+                           : sc_blend_four(values, sc_footprint_weight(footprint, 0),
+                                           sc_footprint_weight(footprint, 1));
+}
+
+SC_SPECIALIZED void filter_taps(const struct sc_planar_request *plan,
+                                struct sc_footprint *footprint, bool mipmapped,
+                                struct variant variant, int count, union sc_row texel[4])
+{
     struct sc_tap_words loaded;
 
-    sc_load_taps(plan, footprint, mipmapped, format->block_bytes, count, &loaded);
+    sc_load_taps(plan, footprint, mipmapped, bytes_of(plan->view, variant), count, &loaded);
+    if (variant.format) {
 #pragma unroll
-    for (int tap = 0; tap < count; tap++) {
-        if (constant)
-            sc_unpack_inline(format, loaded.words[tap], taps[tap]);
-        else
-            sc_unpack(format, loaded.words[tap], taps[tap]);
+        for (int i = 0; i < 4; i++)
+            filter_channel(plan, footprint, variant, &loaded, i, count, &texel[i]);
+    } else {
+#pragma nounroll
+        for (int i = 0; i < 4; i++)
+            filter_channel(plan, footprint, variant, &loaded, i, count, &texel[i]);
     }
-    if (SC_UNLIKELY(loaded.any_special))
-        replace_special_taps(plan, &loaded, count, channel_count(constant), taps);
-    if (plan->request->flags & SC_SAMPLE_COMPARE)
-        sc_compare_depths(plan->view, plan->sampler, plan->request, taps, count);
 }
 
-/* For a gather, the result is final. Otherwise it is yet to be swizzled. */
+/* The result is yet to be swizzled. */
 SC_SPECIALIZED void filter(const struct sc_planar_request *plan, sc_i32x16 level, bool mipmapped,
-                           const struct sc_format *constant, union sc_row texel[4])
+                           struct variant variant, union sc_row texel[4])
 {
-    bool gather = plan->request->flags & SC_SAMPLE_GATHER;
-    bool linear = gather || plan->sampler->mag_filter == VK_FILTER_LINEAR;
+    bool linear = plan->sampler->mag_filter == VK_FILTER_LINEAR;
     struct sc_footprint footprint = sc_find_footprint(plan, level, mipmapped, linear);
-    sc_i32x16 across = sc_footprint_weight(&footprint, 0),
-              down = sc_footprint_weight(&footprint, 1);
-    union sc_row taps[4][4];
 
-    if (!linear || (!gather && sc_on_texel_centres(plan, &footprint))) {
-        read_taps(plan, &footprint, mipmapped, constant, 1, taps);
-        memcpy(texel, taps[0], sizeof(taps[0]));
-        return;
+    if (!linear || sc_on_texel_centres(plan, &footprint))
+        filter_taps(plan, &footprint, mipmapped, variant, 1, texel);
+    else
+        filter_taps(plan, &footprint, mipmapped, variant, 4, texel);
+}
+
+SC_SPECIALIZED void gather(const struct sc_view *view, const struct sc_sampler *sampler,
+                           struct sc_texel_request *request, uint32_t bytes)
+{
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
+    struct sc_footprint footprint = sc_find_footprint(&plan, 0, false, true);
+    int index = sc_gathered_channel(view, request);
+    struct sc_tap_words loaded;
+    union sc_row values[4] = {0};
+
+    if (index < 4) {
+        sc_load_taps(&plan, &footprint, false, bytes, 4, &loaded);
+        read_channel(&plan, view->texel_format, bytes, &loaded, index, 4, values);
     }
-    read_taps(plan, &footprint, mipmapped, constant, 4, taps);
-    if (SC_UNLIKELY(gather)) {
-        sc_gather_component(plan->view, plan->request, taps, texel);
-        return;
-    }
-#pragma unroll
-    for (int i = 0; i < 4; i++) {
-        texel[i] = taps[0][i];
-        if (i < channel_count(constant))
-            texel[i].f = sc_blend_four(taps, i, across, down);
-    }
+    sc_deliver_gathered(view, values, request);
+}
+
+static __attribute__((noinline)) void gather_or_query(const struct sc_view *view,
+                                                      const struct sc_sampler *sampler,
+                                                      struct sc_texel_request *request)
+{
+    uint32_t bytes = view->texel_format->block_bytes;
+
+    if (request->flags & SC_SAMPLE_QUERY_LOD)
+        sc_sample_general(view, sampler, request);
+    else if (bytes == 4)
+        gather(view, sampler, request, 4);
+    else
+        gather(view, sampler, request, bytes);
 }
 
 typedef void level_function(const struct sc_planar_request *plan, sc_i32x16 level,
                             union sc_row texel[4]);
 
-static __attribute__((noinline)) void filter_any(const struct sc_planar_request *plan,
-                                                 sc_i32x16 level, union sc_row texel[4])
+#define DEFINE_LEVEL_FUNCTION(name, variant)                                           \
+    static __attribute__((noinline)) void name(const struct sc_planar_request *plan,   \
+                                               sc_i32x16 level, union sc_row texel[4]) \
+    {                                                                                  \
+        filter(plan, level, true, variant, texel);                                     \
+    }
+DEFINE_LEVEL_FUNCTION(filter_any, SIZE_VARIANT(0))
+DEFINE_LEVEL_FUNCTION(filter_1_byte, SIZE_VARIANT(1))
+DEFINE_LEVEL_FUNCTION(filter_2_bytes, SIZE_VARIANT(2))
+DEFINE_LEVEL_FUNCTION(filter_4_bytes, SIZE_VARIANT(4))
+DEFINE_LEVEL_FUNCTION(filter_rgba8, FORMAT_VARIANT(R8G8B8A8_UNORM))
+DEFINE_LEVEL_FUNCTION(filter_rgba16f, FORMAT_VARIANT(R16G16B16A16_SFLOAT))
+DEFINE_LEVEL_FUNCTION(filter_rgba32f, FORMAT_VARIANT(R32G32B32A32_SFLOAT))
+
+SC_INLINE level_function *level_function_of(const struct sc_format *format)
 {
-    filter(plan, level, true, NULL, texel);
+    switch (format->format) {
+    case VK_FORMAT_R8G8B8A8_UNORM:
+        return filter_rgba8;
+    case VK_FORMAT_R16G16B16A16_SFLOAT:
+        return filter_rgba16f;
+    case VK_FORMAT_R32G32B32A32_SFLOAT:
+        return filter_rgba32f;
+    default:
+        return format->block_bytes == 4   ? filter_4_bytes
+               : format->block_bytes == 2 ? filter_2_bytes
+               : format->block_bytes == 1 ? filter_1_byte
+                                          : filter_any;
+    }
 }
 
-static __attribute__((noinline)) void filter_rgba16f(const struct sc_planar_request *plan,
-                                                     sc_i32x16 level, union sc_row texel[4])
+SC_INLINE void filter_levels(struct sc_planar_request *plan,
+                             void (*filter_level)(struct sc_planar_request *, sc_i32x16,
+                                                  union sc_row[4]),
+                             struct sc_texel_request *request)
 {
-    filter(plan, level, true, sc_format_constant(VK_FORMAT_R16G16B16A16_SFLOAT), texel);
+    union sc_row next[4];
+
+    filter_level(plan, plan->levels.level, request->texel);
+    if (sc_needs_next_level(plan->levels, request)) {
+        filter_level(plan, sc_next_level(plan->view, plan->levels), next);
+        for (int i = 0; i < 4; i++)
+            request->texel[i].f =
+                sc_blend_texels(request->texel[i].f, next[i].f, plan->levels.weight);
+    }
+    sc_deliver(plan->view, request->texel, request);
+}
+
+SC_INLINE void filter_picture(struct sc_planar_request *plan, sc_i32x16 level,
+                              union sc_row texel[4])
+{
+    level_function_of(plan->view->texel_format)(plan, level, texel);
 }
 
 static __attribute__((noinline)) void sample_levels(const struct sc_view *view,
                                                     const struct sc_sampler *sampler,
-                                                    struct sc_texel_request *request,
-                                                    level_function *filter_level)
+                                                    struct sc_texel_request *request)
 {
-    struct sc_planar_request plan = sc_plan_request(view, sampler, request, view->dimensions, true);
-    union sc_row next[4];
+    struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, true);
 
-    filter_level(&plan, plan.levels.level, request->texel);
-    if (sc_needs_next_level(plan.levels, request)) {
-        filter_level(&plan, sc_next_level(view, plan.levels), next);
-        for (int i = 0; i < 4; i++)
-            request->texel[i].f =
-                sc_blend_texels(request->texel[i].f, next[i].f, plan.levels.weight);
-    }
-    sc_deliver(view, request->texel, request);
+    filter_levels(&plan, filter_picture, request);
 }
 
 /* Reads the two slices around each lane's depth, and blends them. */
-static void filter_volume(const struct sc_planar_request *plan, sc_i32x16 level,
-                          union sc_row texel[4])
+static void filter_volume(struct sc_planar_request *plan, sc_i32x16 level, union sc_row texel[4])
 {
     const struct sc_sampler *sampler = plan->sampler;
+    VkSamplerAddressMode mode = sampler->address_modes[2];
     bool linear = sampler->mag_filter == VK_FILTER_LINEAR;
     sc_i32x16 depth = sc_at_level(plan->view, plan->view->tables.sizes[2], level);
-    sc_f32x16 scaled = sc_reduce_coordinate(sampler->address_modes[2], plan->point.coordinates[2]) *
-                       sc_to_float(depth * SC_WEIGHT_ONE);
+    sc_f32x16 scaled =
+        sc_reduce_coordinate(mode, plan->point.coordinates[2]) * sc_to_float(depth * SC_WEIGHT_ONE);
     sc_i32x16 fixed = linear ? sc_linear_coordinate(scaled) : sc_nearest_coordinate(scaled);
 
     if (plan->request->flags & SC_SAMPLE_OFFSET)
         fixed = sc_add_offset(fixed, plan->request->offset[2]);
 
-    struct sc_axis axis = sc_wrap_axis(sampler->address_modes[2], fixed >> SC_SUBTEXEL_BITS, depth);
-    struct sc_planar_request on_slice = *plan;
+    struct sc_axis axis = sc_wrap_axis(mode, fixed >> SC_SUBTEXEL_BITS, depth);
     union sc_row slices[2][4];
 
     for (int i = 0; i <= linear; i++) {
-        on_slice.point.first_slice = axis.texels[i];
-        filter_any(&on_slice, level, slices[i]);
-        if (sampler->address_modes[2] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
-            sc_replace_border(plan->view, sampler, axis.outside[i], slices[i], 4);
+        plan->point.first_slice = axis.texels[i];
+        filter_picture(plan, level, slices[i]);
+        for (int j = 0; j < 4 && mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER; j++)
+            sc_replace_border(plan->view, sampler, axis.outside[i], j, &slices[i][j]);
     }
     for (int i = 0; i < 4; i++)
         texel[i].f =
@@ -139,59 +262,54 @@ void sc_sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,
                   struct sc_texel_request *request)
 {
     if (sampler->unnormalized ||
-        request->flags & (SC_SAMPLE_QUERY_LOD | SC_SAMPLE_COMPARE | SC_SAMPLE_GATHER))
+        request->flags & (SC_SAMPLE_QUERY_LOD | SC_SAMPLE_COMPARE | SC_SAMPLE_GATHER)) {
         sc_sample_general(view, sampler, request);
-    else
-        sample_levels(view, sampler, request, filter_volume);
+        return;
+    }
+
+    struct sc_planar_request plan =
+        sc_plan_request(view, sampler, request, 3, view->header.levels > 1);
+
+    filter_levels(&plan, filter_volume, request);
 }
 
-/* The first level alone is filtered in line. Mipmaps share `filter_level`, to keep the code small.
- */
+/* The first level alone is filtered in line. Mipmaps share routines, to keep the code small. */
 SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *sampler,
-                           struct sc_texel_request *request, const struct sc_format *constant,
-                           level_function *filter_level)
+                           struct sc_texel_request *request, struct variant variant)
 {
-    bool gather = request->flags & SC_SAMPLE_GATHER;
-
-    if (SC_UNLIKELY(request->flags & SC_SAMPLE_QUERY_LOD)) {
-        sc_sample_general(view, sampler, request);
-    } else if (!gather && sc_may_read_other_levels(view, sampler, request)) {
-        sample_levels(view, sampler, request, filter_level);
+    if (SC_UNLIKELY(request->flags & (SC_SAMPLE_GATHER | SC_SAMPLE_QUERY_LOD))) {
+        gather_or_query(view, sampler, request);
+    } else if (sc_may_read_other_levels(view, sampler, request)) {
+        sample_levels(view, sampler, request);
     } else {
         struct sc_planar_request plan = sc_plan_request(view, sampler, request, 2, false);
 
-        filter(&plan, 0, false, constant, request->texel);
-        if (!gather)
-            sc_deliver(view, request->texel, request);
+        filter(&plan, 0, false, variant, request->texel);
+        sc_deliver(view, request->texel, request);
     }
 }
 
-static void sample_any(const struct sc_view *view, const struct sc_sampler *sampler,
-                       struct sc_texel_request *request)
-{
-    sample(view, sampler, request, NULL, filter_any);
-}
-
-/* The formats that have a routine of their own, as do those whose texels are like theirs. */
-#define QUICK_FORMATS(X)                   \
-    X(R8G8B8A8_UNORM, filter_any)          \
-    X(R16G16B16A16_SFLOAT, filter_rgba16f) \
-    X(B10G11R11_UFLOAT_PACK32, filter_any) \
-    X(D16_UNORM, filter_any)               \
-    X(X8_D24_UNORM_PACK32, filter_any)     \
-    X(D32_SFLOAT, filter_any)
-
-#define DEFINE_ROUTINE(name, filter_level)                                                  \
+#define DEFINE_ROUTINE(name, variant)                                                       \
     static void sample_##name(const struct sc_view *view, const struct sc_sampler *sampler, \
                               struct sc_texel_request *request)                             \
     {                                                                                       \
-        sample(view, sampler, request, sc_format_constant(VK_FORMAT_##name), filter_level); \
+        sample(view, sampler, request, variant);                                            \
     }
-QUICK_FORMATS(DEFINE_ROUTINE)
+DEFINE_ROUTINE(any, SIZE_VARIANT(0))
+DEFINE_ROUTINE(1_byte, SIZE_VARIANT(1))
+DEFINE_ROUTINE(2_bytes, SIZE_VARIANT(2))
+DEFINE_ROUTINE(4_bytes, SIZE_VARIANT(4))
+
+/* The formats that have a routine of their own, as do those whose texels are like theirs. */
+#define QUICK_FORMATS(X) \
+    X(R8G8B8A8_UNORM) X(R16G16B16A16_SFLOAT) X(R32G32B32A32_SFLOAT) X(D16_UNORM) X(D32_SFLOAT)
+
+#define DEFINE_QUICK_ROUTINE(name) DEFINE_ROUTINE(name, FORMAT_VARIANT(name))
+QUICK_FORMATS(DEFINE_QUICK_ROUTINE)
 
 sc_sample_function *sc_float_routine(const struct sc_format *format)
 {
-#define ROW(name, filter_level) {VK_FORMAT_##name, sample_##name},
+#define ROW(name) {VK_FORMAT_##name, sample_##name},
     static const struct {
         VkFormat format;
         sc_sample_function *sample;
@@ -201,5 +319,8 @@ sc_sample_function *sc_float_routine(const struct sc_format *format)
         if (sc_format_is_like(format, quick[i].format))
             return quick[i].sample;
     }
-    return sample_any;
+    return format->block_bytes == 4   ? sample_4_bytes
+           : format->block_bytes == 2 ? sample_2_bytes
+           : format->block_bytes == 1 ? sample_1_byte
+                                      : sample_any;
 }

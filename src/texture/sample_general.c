@@ -76,10 +76,10 @@ static void read_tap(const struct sampling *sampling, const struct footprint *fo
     position.slice += sampling->point.first_slice;
     sc_load_texels(view, &position, words);
     sc_unpack(view->texel_format, words, texel);
-    if (any_outside && !sampling->seamless)
-        sc_replace_border(view, sampling->sampler, outside, texel, 4);
+    for (int i = 0; i < 4 && any_outside && !sampling->seamless; i++)
+        sc_replace_border(view, sampling->sampler, outside, i, &texel[i]);
     if (sampling->request->flags & SC_SAMPLE_COMPARE)
-        sc_compare_depths(view, sampling->sampler, sampling->request, (union sc_row(*)[4])texel, 1);
+        sc_compare_depths(view, sampling->sampler, sampling->request, texel, 1);
 }
 
 /* Reads every tap, or the first alone. The footprint's level is set, and this sets the rest. */
@@ -97,7 +97,13 @@ static void read_taps(const struct sampling *sampling, bool every, struct footpr
         return;
     for (int tap = 0; tap < 4; tap++)
         corners[tap] = footprint->axes[0].outside[tap & 1] & footprint->axes[1].outside[tap >> 1];
-    sc_average_corners(corners, taps, 4);
+    for (int i = 0; i < 4; i++) {
+        union sc_row values[4] = {taps[0][i], taps[1][i], taps[2][i], taps[3][i]};
+
+        sc_average_corners(corners, values);
+        for (int tap = 0; tap < 4; tap++)
+            taps[tap][i] = values[tap];
+    }
 }
 
 /* Folds `second` into `first`. A texel with no weight plays no part in a minimum or maximum. */
@@ -135,12 +141,15 @@ static void filter_level(const struct sampling *sampling, sc_i32x16 level, union
 
 static void gather(struct sampling *sampling, struct sc_texel_request *request)
 {
-    union sc_row taps[MAX_TAPS][4];
+    int channel = sc_gathered_channel(sampling->view, request);
+    union sc_row taps[MAX_TAPS][4] = {0}, values[4] = {0};
     struct footprint footprint = {0};
 
     sampling->linear = -1;
     read_taps(sampling, true, &footprint, taps);
-    sc_gather_component(sampling->view, request, taps, request->texel);
+    for (int tap = 0; tap < 4 && channel < 4; tap++)
+        values[tap] = taps[tap][channel];
+    sc_deliver_gathered(sampling->view, values, request);
 }
 
 void sc_sample_general(const struct sc_view *view, const struct sc_sampler *sampler,

@@ -107,7 +107,8 @@ static void filter_grid(const struct sc_view *view, const struct grid_point *poi
     SC_FOR_EACH_BIT (i, channels) {
         texel[i] = taps[0][i];
         if (point->any_linear)
-            texel[i].f = sc_blend_four(taps, i, across, down);
+            texel[i].f = sc_blend_four(
+                (union sc_row[]){taps[0][i], taps[1][i], taps[2][i], taps[3][i]}, across, down);
     }
 }
 

@@ -1,7 +1,7 @@
 #include "texture/sampler.h"
 
+#include "base/chain.h"
 #include "base/macros.h"
-#include "texture/chain.h"
 
 static VkClearColorValue border_color(const VkSamplerCreateInfo *info)
 {
@@ -11,8 +11,8 @@ static VkClearColorValue border_color(const VkSamplerCreateInfo *info)
         [VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE] = {.float32 = {1, 1, 1, 1}},
         [VK_BORDER_COLOR_INT_OPAQUE_WHITE] = {.int32 = {1, 1, 1, 1}},
     };
-    const VkSamplerCustomBorderColorCreateInfoEXT *custom =
-        sc_chained(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT);
+    const VkSamplerCustomBorderColorCreateInfoEXT *custom = sc_find_in_chain(
+        info->pNext, VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT);
 
     if ((uint32_t)info->borderColor < SC_COUNT(named))
         return named[info->borderColor];
@@ -25,27 +25,25 @@ static uint32_t axes_with_mode(const VkSamplerCreateInfo *info, VkSamplerAddress
            (info->addressModeV == mode ? 0xffff0000 : 0);
 }
 
-static enum sc_sampler_kind kind_of(const struct sc_sampler *sampler,
-                                    const VkSamplerCreateInfo *info)
+static enum sc_sampler_kind kind_of(const struct sc_sampler *sampler)
 {
-    if (info->magFilter != info->minFilter ||
-        sampler->reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
+    if (sampler->reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
         return SC_SAMPLER_GENERAL;
-    if (info->magFilter != VK_FILTER_LINEAR || info->compareEnable ||
-        axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER))
-        return SC_SAMPLER_PLAIN;
-    return SC_SAMPLER_BILINEAR;
+    if (sampler->mag_filter != sampler->min_filter)
+        return SC_SAMPLER_TWO_FILTERS;
+    return sampler->mag_filter == VK_FILTER_LINEAR ? sampler->linear_kind : SC_SAMPLER_PLAIN;
 }
 
 void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info)
 {
     const VkSamplerReductionModeCreateInfo *reduction =
-        sc_chained(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO);
+        sc_find_in_chain(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO);
 
     *sampler = (struct sc_sampler){
         .repeat_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT),
         .periodic_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT) |
                          axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT),
+        .border_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER),
         .mag_filter = info->magFilter,
         .min_filter = info->minFilter,
         .mipmap_mode = info->mipmapMode,
@@ -62,7 +60,9 @@ void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info
         .seamless_cubes = !(info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT),
         .border = border_color(info),
     };
-    sampler->kind = kind_of(sampler, info);
+    sampler->linear_kind =
+        info->compareEnable || sampler->border_axes ? SC_SAMPLER_PLAIN : SC_SAMPLER_BILINEAR;
+    sampler->kind = kind_of(sampler);
     if (info->anisotropyEnable && sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
         sampler->max_anisotropy = SC_CLAMP(info->maxAnisotropy, 1.0f, SC_MAX_ANISOTROPY);
 }

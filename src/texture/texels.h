@@ -1,6 +1,7 @@
 /* From the integer position of a texel in each lane to its address, its words and its value. */
 #pragma once
 
+#include "base/quarters.h"
 #include "base/specialized.h"
 #include "format/pack.h"
 #include "texture/view.h"
@@ -70,6 +71,10 @@ SC_INLINE void sc_gather_texels(const uint8_t *base, int32_t last_word, sc_i32x1
 {
     uint32_t done = 0;
 
+    if (bytes == SC_MAX_TEXEL_BYTES) {
+        sc_gather_four(base, offsets, &words->u);
+        return;
+    }
     for (; done + 8 <= bytes; done += 8)
         sc_gather_two(base + done, offsets, &words[done / 4].u, &words[done / 4 + 1].u);
     if (done + 4 <= bytes) {
@@ -112,6 +117,7 @@ SC_INLINE sc_u32x16 sc_load_run(const uint8_t *run, uint32_t bytes, uint32_t wor
     }
 }
 
+/* Also for texels of 16 bytes. */
 SC_INLINE void sc_store_run(uint8_t *run, uint32_t bytes, const union sc_row *words)
 {
     sc_u16x16 shorts = SC_CONVERT(words[0].u, sc_u16x16);
@@ -128,9 +134,12 @@ SC_INLINE void sc_store_run(uint8_t *run, uint32_t bytes, const union sc_row *wo
     case 4:
         sc_store(run, words[0].u);
         break;
-    default:
+    case 8:
         sc_interleave(words[0].u, words[1].u, &halves[0], &halves[1]);
         memcpy(run, halves, sizeof(halves));
+        break;
+    default:
+        sc_store_packed_records(run, &words->u);
     }
 }
 

@@ -1,6 +1,6 @@
 #include "texture/view.h"
 
-#include "texture/chain.h"
+#include "base/chain.h"
 #include "texture/cube.h"
 #include "texture/routines.h"
 #include "texture/ycbcr.h"
@@ -74,6 +74,19 @@ static void fill_tables(struct sc_view *view)
     }
 }
 
+static struct sc_direct_texels direct_texels(const struct sc_view *view)
+{
+    const struct sc_surface *first = &view->levels[0];
+
+    if (!first->tiled || !view->compact || first->samples > 1 || view->swizzled || view->converted)
+        return (struct sc_direct_texels){0};
+    return (struct sc_direct_texels){first->base,
+                                     {first->width, first->height, first->slices},
+                                     first->row_pitch,
+                                     first->slice_pitch,
+                                     view->format->format};
+}
+
 /* The rest of a view whose levels, format and kind of coordinates are set. */
 static void finish(struct sc_view *view, const VkComponentMapping *mapping)
 {
@@ -102,6 +115,7 @@ static void finish(struct sc_view *view, const VkComponentMapping *mapping)
     view->power_of_two =
         !(first->width & (first->width - 1)) && !(first->height & (first->height - 1));
     set_swizzle(view, mapping);
+    view->header.direct = direct_texels(view);
     fill_tables(view);
     sc_view_choose_routines(view);
 }
@@ -142,7 +156,7 @@ void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *imag
 {
     const VkImageSubresourceRange *range = &info->subresourceRange;
     const VkImageViewMinLodCreateInfoEXT *min_lod =
-        sc_chained(info->pNext, VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT);
+        sc_find_in_chain(info->pNext, VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT);
     const struct sc_format *format = sc_format_get(info->format);
     VkFormat plane_format =
         format->planes[format->plane_count > 1 ? sc_format_plane(format, range->aspectMask) : 0];

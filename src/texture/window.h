@@ -179,12 +179,6 @@ SC_INLINE bool sc_find_quad_windows(const struct sc_picture *picture, uint32_t m
     return !(sc_mask_of(((sc_i32x16)strays | other_picture) != 0) & sc_whole_quads(active));
 }
 
-/* Reading lanes back from memory is quicker than extracting them, so the compiler must not. */
-typedef volatile union {
-    sc_u32x16 row;
-    uint32_t lanes[SC_LANES];
-} sc_spilled_row;
-
 /* The four taps of quad `quad`, as four quads. */
 SC_INLINE sc_u32x16 sc_read_quad_window(const uint8_t *const blocks[4], uint32_t bytes,
                                         sc_u32x16 indices, int quad)

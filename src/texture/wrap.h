@@ -62,6 +62,24 @@ SC_INLINE struct sc_axis sc_wrap_axis(VkSamplerAddressMode mode, sc_i32x16 first
     return axis;
 }
 
+/*
+ * For any mode but repeat: moves a coordinate, in 256ths of a texel and less than a period from the
+ * level, to one that filters to the same. Its first texel is inside or the nearest of the border.
+ * Its second may be one further, but then has no weight unless it is the border.
+ */
+SC_INLINE sc_i32x16 sc_fold_axis(VkSamplerAddressMode mode, sc_i32x16 fixed, sc_i32x16 last)
+{
+    const int32_t one = 1 << SC_SUBTEXEL_BITS;
+    int32_t margin = mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ? one : 0;
+    sc_i32x16 end = last * one;
+
+    if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
+        fixed = SC_VECTOR_MIN(fixed, (sc_i32x16)((sc_u32x16)(2 * end + one) - (sc_u32x16)fixed));
+    else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE)
+        fixed = SC_VECTOR_MAX(fixed, (sc_i32x16)((uint32_t)-one - (sc_u32x16)fixed));
+    return SC_VECTOR_MIN(SC_VECTOR_MAX(fixed, (sc_i32x16)-margin), end + margin);
+}
+
 /* Texels of `linear` lanes may come out one step past the face. The others stay on it. */
 SC_INLINE struct sc_axis sc_seamless_axis(sc_i32x16 first, sc_i32x16 size, sc_i32x16 linear)
 {
@@ -72,18 +90,16 @@ SC_INLINE struct sc_axis sc_seamless_axis(sc_i32x16 first, sc_i32x16 size, sc_i3
 }
 
 /* A tap past the corner of a cube stands for the average of the three texels that meet there. */
-SC_INLINE void sc_average_corners(const sc_i32x16 corners[4], union sc_row taps[][4], int channels)
+SC_INLINE void sc_average_corners(const sc_i32x16 corners[4], union sc_row taps[4])
 {
 #pragma unroll
     for (int tap = 0; tap < 4; tap++) {
         if (!sc_mask_of(corners[tap]))
             continue;
-#pragma unroll
-        for (int i = 0; i < channels; i++) {
-            sc_f32x16 opposite = taps[tap ^ 3][i].f;
-            sc_f32x16 others = (taps[tap ^ 1][i].f - opposite) + (taps[tap ^ 2][i].f - opposite);
 
-            taps[tap][i].f = corners[tap] ? opposite + others / 3.0f : taps[tap][i].f;
-        }
+        sc_f32x16 opposite = taps[tap ^ 3].f;
+        sc_f32x16 others = (taps[tap ^ 1].f - opposite) + (taps[tap ^ 2].f - opposite);
+
+        taps[tap].f = corners[tap] ? opposite + others / 3.0f : taps[tap].f;
     }
 }

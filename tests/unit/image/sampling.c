@@ -262,7 +262,7 @@ TEST(gives_the_same_bits_everywhere)
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0x61555d0b4bdb3883);
+    assert_int_equal(hash, 0x0bd2769f9389afd2);
 }
 
 int main(void)

@@ -189,24 +189,23 @@ TEST(a_cube_takes_its_level_from_the_change_on_the_face)
     image_destroy(&image);
 }
 
-TEST(asking_for_seams_changes_the_routine_of_cubes_alone)
+TEST(a_cube_with_seams_wraps_each_face_by_itself)
 {
     VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
-    struct sc_sampler seamless, seamed;
+    /* The top edge of +z, whose first row has no green and whose last has. */
+    struct sc_texel_request request = {.coordinates = {{.f = 0}, {.f = 1}, {.f = 1}},
+                                       .flags = SC_SAMPLE_LOD,
+                                       .mask = SC_ALL_LANES};
+    struct test_image image;
 
-    sc_sampler_init(&seamless, &info);
+    create_numbered_levels(&image, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_CUBE, 6);
     info.flags = VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT;
-    sc_sampler_init(&seamed, &info);
-    for (int cube = 0; cube < 2; cube++) {
-        VkImageViewType type = cube ? VK_IMAGE_VIEW_TYPE_CUBE : VK_IMAGE_VIEW_TYPE_2D_ARRAY;
-        struct test_image image;
-
-        image_create(&image, (struct image_shape){VK_FORMAT_R8G8B8A8_UNORM, type, 16, 16, 6});
-        assert_int_equal(sc_view_pick_sample(&image.view, &seamed) !=
-                             sc_view_pick_sample(&image.view, &seamless),
-                         cube);
-        image_destroy(&image);
-    }
+    sample(&image.view, &info, &request);
+    assert_float_equal(request.texel[1].f[0], 0.5, 0.001);
+    info.addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    sample(&image.view, &info, &request);
+    assert_true(request.texel[1].f[0] == 0);
+    image_destroy(&image);
 }
 
 TEST(the_swizzle_applies_to_texels_borders_and_gathers)
@@ -334,7 +333,7 @@ int main(void)
         cmocka_unit_test(anisotropy_keeps_detail_across_a_long_pixel),
         cmocka_unit_test(a_cube_is_smooth_across_its_edges_and_corners),
         cmocka_unit_test(a_cube_takes_its_level_from_the_change_on_the_face),
-        cmocka_unit_test(asking_for_seams_changes_the_routine_of_cubes_alone),
+        cmocka_unit_test(a_cube_with_seams_wraps_each_face_by_itself),
         cmocka_unit_test(the_swizzle_applies_to_texels_borders_and_gathers),
         cmocka_unit_test(rewriting_a_compressed_block_shows_at_once),
         cmocka_unit_test(narrow_range_video_becomes_its_colours),
