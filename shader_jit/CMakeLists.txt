@@ -28,13 +28,15 @@ scoria_part(shader_jit
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c
         ir/rewrite.c
-        passes/dead_code.c passes/gathers.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
+        passes/dead_code.c passes/gathers.c passes/hoist.c passes/lower_images.c
+        passes/lower_interface.c passes/lower_memory.c
         passes/lower_variables.c passes/masks.c passes/pair_vectors.c
         passes/passes.c passes/promote.c passes/regions.c
-        passes/shapes.c passes/unroll.c passes/variable_uses.c passes/windows.c
+        passes/shapes.c passes/unroll.c passes/variable_uses.c passes/widen_walks.c
+        passes/windows.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
-    USES base
+    USES base format
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}
         -Wl,--as-needed ${llvm_system_libraries} stdc++ m)

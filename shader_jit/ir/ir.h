@@ -140,7 +140,8 @@ union ir_immediate {
     } io;
     struct {
         enum ir_image_routine routine;
-        uint32_t flags, component, padding;
+        uint32_t flags, component;
+        VkFormat likely_format; /* Of a read that may be direct: see sc_direct_texels. */
     } image;
 };
 
@@ -184,6 +185,7 @@ struct ir_scope {
     uint32_t depth;
     bool open;       /* It is being built, so its values can be used. */
     bool lane_guard; /* Of an IF that only skips work when no lane is active. */
+    bool is_rare;    /* Of an IF whose body should be kept out of the way. */
 
     /* From ir_number. */
     uint32_t end;
@@ -205,6 +207,7 @@ struct ir_program {
     struct ir_function *subroutines;
     bool in_subroutine;
     bool is_stoppable;
+    bool lanes_are_block;     /* A subgroup is 4x4 invocations, in the order of a tiled surface. */
     bool has_one_vector_loop; /* Once regions are formed: no barrier has split it. */
     uint32_t vector_count;    /* Of a workgroup or a patch. Zero if the call gives it. */
     bool slot_written[IR_INTERFACES][SC_SLOT_COUNT];

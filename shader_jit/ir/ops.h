@@ -117,6 +117,7 @@ enum ir_op_flags {
     /* The base if the limit is the immediate offset or more; else a copy, padded with zeros. */ \
     OP(LOAD_PADDED, IR_MASKED) /* The value is the address for that copy. */ \
     OP(STORE_ROW, IR_EFFECT | IR_MASKED) \
+    OP(STORE_QUADS, IR_EFFECT | IR_MASKED) \
     OP(ATOMIC, IR_EFFECT | IR_MASKED) \
     OP(FENCE, IR_EFFECT) /* x86 itself keeps the order that acquire and release ask for. */ \
     OP(BARRIER, IR_EFFECT) \

@@ -102,6 +102,7 @@ void ir_copy(struct ir_rewriter *rewriter, struct ir_node *old)
     case IR_IF:
         if (ir_begin_if(ir, ir_map(ir, old->operands[0]))) {
             ir->scope->lane_guard = body->lane_guard;
+            ir->scope->is_rare = body->is_rare;
             ir_rewrite_scope(rewriter, body);
             ir_end_if(ir);
         }

@@ -41,9 +41,10 @@ static void emit_edge(struct emitter *emitter, const struct ir_node *edge)
 static void emit_construct(struct emitter *emitter, const struct ir_node *node)
 {
     struct ir_scope *body = ir_body(node);
-    LLVMBasicBlockRef block = node->op == IR_IF
-                                  ? branch_on(emitter, scalar_of(emitter, node->operands[0]))
-                                  : prepare_target(emitter, body);
+    LLVMValueRef condition = node->op == IR_IF ? scalar_of(emitter, node->operands[0]) : NULL;
+    LLVMBasicBlockRef block = !condition      ? prepare_target(emitter, body)
+                              : body->is_rare ? branch_rarely(emitter, condition)
+                                              : branch_on(emitter, condition);
 
     if (node->op == IR_LOOP) {
         const struct ir_scope *outer_loop = emitter->short_loop;
@@ -120,7 +121,8 @@ static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node
 
 static void emit_scope(struct emitter *emitter, const struct ir_scope *scope)
 {
-    for (struct ir_node *node = scope->first; node; node = node->next) {
+    emitter->previous = NULL;
+    for (struct ir_node *node = scope->first; node; emitter->previous = node, node = node->next) {
         if (ir_body(node)) {
             emit_construct(emitter, node);
         } else if (node->op == IR_JUMP) {

@@ -1,4 +1,6 @@
 /* Loads, stores and atomics. Limits have become masks by now. */
+#include <string.h>
+
 #include "shader_jit/llvm/emitter.h"
 
 static const struct {
@@ -121,7 +123,7 @@ static LLVMValueRef load_masked(struct emitter *emitter, LLVMTypeRef type, LLVMV
 static LLVMValueRef store_masked(struct emitter *emitter, LLVMValueRef value, LLVMValueRef pointer,
                                  LLVMValueRef conditions)
 {
-    return call_intrinsic(emitter, is_vector(pointer) ? "llvm.masked.scatter" : "llvm.masked.store",
+    return call_intrinsic(emitter, "llvm.masked.store",
                           (LLVMTypeRef[]){LLVMTypeOf(value), LLVMTypeOf(pointer)}, 2,
                           (LLVMValueRef[]){value, pointer, int32(emitter, 1), conditions}, 4);
 }
@@ -143,13 +145,87 @@ static LLVMValueRef count_zeros(struct emitter *emitter, const char *intrinsic,
     return call_simple_intrinsic(emitter, intrinsic, arguments, 2);
 }
 
+/* The four nodes of a quad access come together, and the first prepares for all. */
+static bool continues_quads(const struct emitter *emitter, const struct ir_node *node)
+{
+    const struct ir_node *before = emitter->previous;
+
+    return before && before->op == node->op && node->immediate.access.first_lane &&
+           before->immediate.access.offset == node->immediate.access.offset &&
+           memcmp(before->operands, node->operands, IR_LIMIT * sizeof(*node->operands)) == 0;
+}
+
+/* An inactive lane stores to a place of no importance, which takes no branch. */
+static void spill_destinations(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMValueRef pointers = lane_pointers(emitter, node);
+
+    if (!has_all_lanes(node))
+        pointers = LLVMBuildSelect(emitter->builder, lane_conditions(emitter, node), pointers,
+                                   splat(emitter, spill_place(emitter, IR_MASK)), "");
+    store_at(emitter, pointers, spill_place(emitter, IR_BASE), 0);
+}
+
+static LLVMValueRef destination_of_lane(struct emitter *emitter, LLVMValueRef lane)
+{
+    return load_at(emitter, emitter->pointer, lane_place(emitter, IR_BASE, IR_I64, lane), 0);
+}
+
+/* Plain stores are no slower than AMD's scatter, and without AVX-512 LLVM would branch for each. */
+static void emit_scatter(struct emitter *emitter, const struct ir_node *node)
+{
+    const uint32_t lanes_per_trip = 4;
+    enum ir_type type = node->operands[IR_VALUE]->type;
+    LLVMBasicBlockRef loop = new_block(emitter), done = new_block(emitter);
+
+    spill_destinations(emitter, node);
+    store_at(emitter, vector_of(emitter, node->operands[IR_VALUE]), spill_place(emitter, IR_VALUE),
+             0);
+
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(emitter->builder);
+
+    join(emitter, loop);
+
+    LLVMValueRef first = LLVMBuildPhi(emitter->builder, emitter->types[IR_I64], ""), lane = first;
+
+    LLVMAddIncoming(first, (LLVMValueRef[]){integer_like(emitter, first, 0)}, &before, 1);
+    for (uint32_t i = 1; i <= lanes_per_trip; i++) {
+        LLVMValueRef value =
+            load_at(emitter, emitter->types[type], lane_place(emitter, IR_VALUE, type, lane), 0);
+
+        store_at(emitter, value, destination_of_lane(emitter, lane), 0);
+        lane = emit_operator(emitter, IR_IADD, first, integer_like(emitter, first, i));
+    }
+    add_incoming(emitter, first, lane);
+    LLVMBuildCondBr(emitter->builder,
+                    emit_operator(emitter, IR_INE, lane, integer_like(emitter, lane, SC_LANES)),
+                    loop, done);
+    enter_block(emitter, done);
+}
+
+static void emit_store_quads(struct emitter *emitter, const struct ir_node *node)
+{
+    LLVMValueRef value = vector_of(emitter, node->operands[IR_VALUE]);
+
+    if (!continues_quads(emitter, node))
+        spill_destinations(emitter, node);
+    for (uint8_t lane = 0; lane < SC_LANES; lane += 4) {
+        LLVMValueRef quad =
+            shuffle(emitter, value, value, (uint8_t[]){lane, lane + 1, lane + 2, lane + 3}, 4);
+
+        store_at(
+            emitter, quad,
+            destination_of_lane(emitter, int32(emitter, node->immediate.access.first_lane + lane)),
+            0);
+    }
+}
+
 static void emit_store(struct emitter *emitter, const struct ir_node *node)
 {
     const struct ir_node *mask = node->operands[IR_MASK], *stored = node->operands[IR_VALUE];
 
     if (!has_uniform_address(node)) {
-        store_masked(emitter, vector_of(emitter, stored), lane_pointers(emitter, node),
-                     lane_conditions(emitter, node));
+        emit_scatter(emitter, node);
         return;
     }
 
@@ -178,7 +254,8 @@ static LLVMValueRef emit_quads(struct emitter *emitter, const struct ir_node *no
 
     for (uint32_t i = 0; i < 4; i++)
         conditions[i] = LLVMConstInt(emitter->types[IR_BOOL], access->elements >> i & 1, false);
-    spill_operands(emitter, node);
+    if (!continues_quads(emitter, node))
+        spill_operands(emitter, node);
     for (uint32_t i = 0; i < 4; i++) {
         LLVMValueRef pointer =
             pointer_of_lane(emitter, node, int32(emitter, access->first_lane + 4 * i));
@@ -415,6 +492,9 @@ LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node)
         return emit_padded(emitter, node);
     case IR_LOAD_QUADS:
         return emit_quads(emitter, node);
+    case IR_STORE_QUADS:
+        emit_store_quads(emitter, node);
+        return NULL;
     case IR_ATOMIC:
         return emit_atomic(emitter, node);
     default:

@@ -25,6 +25,8 @@ struct emitter {
     const struct ir_scope *short_loop;
     LLVMValueRef short_loop_entry;
 
+    const struct ir_node *previous; /* The node before this one in its scope, or null. */
+
     /* On the stack. */
     LLVMValueRef request; /* A struct sc_texel_request. */
     LLVMValueRef spill;   /* SPILL_ROWS rows, for anything that is used at once. */

@@ -41,21 +41,38 @@ static struct ir_node *gather_part_of_word(struct ir_program *ir, enum ir_type t
                       ir_binary(ir, IR_LSHR, ir_load(ir, IR_I32, address), shift));
 }
 
-/* The lanes add up among themselves, and the first makes one atomic addition for all. */
-static struct ir_node *add_once(struct ir_program *ir, struct ir_address address,
-                                struct ir_node *value)
+/* The atomics whose operands can be combined first, and what changes nothing. */
+static const struct combination {
+    enum ir_op op;
+    bool all_ones, sign_flipped;
+} combinations[IR_ATOMIC_FMAX + 1] = {
+    [IR_ATOMIC_ADD] = {IR_IADD},
+    [IR_ATOMIC_AND] = {IR_AND, .all_ones = true},
+    [IR_ATOMIC_OR] = {IR_OR},
+    [IR_ATOMIC_XOR] = {IR_XOR},
+    [IR_ATOMIC_UMIN] = {IR_UMIN, .all_ones = true},
+    [IR_ATOMIC_UMAX] = {IR_UMAX},
+    [IR_ATOMIC_SMIN] = {IR_SMIN, .all_ones = true, .sign_flipped = true},
+    [IR_ATOMIC_SMAX] = {IR_SMAX, .sign_flipped = true},
+};
+
+/* The lanes combine their values, and the first makes one atomic update for all. */
+static struct ir_node *update_once(struct ir_program *ir, struct ir_address address,
+                                   struct ir_node *value)
 {
-    struct ir_node *zero = ir_constant(ir, value->type, 0);
-    struct ir_node *addend = ir_select(ir, address.mask, value, zero),
-                   *sums = ir_scan(ir, IR_IADD, addend, SC_LANES, zero);
+    struct combination how = combinations[address.access.atomic];
+    uint64_t sign = (uint64_t)how.sign_flipped << (ir_bit_width(value->type) - 1);
+    struct ir_node *identity = ir_constant(ir, value->type, (how.all_ones ? UINT64_MAX : 0) ^ sign);
+    struct ir_node *totals =
+        ir_scan(ir, how.op, ir_select(ir, address.mask, value, identity), SC_LANES, identity);
 
     address.mask = ir_binary(ir, IR_AND, ir_unary(ir, IR_ANY, address.mask), ir_lanes(ir, 1));
 
-    struct ir_node *before =
-        ir_access(ir, IR_ATOMIC, value->type, address, ir_read_lane(ir, sums, SC_LANES - 1), NULL);
+    struct ir_node *before = ir_access(ir, IR_ATOMIC, value->type, address,
+                                       ir_read_lane(ir, totals, SC_LANES - 1), NULL);
 
-    return ir_binary(ir, IR_IADD, ir_read_lane(ir, before, 0),
-                     ir_binary(ir, IR_ISUB, sums, addend));
+    return ir_binary(ir, how.op, ir_read_lane(ir, before, 0),
+                     ir_shift_lanes_up(ir, totals, 1, SC_LANES, identity));
 }
 
 static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *old,
@@ -68,9 +85,9 @@ static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *o
     ir_apply_limit(ir, &address, size, 0);
     if (old->op == IR_LOAD && size < WORD_SIZE)
         return gather_part_of_word(ir, old->type, address);
-    if (old->op == IR_ATOMIC && address.access.atomic == IR_ATOMIC_ADD && shape.row == SC_LANES &&
+    if (old->op == IR_ATOMIC && combinations[address.access.atomic].op && shape.row == SC_LANES &&
         !shape.offsets)
-        return add_once(ir, address, operands[IR_VALUE]);
+        return update_once(ir, address, operands[IR_VALUE]);
     return ir_access(ir, old->op, old->type, address, operands[IR_VALUE], operands[IR_COMPARAND]);
 }
 
@@ -88,23 +105,44 @@ static struct ir_node *interleave(struct ir_program *ir, struct ir_node *x, stru
     return IR_BUILD(ir, IR_SHUFFLE, IR_F32, pattern, x, y);
 }
 
-/* Loads those members that lie in the quad of words from `start` on, if there are two or more. */
-static void gather_quads(struct ir_program *ir, const struct ir_access_group *group, int32_t start)
+/* Word `index` of each lane from four rows of quads, or the reverse. */
+static struct ir_node *transposed(struct ir_program *ir, struct ir_node *const rows[QUAD],
+                                  uint32_t index)
 {
-    struct ir_address address = ir_map_address(ir, group->members[0]);
-    struct ir_node *members[QUAD] = {0}, *rows[QUAD];
+    return interleave(ir, interleave(ir, rows[0], rows[1], index / 2, 1),
+                      interleave(ir, rows[2], rows[3], index / 2, 1), index % 2, 2);
+}
 
+/* The members that lie in four neighbouring words. */
+struct quad {
+    struct ir_node *members[QUAD];
+    struct ir_address address;
+    bool repeats; /* Some word has two members. */
+};
+
+static struct quad find_quad(struct ir_program *ir, const struct ir_access_group *group,
+                             int32_t start)
+{
+    struct quad quad = {.address = ir_map_address(ir, group->members[0])};
+
+    quad.address.access.offset = start;
     for (uint32_t i = 0; i < group->count; i++) {
         uint32_t distance = group->members[i]->immediate.access.offset - start;
 
         if (distance % WORD_SIZE == 0 && distance / WORD_SIZE < QUAD) {
-            members[distance / WORD_SIZE] = group->members[i];
-            address.access.elements |= 1 << distance / WORD_SIZE;
+            quad.repeats |= quad.members[distance / WORD_SIZE] != NULL;
+            quad.members[distance / WORD_SIZE] = group->members[i];
+            quad.address.access.elements |= 1 << distance / WORD_SIZE;
         }
     }
-    if (address.access.elements == 1)
-        return;
-    address.access.offset = start;
+    return quad;
+}
+
+static void gather_quads(struct ir_program *ir, const struct quad *quad)
+{
+    struct ir_address address = quad->address;
+    struct ir_node *rows[QUAD];
+
     if (!ir_equals(address.mask, true)) {
         address =
             (struct ir_address){.base = ir_address_or_zeros(ir, address), .access = address.access};
@@ -115,11 +153,27 @@ static void gather_quads(struct ir_program *ir, const struct ir_access_group *gr
         rows[i] = ir_access(ir, IR_LOAD_QUADS, IR_F32, address, NULL, NULL);
     }
     for (uint32_t i = 0; i < QUAD; i++) {
-        struct ir_node *words = interleave(ir, interleave(ir, rows[0], rows[1], i / 2, 1),
-                                           interleave(ir, rows[2], rows[3], i / 2, 1), i % 2, 2);
+        struct ir_node *member = quad->members[i];
 
-        if (members[i])
-            members[i]->replacement = ir_convert(ir, IR_BITCAST, members[i]->type, words);
+        if (member)
+            member->replacement = ir_convert(ir, IR_BITCAST, member->type, transposed(ir, rows, i));
+    }
+}
+
+static void scatter_quads(struct ir_program *ir, const struct quad *quad)
+{
+    struct ir_address address = quad->address;
+    struct ir_node *words[QUAD], *rows[QUAD];
+
+    for (uint32_t i = 0; i < QUAD; i++)
+        words[i] =
+            ir_convert(ir, IR_BITCAST, IR_F32, ir_map(ir, quad->members[i]->operands[IR_VALUE]));
+    for (uint32_t i = 0; i < QUAD; i++)
+        rows[i] = transposed(ir, words, i);
+    for (uint32_t i = 0; i < QUAD; i++) {
+        address.access.first_lane = i;
+        quad->members[i]->replacement =
+            ir_access(ir, IR_STORE_QUADS, IR_VOID, address, rows[i], NULL);
     }
 }
 
@@ -140,10 +194,17 @@ static struct ir_node *lowest_member(const struct ir_access_group *group)
 
 void ir_access_by_lanes(struct ir_program *ir, const struct ir_access_group *group)
 {
-    /* A limit may cut through a quad. */
     for (struct ir_node *old; (old = lowest_member(group));) {
-        if (old->op == IR_LOAD && ir_byte_size(old->type) == WORD_SIZE && !old->operands[IR_LIMIT])
-            gather_quads(ir, group, old->immediate.access.offset);
+        struct quad quad = {0};
+
+        /* A limit may cut through a quad. */
+        if (ir_byte_size(ir_accessed_type(old)) == WORD_SIZE && !old->operands[IR_LIMIT])
+            quad = find_quad(ir, group, old->immediate.access.offset);
+        if (old->op == IR_LOAD && quad.address.access.elements > 1)
+            gather_quads(ir, &quad);
+        else if (old->op == IR_STORE && quad.address.access.elements == (1 << QUAD) - 1 &&
+                 !quad.repeats)
+            scatter_quads(ir, &quad);
         if (!old->replacement)
             old->replacement = access_one(ir, old, group->shape);
     }

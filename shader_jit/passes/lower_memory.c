@@ -54,7 +54,7 @@ static struct ir_shape shape_of_address(struct ir_program *ir, const struct ir_n
 static bool belongs(const struct ir_access_group *group, const struct ir_node *other)
 {
     const struct ir_node *first = group->members[0];
-    bool is_gather = first->op == IR_LOAD && !group->shape.offsets;
+    bool is_gather = !group->shape.offsets && (first->op == IR_LOAD || group->shape.row == 1);
     int64_t stride = is_gather ? MAX_GATHERED_SPAN : ir_lane_offset(group->shape, 1);
 
     if (other->op != first->op || group->count == IR_MAX_GROUP ||

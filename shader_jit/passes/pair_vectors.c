@@ -9,13 +9,14 @@
 #include "base/settings.h"
 #include "shader_jit/ir/rewrite.h"
 #include "shader_jit/passes/passes.h"
+#include "shader_jit/passes/shapes.h"
 
 /* In nodes. The whole is compiled twice, and the loop's values must fit in registers twice. */
 #define MAX_PAIRED_SHADER 800
 #define MAX_PAIRED_LOOP 250
 #define MAX_PAIRED_PHIS 12
 /* In a loop that is worth it. */
-#define MIN_OPERATIONS 6
+#define MIN_OPERATIONS 4
 
 struct pairer {
     struct ir_rewriter rewriter;
@@ -61,6 +62,11 @@ static bool can_be_paired(const struct pairer *pairer, const struct ir_node *nod
         return !differs || ir_body(node)->lane_guard || node == pairer->exit;
     if (ir_has(node, IR_PURE) || node->op >= IR_BLOCK)
         return true;
+    if (node->op == IR_WRITE_IMAGE) {
+        return !pairer->differs[node->operands[IR_IMAGE_VIEW]->position] &&
+               ir_is_uniform(node->operands[IR_IMAGE_VIEW]) &&
+               (!is_guarded || !ir_equals(node->operands[IR_MASK], true));
+    }
     if (node->op < IR_LOAD || node->op >= IR_ATOMIC ||
         node->immediate.access.flags & IR_ACCESS_VOLATILE)
         return false;
@@ -241,6 +247,7 @@ void ir_pair_vectors(struct ir_program *ir)
     pairer.exit = pairer.loop ? find_exit(pairer.loop) : NULL;
     if (!pairer.exit)
         return;
+    ir_analyse_shapes(ir, IR_WITH_MASKS);
     pairer.differs = IR_NEW(ir, bool, size);
     pairer.seconds = IR_NEW(ir, struct ir_node *, size);
     if (should_pair(&pairer))

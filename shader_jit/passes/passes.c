@@ -41,9 +41,13 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
         promote(ir, dump);
     }
 
+    if (ir_widen_walks(ir))
+        finish_pass(ir, dump, "widening walks");
     ir_make_masks(ir);
     finish_pass(ir, dump, "making masks");
     promote(ir, dump);
+    if (ir_lower_images(ir))
+        finish_pass(ir, dump, "lowering images");
     ir_lower_memory(ir);
     finish_pass(ir, dump, "lowering memory");
 

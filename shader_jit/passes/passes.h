@@ -13,7 +13,11 @@ bool ir_unroll_loops(struct ir_program *ir);
 void ir_lower_variables(struct ir_program *ir);
 void ir_lower_interface(struct ir_program *ir);
 void ir_form_regions(struct ir_program *ir);
+/* True if it changed the program. */
+bool ir_widen_walks(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
+/* True if it changed the program. */
+bool ir_lower_images(struct ir_program *ir);
 void ir_lower_memory(struct ir_program *ir);
 void ir_hoist_invariants(struct ir_program *ir);
 void ir_pair_vectors(struct ir_program *ir);

@@ -192,6 +192,7 @@ static void make_type(struct spirv_reader *reader, struct spirv_type *type)
         type->dimension = spirv_word(reader, 3);
         type->is_arrayed = spirv_word(reader, 5);
         type->is_multisampled = spirv_word(reader, 6);
+        type->image_format = spirv_word(reader, 8);
         type->scalar_count = 1;
         break;
     case SpvOpTypeSampler:

@@ -263,6 +263,41 @@ static struct request texel_request(struct spirv_reader *reader, struct spirv_va
     return request;
 }
 
+/* Of a view that the shader could read without a call. Undefined if there is no good guess. */
+static VkFormat likely_format(struct spirv_reader *reader, const struct request *request)
+{
+    static const VkFormat declared[] = {
+        [SpvImageFormatRgba32f] = VK_FORMAT_R32G32B32A32_SFLOAT,
+        [SpvImageFormatRgba32ui] = VK_FORMAT_R32G32B32A32_UINT,
+        [SpvImageFormatRgba16f] = VK_FORMAT_R16G16B16A16_SFLOAT,
+        [SpvImageFormatRgba16] = VK_FORMAT_R16G16B16A16_UNORM,
+        [SpvImageFormatRgba8] = VK_FORMAT_R8G8B8A8_UNORM,
+        [SpvImageFormatRgba8ui] = VK_FORMAT_R8G8B8A8_UINT,
+        [SpvImageFormatRgb10A2] = VK_FORMAT_A2B10G10R10_UNORM_PACK32,
+        [SpvImageFormatRg32f] = VK_FORMAT_R32G32_SFLOAT,
+        [SpvImageFormatRg16] = VK_FORMAT_R16G16_UNORM,
+        [SpvImageFormatRg16f] = VK_FORMAT_R16G16_SFLOAT,
+        [SpvImageFormatR32f] = VK_FORMAT_R32_SFLOAT,
+        [SpvImageFormatR32i] = VK_FORMAT_R32_SINT,
+        [SpvImageFormatR32ui] = VK_FORMAT_R32_UINT,
+        [SpvImageFormatRg8] = VK_FORMAT_R8G8_UNORM,
+        [SpvImageFormatR16f] = VK_FORMAT_R16_SFLOAT,
+        [SpvImageFormatR16] = VK_FORMAT_R16_UNORM,
+        [SpvImageFormatR16ui] = VK_FORMAT_R16_UINT,
+        [SpvImageFormatR8] = VK_FORMAT_R8_UNORM,
+        [SpvImageFormatR8ui] = VK_FORMAT_R8_UINT,
+    };
+    const struct spirv_type *image = request->image;
+
+    if (dimensions_of(image) == 1 || image->dimension == SpvDimSubpassData ||
+        image->is_multisampled || request->immediate.image.flags ||
+        image->image_format >= SC_COUNT(declared))
+        return VK_FORMAT_UNDEFINED;
+    if (image->image_format == SpvImageFormatUnknown && spirv_type(reader, 1)->scalar == IR_F32)
+        return VK_FORMAT_R8G8B8A8_UNORM;
+    return declared[image->image_format];
+}
+
 static void read_fetch(struct spirv_reader *reader)
 {
     struct request request = texel_request(reader, spirv_value(reader, 3), IR_IMAGE_READ, 4);
@@ -277,6 +312,7 @@ static void read_fetch(struct spirv_reader *reader)
     if (*lod && ir_equals(*lod, 0))
         *lod = NULL;
     request.immediate.image.flags = *lod ? SC_SAMPLE_LOD : 0;
+    request.immediate.image.likely_format = likely_format(reader, &request);
     define_texel(reader, &request);
 }
 

@@ -6,7 +6,9 @@
 
 #include "copy_records.comp.h"
 #include "local_arrays.comp.h"
+#include "one_counter.comp.h"
 #include "small_values.comp.h"
+#include "walk_rows.comp.h"
 
 #define GROUPS 2
 #define MAX_WORDS 8192
@@ -38,6 +40,7 @@ static const struct copy copies[] = {
     {24, 1, 2, 0, 2, 2, true, CLAMPED},
     {8, 2, 1, 0, 1, 1, false, CLAMPED},
     {32, 1, 2, 0, 8, 3, true, DIVIDED},
+    {24, 1, 37, 0, 41, 4, true},
 };
 
 /* Both buffers end at `limit` words, if that is before the last word that is accessed. */
@@ -137,6 +140,69 @@ TEST(local_arrays_of_any_size_belong_to_one_invocation)
     client_close(client);
 }
 
+TEST(a_walk_along_a_row_takes_each_step_once_whatever_its_length)
+{
+    enum { ROWS = 24, PITCH = 23, ORIGIN = 4 };
+    static const int32_t ranges[][2] = {
+        {0, 0}, {0, 3}, {0, 4}, {-2, 7}, {1, 19}, {9, 2}, {INT32_MAX - 1, INT32_MIN + 9}};
+    struct client *client = client_open(NULL);
+    uint32_t values[ROWS * PITCH];
+    uint64_t seed = 1;
+
+    for (int i = 0; i < ROWS * PITCH; i++)
+        values[i] = random_bits(&seed);
+    for (size_t i = 0; i < 2 * sizeof(ranges) / sizeof(*ranges); i++) {
+        struct kernel kernel = {CLIENT_SHADER(walk_rows_comp),
+                                {i % 2},
+                                .input = values,
+                                .input_size = sizeof(values),
+                                .output_size = sizeof(values)};
+        const int32_t *range = ranges[i / 2];
+        uint32_t expected[ROWS][PITCH] = {0};
+
+        for (int row = 0; row < ROWS; row++) {
+            for (int step = range[0]; step < range[1] - (i % 2 ? row % 7 : 0); step++)
+                expected[row][0] = expected[row][ORIGIN + step] =
+                    expected[row][0] * 3 + values[row * PITCH + ORIGIN + step];
+        }
+        memcpy(&kernel.push, range, sizeof(kernel.push));
+        assert_memory_equal(run_kernel(client, &kernel), expected, sizeof(expected));
+    }
+    client_close(client);
+}
+
+TEST(atomics_at_one_address_act_as_if_the_lanes_took_turns)
+{
+    struct client *client = client_open(NULL);
+    struct {
+        uint32_t words[8], seen[16][8];
+    } expected = {{[1] = UINT32_MAX, [4] = UINT32_MAX}};
+    uint32_t values[16], *words = expected.words;
+    uint64_t seed = 2;
+
+    for (int lane = 0; lane < 16; lane++) {
+        uint32_t value = values[lane] = random_bits(&seed);
+
+        if (lane % 3 == 0)
+            continue;
+        memcpy(expected.seen[lane], words, sizeof(expected.words));
+        words[0] += value;
+        words[1] &= value;
+        words[2] |= value;
+        words[3] ^= value;
+        words[4] = value < words[4] ? value : words[4];
+        words[5] = value > words[5] ? value : words[5];
+        words[6] = (int32_t)value < (int32_t)words[6] ? value : words[6];
+        words[7] = (int32_t)value > (int32_t)words[7] ? value : words[7];
+    }
+    assert_memory_equal(
+        run_kernel(client,
+                   &(struct kernel){CLIENT_SHADER(one_counter_comp), .input = values,
+                                    .input_size = sizeof(values), .output_size = sizeof(expected)}),
+        &expected, sizeof(expected));
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +210,8 @@ int main(void)
         cmocka_unit_test(robust_accesses_are_cut_at_both_ends_word_by_word),
         cmocka_unit_test(bytes_and_halves_leave_their_neighbours_alone),
         cmocka_unit_test(local_arrays_of_any_size_belong_to_one_invocation),
+        cmocka_unit_test(a_walk_along_a_row_takes_each_step_once_whatever_its_length),
+        cmocka_unit_test(atomics_at_one_address_act_as_if_the_lanes_took_turns),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
