@@ -9,39 +9,80 @@
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/spirv/read.h"
 
-static VkResult compile(struct ir_program *ir, const struct sc_shader_source *source,
-                        const struct sc_shader_dump *dump, struct sc_shader_binary *binary)
+struct compilation {
+    struct sc_translation translation;
+    struct ir_program ir;
+    struct sc_shader_dump dump;
+    char entry_point[64]; /* For messages. */
+};
+
+static VkResult translate(struct compilation *compilation, const struct sc_shader_source *source)
 {
+    struct ir_program *ir = &compilation->ir;
+
     if (setjmp(ir->on_failure))
         return ir->result;
     spirv_read(ir, source);
-    ir_run_passes(ir, dump->ir);
+    ir_run_passes(ir, compilation->dump.ir);
     if (ir->info.scratch_size)
         ir_reserve_scratch(ir, IR_SCRATCH_SLACK);
-    sc_link(ir, sc_generate_object(ir, dump), binary);
+    compilation->translation = (struct sc_translation){&ir->info, ir->node_count};
     return VK_SUCCESS;
 }
 
-VkResult sc_shader_compile(const struct sc_shader_source *source, struct sc_shader_binary *binary)
+static VkResult generate(struct compilation *compilation, struct sc_shader_binary *binary)
 {
-    struct ir_program *ir = calloc(1, sizeof(*ir));
+    struct ir_program *ir = &compilation->ir;
 
-    *binary = (struct sc_shader_binary){0};
-    if (!ir)
+    if (setjmp(ir->on_failure))
+        return ir->result;
+    sc_link(ir, sc_generate_object(ir, &compilation->dump), binary);
+    return VK_SUCCESS;
+}
+
+static void end_compilation(struct compilation *compilation, VkResult result)
+{
+    if (result == VK_ERROR_UNKNOWN) {
+        sc_log("can't compile the %s shader \"%s\": %s", sc_stage_name(compilation->ir.info.stage),
+               compilation->entry_point, compilation->ir.message);
+    }
+    sc_shader_dump_close(&compilation->dump);
+    sc_arena_release(&compilation->ir.arena);
+    free(compilation);
+}
+
+VkResult sc_shader_translate(const struct sc_shader_source *source,
+                             struct sc_translation **translation)
+{
+    struct compilation *compilation = calloc(1, sizeof(*compilation));
+
+    *translation = NULL;
+    if (!compilation)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    snprintf(compilation->entry_point, sizeof(compilation->entry_point), "%s", source->entry_point);
 
     /* Constants must fold as the shader would compute them. */
     uint32_t environment = sc_float_environment_enter();
-    struct sc_shader_dump dump = sc_shader_dump_open(source);
-    VkResult result = compile(ir, source, &dump, binary);
 
-    if (result == VK_ERROR_UNKNOWN) {
-        sc_log("can't compile the %s shader \"%s\": %s", sc_stage_name(source->options.stage),
-               source->entry_point, ir->message);
-    }
-    sc_shader_dump_close(&dump);
+    compilation->dump = sc_shader_dump_open(source);
+
+    VkResult result = translate(compilation, source);
+
     sc_float_environment_leave(environment);
-    sc_arena_release(&ir->arena);
-    free(ir);
+    if (result == VK_SUCCESS)
+        *translation = &compilation->translation;
+    else
+        end_compilation(compilation, result);
+    return result;
+}
+
+VkResult sc_shader_generate(struct sc_translation *translation, struct sc_shader_binary *binary)
+{
+    struct compilation *compilation = (struct compilation *)translation;
+    uint32_t environment = sc_float_environment_enter();
+    VkResult result = generate(compilation, binary);
+
+    sc_float_environment_leave(environment);
+    end_compilation(compilation, result);
     return result;
 }

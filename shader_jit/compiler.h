@@ -28,7 +28,7 @@ struct sc_compile_options {
     uint32_t subgroup_size; /* One that the pipeline requires, or zero for a whole vector. */
 };
 
-/* All that shapes a shader's code. It is only read, and only during the compile. */
+/* All that shapes a shader's code. It is only read, and only during the translation. */
 struct sc_shader_source {
     const uint32_t *words;
     size_t word_count;
@@ -44,11 +44,32 @@ struct sc_shader_binary {
     size_t size;
 };
 
+/* A shader that has been understood, and lacks only its machine code: nine tenths of the time. */
+struct sc_translation {
+    const struct sc_shader_info *info;
+    uint32_t size; /* In operations. */
+};
+
 /*
  * Gives VK_ERROR_OUT_OF_HOST_MEMORY, or VK_ERROR_UNKNOWN for a module that is broken, unsupported
  * or too large, after logging a message that names the instruction.
  */
-VkResult sc_shader_compile(const struct sc_shader_source *source, struct sc_shader_binary *binary);
+VkResult sc_shader_translate(const struct sc_shader_source *source,
+                             struct sc_translation **translation);
+
+/* Takes the translation. Fails in the same ways, but not for any fault of the module. */
+VkResult sc_shader_generate(struct sc_translation *translation, struct sc_shader_binary *binary);
+
+/* Both steps. */
+static inline VkResult sc_shader_compile(const struct sc_shader_source *source,
+                                         struct sc_shader_binary *binary)
+{
+    struct sc_translation *translation;
+    VkResult result = sc_shader_translate(source, &translation);
+
+    *binary = (struct sc_shader_binary){0};
+    return result == VK_SUCCESS ? sc_shader_generate(translation, binary) : result;
+}
 
 /*
  * Makes a binary runnable. The bytes may have any alignment and are not kept. Gives

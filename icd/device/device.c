@@ -28,8 +28,8 @@ static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo 
 
     device->thread_pool = sc_thread_pool_create(device->allocator, settings->thread_count);
     /* A shader that comes from the disk would be missing from the dump. */
-    device->shader_cache =
-        sc_shader_cache_create(settings->dump_folder[0] ? "" : settings->cache_folder);
+    device->shader_cache = sc_shader_cache_create(
+        settings->dump_folder[0] ? "" : settings->cache_folder, device->thread_pool);
     if (!device->thread_pool || !device->shader_cache)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     return sc_queues_create(device, info, device->thread_pool, &device->queues);

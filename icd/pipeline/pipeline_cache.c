@@ -1,5 +1,6 @@
 #include "icd/pipeline/pipeline_cache.h"
 
+#include "cache/shader_cache.h"
 #include "icd/device/device.h"
 #include "icd/device/properties.h"
 
@@ -11,6 +12,12 @@ static VkPipelineCacheHeaderVersionOne data_header(void)
 
     memcpy(header.pipelineCacheUUID, sc_compiler_key().bytes, VK_UUID_SIZE);
     return header;
+}
+
+/* Entries may be waiting for their machine code. */
+static void complete_caches(VkDevice device)
+{
+    sc_shader_cache_finish(sc_device_from_handle(device)->shader_cache);
 }
 
 /* Data of another driver or build is ignored. False when memory runs out. */
@@ -47,8 +54,10 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyPipelineCache(VkDevice device, VkPipelineCa
 {
     struct sc_pipeline_cache *cache = sc_pipeline_cache_from_handle(handle);
 
-    if (cache)
-        sc_entry_set_finish(&cache->entries);
+    if (!cache)
+        return;
+    complete_caches(device);
+    sc_entry_set_finish(&cache->entries);
     sc_object_destroy(cache, allocator);
 }
 
@@ -59,6 +68,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPipelineCacheData(VkDevice device, VkPipeli
     size_t entries_size = 0;
     char *entries = NULL;
 
+    complete_caches(device);
     if (data && *size < sizeof(header)) {
         *size = 0;
         return VK_INCOMPLETE;
@@ -78,6 +88,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_MergePipelineCaches(VkDevice device, VkPipelin
                                                       uint32_t count,
                                                       const VkPipelineCache *sources)
 {
+    complete_caches(device);
     for (uint32_t i = 0; i < count; i++) {
         if (!sc_entry_set_merge(&sc_pipeline_cache_from_handle(handle)->entries,
                                 &sc_pipeline_cache_from_handle(sources[i])->entries))

@@ -10,6 +10,7 @@
 #include "support/test.h"
 
 #define BATCH 4
+#define LONG_RUN 25
 #define SIDE 8
 #define FILL_COLOR 0xff6633ffu
 
@@ -129,6 +130,52 @@ TEST(the_data_of_a_cache_spares_another_device_the_compile)
     assert_true(batch.feedback[0].flags &
                 VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT);
     client_close(batch.client);
+    free(data);
+}
+
+/* Makes pipelines one to a call, as many as a program does at its start, and then runs each. */
+static void assert_long_run(struct batch *batch, VkPipelineCache cache, void **data, size_t *size)
+{
+    struct client *client = batch->client;
+    VkPipeline pipelines[LONG_RUN];
+
+    for (uint32_t i = 0; i < LONG_RUN; i++) {
+        batch->values[0] = i + 1;
+        assert_int_equal(
+            vkCreateComputePipelines(client->device, cache, 1, batch->infos, NULL, &pipelines[i]),
+            VK_SUCCESS);
+        client_own(client, VK_OBJECT_TYPE_PIPELINE, pipelines[i]);
+    }
+    if (data) {
+        CLIENT_CHECK(vkGetPipelineCacheData(client->device, cache, size, NULL));
+        *data = malloc(*size);
+        CLIENT_CHECK(vkGetPipelineCacheData(client->device, cache, size, *data));
+    }
+    for (uint32_t i = LONG_RUN; i > 0; i--) {
+        VkCommandBuffer commands = client_begin(client);
+
+        batch->program.pipeline = pipelines[i - 1];
+        client_bind(commands, &batch->program);
+        vkCmdDispatch(commands, 1, 1, 1);
+        client_finish(client, commands);
+        assert_int_equal(*(uint32_t *)batch->result.data, i);
+    }
+    client_close(client);
+}
+
+TEST(the_last_of_a_long_run_of_pipelines_runs_and_is_in_the_cache)
+{
+    struct batch batch;
+    void *data;
+    size_t size;
+
+    begin_batch(&batch);
+    assert_long_run(&batch, VK_NULL_HANDLE, NULL, NULL);
+    begin_batch(&batch);
+    assert_long_run(&batch, create_cache(batch.client, NULL, 0), &data, &size);
+    begin_batch(&batch);
+    batch.infos[0].flags = VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT;
+    assert_long_run(&batch, create_cache(batch.client, data, size), NULL, NULL);
     free(data);
 }
 
@@ -288,6 +335,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_data_of_a_cache_spares_another_device_the_compile),
+        cmocka_unit_test(the_last_of_a_long_run_of_pipelines_runs_and_is_in_the_cache),
         cmocka_unit_test(a_broken_module_fails_its_own_pipeline_and_is_named),
         cmocka_unit_test(ignored_pointers_are_not_read),
         cmocka_unit_test(each_library_gives_its_own_part),

@@ -1,12 +1,10 @@
-/* Entries that are known by a number, and a folder that is removed after a test. */
+/* Entries that are known by a number. */
 #pragma once
 
-#include <ftw.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "cache/entry.h"
-#include "support/test.h"
+#include "support/folder.h"
 
 static inline struct sc_key numbered_key(uint32_t number)
 {
@@ -36,28 +34,4 @@ static inline bool is_numbered_entry(const struct sc_cache_entry *entry, uint32_
 
     free(expected);
     return equal;
-}
-
-struct folder {
-    char path[32];
-};
-
-static inline struct folder make_folder(void)
-{
-    struct folder folder = {"cache-test-XXXXXX"};
-
-    assert_non_null(mkdtemp(folder.path));
-    return folder;
-}
-
-static inline int remove_one(const char *path, const struct stat *status, int kind,
-                             struct FTW *place)
-{
-    (void)status, (void)kind, (void)place;
-    return remove(path);
-}
-
-static inline void remove_folder(const struct folder *folder)
-{
-    assert_int_equal(nftw(folder->path, remove_one, 4, FTW_DEPTH | FTW_PHYS), 0);
 }
