@@ -47,6 +47,7 @@ static bool header_is_valid(const struct sc_binary_header *header, size_t size)
            header->entry_offset < header->image_size &&
            header->import_count <= header->image_size / sizeof(uint64_t) &&
            (uint32_t)info->stage <= SC_STAGE_COMPUTE && info->capture_count <= SC_SLOT_COUNT &&
+           info->push_constant_size <= SC_MAX_PUSH_CONSTANT_BYTES &&
            interface_is_valid(&info->inputs) && interface_is_valid(&info->outputs) &&
            interface_is_valid(&info->vertex_inputs) && interface_is_valid(&info->vertex_outputs);
 }

@@ -60,8 +60,9 @@ struct sc_shader_checks {
 struct sc_bindings {
     const uint8_t *sets[SC_MAX_DESCRIPTOR_SETS];
     const uint32_t *dynamic_offsets[SC_MAX_DESCRIPTOR_SETS];
-    uint8_t push_constants[SC_MAX_PUSH_CONSTANT_BYTES];
     struct sc_stop *stop;                  /* Never null in a queue's bindings. */
     const void *origin;                    /* The executor's name for the draw or the dispatch. */
     const struct sc_shader_checks *checks; /* Null without SCORIA_CHECK. */
+    /* Last, so that a copy can end with those that its shaders read. */
+    uint8_t push_constants[SC_MAX_PUSH_CONSTANT_BYTES];
 };

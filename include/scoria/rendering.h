@@ -68,9 +68,10 @@ enum sc_changed {
     SC_CHANGED_SHADERS = 1 << 0,
     SC_CHANGED_GEOMETRY_STATE = 1 << 1,
     SC_CHANGED_FRAGMENT_STATE = 1 << 2,
-    SC_CHANGED_BINDINGS = 1 << 3,
-    SC_CHANGED_VERTEX_BUFFERS = 1 << 4,
-    SC_CHANGED_EVERYTHING = (1 << 5) - 1,
+    SC_CHANGED_BINDINGS = 1 << 3, /* Apart from the push constants. */
+    SC_CHANGED_PUSH_CONSTANTS = 1 << 4,
+    SC_CHANGED_VERTEX_BUFFERS = 1 << 5,
+    SC_CHANGED_EVERYTHING = (1 << 6) - 1,
 };
 
 /* The executor's. The renderer copies what changed; what it points to must last until a flush. */

@@ -77,7 +77,6 @@ enum sc_shader_flags {
     SC_SHADER_READS_ATTACHMENTS = 1 << 6,
     SC_SHADER_POINT_MODE = 1 << 7,
     SC_SHADER_READS_INSTANCE = 1 << 8, /* InstanceIndex. */
-    SC_SHADER_READS_PUSH_CONSTANTS = 1 << 9,
 };
 
 /* Plain data, stored in caches beside the machine code. */
@@ -106,6 +105,7 @@ struct sc_shader_info {
     uint8_t feedback_streams[SC_MAX_FEEDBACK_BUFFERS];
 
     uint32_t workgroup_size[3];
+    uint32_t push_constant_size; /* Bytes, from the first, in which all that it reads lie. */
 };
 
 enum sc_interpolate_at { SC_AT_CENTROID, SC_AT_SAMPLE, SC_AT_OFFSET };

@@ -151,8 +151,11 @@ static void find_base(struct spirv_reader *reader, struct spirv_pointer *pointer
     bool is_shared = pointer->storage == SpvStorageClassWorkgroup;
 
     pointer->base = is_shared ? ir_scratch_address(ir) : bindings_address(reader);
-    if (!is_shared)
-        ir->info.flags |= SC_SHADER_READS_PUSH_CONSTANTS;
+    if (!is_shared) {
+        uint32_t size = SC_MIN(pointer->type->size, SC_MAX_PUSH_CONSTANT_BYTES);
+
+        ir->info.push_constant_size = SC_MAX(ir->info.push_constant_size, size);
+    }
 
     /* One base for all takes one register, but a check needs the variable's own. */
     if (reader->source->options.flags & SC_COMPILE_CHECK) {

@@ -37,3 +37,9 @@ static inline uint64_t sc_divide_up(uint64_t value, uint64_t divisor)
 {
     return (value + divisor - 1) / divisor;
 }
+
+/* Takes a cache line from whichever core read it last. Any address is harmless. */
+SC_INLINE void sc_prefetch_for_writing(uintptr_t address)
+{
+    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+}

@@ -55,6 +55,13 @@ uint32_t sc_assembled_corners(const struct sc_queued_draw *draw)
     return topology_of(draw).main_count;
 }
 
+struct sc_primitive_span sc_primitive_span(const struct sc_queued_draw *draw)
+{
+    struct topology topology = topology_of(draw);
+
+    return (struct sc_primitive_span){topology.size, topology.step};
+}
+
 /* `position` counts from the draw's first index. A draw without indices has 0, 1, 2 and so on. */
 SC_INLINE uint32_t read_index(const struct sc_draw *draw, uint64_t position)
 {
@@ -146,8 +153,8 @@ SC_INLINE struct run take_run(const struct sc_queued_draw *draw, const struct to
     if (draw->state->primitive_restart && draw->parameters.index_size)
         end = find_restart(&draw->parameters, start, end);
 
-    uint32_t length = end - start;
-    uint32_t found = length < topology->size ? 0 : (length - topology->size) / topology->step + 1;
+    uint32_t found =
+        sc_primitives_in((struct sc_primitive_span){topology->size, topology->step}, end - start);
     struct run run = {cursor->strip_start, cursor->in_strip, SC_MIN(found, wanted),
                       found <= wanted};
 

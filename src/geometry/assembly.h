@@ -20,6 +20,19 @@ struct sc_assembly_cursor {
 /* The vertices that assembly gives each primitive of a draw. */
 uint32_t sc_assembled_corners(const struct sc_queued_draw *draw) SC_PER_ISA(sc_assembled_corners);
 
+/* Primitive i of a strip or a list spans `size` vertices from i * step on. */
+struct sc_primitive_span {
+    uint32_t size, step;
+};
+
+struct sc_primitive_span sc_primitive_span(const struct sc_queued_draw *draw)
+    SC_PER_ISA(sc_primitive_span);
+
+static inline uint32_t sc_primitives_in(struct sc_primitive_span span, uint32_t vertices)
+{
+    return vertices < span.size ? 0 : (vertices - span.size) / span.step + 1;
+}
+
 /* Moves past at most `count` primitives, and returns how many there were. */
 uint32_t sc_skip_primitives(const struct sc_queued_draw *draw, struct sc_assembly_cursor *cursor,
                             uint32_t count) SC_PER_ISA(sc_skip_primitives);

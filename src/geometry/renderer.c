@@ -22,13 +22,24 @@
 #define PATCH_COST 256
 #define STIPPLED_LINE_COST 32
 
+/* The most that one batch of a draw takes. */
+struct batch_limits {
+    uint32_t primitives, instances;
+    uint32_t primitive_cost;
+    struct sc_primitive_span span;
+    uint32_t small_count; /* One instance of so many vertices is one batch, whatever its indices. */
+};
+
 struct sc_renderer {
     struct sc_work_queue *queue;
     struct sc_snapshots snapshots;
     struct sc_rendering rendering;
     bool is_rendering, out_of_memory;
 
-    __typeof__(sc_assembled_corners) *assembled_corners;
+    /* They hold for as long as the snapshot of the state does. */
+    const struct sc_primitive_state *limited_state;
+    struct batch_limits limits[2]; /* Without indices, and with. */
+
     __typeof__(sc_skip_primitives) *skip_primitives;
 };
 
@@ -43,7 +54,6 @@ struct sc_renderer *sc_renderer_create(struct sc_thread_pool *pool)
         free(renderer);
         return NULL;
     }
-    renderer->assembled_corners = SC_ISA_PICK(sc_assembled_corners);
     renderer->skip_primitives = SC_ISA_PICK(sc_skip_primitives);
     return renderer;
 }
@@ -57,11 +67,17 @@ void sc_renderer_destroy(struct sc_renderer *renderer)
     free(renderer);
 }
 
+static void forget_snapshots(struct sc_renderer *renderer)
+{
+    sc_snapshots_reset(&renderer->snapshots);
+    renderer->limited_state = NULL;
+}
+
 void sc_renderer_begin(struct sc_renderer *renderer, const struct sc_rendering *rendering)
 {
     renderer->rendering = *rendering;
     renderer->is_rendering = true;
-    sc_snapshots_reset(&renderer->snapshots);
+    forget_snapshots(renderer);
     sc_work_queue_begin(renderer->queue, &renderer->rendering);
 }
 
@@ -69,7 +85,7 @@ static void finish_queued_work(struct sc_renderer *renderer, bool last)
 {
     if (!sc_work_queue_flush(renderer->queue, last))
         renderer->out_of_memory = true;
-    sc_snapshots_reset(&renderer->snapshots);
+    forget_snapshots(renderer);
 }
 
 static void keep_snapshots_in_budget(struct sc_renderer *renderer)
@@ -98,11 +114,17 @@ static bool has_stippled_strips(const struct sc_queued_draw *draw)
            draw->linkage->last_stage->stage == SC_STAGE_VERTEX;
 }
 
-/* The most that one batch of a draw takes. */
-struct batch_limits {
-    uint32_t primitives, instances;
-    uint32_t primitive_cost;
-};
+SC_INLINE void queue_batch(struct sc_renderer *renderer, const struct sc_queued_draw *draw,
+                           const struct batch_limits *limits, struct sc_batch batch)
+{
+    uint32_t cost =
+        BATCH_COST + limits->primitive_cost * batch.primitive_count * batch.instance_count;
+    struct sc_work *work =
+        sc_work_queue_add(renderer->queue, cost, batch.start.in_strip && has_stippled_strips(draw));
+
+    work->draw = draw;
+    work->batch = batch;
+}
 
 /*
  * Queues the batches of instance `first`. If it fits one, the instances after it join it there.
@@ -127,30 +149,47 @@ static uint32_t queue_instances(struct sc_renderer *renderer, const struct sc_qu
         instance_count = 1;
         if (instances_left > 1 && cursor.primitive_id < limits->primitives)
             instance_count = SC_MIN(limits->primitives / count, instances_left);
-        sc_work_queue_add(renderer->queue,
-                          &(struct sc_work){
-                              .draw = draw,
-                              .batch = {start, count, first, instance_count},
-                              .cost = BATCH_COST + limits->primitive_cost * count * instance_count,
-                              .follows_stipple = start.in_strip && has_stippled_strips(draw),
-                          });
+        queue_batch(renderer, draw, limits, (struct sc_batch){start, count, first, instance_count});
     }
     return instance_count;
 }
 
-static void queue_draw(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+static struct batch_limits find_limits(const struct sc_queued_draw *draw, bool indexed)
 {
-    uint32_t corners = draw->parameters.index_size ? INDEXED_BATCH_CORNERS : PLAIN_BATCH_CORNERS;
+    uint32_t corners = indexed ? INDEXED_BATCH_CORNERS : PLAIN_BATCH_CORNERS;
     uint32_t cost = primitive_cost(draw);
-    const struct batch_limits limits = {
-        .primitives = SC_MIN(corners / renderer->assembled_corners(draw), MAX_BATCH_COST / cost),
+    uint32_t primitives =
+        SC_MIN(corners / SC_ISA_PICK(sc_assembled_corners)(draw), MAX_BATCH_COST / cost);
+    struct sc_primitive_span span = SC_ISA_PICK(sc_primitive_span)(draw);
+
+    return (struct batch_limits){
+        .primitives = primitives,
         .instances = corners / SC_LANES, /* Each may take a whole vector of vertices. */
         .primitive_cost = cost,
+        .span = span,
+        .small_count = indexed && draw->state->primitive_restart ? 0 : primitives * span.step,
     };
+}
 
+static void queue_draw(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+{
+    const struct batch_limits *limits = &renderer->limits[draw->parameters.index_size != 0];
+
+    if (draw->state != renderer->limited_state) {
+        renderer->limited_state = draw->state;
+        renderer->limits[0] = find_limits(draw, false);
+        renderer->limits[1] = find_limits(draw, true);
+    }
+    if (draw->parameters.instance_count == 1 && draw->parameters.count <= limits->small_count) {
+        uint32_t count = sc_primitives_in(limits->span, draw->parameters.count);
+
+        if (count)
+            queue_batch(renderer, draw, limits, (struct sc_batch){{0}, count, 0, 1});
+        return;
+    }
     for (uint32_t first = 0, count = 1; count && first < draw->parameters.instance_count;
          first += count)
-        count = queue_instances(renderer, draw, &limits, first);
+        count = queue_instances(renderer, draw, limits, first);
 }
 
 void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
@@ -187,7 +226,7 @@ void sc_renderer_clear(struct sc_renderer *renderer, const VkClearAttachment *at
         return;
     }
     *clear = (struct sc_clear_rectangle){*attachment, *rectangle};
-    sc_work_queue_add(renderer->queue, &(struct sc_work){.clear = clear, .cost = 1});
+    *sc_work_queue_add(renderer->queue, 1, false) = (struct sc_work){.clear = clear, .cost = 1};
 }
 
 static VkResult flush(struct sc_renderer *renderer, bool last)

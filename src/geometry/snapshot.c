@@ -8,6 +8,8 @@
 
 #define SLOTS_PER_LOCATION 4
 
+#define PREFETCH_DISTANCE 4096 /* Bytes. */
+
 void sc_snapshots_reset(struct sc_snapshots *snapshots)
 {
     sc_arena_reset(&snapshots->arena);
@@ -208,13 +210,6 @@ snapshot_primitive_state(struct sc_arena *arena, const struct sc_rendering *rend
     return state;
 }
 
-static void *copy(struct sc_arena *arena, const void *source, size_t size)
-{
-    void *result = sc_arena_allocate(arena, size, sizeof(void *));
-
-    return result ? memcpy(result, source, size) : NULL;
-}
-
 /* Those of the last draw, if the fragment shader can't tell them from the latest. */
 static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *latest)
 {
@@ -223,8 +218,7 @@ static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *
 
     if (last == latest->bindings || !shader)
         return last;
-    if (shader->info.flags & SC_SHADER_READS_PUSH_CONSTANTS ||
-        last->origin != latest->bindings->origin ||
+    if (shader->info.push_constant_size ||
         memcmp(last, latest->bindings, offsetof(struct sc_bindings, push_constants)) != 0)
         return latest->bindings;
     return last;
@@ -232,6 +226,7 @@ static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *
 
 /* The rasterizer batches triangles that point to the same one, so it is shared where it can be. */
 static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *snapshots,
+                                                         struct sc_counters *counters,
                                                          uint32_t view_index)
 {
     const struct sc_queued_draw *draw = &snapshots->latest;
@@ -239,7 +234,7 @@ static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *sn
     struct sc_raster_draw raster = {
         .state = snapshots->raster_state,
         .bindings = fragment_bindings(draw),
-        .counters = draw->parameters.counters,
+        .counters = counters,
         .scissor = sc_box_rectangle(&viewport->inside),
         .depth_min = viewport->depth_min,
         .depth_max = viewport->depth_max,
@@ -250,18 +245,39 @@ static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *sn
 
     if (draw->raster && sc_raster_draws_equal(draw->raster, &raster))
         return draw->raster;
-    return copy(&snapshots->arena, &raster, sizeof(raster));
+
+    struct sc_raster_draw *kept = SC_ARENA_NEW(&snapshots->arena, struct sc_raster_draw, 1);
+
+    if (kept)
+        *kept = raster;
+    return kept;
 }
 
-/* False when memory runs out. */
-static bool snapshot_changes(struct sc_snapshots *snapshots, const struct sc_rendering *rendering,
-                             const struct sc_draw_state *state, uint32_t changed)
+static void cover_push_constants(struct sc_snapshots *snapshots, const struct sc_draw_state *state)
+{
+    for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++) {
+        const struct sc_shader *shader = state->shaders[stage];
+
+        if (shader && shader->info.push_constant_size > snapshots->push_constant_size) {
+            snapshots->push_constant_size = shader->info.push_constant_size;
+            snapshots->stale |= SC_CHANGED_PUSH_CONSTANTS;
+        }
+    }
+}
+
+/* All but the bindings. False when memory runs out. */
+static __attribute__((noinline)) bool snapshot_state(struct sc_snapshots *snapshots,
+                                                     const struct sc_rendering *rendering,
+                                                     const struct sc_draw_state *state,
+                                                     uint32_t changed)
 {
     struct sc_queued_draw *latest = &snapshots->latest;
     struct sc_arena *arena = &snapshots->arena;
 
-    if (changed & SC_CHANGED_SHADERS)
+    if (changed & SC_CHANGED_SHADERS) {
         latest->linkage = snapshot_linkage(snapshots, state);
+        cover_push_constants(snapshots, state);
+    }
     if (!latest->linkage)
         return false;
 
@@ -269,8 +285,6 @@ static bool snapshot_changes(struct sc_snapshots *snapshots, const struct sc_ren
         latest->vertex_input = snapshot_vertex_input(arena, state);
     if (changed & (SC_CHANGED_SHADERS | SC_CHANGED_GEOMETRY_STATE | SC_CHANGED_FRAGMENT_STATE))
         latest->state = snapshot_primitive_state(arena, rendering, &state->fixed, latest->linkage);
-    if (changed & SC_CHANGED_BINDINGS)
-        latest->bindings = copy(arena, &state->bindings, sizeof(state->bindings));
 
     /* Fragment state need not be valid while nothing is rasterized. */
     if (changed & (SC_CHANGED_SHADERS | SC_CHANGED_FRAGMENT_STATE))
@@ -281,7 +295,27 @@ static bool snapshot_changes(struct sc_snapshots *snapshots, const struct sc_ren
         if (!snapshots->raster_state)
             return false;
     }
-    return latest->vertex_input && latest->state && latest->bindings;
+    return latest->vertex_input && latest->state;
+}
+
+/* Where draws are many, often nothing changes between them but push constants for vertices. */
+static bool keeps_raster_draw(const struct sc_queued_draw *latest, uint32_t changed,
+                              const struct sc_draw *draw, uint32_t view_index)
+{
+    const struct sc_shader *shader = latest->linkage->shaders[SC_STAGE_FRAGMENT];
+
+    if (changed && shader && shader->info.push_constant_size)
+        return false;
+    return !(changed & ~SC_CHANGED_PUSH_CONSTANTS) && latest->raster &&
+           latest->raster->counters == draw->counters && latest->raster->view_index == view_index;
+}
+
+/* Uninitialised. Other threads have read the arena since it was last written, so it looks ahead. */
+SC_INLINE void *allocate_ahead(struct sc_arena *arena, size_t size)
+{
+    for (size_t offset = 0; offset < size; offset += SC_CACHE_LINE)
+        sc_prefetch_for_writing(arena->cursor + PREFETCH_DISTANCE + offset);
+    return sc_arena_allocate(arena, size, sizeof(void *));
 }
 
 const struct sc_queued_draw *sc_snapshot_draw(struct sc_snapshots *snapshots,
@@ -289,15 +323,33 @@ const struct sc_queued_draw *sc_snapshot_draw(struct sc_snapshots *snapshots,
                                               struct sc_draw_state *state,
                                               const struct sc_draw *draw, uint32_t view_index)
 {
+    const uint32_t in_bindings = SC_CHANGED_BINDINGS | SC_CHANGED_PUSH_CONSTANTS;
     struct sc_queued_draw *latest = &snapshots->latest;
+    uint32_t changed = snapshots->stale |= state->changed;
 
-    snapshots->stale |= state->changed;
     state->changed = 0;
-    if (!snapshot_changes(snapshots, rendering, state, snapshots->stale))
+    if (changed & ~in_bindings && !snapshot_state(snapshots, rendering, state, changed))
+        return NULL;
+
+    const struct sc_bindings *bindings = latest->bindings;
+
+    if (snapshots->stale & in_bindings) {
+        size_t size = offsetof(struct sc_bindings, push_constants) + snapshots->push_constant_size;
+        void *copy = allocate_ahead(&snapshots->arena, size);
+
+        if (!copy)
+            return NULL;
+        latest->bindings = bindings = memcpy(copy, &state->bindings, size);
+    }
+    if (!keeps_raster_draw(latest, changed, draw, view_index))
+        latest->raster = snapshot_raster_draw(snapshots, draw->counters, view_index);
+
+    struct sc_queued_draw *queued = allocate_ahead(&snapshots->arena, sizeof(*queued));
+
+    if (!queued || !latest->raster)
         return NULL;
     snapshots->stale = 0;
-
-    latest->parameters = *draw;
-    latest->raster = snapshot_raster_draw(snapshots, view_index);
-    return latest->raster ? copy(&snapshots->arena, latest, sizeof(*latest)) : NULL;
+    *queued = (struct sc_queued_draw){*draw,         latest->linkage, latest->vertex_input,
+                                      latest->state, bindings,        latest->raster};
+    return queued;
 }

@@ -14,6 +14,7 @@
 struct sc_snapshots {
     struct sc_arena arena;
     uint32_t stale; /* Of enum sc_changed: what the next draw must copy, changed or not. */
+    uint32_t push_constant_size; /* The most that a shader has needed: what bindings are cut to. */
     struct sc_queued_draw latest;
     const struct sc_raster_state *raster_state;
     const struct sc_linkage *recent_linkages[SC_RECENT_LINKAGES];

@@ -154,9 +154,8 @@ static void prefetch_after(const struct sc_work *work, const struct sc_work *end
         const struct sc_bindings *bindings = work[1].draw->bindings;
 
         __builtin_prefetch(bindings->sets);
-        __builtin_prefetch(bindings->push_constants);
-        __builtin_prefetch(bindings->push_constants + SC_CACHE_LINE);
         __builtin_prefetch(&bindings->stop);
+        __builtin_prefetch(bindings->push_constants + SC_CACHE_LINE / 2);
     }
 }
 
@@ -273,12 +272,19 @@ static void bin_all_work(struct sc_work_queue *queue)
     queue->total_cost = 0;
 }
 
-void sc_work_queue_add(struct sc_work_queue *queue, const struct sc_work *work)
+struct sc_work *sc_work_queue_add(struct sc_work_queue *queue, uint32_t cost, bool follows_stipple)
 {
-    if (queue->work_count == QUEUE_CAPACITY || work->follows_stipple)
+    const uintptr_t prefetch_distance = 16 * sizeof(struct sc_work);
+
+    if (queue->work_count == QUEUE_CAPACITY || follows_stipple)
         bin_all_work(queue);
-    queue->work[queue->work_count++] = *work;
-    queue->total_cost += work->cost;
+
+    struct sc_work *work = &queue->work[queue->work_count++];
+
+    sc_prefetch_for_writing((uintptr_t)work + prefetch_distance);
+    work->cost = cost;
+    queue->total_cost += cost;
+    return work;
 }
 
 bool sc_work_queue_flush(struct sc_work_queue *queue, bool last)

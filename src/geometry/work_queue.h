@@ -20,7 +20,6 @@ struct sc_work {
     };
     struct sc_batch batch; /* Without primitives for a clear. */
     uint32_t cost;         /* About the time and the memory that it takes, in plain triangles. */
-    bool follows_stipple;  /* It continues a stippled strip, so it waits for the batch before. */
 };
 
 /* Null when memory runs out. */
@@ -32,8 +31,11 @@ void sc_work_queue_destroy(struct sc_work_queue *queue);
 /* The queue is empty. `rendering` must last until the last flush. */
 void sc_work_queue_begin(struct sc_work_queue *queue, const struct sc_rendering *rendering);
 
-/* May do any of the queued work, to make room. */
-void sc_work_queue_add(struct sc_work_queue *queue, const struct sc_work *work);
+/*
+ * Gives the next item, for the caller to fill in. It may first do any of the queued work, to make
+ * room; and does all of it for a batch that continues a stippled strip.
+ */
+struct sc_work *sc_work_queue_add(struct sc_work_queue *queue, uint32_t cost, bool follows_stipple);
 
 /* Finishes everything, and the rendering if `last`. False if memory ran out since the last call. */
 bool sc_work_queue_flush(struct sc_work_queue *queue, bool last);

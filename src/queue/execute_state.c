@@ -177,7 +177,7 @@ SC_EXECUTE(push_constants)
 
     if (command->bind_points & 1 << SC_BIND_GRAPHICS)
         update(state, state->bindings.push_constants + command->offset, command->bytes,
-               command->size, SC_CHANGED_BINDINGS);
+               command->size, SC_CHANGED_PUSH_CONSTANTS);
     if (command->bind_points & 1 << SC_BIND_COMPUTE)
         memcpy(executor->compute_bindings.push_constants + command->offset, command->bytes,
                command->size);

@@ -8,6 +8,7 @@
 #include "dual_source.frag.h"
 #include "export_stencil.frag.h"
 #include "halve_attachment.frag.h"
+#include "late_constants.frag.h"
 #include "position.frag.h"
 #include "screen.vert.h"
 
@@ -286,6 +287,33 @@ TEST(ordered_attachment_reads_need_no_barrier)
     check_halving(true);
 }
 
+TEST(a_pipeline_sees_constants_that_the_one_before_it_did_not_read)
+{
+    const float constants[32] = {[28] = 0.25f, 0.5f, 0.75f, 1};
+    struct client *client = client_open(NULL);
+    struct client_image color = create_attachment(client, VK_FORMAT_R32G32B32A32_SFLOAT, 0);
+    struct client_graphics_info info = {.vertex = CLIENT_SHADER(screen_vert),
+                                        .fragment = CLIENT_SHADER(position_frag),
+                                        .target = &(struct client_target){{&color}}};
+    struct client_program programs[2] = {client_create_graphics(client, &info)};
+
+    info.fragment = CLIENT_SHADER(late_constants_frag);
+    programs[1] = client_create_graphics(client, &info);
+
+    VkCommandBuffer commands = client_begin(client);
+
+    client_begin_rendering(commands, info.target);
+    client_push(commands, &programs[0], constants, sizeof(constants));
+    for (int i = 0; i < 2; i++) {
+        client_bind(commands, &programs[i]);
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
+    vkCmdEndRendering(commands);
+    client_finish(client, commands);
+    assert_color_everywhere(client, &color, &constants[28]);
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -298,6 +326,7 @@ int main(void)
         cmocka_unit_test(a_shader_exports_the_low_byte_of_its_stencil_reference),
         cmocka_unit_test(an_input_attachment_sees_the_clear_and_what_precedes_a_barrier),
         cmocka_unit_test(ordered_attachment_reads_need_no_barrier),
+        cmocka_unit_test(a_pipeline_sees_constants_that_the_one_before_it_did_not_read),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
