@@ -4,6 +4,7 @@
 #include "base/futex.h"
 #include "base/log.h"
 #include "base/thread.h"
+#include "base/trace.h"
 
 /* Set in a job's helper count while its caller sleeps on it. */
 #define CALLER_ASLEEP 0x80000000u
@@ -146,9 +147,13 @@ void sc_thread_pool_run(struct sc_thread_pool *pool, sc_job_function *function, 
     }
 
     struct job job = {.function = function, .context = context, .count = count};
+    uint64_t span = sc_trace_begin();
+
     open_job(pool, &job);
     work_on(&job, 0);
     close_job(pool, &job);
+    if (span)
+        sc_trace_end(span, "parallel", "%u items", count);
 }
 
 struct sc_thread_pool *sc_thread_pool_create(const VkAllocationCallbacks *allocator, uint32_t width)

@@ -19,6 +19,7 @@ struct bench {
     uint32_t
         scale; /* Multiplies the triangles, draws or workgroups, where the workload has some. */
     uint64_t seed;
+    bool is_native; /* The kernel in C will run, which can't reach an image. */
 
     /* Recording while the workload is prepared. One run is submitting it and waiting. */
     VkCommandBuffer commands;

@@ -98,8 +98,13 @@ static void prepare_image_filter(struct bench *bench)
                  VK_IMAGE_USAGE_TRANSFER_DST_BIT,
     };
     struct client_image source = client_create_image(bench->client, &info);
-    struct client_buffer noise = bench_random_words(bench, FRAME_WIDTH * FRAME_HEIGHT);
+    struct client_buffer noise = bench->inputs[0] =
+        bench_random_words(bench, FRAME_WIDTH * FRAME_HEIGHT);
 
+    if (bench->is_native) {
+        bench->buffer = client_create_buffer(bench->client, noise.size, NULL);
+        return;
+    }
     client_write_image(bench->client, &source, 0, 0, noise.data, noise.size);
     bench->image = client_create_image(bench->client, &info);
 
@@ -126,7 +131,8 @@ const struct workload compute_workloads[] = {
     {"scan", "prefix sums of 4M words, by subgroups", OUTPUT_EXACT, prepare_scan, native_scan},
     {"histogram", "4M words counted into 256 bins with atomics", OUTPUT_EXACT, prepare_histogram,
      native_histogram},
-    {"image_filter", "a 3x3 filter between storage images", OUTPUT_PICTURE, prepare_image_filter},
+    {"image_filter", "a 3x3 filter between storage images", OUTPUT_PICTURE, prepare_image_filter,
+     native_image_filter},
     {"quantised", "a 4096x4096 int8 matrix times a vector", OUTPUT_EXACT, prepare_quantised,
      native_quantised},
     {0},

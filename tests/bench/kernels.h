@@ -13,4 +13,5 @@ enum { ESCAPE_SIDE = 1024 / SHRINK };
 
 typedef void native_kernel(struct bench *bench, uint32_t part, uint32_t parts);
 native_kernel native_multiply_add, native_matrix_product, native_escape_time, native_n_body,
-    native_reduction, native_scan, native_histogram, native_quantised, native_copy;
+    native_reduction, native_scan, native_histogram, native_image_filter, native_quantised,
+    native_copy;

@@ -125,8 +125,11 @@ static bool measure(const struct workload *workload, bool native, double seconds
 {
     struct client_options options = {.api_version =
                                          VK_API_VERSION_1_3}; /* SwiftShader's highest. */
-    struct bench bench = {
-        .client = client_open(&options), .scale = scale, .seed = 1, .run = submit};
+    struct bench bench = {.client = client_open(&options),
+                          .scale = scale,
+                          .seed = 1,
+                          .is_native = native,
+                          .run = submit};
     struct rusage resources;
 
     bench.commands = client_begin(bench.client);

@@ -158,6 +158,28 @@ void native_histogram(struct bench *bench, uint32_t part, uint32_t parts)
     memcpy(added, counts, sizeof(added));
 }
 
+/* In rows of bytes and in floats, as the shader has it. The edges repeat. */
+void native_image_filter(struct bench *bench, uint32_t part, uint32_t parts)
+{
+    enum { CHANNELS = 4, PITCH = FRAME_WIDTH * CHANNELS };
+    const uint8_t *source = bench->inputs[0].data;
+    float padded[PITCH + 2 * CHANNELS], *columns = padded + CHANNELS;
+
+    FOR_SHARE (y, FRAME_HEIGHT) {
+        const uint8_t *row = source + y * PITCH, *above = y ? row - PITCH : row,
+                      *below = y + 1 < FRAME_HEIGHT ? row + PITCH : row;
+        uint8_t *result = (uint8_t *)bench->buffer.data + y * PITCH;
+
+        for (size_t i = 0; i < PITCH; i++)
+            columns[i] = 0.25f * (float)above[i] + 0.5f * (float)row[i] + 0.25f * (float)below[i];
+        memcpy(padded, columns, CHANNELS * sizeof(float));
+        memcpy(columns + PITCH, columns + PITCH - CHANNELS, CHANNELS * sizeof(float));
+        for (size_t i = 0; i < PITCH; i++)
+            result[i] = (int32_t)__builtin_rintf(0.25f * padded[i] + 0.5f * columns[i] +
+                                                 0.25f * columns[i + CHANNELS]);
+    }
+}
+
 void native_quantised(struct bench *bench, uint32_t part, uint32_t parts)
 {
     const int8_t *weights = bench->inputs[0].data, *vector = bench->inputs[1].data;

@@ -33,6 +33,7 @@ class Workload:
     times: dict[str, list[float]] = field(default_factory=dict)
     peaks: dict[str, int] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
+    serial_share: float | None = None
 
     def time(self, driver: str) -> float | None:
         """The median of the rounds' medians, if the driver's output was right."""
@@ -65,19 +66,32 @@ class Bench:
             **({"SCORIA_THREADS": "1"} if driver == ONE_THREAD else {}),
         }
 
-    def run_once(self, workload: Workload, driver: str) -> tuple[float, int]:
+    def run_once(self, workload: Workload, driver: str, **settings: str) -> tuple[float, int]:
         """Seconds and peak bytes, from a process of its own."""
         whole_process = workload.group == "startup"
         command = [str(self.program), "native" if driver == NATIVE else "run", workload.name,
                    str(0 if whole_process else self.seconds), str(self.folder / f"{driver}.out"),
                    str(self.scale)]
-        environment = self.environment(workload, driver)
+        environment = {**self.environment(workload, driver), **settings}
         started = time.monotonic()
         process = subprocess.run(command, env=environment, capture_output=True, text=True)
         if process.returncode != 0:
             raise BenchError(f"exit status {process.returncode}: {process.stderr.strip()[-300:]}")
         _, first, _, median, _, peak = process.stdout.split()
         return float(first) - started if whole_process else float(median), int(peak)
+
+    def serial_share(self, workload: Workload) -> float:
+        """Of the time that two threads work, what is spent outside the jobs that they share."""
+        trace = self.folder / "trace.json"
+        self.run_once(workload, "Scoria", SCORIA_TRACE=str(trace), SCORIA_THREADS="2")
+        events = json.loads(trace.read_text().rstrip(",\n") + "]")
+        runs = [event for event in events if event.get("cat") == "queue"]
+        jobs = [event for event in events if event.get("cat") == "parallel"]
+        shares = []
+        for run in runs[len(runs) // 2:]:
+            shared = sum(job["dur"] for job in jobs if 0 <= job["ts"] - run["ts"] < run["dur"])
+            shares.append((run["dur"] - shared) / (run["dur"] + shared))
+        return float(statistics.median(shares))
 
     def check_output(self, workload: Workload, driver: str) -> None:
         process = subprocess.run(
@@ -101,6 +115,8 @@ class Bench:
                 continue
             workload.times.setdefault(driver, []).append(seconds)
             workload.peaks[driver] = max(peak, workload.peaks.get(driver, 0))
+        if workload.time(ONE_THREAD) and workload.group in AVERAGED_GROUPS:
+            workload.serial_share = self.serial_share(workload)
 
 
 def format_time(seconds: float | None) -> str:
@@ -135,6 +151,10 @@ def print_summary(workloads: list[Workload]) -> None:
                  if (alone := workload.time(ONE_THREAD)) and (together := workload.time("Scoria"))]
         if gains:
             print(f"{group}: all threads against one: {statistics.geometric_mean(gains):.2f}x")
+        shares = [f"{workload.name} {workload.serial_share:.1%}" for workload in members
+                  if workload.serial_share is not None]
+        if shares:
+            print(f"{group}: serial share: {', '.join(shares)}")
     for workload in workloads:
         for driver, fault in workload.faults.items():
             print(f"{workload.name} is not scored on {driver}: {fault}")
@@ -148,7 +168,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--rounds", type=int, default=3, help="turns that each driver takes (default: 3)")
     add("--seconds", type=float, default=0.4, help="of repeats in one turn (default: 0.4)")
     add("--scale", type=int, default=1, help="times the triangles, draws and workgroups")
-    add("--one-thread", action="store_true", help="also run Scoria with SCORIA_THREADS=1")
+    add("--one-thread", action="store_true",
+        help="also run Scoria with SCORIA_THREADS=1, and find its serial share")
     add("--build", type=Path, default=ROOT / "build", metavar="FOLDER")
     add("--lavapipe", type=Path, required=True, metavar="LIBRARY")
     add("--swiftshader", type=Path, metavar="LIBRARY")
