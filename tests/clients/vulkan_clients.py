@@ -1,6 +1,7 @@
 """Programs that call Vulkan themselves."""
 
 import re
+import shutil
 
 from harness import (DRIVERS, LAVAPIPE, SCORIA, Client, Failure, Harness, compare_pictures, expect,
                      wait_until)
@@ -46,6 +47,27 @@ def vkcube(harness: Harness) -> str:
         except Failure as mismatch:
             mismatches.append(f"frame {count}: {mismatch}")
     raise Failure("; ".join(mismatches))
+
+
+def beside_lavapipe(harness: Harness) -> str:
+    """Both are installed, so that the loader finds them by itself and has both in one process."""
+    prefix, names = harness.folder / "prefix", {SCORIA: "Scoria", LAVAPIPE: "llvmpipe"}
+    harness.run(SCORIA, ["cmake", "--install", harness.build, "--prefix", prefix])
+    shutil.copy(harness.manifests[LAVAPIPE], prefix / "share/vulkan/icd.d")
+    together = ["env", "-u", "VK_ICD_FILENAMES", "-u", "VK_DRIVER_FILES",
+                f"XDG_DATA_DIRS={prefix}/share"]
+    listing = harness.run(SCORIA, [*together, "vulkaninfo", "--summary"])
+    devices = re.findall(r"deviceName += (\w+)", listing)
+    with harness.x_server():
+        for driver, name in names.items():
+            expect(name in devices, f"{name} is not among {devices}")
+            command = [*together, "vkcube", "--c", "3", "--gpu_number", str(devices.index(name))]
+            output = harness.run(driver, command, SCORIA_FRAMES=driver)
+            expect(name in output, f"vkcube did not choose {name}: {output}")
+        harness.run(SCORIA, ["vkcube", "--c", "3"], SCORIA_FRAMES="alone")
+    beside, alone = (harness.folder / place / "frame-000002.png" for place in (SCORIA, "alone"))
+    expect(beside.read_bytes() == alone.read_bytes(), "frame 3 differs from that of Scoria alone")
+    return "both are listed, vkcube runs on each, and Scoria's frame is as it is alone"
 
 
 def vkcube_wayland(harness: Harness) -> str:
@@ -103,6 +125,7 @@ def vkfft(harness: Harness) -> str:
 CLIENTS = [
     Client("vulkaninfo", vulkaninfo, ["vulkan-tools", "xvfb"], quick=True),
     Client("vkcube", vkcube, ["vulkan-tools", "vulkan-validationlayers", "xvfb"], quick=True),
+    Client("beside-lavapipe", beside_lavapipe, ["vulkan-tools", "xvfb"], quick=True),
     Client("vkcube-wayland", vkcube_wayland,
            ["vulkan-tools", "vulkan-validationlayers", "xvfb", "weston"], quick=True),
     Client("validation", validation, ["vulkan-validationlayers"], quick=True),
