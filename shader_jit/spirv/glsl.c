@@ -53,21 +53,19 @@ static const struct packing {
 };
 
 /* A minimum or a maximum. With `of_numbers`, it is of whichever operands are not NaN. */
-static struct ir_node *extreme(struct spirv_reader *reader, enum ir_op op, bool of_numbers,
-                               struct ir_node *x, struct ir_node *y)
+static struct ir_node *extreme(struct spirv_reader *reader, enum ir_op op, struct ir_node *x,
+                               struct ir_node *y)
 {
     struct ir_program *ir = reader->ir;
     bool exact =
         reader->has_float_controls || spirv_result_decoration(reader, SpvDecorationFPFastMathMode);
 
-    /* Programs count on max(x, 0) and max(0, x) being zero for NaN, as on GPUs. */
+    /* Programs count on the operand that is not NaN, as on GPUs. A constant gives that for free. */
     if (ir_is_constant(x) && !ir_is_constant(y))
-        return extreme(reader, op, of_numbers, y, x);
+        return extreme(reader, op, y, x);
 
-    struct ir_node *result = ir_binary(ir, op, x, y);
+    struct ir_node *result = ir_select(ir, ir_binary(ir, IR_FEQ, y, y), ir_binary(ir, op, x, y), x);
 
-    if (of_numbers || exact)
-        result = ir_select(ir, ir_binary(ir, IR_FNE, y, y), x, result);
     if (!exact)
         return result;
 
@@ -150,7 +148,6 @@ static struct ir_node *compute(struct spirv_reader *reader, enum GLSLstd450 inst
 {
     struct ir_program *ir = reader->ir;
     const struct direct *direct = &directs[instruction];
-    bool of_numbers = instruction >= GLSLstd450NMin;
 
     if (direct->function)
         return direct->function(ir, x);
@@ -174,13 +171,13 @@ static struct ir_node *compute(struct spirv_reader *reader, enum GLSLstd450 inst
         return reciprocal_root(ir, x);
     case GLSLstd450FMin:
     case GLSLstd450NMin:
-        return extreme(reader, IR_FMIN, of_numbers, x, y);
+        return extreme(reader, IR_FMIN, x, y);
     case GLSLstd450FMax:
     case GLSLstd450NMax:
-        return extreme(reader, IR_FMAX, of_numbers, x, y);
+        return extreme(reader, IR_FMAX, x, y);
     case GLSLstd450FClamp:
     case GLSLstd450NClamp:
-        return extreme(reader, IR_FMIN, of_numbers, extreme(reader, IR_FMAX, of_numbers, x, y), z);
+        return extreme(reader, IR_FMIN, extreme(reader, IR_FMAX, x, y), z);
     case GLSLstd450FMix:
         return spirv_add(
             reader, spirv_multiply(reader, x, ir_binary(ir, IR_FSUB, ir_float(ir, z->type, 1), z)),

@@ -5,6 +5,7 @@
 #include "support/test.h"
 
 #include "elementary.comp.h"
+#include "extremes.comp.h"
 #include "integers.comp.h"
 #include "signed_zeros.spvasm.h"
 
@@ -80,6 +81,17 @@ TEST(float_controls_keep_signed_zeros_and_infinities)
     client_close(client);
 }
 
+TEST(min_and_max_pass_over_nan_on_either_side)
+{
+    const float values[] = {-3, NAN}, expected[] = {-3, -3, -3, -3, -3, -3};
+    struct client *client = client_open(NULL);
+    struct kernel kernel = {CLIENT_SHADER(extremes_comp), .input = values,
+                            .input_size = sizeof(values), .output_size = sizeof(expected)};
+
+    assert_memory_equal(run_kernel(client, &kernel), expected, sizeof(expected));
+    client_close(client);
+}
+
 struct integer_results {
     int32_t quotient;
     uint32_t unsigned_quotient, rest, from_float;
@@ -139,6 +151,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(elementary_functions_are_within_their_stated_error),
         cmocka_unit_test(float_controls_keep_signed_zeros_and_infinities),
+        cmocka_unit_test(min_and_max_pass_over_nan_on_either_side),
         cmocka_unit_test(integers_never_trap_and_fold_as_they_run),
     };
 
