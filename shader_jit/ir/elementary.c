@@ -172,7 +172,8 @@ struct ir_node *ir_sin(struct ir_program *ir, struct ir_node *x)
     struct ir_node *ratio = POLYNOMIAL(ir, angle.square, 1, -0.16666666, 0.00833324216,
                                        -0.000198227424, 2.63476416e-06);
 
-    return with_sign_bit(ir, multiply(ir, ratio, angle.rest), angle.sign_bit);
+    /* Next to a peak, rounding could pass it. */
+    return with_sign_bit(ir, clamp(ir, multiply(ir, ratio, angle.rest), -1, 1), angle.sign_bit);
 }
 
 struct ir_node *ir_cos(struct ir_program *ir, struct ir_node *x)

@@ -6,7 +6,7 @@ scoria_api_test(accesses.c EACH_ISA LIBRARIES shader_kernel
         shaders/one_counter.comp shaders/walk_rows.comp)
 scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/elementary.comp shaders/extremes.comp shaders/integers.comp
-        shaders/signed_zeros.spvasm)
+        shaders/peaks.comp shaders/signed_zeros.spvasm)
 scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
         shaders/call_tree.comp shaders/hailstones.comp)

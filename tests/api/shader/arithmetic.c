@@ -1,5 +1,6 @@
 /* Arithmetic against the C library's, at the edges of each range. */
 #include <math.h>
+#include <string.h>
 
 #include "kernel.h"
 #include "support/test.h"
@@ -7,6 +8,7 @@
 #include "elementary.comp.h"
 #include "extremes.comp.h"
 #include "integers.comp.h"
+#include "peaks.comp.h"
 #include "signed_zeros.spvasm.h"
 
 #define SAMPLES 4096
@@ -81,6 +83,25 @@ TEST(float_controls_keep_signed_zeros_and_infinities)
     client_close(client);
 }
 
+TEST(bounded_functions_never_round_past_one)
+{
+    static const float centres[] = {1e-3f, M_PI_2, M_PI, -3 * M_PI_2, 9, 1e5f, 1e30f};
+    struct client *client = client_open(NULL);
+
+    for (size_t i = 0; i < sizeof(centres) / sizeof(*centres); i++) {
+        struct kernel kernel = {CLIENT_SHADER(peaks_comp), .groups = {256},
+                                .output_size = 3 * sizeof(float)};
+
+        memcpy(&kernel.push, &centres[i], sizeof(float));
+
+        const float *peaks = run_kernel(client, &kernel);
+
+        for (int function = 0; function < 3; function++)
+            assert_true(peaks[function] > 0 && peaks[function] <= 1);
+    }
+    client_close(client);
+}
+
 TEST(min_and_max_pass_over_nan_on_either_side)
 {
     const float values[] = {-3, NAN}, expected[] = {-3, -3, -3, -3, -3, -3};
@@ -151,6 +172,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(elementary_functions_are_within_their_stated_error),
         cmocka_unit_test(float_controls_keep_signed_zeros_and_infinities),
+        cmocka_unit_test(bounded_functions_never_round_past_one),
         cmocka_unit_test(min_and_max_pass_over_nan_on_either_side),
         cmocka_unit_test(integers_never_trap_and_fold_as_they_run),
     };
