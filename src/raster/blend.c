@@ -7,26 +7,10 @@ struct factor {
     bool complement;
 };
 
-static bool clamps_inputs(const struct sc_format *format)
-{
-    return format->numeric == SC_UNORM || format->numeric == SC_SNORM || format->numeric == SC_SRGB;
-}
-
-void sc_limit_blend_input(const struct sc_format *format, union sc_row *rows, size_t count)
-{
-    float low = format->numeric == SC_SNORM ? -1.0f : 0.0f;
-
-    if (!clamps_inputs(format))
-        return;
-    for (size_t i = 0; i < count; i++)
-        rows[i].f = sc_clamp(rows[i].f, low, 1.0f);
-}
-
 static struct factor constant_factor(const struct sc_blend_inputs *inputs, float value,
                                      bool complement, sc_batch_rows room)
 {
-    room->f = value;
-    sc_limit_blend_input(inputs->format, room, 1);
+    room->f = sc_limit_blend_input(inputs->format->numeric, value);
     return (struct factor){room, 0, complement};
 }
 

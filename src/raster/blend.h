@@ -19,8 +19,12 @@ struct sc_blend_inputs {
 };
 
 /* Clamps to the range of a fixed-point format. One minus an input is not clamped again. */
-void sc_limit_blend_input(const struct sc_format *format, union sc_row *rows, size_t count)
-    SC_PER_ISA(sc_limit_blend_input);
+SC_INLINE sc_f32x16 sc_limit_blend_input(enum sc_numeric numeric, sc_f32x16 value)
+{
+    if (numeric != SC_UNORM && numeric != SC_SNORM && numeric != SC_SRGB)
+        return value;
+    return sc_clamp(value, numeric == SC_SNORM ? -1.0f : 0.0f, 1.0f);
+}
 
 /* Any equation. It reads that channel and alpha of the inputs. */
 void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_blend_inputs *inputs,

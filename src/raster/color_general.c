@@ -14,16 +14,20 @@ struct selection {
     sc_batch_rows stored[4], words[4];
 };
 
-static void take_output(const struct sc_color_output *output, const struct selection *selection,
-                        uint8_t row, int channel, union sc_row *values)
+SC_INLINE void take_output(const struct sc_color_output *output, const struct selection *selection,
+                           uint8_t row, int channel, bool for_blending, union sc_row *values)
 {
     const struct sc_batch *batch = output->batch;
-    size_t stride = batch->draw->state->shader->info.outputs.count, count = selection->count;
-    union sc_row missing = sc_missing_channel(output->format, channel);
+    const union sc_row missing = sc_missing_channel(output->format, channel);
+    const union sc_row *first = row == SC_NO_ROW ? &missing : &batch->outputs[row];
+    size_t stride = row == SC_NO_ROW ? 0 : batch->draw->state->shader->info.outputs.count;
+    enum sc_numeric numeric = output->format->numeric;
 
-    for (size_t i = 0; i < count; i++)
-        values[i] =
-            row == SC_NO_ROW ? missing : batch->outputs[selection->vectors[i] * stride + row];
+    for (size_t i = 0, count = selection->count; i < count; i++) {
+        sc_f32x16 value = first[selection->vectors[i] * stride].f;
+
+        values[i].f = for_blending ? sc_limit_blend_input(numeric, value) : value;
+    }
 }
 
 static bool is_second_source(VkBlendFactor factor)
@@ -46,14 +50,12 @@ static void take_blend_inputs(const struct sc_color_output *output,
     inputs->count = selection->count;
     inputs->constants = output->batch->draw->state->blend_constants;
     SC_FOR_EACH_BIT (i, writer->channels | VK_COLOR_COMPONENT_A_BIT) {
-        take_output(output, selection, writer->rows[i], i, inputs->source[i]);
-        sc_limit_blend_input(format, inputs->source[i], inputs->count);
+        take_output(output, selection, writer->rows[i], i, true, inputs->source[i]);
         sc_unpack_rows(format, i, selection->stored[format->channels[i].shift / 32],
                        inputs->destination[i], inputs->count);
-        if (dual) {
-            take_output(output, selection, writer->second_rows[i], i, inputs->second_source[i]);
-            sc_limit_blend_input(format, inputs->second_source[i], inputs->count);
-        }
+        if (dual)
+            take_output(output, selection, writer->second_rows[i], i, true,
+                        inputs->second_source[i]);
     }
 }
 
@@ -87,7 +89,7 @@ static void make_words(const struct sc_color_output *output, struct selection *s
         if (blends)
             sc_blend_channel(&writer->equation, &inputs, i, colors[i]);
         else
-            take_output(output, selection, writer->rows[i], i, colors[i]);
+            take_output(output, selection, writer->rows[i], i, false, colors[i]);
         if (format->numeric != SC_SHARED_EXPONENT)
             sc_pack_rows(format, i, colors[i], begun_words >> word & 1, selection->words[word],
                          selection->count);
