@@ -72,3 +72,34 @@ SC_INLINE sc_f32x16 sc_half_to_float(sc_u32x16 half)
     return (sc_f32x16)((magnitude < 0x7c00 ? finite : special) | (half & 0x8000) << 16);
 #endif
 }
+
+/* Reads the low or the high 16 bits of each lane. Both together cost one shuffle. */
+SC_INLINE sc_f32x16 sc_half_of_pair_to_float(sc_u32x16 pair, bool high)
+{
+#if defined(__AVX512F__)
+    const sc_u32x16 order =
+        (sc_u32x16)(SC_LANE_INDEX % 8 * 4 + SC_LANE_INDEX / 8) * 0x10001 + 0x20000;
+    union sc_vector_parts parts = {
+        .integers = (sc_i32x16)_mm512_permutexvar_epi16((__m512i)order, (__m512i)pair)};
+
+    /* Or the compiler would make a shuffle for each again. */
+    __asm__("" : "+v"(parts.integers));
+    return (sc_f32x16)_mm512_cvtph_ps((__m256i)(high ? parts.halves[1] : parts.halves[0]));
+#elif defined(__F16C__)
+    const __m256i in_quarters = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+    union sc_vector_parts parts = {.integers = (sc_i32x16)pair};
+
+    for (int i = 0; i < 2; i++) {
+        __m256i sorted = _mm256_permute4x64_epi64(
+            _mm256_shuffle_epi8((__m256i)parts.halves[i], in_quarters), _MM_SHUFFLE(3, 1, 2, 0));
+
+        __asm__("" : "+x"(sorted));
+        parts.halves[i] = _mm256_cvtph_ps(high ? _mm256_extracti128_si256(sorted, 1)
+                                               : _mm256_castsi256_si128(sorted));
+    }
+    return parts.floats;
+#else
+    return sc_half_to_float(high ? pair >> 16 : pair);
+#endif
+}

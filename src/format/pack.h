@@ -99,7 +99,7 @@ SC_INLINE sc_u32x16 sc_unpack_channel(enum sc_numeric numeric, struct sc_channel
     case SC_SRGB:
         return (sc_u32x16)sc_srgb_to_linear(code);
     case SC_SFLOAT:
-        return bits == 32 ? word : (sc_u32x16)sc_half_to_float(word >> shift);
+        return bits == 32 ? word : (sc_u32x16)sc_half_of_pair_to_float(word, shift);
     case SC_UFLOAT:
         return (sc_u32x16)sc_half_to_float(code << (15 - bits));
     case SC_SHARED_EXPONENT:

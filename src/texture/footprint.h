@@ -113,6 +113,27 @@ SC_SPECIALIZED struct sc_footprint sc_find_footprint(const struct sc_planar_requ
     return footprint;
 }
 
+/* The two slices that each lane reads from one level of a 3D view. */
+struct sc_slices {
+    struct sc_axis axis;
+    sc_i32x16 weight; /* Of the second. */
+};
+
+SC_INLINE struct sc_slices sc_find_slices(const struct sc_planar_request *plan, sc_i32x16 level,
+                                          bool linear)
+{
+    VkSamplerAddressMode mode = plan->sampler->address_modes[2];
+    sc_i32x16 depth = sc_at_level(plan->view, plan->view->tables.sizes[2], level);
+    sc_f32x16 scaled =
+        sc_reduce_coordinate(mode, plan->point.coordinates[2]) * sc_to_float(depth * SC_WEIGHT_ONE);
+    sc_i32x16 fixed = linear ? sc_linear_coordinate(scaled) : sc_nearest_coordinate(scaled);
+
+    if (plan->request->flags & SC_SAMPLE_OFFSET)
+        fixed = sc_add_offset(fixed, plan->request->offset[2]);
+    return (struct sc_slices){sc_wrap_axis(mode, fixed >> SC_SUBTEXEL_BITS, depth),
+                              fixed & (SC_WEIGHT_ONE - 1)};
+}
+
 /* The lanes whose taps need no wrapping, on the axes that are not in the pair `ignored`. */
 SC_INLINE sc_lane_mask sc_lanes_inside(const struct sc_footprint *footprint, uint32_t ignored,
                                        int taps)
@@ -232,19 +253,17 @@ SC_INLINE void sc_load_by_windows(const struct sc_planar_request *plan,
 {
     const struct sc_view *view = plan->view;
     const struct sc_quad_windows *windows = &footprint->windows;
-    sc_u32x16 words[4], decoded[4];
+    sc_u32x16 decoded[4];
 
     if (bytes != 4 || (SC_HAS_WIDE_PERMUTE && taps == 4 && !view->small_blocks)) {
-        sc_read_tiled_windows(view, &footprint->picture, windows, bytes, words);
-    } else {
-        sc_read_compressed_windows(
-            view, sc_window_offsets(&footprint->picture, windows, view->format->block_bytes),
-            footprint->picture.level, windows->blocks, windows->first, plan->request->mask,
-            decoded);
-        memcpy(words, decoded, sizeof(words));
+        sc_read_tiled_windows(view, &footprint->picture, windows, bytes, loaded->words);
+        return;
     }
+    sc_read_compressed_windows(
+        view, sc_window_offsets(&footprint->picture, windows, view->format->block_bytes),
+        footprint->picture.level, windows->blocks, windows->first, plan->request->mask, decoded);
     for (int tap = 0; tap < taps; tap++)
-        loaded->words[tap][0].u = words[tap];
+        loaded->words[tap][0].u = decoded[tap];
 }
 
 /* Below, `bytes` is the size of a texel, and `taps` is 4, or 1 for the first alone. */
@@ -255,8 +274,8 @@ SC_SPECIALIZED void sc_choose_way(const struct sc_planar_request *plan,
     const struct sc_view *view = plan->view;
     sc_lane_mask active = plan->request->mask;
     bool has_windows =
-        (bytes == 4 && view->small_blocks) || (SC_HAS_WIDE_PERMUTE && taps == 4 && bytes <= 4 &&
-                                               sc_is_run_size(bytes) && view->levels[0].tiled);
+        (bytes == 4 && view->small_blocks) ||
+        (SC_HAS_WIDE_PERMUTE && taps == 4 && sc_is_run_size(bytes) && view->levels[0].tiled);
     bool needs_edges = SC_UNLIKELY(~sc_lanes_inside(footprint, plan->masked_axes, taps) & active) &&
                        !sc_fold_footprint(plan, footprint, taps);
 

@@ -24,6 +24,20 @@ static bool has_byte_channels(const struct sc_format *format)
     return true;
 }
 
+/* Null if there is none. */
+static sc_sample_function *fixed_point_routine(const struct sc_format *format, bool is_3d)
+{
+    if (!has_byte_channels(format))
+        return NULL;
+    if (format->numeric == SC_UNORM && format->block_bytes == 1)
+        return is_3d ? SC_ISA_PICK(sc_sample_fixed_3d_r8) : SC_ISA_PICK(sc_sample_fixed_r8);
+    if (format->numeric == SC_UNORM && format->block_bytes == 4)
+        return is_3d ? SC_ISA_PICK(sc_sample_fixed_3d_rgba8) : SC_ISA_PICK(sc_sample_fixed_rgba8);
+    if (format->numeric == SC_SRGB && format->block_bytes == 4 && !is_3d)
+        return SC_ISA_PICK(sc_sample_fixed_srgb);
+    return NULL;
+}
+
 static void choose_sampling(struct sc_view *view)
 {
     const struct sc_format *format = view->texel_format;
@@ -37,21 +51,12 @@ static void choose_sampling(struct sc_view *view)
         format->channels[0].bits == 64)
         return;
     routines[SC_SAMPLER_TWO_FILTERS] = SC_ISA_PICK(sc_sample_two_filters);
-    if (view->dimensions == 3) {
-        routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_3d);
-        return;
-    }
+    routines[SC_SAMPLER_PLAIN] =
+        view->dimensions == 3 ? SC_ISA_PICK(sc_sample_3d) : SC_ISA_PICK(sc_float_routine)(format);
 
-    routines[SC_SAMPLER_PLAIN] = routines[SC_SAMPLER_BILINEAR] =
-        SC_ISA_PICK(sc_float_routine)(format);
-    if (!has_byte_channels(format))
-        return;
-    if (format->numeric == SC_UNORM && format->block_bytes == 1)
-        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_r8);
-    if (format->numeric == SC_UNORM && format->block_bytes == 4)
-        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_rgba8);
-    if (format->numeric == SC_SRGB && format->block_bytes == 4)
-        routines[SC_SAMPLER_BILINEAR] = SC_ISA_PICK(sc_sample_fixed_srgb);
+    sc_sample_function *fixed = fixed_point_routine(format, view->dimensions == 3);
+
+    routines[SC_SAMPLER_BILINEAR] = fixed ? fixed : routines[SC_SAMPLER_PLAIN];
 }
 
 void sc_view_choose_routines(struct sc_view *view)

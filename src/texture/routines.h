@@ -30,6 +30,10 @@ sc_sample_function sc_sample_fixed_r8 SC_PER_ISA(sc_sample_fixed_r8);
 sc_sample_function sc_sample_fixed_rgba8 SC_PER_ISA(sc_sample_fixed_rgba8);
 sc_sample_function sc_sample_fixed_srgb SC_PER_ISA(sc_sample_fixed_srgb);
 
+/* The same for 3D views, without sRGB. */
+sc_sample_function sc_sample_fixed_3d_r8 SC_PER_ISA(sc_sample_fixed_3d_r8);
+sc_sample_function sc_sample_fixed_3d_rgba8 SC_PER_ISA(sc_sample_fixed_3d_rgba8);
+
 /* Sets the routines that read, write and locate. */
 void sc_choose_access(struct sc_view *view) SC_PER_ISA(sc_choose_access);
 

@@ -69,6 +69,16 @@ void sc_sample_anisotropic(const struct sc_view *view, const struct sc_sampler *
     inherit(&probe, request);
     probe.lod.f = request->flags & SC_SAMPLE_BIAS ? patch.lod + request->lod.f : patch.lod;
 
+    /* Where the surface faces the eye or is magnified, there is nothing to average. */
+    if (!(sc_mask_of(patch.samples > 1.0f) & request->mask)) {
+        probe.mask = request->mask;
+        memcpy(probe.coordinates, request->coordinates, 2 * sizeof(*probe.coordinates));
+        sample(view, sampler, &probe);
+        for (int channel = 0; channel < 4; channel++)
+            request->texel[channel].f = 0.0f + probe.texel[channel].f; /* As a sum, for -0. */
+        return;
+    }
+
     sc_f32x16 spacing = 1.0f / patch.samples;
 
     for (int i = 0; i < SC_MAX_ANISOTROPY; i++) {

@@ -171,6 +171,61 @@ SC_SPECIALIZED void sample(const struct sc_view *view, const struct sc_sampler *
         deliver(view, filter_levels(&plan, variant), request);
 }
 
+SC_INLINE struct color filter_volume(struct sc_planar_request *plan, sc_i32x16 level,
+                                     struct variant variant)
+{
+    struct sc_slices slices = sc_find_slices(plan, level, true);
+    struct color colors[2];
+
+#pragma unroll
+    for (int i = 0; i < 2; i++) {
+        plan->point.first_slice = slices.axis.texels[i];
+
+        struct sc_footprint footprint = sc_find_footprint(plan, level, true, true);
+
+        sc_choose_way(plan, &footprint, variant.bytes, 4);
+        colors[i] = filter_level(plan, &footprint, variant);
+    }
+    return blend_colors(colors[0], colors[1], weight_pair(slices.weight));
+}
+
+SC_SPECIALIZED void sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,
+                              struct sc_texel_request *request, struct variant variant)
+{
+    if (SC_UNLIKELY(sampler->unnormalized ||
+                    request->flags & (SC_SAMPLE_GATHER | SC_SAMPLE_QUERY_LOD) ||
+                    sampler->address_modes[2] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)) {
+        view->routines[SC_SAMPLER_PLAIN](view, sampler, request);
+        return;
+    }
+
+    struct sc_planar_request plan =
+        sc_plan_request(view, sampler, request, 3, view->header.levels > 1);
+    int count = 1 + sc_needs_next_level(plan.levels, request);
+    struct color color = {0};
+
+#pragma nounroll
+    for (int i = 0; i < count; i++) {
+        struct color found =
+            filter_volume(&plan, i ? sc_next_level(view, plan.levels) : plan.levels.level, variant);
+
+        color = i ? blend_colors(color, found, weight_pair(plan.levels.weight)) : found;
+    }
+    deliver(view, color, request);
+}
+
+void sc_sample_fixed_3d_r8(const struct sc_view *view, const struct sc_sampler *sampler,
+                           struct sc_texel_request *request)
+{
+    sample_3d(view, sampler, request, (struct variant){.bytes = 1});
+}
+
+void sc_sample_fixed_3d_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
+                              struct sc_texel_request *request)
+{
+    sample_3d(view, sampler, request, (struct variant){.bytes = 4});
+}
+
 void sc_sample_fixed_r8(const struct sc_view *view, const struct sc_sampler *sampler,
                         struct sc_texel_request *request)
 {

@@ -236,26 +236,17 @@ static void filter_volume(struct sc_planar_request *plan, sc_i32x16 level, union
     const struct sc_sampler *sampler = plan->sampler;
     VkSamplerAddressMode mode = sampler->address_modes[2];
     bool linear = sampler->mag_filter == VK_FILTER_LINEAR;
-    sc_i32x16 depth = sc_at_level(plan->view, plan->view->tables.sizes[2], level);
-    sc_f32x16 scaled =
-        sc_reduce_coordinate(mode, plan->point.coordinates[2]) * sc_to_float(depth * SC_WEIGHT_ONE);
-    sc_i32x16 fixed = linear ? sc_linear_coordinate(scaled) : sc_nearest_coordinate(scaled);
-
-    if (plan->request->flags & SC_SAMPLE_OFFSET)
-        fixed = sc_add_offset(fixed, plan->request->offset[2]);
-
-    struct sc_axis axis = sc_wrap_axis(mode, fixed >> SC_SUBTEXEL_BITS, depth);
+    struct sc_slices found = sc_find_slices(plan, level, linear);
     union sc_row slices[2][4];
 
     for (int i = 0; i <= linear; i++) {
-        plan->point.first_slice = axis.texels[i];
+        plan->point.first_slice = found.axis.texels[i];
         filter_picture(plan, level, slices[i]);
         for (int j = 0; j < 4 && mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER; j++)
-            sc_replace_border(plan->view, sampler, axis.outside[i], j, &slices[i][j]);
+            sc_replace_border(plan->view, sampler, found.axis.outside[i], j, &slices[i][j]);
     }
     for (int i = 0; i < 4; i++)
-        texel[i].f =
-            sc_blend_texels(slices[0][i].f, slices[linear][i].f, fixed & (SC_WEIGHT_ONE - 1));
+        texel[i].f = sc_blend_texels(slices[0][i].f, slices[linear][i].f, found.weight);
 }
 
 void sc_sample_3d(const struct sc_view *view, const struct sc_sampler *sampler,

@@ -40,7 +40,7 @@ static __attribute__((noinline)) void read_cached_windows(const struct sc_view *
         for (int i = 0; i < 4; i++)
             decoded[i] = sc_small_block(cache, format, base + spilled.lanes[4 * quad + i],
                                         slots.lanes[4 * quad + i]);
-        quads[quad] = sc_read_quad_window(decoded, sizeof(uint32_t), indices, quad);
+        quads[quad] = sc_read_quad_window(decoded, sizeof(uint32_t), 0, indices, quad);
     }
     sc_transpose_quads(quads);
     memcpy(taps, quads, sizeof(quads));

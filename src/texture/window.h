@@ -179,15 +179,15 @@ SC_INLINE bool sc_find_quad_windows(const struct sc_picture *picture, uint32_t m
     return !(sc_mask_of(((sc_i32x16)strays | other_picture) != 0) & sc_whole_quads(active));
 }
 
-/* The four taps of quad `quad`, as four quads. */
+/* One word of the four taps of quad `quad`, as four quads. */
 SC_INLINE sc_u32x16 sc_read_quad_window(const uint8_t *const blocks[4], uint32_t bytes,
-                                        sc_u32x16 indices, int quad)
+                                        uint32_t word, sc_u32x16 indices, int quad)
 {
     sc_u32x16 own = sc_permute(indices, (sc_u32x16)(SC_LANE_INDEX % 4 + 4 * quad));
     sc_u32x16 window[4];
 
     for (int i = 0; i < 4; i++)
-        window[i] = sc_load_run(blocks[i], bytes, 0);
+        window[i] = sc_load_run(blocks[i], bytes, word);
     return sc_look_up_64(window, own >> (sc_u32x16)(SC_LANE_INDEX / 4 * 8));
 }
 
@@ -198,14 +198,16 @@ SC_INLINE sc_u32x16 sc_window_offsets(const struct sc_picture *picture,
                        sc_pair_high(windows->blocks) * picture->row_pitch);
 }
 
-/* Texels have at most four bytes. */
+/* Texels have a size that runs may have. */
 SC_INLINE void sc_read_tiled_windows(const struct sc_view *view, const struct sc_picture *picture,
                                      const struct sc_quad_windows *windows, uint32_t bytes,
-                                     sc_u32x16 taps[4])
+                                     union sc_row words[4][4])
 {
     sc_spilled_row offsets = {sc_window_offsets(picture, windows, SC_LANES * bytes)};
     sc_u32x16 indices =
         sc_window_indices((sc_u32x16)windows->first, (sc_u32x16)windows->first >> 16, true);
+    uint32_t word_count = bytes > 4 ? 2 : 1;
+    sc_u32x16 taps[2][4];
 
 #pragma unroll
     for (int quad = 0; quad < 4; quad++) {
@@ -213,9 +215,14 @@ SC_INLINE void sc_read_tiled_windows(const struct sc_view *view, const struct sc
 
         for (int i = 0; i < 4; i++)
             blocks[i] = view->levels[0].base + offsets.lanes[4 * quad + i];
-        taps[quad] = sc_read_quad_window(blocks, bytes, indices, quad);
+        for (uint32_t word = 0; word < word_count; word++)
+            taps[word][quad] = sc_read_quad_window(blocks, bytes, word, indices, quad);
     }
-    sc_transpose_quads(taps);
+    for (uint32_t word = 0; word < word_count; word++) {
+        sc_transpose_quads(taps[word]);
+        for (int tap = 0; tap < 4; tap++)
+            words[tap][word].u = taps[word][tap];
+    }
 }
 
 /* For a view with small blocks. The vectors come by value, so that callers keep them in registers.

@@ -262,7 +262,7 @@ TEST(gives_the_same_bits_everywhere)
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0x0bd2769f9389afd2);
+    assert_int_equal(hash, 0x129d79c5e1157f9a);
 }
 
 int main(void)
