@@ -80,6 +80,14 @@ class Bench:
         _, first, _, median, _, peak = process.stdout.split()
         return float(first) - started if whole_process else float(median), int(peak)
 
+    def take_turn(self, workload: Workload, driver: str) -> tuple[float, int]:
+        """A workload that is timed from the start of its process is repeated in new processes."""
+        end = time.monotonic() + self.seconds
+        runs = [self.run_once(workload, driver)]
+        while workload.group == "startup" and time.monotonic() < end:
+            runs.append(self.run_once(workload, driver))
+        return statistics.median(run[0] for run in runs), max(run[1] for run in runs)
+
     def serial_share(self, workload: Workload) -> float:
         """Of the time that two threads work, what is spent outside the jobs that they share."""
         trace = self.folder / "trace.json"
@@ -108,7 +116,7 @@ class Bench:
             try:
                 if workload.name.endswith("_cached") and driver not in workload.times:
                     self.run_once(workload, driver)
-                seconds, peak = self.run_once(workload, driver)
+                seconds, peak = self.take_turn(workload, driver)
                 self.check_output(workload, driver)
             except BenchError as error:
                 workload.faults[driver] = str(error)
