@@ -32,7 +32,8 @@ scoria_part(shader_jit
         passes/lower_interface.c passes/lower_memory.c
         passes/lower_variables.c passes/masks.c passes/pair_vectors.c
         passes/passes.c passes/promote.c passes/regions.c
-        passes/shapes.c passes/unroll.c passes/variable_uses.c passes/widen_walks.c
+        passes/shapes.c passes/tallies.c passes/unroll.c passes/variable_uses.c
+        passes/widen_walks.c
         passes/windows.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c

@@ -1,5 +1,6 @@
 #include "shader_jit/passes/gathers.h"
 
+#include "shader_jit/ir/atomics.h"
 #include "shader_jit/ir/lanes.h"
 
 #define WORD_SIZE 4
@@ -41,37 +42,21 @@ static struct ir_node *gather_part_of_word(struct ir_program *ir, enum ir_type t
                       ir_binary(ir, IR_LSHR, ir_load(ir, IR_I32, address), shift));
 }
 
-/* The atomics whose operands can be combined first, and what changes nothing. */
-static const struct combination {
-    enum ir_op op;
-    bool all_ones, sign_flipped;
-} combinations[IR_ATOMIC_FMAX + 1] = {
-    [IR_ATOMIC_ADD] = {IR_IADD},
-    [IR_ATOMIC_AND] = {IR_AND, .all_ones = true},
-    [IR_ATOMIC_OR] = {IR_OR},
-    [IR_ATOMIC_XOR] = {IR_XOR},
-    [IR_ATOMIC_UMIN] = {IR_UMIN, .all_ones = true},
-    [IR_ATOMIC_UMAX] = {IR_UMAX},
-    [IR_ATOMIC_SMIN] = {IR_SMIN, .all_ones = true, .sign_flipped = true},
-    [IR_ATOMIC_SMAX] = {IR_SMAX, .sign_flipped = true},
-};
-
 /* The lanes combine their values, and the first makes one atomic update for all. */
 static struct ir_node *update_once(struct ir_program *ir, struct ir_address address,
                                    struct ir_node *value)
 {
-    struct combination how = combinations[address.access.atomic];
-    uint64_t sign = (uint64_t)how.sign_flipped << (ir_bit_width(value->type) - 1);
-    struct ir_node *identity = ir_constant(ir, value->type, (how.all_ones ? UINT64_MAX : 0) ^ sign);
+    enum ir_op op = ir_atomic_operation(address.access.atomic);
+    struct ir_node *identity = ir_atomic_identity(ir, address.access.atomic, value->type);
     struct ir_node *totals =
-        ir_scan(ir, how.op, ir_select(ir, address.mask, value, identity), SC_LANES, identity);
+        ir_scan(ir, op, ir_select(ir, address.mask, value, identity), SC_LANES, identity);
 
     address.mask = ir_binary(ir, IR_AND, ir_unary(ir, IR_ANY, address.mask), ir_lanes(ir, 1));
 
     struct ir_node *before = ir_access(ir, IR_ATOMIC, value->type, address,
                                        ir_read_lane(ir, totals, SC_LANES - 1), NULL);
 
-    return ir_binary(ir, how.op, ir_read_lane(ir, before, 0),
+    return ir_binary(ir, op, ir_read_lane(ir, before, 0),
                      ir_shift_lanes_up(ir, totals, 1, SC_LANES, identity));
 }
 
@@ -85,8 +70,8 @@ static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *o
     ir_apply_limit(ir, &address, size, 0);
     if (old->op == IR_LOAD && size < WORD_SIZE)
         return gather_part_of_word(ir, old->type, address);
-    if (old->op == IR_ATOMIC && combinations[address.access.atomic].op && shape.row == SC_LANES &&
-        !shape.offsets)
+    if (old->op == IR_ATOMIC && ir_atomic_operation(address.access.atomic) &&
+        shape.row == SC_LANES && !shape.offsets)
         return update_once(ir, address, operands[IR_VALUE]);
     return ir_access(ir, old->op, old->type, address, operands[IR_VALUE], operands[IR_COMPARAND]);
 }

@@ -46,6 +46,8 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
     ir_make_masks(ir);
     finish_pass(ir, dump, "making masks");
     promote(ir, dump);
+    if (ir_keep_tallies(ir))
+        finish_pass(ir, dump, "keeping tallies");
     if (ir_lower_images(ir))
         finish_pass(ir, dump, "lowering images");
     ir_lower_memory(ir);

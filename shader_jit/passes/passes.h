@@ -16,7 +16,8 @@ void ir_form_regions(struct ir_program *ir);
 /* True if it changed the program. */
 bool ir_widen_walks(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
-/* True if it changed the program. */
+/* Both are true if they changed the program. */
+bool ir_keep_tallies(struct ir_program *ir);
 bool ir_lower_images(struct ir_program *ir);
 void ir_lower_memory(struct ir_program *ir);
 void ir_hoist_invariants(struct ir_program *ir);

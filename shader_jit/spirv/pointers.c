@@ -54,7 +54,9 @@ static struct ir_address element_address(struct spirv_reader *reader,
     struct ir_program *ir = reader->ir;
     uint32_t set;
     const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
-    struct ir_node *index = ir_with(ir, IR_UMIN, pointer->offset, binding->count - 1);
+    struct ir_node *index = binding->count == 1
+                                ? ir_u32(ir, 0)
+                                : ir_with(ir, IR_UMIN, pointer->offset, binding->count - 1);
     size_t arrays = of_dynamic_offset ? offsetof(struct sc_bindings, dynamic_offsets)
                                       : offsetof(struct sc_bindings, sets);
 
@@ -112,6 +114,12 @@ static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *poin
     pointer->is_checked = is_robust(reader, is_uniform);
     if (is_uniform)
         pointer->access.space = IR_SPACE_CONSTANT;
+
+    size_t number =
+        1 + set + (binding - reader->source->sets[set].bindings) * SC_MAX_DESCRIPTOR_SETS;
+
+    if (binding->count == 1 && number <= UINT16_MAX)
+        pointer->access.binding = number;
 }
 
 static struct spirv_pointer settle(struct spirv_reader *reader, struct spirv_pointer pointer)

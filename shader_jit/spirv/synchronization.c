@@ -1,10 +1,18 @@
-/* Atomics and barriers. Every atomic is as strong as the strongest that a module can ask for. */
+/* Atomics and barriers. Every atomic is as strong as any can be, unless passes/tallies.c takes it.
+ */
 #include "shader_jit/spirv/reader.h"
 
 void spirv_barrier(struct spirv_reader *reader)
 {
     /* The lanes of one vector are always in step. */
     ir_leaf(reader->ir, reader->ir->vector_count > 1 ? IR_BARRIER : IR_FENCE, IR_VOID);
+}
+
+static void note_semantics(struct spirv_reader *reader, uint32_t index)
+{
+    reader->ir->orders_buffers |=
+        spirv_constant(reader, index) &
+        (SpvMemorySemanticsUniformMemoryMask | SpvMemorySemanticsImageMemoryMask);
 }
 
 static enum ir_atomic atomic_of(SpvOp opcode)
@@ -47,6 +55,7 @@ static struct ir_address atomic_address(struct spirv_reader *reader, uint32_t in
                                                       spirv_opcode(reader) != SpvOpAtomicLoad);
     struct ir_address address = spirv_address(reader, &pointer);
 
+    note_semantics(reader, index + 2);
     *type = pointer.type->scalar;
     spirv_require(reader, pointer.type->length == 0 && ir_bit_width(*type) >= 32,
                   "atomics work on scalars of 32 or 64 bits only");
@@ -122,12 +131,14 @@ bool spirv_read_synchronization(struct spirv_reader *reader)
         read_atomic_update(reader);
         break;
     case SpvOpControlBarrier:
-        if (spirv_constant(reader, 1) != SpvScopeSubgroup) {
+        note_semantics(reader, 3);
+        if (spirv_constant(reader, 1) != SpvScopeSubgroup)
             spirv_barrier(reader);
-            break;
-        }
-        __attribute__((fallthrough));
+        else
+            ir_leaf(reader->ir, IR_FENCE, IR_VOID);
+        break;
     case SpvOpMemoryBarrier:
+        note_semantics(reader, 2);
         ir_leaf(reader->ir, IR_FENCE, IR_VOID);
         break;
     default:

@@ -8,6 +8,7 @@
 #include "local_arrays.comp.h"
 #include "one_counter.comp.h"
 #include "small_values.comp.h"
+#include "tally.comp.h"
 #include "walk_rows.comp.h"
 
 #define GROUPS 2
@@ -203,6 +204,59 @@ TEST(atomics_at_one_address_act_as_if_the_lanes_took_turns)
     client_close(client);
 }
 
+/* What one invocation of tally.comp does. */
+static void tally(uint32_t operation, uint32_t own, uint32_t value, uint32_t *words, size_t count)
+{
+    uint32_t place = value % 5000;
+
+    if (operation == 1)
+        words[3] ^= own;
+    if (operation == 3 && (int32_t)value > (int32_t)words[9])
+        words[9] = value;
+    if (operation >= 4)
+        words[own] = operation == 4 ? 2 * value : value | 1;
+    if (place >= count)
+        return;
+    if (operation == 0)
+        words[place] += value;
+    if (operation == 1)
+        words[place] ^= value;
+    if (operation == 2 && (int32_t)value < (int32_t)words[place])
+        words[place] = value;
+}
+
+static void check_tallies(struct client *client, uint32_t operations, size_t word_count)
+{
+    enum { COLUMNS = 50, ROWS = 4, INVOCATIONS = 24 * COLUMNS * ROWS };
+    uint32_t values[INVOCATIONS];
+    uint64_t seed = 3;
+
+    for (uint32_t i = 0; i < INVOCATIONS; i++)
+        values[i] = random_bits(&seed);
+    for (uint32_t operation = 0; operation < operations; operation++) {
+        const struct kernel kernel = {CLIENT_SHADER(tally_comp),
+                                      {operation},
+                                      {COLUMNS, ROWS},
+                                      .input = values,
+                                      .input_size = sizeof(values),
+                                      .output_size = word_count * sizeof(uint32_t)};
+        uint32_t expected[MAX_WORDS] = {0};
+
+        for (uint32_t own = 0; own < INVOCATIONS; own++) {
+            if (own % 7)
+                tally(operation, own, values[own], expected, word_count);
+        }
+        assert_memory_equal(run_kernel(client, &kernel), expected, kernel.output_size);
+    }
+    client_close(client);
+}
+
+TEST(atomics_whose_results_are_ignored_all_land)
+{
+    check_tallies(client_open(NULL), 6, 5000);
+    check_tallies(client_open(&(struct client_options){.robust = true}), 4, 1001);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -212,6 +266,7 @@ int main(void)
         cmocka_unit_test(local_arrays_of_any_size_belong_to_one_invocation),
         cmocka_unit_test(a_walk_along_a_row_takes_each_step_once_whatever_its_length),
         cmocka_unit_test(atomics_at_one_address_act_as_if_the_lanes_took_turns),
+        cmocka_unit_test(atomics_whose_results_are_ignored_all_land),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
