@@ -191,7 +191,7 @@ void sc_draw_line(const struct sc_primitive *primitive, const struct sc_screen_v
                   const struct sc_screen_vertex *to)
 {
     const struct sc_primitive_state *state = primitive->worker->draw->state;
-    float width = state->line_width > 1 ? SC_MIN(state->line_width, SC_MAX_LINE_WIDTH) : 1;
+    float width = sc_line_width(state);
     struct line line = {.primitive = primitive, .ends = {from, to}};
     uint32_t flags = 0;
 

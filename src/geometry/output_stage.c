@@ -1,31 +1,7 @@
 /* What follows the last shader: transform feedback, then projection, clipping and binning. */
-#include "geometry/clipper.h"
 #include "geometry/feedback.h"
 #include "geometry/shapes.h"
 #include "geometry/stages.h"
-
-/* Returns the primitives that left clipping. */
-static uint32_t draw_one(struct sc_worker *worker, const struct sc_projection *projection,
-                         uint32_t index)
-{
-    const bool *continues = projection->primitives->continues;
-    struct sc_primitive primitive;
-    struct sc_clipped clipped;
-
-    if (!continues || !continues[index])
-        worker->stipple_counter = 0;
-    if (!sc_load_primitive(&primitive, worker, projection, index))
-        return 0;
-    if (primitive.corner_count == 3)
-        return sc_draw_polygon(&primitive);
-
-    sc_clip(&primitive, SC_TO_VIEW_VOLUME, &clipped);
-    if (clipped.count == 2)
-        sc_draw_line(&primitive, &clipped.vertices[0], &clipped.vertices[1]);
-    else if (clipped.count == 1)
-        sc_draw_point(&primitive, &clipped.vertices[0]);
-    return clipped.count != 0;
-}
 
 void sc_output_primitives(struct sc_worker *worker, const struct sc_primitives *primitives,
                           uint32_t stream)
@@ -51,9 +27,11 @@ void sc_output_primitives(struct sc_worker *worker, const struct sc_primitives *
 
     if (primitives->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL) {
         output_count = sc_draw_triangles(worker, &projection);
+    } else if (sc_are_plain_quads(draw, primitives)) {
+        output_count = sc_draw_quads(worker, &projection);
     } else {
         for (uint32_t i = 0; i < primitives->count; i++)
-            output_count += draw_one(worker, &projection, i);
+            output_count += sc_draw_primitive(worker, &projection, i);
     }
     sc_count(draw, SC_COUNT_CLIPPING_PRIMITIVES, output_count);
 }

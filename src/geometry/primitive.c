@@ -1,5 +1,8 @@
 #include "geometry/primitive.h"
 
+#include "geometry/clipper.h"
+#include "geometry/shapes.h"
+
 bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
                        const struct sc_projection *projection, uint32_t index)
 {
@@ -35,6 +38,28 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
             return false;
     }
     return !shared_outcodes;
+}
+
+uint32_t sc_draw_primitive(struct sc_worker *worker, const struct sc_projection *projection,
+                           uint32_t index)
+{
+    const bool *continues = projection->primitives->continues;
+    struct sc_primitive primitive;
+    struct sc_clipped clipped;
+
+    if (!continues || !continues[index])
+        worker->stipple_counter = 0;
+    if (!sc_load_primitive(&primitive, worker, projection, index))
+        return 0;
+    if (primitive.corner_count == 3)
+        return sc_draw_polygon(&primitive);
+
+    sc_clip(&primitive, SC_TO_VIEW_VOLUME, &clipped);
+    if (clipped.count == 2)
+        sc_draw_line(&primitive, &clipped.vertices[0], &clipped.vertices[1]);
+    else if (clipped.count == 1)
+        sc_draw_point(&primitive, &clipped.vertices[0]);
+    return clipped.count != 0;
 }
 
 /* A value that all the corners with any weight share comes through unchanged, whatever its bits. */

@@ -7,6 +7,18 @@
 uint32_t sc_draw_triangles(struct sc_worker *worker, const struct sc_projection *projection)
     SC_PER_ISA(sc_draw_triangles);
 
+/* True for points and rectangular lines that need nothing of their own but vertices. */
+bool sc_are_plain_quads(const struct sc_queued_draw *draw, const struct sc_primitives *primitives)
+    SC_PER_ISA(sc_are_plain_quads);
+
+/* Draws those, 16 at a time. Returns the primitives that left clipping. */
+uint32_t sc_draw_quads(struct sc_worker *worker, const struct sc_projection *projection)
+    SC_PER_ISA(sc_draw_quads);
+
+/* Clips and draws any one primitive. Returns the primitives that left clipping. */
+uint32_t sc_draw_primitive(struct sc_worker *worker, const struct sc_projection *projection,
+                           uint32_t index);
+
 /* Clips, culls and draws a triangle in any polygon mode. Returns the triangles that left clipping.
  */
 uint32_t sc_draw_polygon(struct sc_primitive *primitive);
@@ -24,6 +36,11 @@ float sc_depth_bias(const struct sc_primitive_state *state, const struct sc_rast
 static inline bool sc_has_depth_bias(const struct sc_primitive_state *state)
 {
     return state->depth_bias_enable && (state->depth_bias.constant || state->depth_bias.slope);
+}
+
+static inline float sc_line_width(const struct sc_primitive_state *state)
+{
+    return state->line_width > 1 ? SC_MIN(state->line_width, SC_MAX_LINE_WIDTH) : 1;
 }
 
 /* Whether triangles of a facing are culled. */

@@ -1,16 +1,12 @@
 /* The short path: filled triangles are culled and boxed 16 at a time, and share their vertices. */
-#include "base/quarters.h"
+#include "geometry/culling.h"
 #include "geometry/shapes.h"
-
-/* Testing a vector of triangles against a sample pays if it may spare the rasterizer this many. */
-#define MIN_TESTED_SPECKS 2
 
 /* What stays the same for the triangles of one call. */
 struct setup {
     struct sc_worker *worker;
     const struct sc_projection *projection;
-    struct sc_pixel_box bounds;
-    int32_t inset;
+    struct sc_sample_grid grid;
     sc_lane_mask keep_clockwise, keep_counter_clockwise; /* All lanes or none. */
     uint32_t order[3];                                   /* Corners, from the provoking one. */
     size_t vertex_size;
@@ -22,104 +18,34 @@ struct setup {
 /* What becomes of a vector of triangles. */
 struct verdict {
     sc_lane_mask unclipped, to_clip;
-    sc_lane_mask visible; /* Those of the unclipped that may cover a sample. */
-    union sc_row boxes;   /* Their struct sc_tile_box. */
+    struct sc_boxed boxed; /* Of the unclipped. */
 };
-
-/*
- * A number with the sign of the area. The exact area needs 47 bits: floats give its sign when it is
- * large, and its low 32 bits are all of it when it is not.
- */
-SC_INLINE sc_i32x16 area_sign(const sc_i32x16 x[3], const sc_i32x16 y[3])
-{
-    sc_i32x16 x1 = x[1] - x[0], y1 = y[1] - y[0], x2 = x[2] - x[0], y2 = y[2] - y[0];
-    sc_f32x16 rough = sc_to_float(x1) * sc_to_float(y2) - sc_to_float(x2) * sc_to_float(y1);
-    sc_u32x16 low = (sc_u32x16)x1 * (sc_u32x16)y2 - (sc_u32x16)x2 * (sc_u32x16)y1;
-
-    return sc_abs(rough) < 0x1p30f ? (sc_i32x16)low : (sc_i32x16)rough;
-}
-
-struct pixel_range {
-    sc_i32x16 first, last;
-};
-
-SC_INLINE struct pixel_range range_of(const struct setup *setup, const sc_i32x16 values[3],
-                                      int axis)
-{
-    sc_i32x16 low = SC_VECTOR_MIN(SC_VECTOR_MIN(values[0], values[1]), values[2]);
-    sc_i32x16 high = SC_VECTOR_MAX(SC_VECTOR_MAX(values[0], values[1]), values[2]);
-
-    return (struct pixel_range){
-        SC_VECTOR_MAX(SC_FIRST_PIXEL(low, setup->inset), (sc_i32x16)setup->bounds.low[axis]),
-        SC_VECTOR_MIN(SC_LAST_PIXEL(high, setup->inset), (sc_i32x16)setup->bounds.high[axis])};
-}
-
-/* The lanes whose triangle is sure to miss the centre of a pixel. */
-SC_INLINE sc_lane_mask misses_pixel(const sc_i32x16 x[3], const sc_i32x16 y[3], sc_i32x16 sign,
-                                    sc_i32x16 column, sc_i32x16 row)
-{
-    /* With corners this many subpixels from the centre, a cross product fits 32 bits. */
-    const uint32_t reach = 1 << 14;
-    sc_u32x16 dx[3], dy[3], spread = 0;
-    sc_i32x16 outside = 0;
-
-    for (int i = 0; i < 3; i++) {
-        dx[i] = (sc_u32x16)(x[i] - (column * SC_SUBPIXELS + SC_SUBPIXELS / 2));
-        dy[i] = (sc_u32x16)(y[i] - (row * SC_SUBPIXELS + SC_SUBPIXELS / 2));
-        spread |= (dx[i] + reach) | (dy[i] + reach);
-    }
-    for (int i = 0; i < 3; i++) {
-        sc_u32x16 edge = dx[i] * dy[(i + 1) % 3] - dx[(i + 1) % 3] * dy[i];
-
-        outside |= (sc_i32x16)(sign > 0 ? edge : -edge);
-    }
-    return sc_mask_of((outside < 0) & (spread < 2 * reach));
-}
 
 SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corners,
                                sc_lane_mask live)
 {
-    const struct sc_cull_vertex *vertices = setup->projection->cull_vertices;
     sc_i32x16 x[3], y[3], any_outcodes = 0, shared_outcodes = SC_OUTCODES_REJECT;
 
 #pragma unroll
-    for (int corner = 0; corner < 3; corner++) {
-        const void *records[SC_LANES];
-        sc_u32x16 rows[4];
+    for (int i = 0; i < 3; i++) {
+        struct sc_corners corner = sc_load_corners(setup->projection, &corners[i], 3);
 
-#pragma unroll
-        for (int lane = 0; lane < SC_LANES; lane++)
-            records[lane] = &vertices[corners[lane * 3 + corner]];
-        sc_load_records(records, rows);
-        x[corner] = (sc_i32x16)rows[0];
-        y[corner] = (sc_i32x16)rows[1];
-        any_outcodes |= (sc_i32x16)rows[2];
-        shared_outcodes &= (sc_i32x16)rows[2];
+        x[i] = corner.x;
+        y[i] = corner.y;
+        any_outcodes |= corner.outcodes;
+        shared_outcodes &= corner.outcodes;
     }
 
     sc_lane_mask accepted = live & sc_mask_of(shared_outcodes == 0);
     sc_lane_mask to_clip = accepted & sc_mask_of((any_outcodes & (int32_t)SC_OUTCODES_CLIP) != 0);
-    sc_i32x16 sign = area_sign(x, y);
+    sc_i32x16 sign = sc_area_sign(x, y);
     sc_lane_mask facing = (sc_mask_of(sign > 0) & setup->keep_clockwise) |
                           (sc_mask_of(sign < 0) & setup->keep_counter_clockwise);
-    struct pixel_range across = range_of(setup, x, 0), down = range_of(setup, y, 1);
-    sc_lane_mask visible = accepted & ~to_clip & facing &
-                           sc_mask_of((across.first <= across.last) & (down.first <= down.last));
-
-    /* In a dense mesh, most triangles with one sample in their box miss it. */
-    sc_lane_mask specks =
-        visible & sc_mask_of((across.first == across.last) & (down.first == down.last));
-    if (setup->inset && __builtin_popcount(specks) >= MIN_TESTED_SPECKS)
-        visible &= ~(specks & misses_pixel(x, y, sign, across.first, down.first));
 
     return (struct verdict){
         .unclipped = accepted & ~to_clip,
         .to_clip = to_clip,
-        .visible = visible,
-        .boxes.u = (sc_u32x16)across.first >> SC_TILE_BITS |
-                   (sc_u32x16)down.first >> SC_TILE_BITS << 8 |
-                   (sc_u32x16)across.last >> SC_TILE_BITS << 16 |
-                   (sc_u32x16)down.last >> SC_TILE_BITS << 24,
+        .boxed = sc_box_triangles(&setup->grid, x, y, sign, accepted & ~to_clip & facing),
     };
 }
 
@@ -228,14 +154,14 @@ static uint32_t bin_mixed(const struct setup *setup, uint32_t first, const struc
     const uint32_t *corners = &setup->projection->primitives->corners[first * 3];
     uint32_t clipped_count = 0;
 
-    SC_FOR_EACH_BIT (lane, verdict->visible | verdict->to_clip) {
+    SC_FOR_EACH_BIT (lane, verdict->boxed.visible | verdict->to_clip) {
         struct sc_primitive primitive;
 
         if (verdict->to_clip >> lane & 1) {
             if (sc_load_primitive(&primitive, setup->worker, setup->projection, first + lane))
                 clipped_count += sc_draw_polygon(&primitive);
         } else if (setup->is_plain) {
-            bin_plain(setup, corners, 1u << lane, &verdict->boxes);
+            bin_plain(setup, corners, 1u << lane, &verdict->boxed.boxes);
         } else {
             bin_special(setup, first + lane);
         }
@@ -254,8 +180,8 @@ SC_INLINE struct setup prepare(struct sc_worker *worker, const struct sc_project
     return (struct setup){
         .worker = worker,
         .projection = projection,
-        .bounds = state->viewport_count > 1 ? everywhere : state->viewports[0].inside,
-        .inset = sc_sample_inset(state->multisampled),
+        .grid.bounds = state->viewport_count > 1 ? everywhere : state->viewports[0].inside,
+        .grid.inset = sc_sample_inset(state->multisampled),
         .keep_clockwise = sc_culls(state, !state->clockwise_is_front) ? 0 : SC_ALL_LANES,
         .keep_counter_clockwise = sc_culls(state, state->clockwise_is_front) ? 0 : SC_ALL_LANES,
         .order = {last ? 2 : 0, last ? 0 : 1, last ? 1 : 2},
@@ -279,10 +205,10 @@ uint32_t sc_draw_triangles(struct sc_worker *worker, const struct sc_projection 
         struct verdict verdict = judge(&setup, corners, sc_first_lanes(primitives->count - first));
 
         output_count += __builtin_popcount(verdict.unclipped);
-        if (verdict.visible && !setup.shared && !write_shared_vertices(&setup))
+        if (verdict.boxed.visible && !setup.shared && !write_shared_vertices(&setup))
             break;
         if (SC_LIKELY(setup.is_plain && !verdict.to_clip))
-            bin_plain(&setup, corners, verdict.visible, &verdict.boxes);
+            bin_plain(&setup, corners, verdict.boxed.visible, &verdict.boxed.boxes);
         else
             output_count += bin_mixed(&setup, first, &verdict);
     }

@@ -22,7 +22,9 @@ union canvas_pixel {
     struct {
         float depth, front_facing, primitive_id;
     };
-    float point_coord[2];
+    struct {
+        float point_coord[2], value;
+    };
 };
 
 /* Zero is the usual choice, but for the topology. */

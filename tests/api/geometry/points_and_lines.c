@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include "canvas.h"
 #include "support/test.h"
@@ -192,6 +193,42 @@ TEST(the_stipple_runs_on_through_a_long_strip_and_restarts_with_each_line_of_a_l
     }
 }
 
+/* Reading PrimitiveId keeps both off it, and a flat input keeps lines off it. */
+TEST(points_and_lines_are_the_same_on_the_short_path)
+{
+    enum { COUNT = 500 };
+    static union canvas_pixel quick[CANVAS_SIZE][CANVAS_SIZE];
+    struct canvas_vertex vertices[COUNT];
+    uint64_t seed = 5;
+
+    /* Some lie outside, some on pixels' centres, and some lines have no length. */
+    for (int i = 0; i < COUNT; i++) {
+        float steps = i % 3 ? 64 : 2, place[2];
+
+        for (int axis = 0; axis < 2; axis++)
+            place[axis] = (float)(random_bits(&seed) % (140 * (int)steps)) / steps - 6;
+        vertices[i] = i % 50 == 49 ? vertices[i - 1] : canvas_at(place[0], place[1], (float)i);
+        vertices[i].point_size = i % 2 ? 1 : (float)(random_bits(&seed) % 100) / 16;
+    }
+    for (int width = 0; width < 3; width++) {
+        struct canvas_style style = {width ? VK_PRIMITIVE_TOPOLOGY_LINE_STRIP
+                                           : VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+                                     CANVAS_POINT_COORD, .line_width = width == 2 ? 2.75f : 1};
+
+        canvas_draw(&style, vertices, COUNT);
+        assert_true(canvas_total() > COUNT);
+        memcpy(quick, canvas.layers[0], sizeof(quick));
+        style.output = CANVAS_BUILT_INS;
+        canvas_draw(&style, vertices, COUNT);
+        FOR_EACH_PIXEL (x, y)
+            assert_true(quick[y][x].count == canvas_pixel(x, y)->count);
+        style.output = CANVAS_VALUES;
+        canvas_draw(&style, vertices, COUNT);
+        FOR_EACH_PIXEL (x, y)
+            assert_true(quick[y][x].value == canvas_pixel(x, y)->perspective);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -205,6 +242,7 @@ int main(void)
         cmocka_unit_test(a_smooth_line_weights_pixels_by_their_share),
         cmocka_unit_test(
             the_stipple_runs_on_through_a_long_strip_and_restarts_with_each_line_of_a_list),
+        cmocka_unit_test(points_and_lines_are_the_same_on_the_short_path),
     };
 
     return cmocka_run_group_tests(tests, canvas_open, canvas_close);
