@@ -31,6 +31,8 @@ static sc_sample_function *fixed_point_routine(const struct sc_format *format, b
         return NULL;
     if (format->numeric == SC_UNORM && format->block_bytes == 1)
         return is_3d ? SC_ISA_PICK(sc_sample_fixed_3d_r8) : SC_ISA_PICK(sc_sample_fixed_r8);
+    if (format->numeric == SC_UNORM && format->block_bytes == 2 && !is_3d)
+        return SC_ISA_PICK(sc_sample_fixed_rg8);
     if (format->numeric == SC_UNORM && format->block_bytes == 4)
         return is_3d ? SC_ISA_PICK(sc_sample_fixed_3d_rgba8) : SC_ISA_PICK(sc_sample_fixed_rgba8);
     if (format->numeric == SC_SRGB && format->block_bytes == 4 && !is_3d)

@@ -27,6 +27,7 @@ sc_sample_function sc_sample_3d SC_PER_ISA(sc_sample_3d);
 
 /* 2D and cube views with 8-bit channels and a bilinear sampler, in fixed point. */
 sc_sample_function sc_sample_fixed_r8 SC_PER_ISA(sc_sample_fixed_r8);
+sc_sample_function sc_sample_fixed_rg8 SC_PER_ISA(sc_sample_fixed_rg8);
 sc_sample_function sc_sample_fixed_rgba8 SC_PER_ISA(sc_sample_fixed_rgba8);
 sc_sample_function sc_sample_fixed_srgb SC_PER_ISA(sc_sample_fixed_srgb);
 

@@ -232,6 +232,12 @@ void sc_sample_fixed_r8(const struct sc_view *view, const struct sc_sampler *sam
     sample(view, sampler, request, (struct variant){.bytes = 1});
 }
 
+void sc_sample_fixed_rg8(const struct sc_view *view, const struct sc_sampler *sampler,
+                         struct sc_texel_request *request)
+{
+    sample(view, sampler, request, (struct variant){.bytes = 2});
+}
+
 void sc_sample_fixed_rgba8(const struct sc_view *view, const struct sc_sampler *sampler,
                            struct sc_texel_request *request)
 {

@@ -292,8 +292,10 @@ DEFINE_ROUTINE(2_bytes, SIZE_VARIANT(2))
 DEFINE_ROUTINE(4_bytes, SIZE_VARIANT(4))
 
 /* The formats that have a routine of their own, as do those whose texels are like theirs. */
-#define QUICK_FORMATS(X) \
-    X(R8G8B8A8_UNORM) X(R16G16B16A16_SFLOAT) X(R32G32B32A32_SFLOAT) X(D16_UNORM) X(D32_SFLOAT)
+#define QUICK_FORMATS(X)                                                     \
+    X(R8G8B8A8_UNORM)                                                        \
+    X(R16G16B16A16_SFLOAT) X(R32G32B32A32_SFLOAT) X(D16_UNORM) X(D32_SFLOAT) \
+        X(B10G11R11_UFLOAT_PACK32) X(A2B10G10R10_UNORM_PACK32) X(R16G16_SFLOAT)
 
 #define DEFINE_QUICK_ROUTINE(name) DEFINE_ROUTINE(name, FORMAT_VARIANT(name))
 QUICK_FORMATS(DEFINE_QUICK_ROUTINE)

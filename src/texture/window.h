@@ -55,7 +55,8 @@ SC_INLINE sc_u32x16 sc_window_indices(sc_u32x16 x, sc_u32x16 y, bool tiled)
 SC_INLINE bool sc_find_shared_blocks(sc_i32x16 first, uint32_t size, bool masked,
                                      sc_lane_mask active, uint32_t blocks[2])
 {
-    int32_t lowest = SC_MIN(first[0], first[SC_LANES - 1]);
+    /* However a block of pixels is turned, the lowest is at one of its corners. */
+    int32_t lowest = __builtin_reduce_min(first.s05af);
     uint32_t block = (uint32_t)(lowest >> 2), mask = masked ? size / 4 - 1 : UINT32_MAX;
 
     blocks[0] = (block + 1) & ~1u & mask;
