@@ -94,24 +94,25 @@ SC_INLINE sc_u32x16 pack_unorm8(const union sc_row color[4])
     return sc_saturate_to_bytes(codes);
 }
 
-SC_INLINE void combine(const struct sc_color_writer *writer, enum sc_color_codec codec, bool blends,
-                       union sc_row source[4], const union sc_row *stored, union sc_row *words)
+SC_INLINE void combine(const struct sc_color_writer *writer, const struct sc_format *format,
+                       bool blends, union sc_row source[4], const union sc_row *stored,
+                       union sc_row *words)
 {
-    const struct sc_format *format = sc_format_constant(
-        codec == SC_CODEC_SRGB8 ? VK_FORMAT_R8G8B8A8_SRGB : VK_FORMAT_R16G16B16A16_SFLOAT);
     union sc_row color[4];
 
-    if (codec == SC_CODEC_UNORM8) {
+    if (format->format == VK_FORMAT_R8G8B8A8_UNORM) {
         words->u =
             blends ? sc_blend_bytes_by_alpha(writer, source, stored->u) : pack_unorm8(source);
-    } else if (blends) {
-        for (int i = 0; i < 4 && codec == SC_CODEC_SRGB8; i++)
-            source[i].f = sc_clamp(source[i].f, 0.0f, 1.0f);
+    } else if (!blends) {
+        sc_pack_inline(format, source, words);
+    } else if (format->numeric == SC_SRGB) {
+        words->u = sc_blend_srgb_by_alpha(writer, source, stored->u);
+    } else {
+        for (int i = 0; i < 4; i++)
+            source[i].f = sc_limit_blend_input(format->numeric, source[i].f);
         sc_unpack_inline(format, stored, color);
         sc_blend_by_alpha(writer, source, color);
         sc_pack_inline(format, color, words);
-    } else {
-        sc_pack_inline(format, source, words);
     }
 }
 
@@ -119,7 +120,7 @@ SC_INLINE void combine(const struct sc_color_writer *writer, enum sc_color_codec
 
 /* What an instance of the loop takes as constant. */
 struct instance {
-    enum sc_color_codec codec;
+    const struct sc_format *format;
     bool overwrites;
     bool simple; /* One sample and no write mask. */
     enum sc_shape shape;
@@ -131,7 +132,7 @@ SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instan
     const struct sc_color_output output = *shared;
     const struct sc_color_writer writer = *output.writer;
     const size_t rows[4] = {output.rows[0], output.rows[1], output.rows[2], output.rows[3]};
-    const size_t word_count = instance.codec == SC_CODEC_HALF ? 2 : 1;
+    const size_t word_count = sc_format_words(instance.format);
     const size_t samples = instance.simple ? 1 : output.samples;
     const struct sc_stamp *stamps = output.batch->stamps;
 
@@ -142,10 +143,10 @@ SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instan
         const union sc_row *colors = &output.colors[vector * output.stride];
         union sc_row source[4] = {colors[rows[0]], colors[rows[1]], colors[rows[2]],
                                   colors[rows[3]]};
-        union sc_row stored[2], words[2];
+        union sc_row stored[4], words[4];
 
         if (instance.overwrites)
-            combine(&writer, instance.codec, !instance.overwrites, source, stored, words);
+            combine(&writer, instance.format, !instance.overwrites, source, stored, words);
         for (size_t sample = 0; sample < samples; sample++) {
             struct sc_plane *planes = &output.planes[sample * word_count];
 
@@ -154,7 +155,7 @@ SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instan
                     continue;
                 for (size_t i = 0; i < word_count; i++)
                     stored[i].u = sc_fragments_load(fragments, &planes[i]);
-                combine(&writer, instance.codec, !instance.overwrites, source, stored, words);
+                combine(&writer, instance.format, !instance.overwrites, source, stored, words);
                 for (size_t i = 0; !instance.simple && writer.masked && i < word_count; i++)
                     words[i].u =
                         (words[i].u & writer.word_masks[i]) | (stored[i].u & ~writer.word_masks[i]);
@@ -165,42 +166,36 @@ SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instan
     }
 }
 
-/* The commonest formats have loops of their own for each shape. */
-SC_INLINE void write_as(const struct sc_color_output *output, enum sc_color_codec codec,
-                        bool overwrites, bool by_shape)
+SC_INLINE void write_as(const struct sc_color_output *output, const struct sc_format *format,
+                        bool overwrites)
 {
     enum sc_shape shape = output->batch->shape;
 
-    if (!by_shape || output->samples > 1 || output->writer->masked)
-        write_vectors(output, (struct instance){codec, overwrites, false, shape});
+    if (output->samples > 1 || output->writer->masked)
+        write_vectors(output, (struct instance){format, overwrites, false, shape});
     else if (shape == SC_SHAPE_BLOCK)
-        write_vectors(output, (struct instance){codec, overwrites, true, SC_SHAPE_BLOCK});
+        write_vectors(output, (struct instance){format, overwrites, true, SC_SHAPE_BLOCK});
     else
-        write_vectors(output, (struct instance){codec, overwrites, true, SC_SHAPE_QUADS});
+        write_vectors(output, (struct instance){format, overwrites, true, SC_SHAPE_QUADS});
 }
 
-#define DEFINE_WRITER(name, codec, overwrites, by_shape)   \
-    static void name(const struct sc_color_output *output) \
-    {                                                      \
-        write_as(output, codec, overwrites, by_shape);     \
+#define DEFINE_WRITERS(name)                                           \
+    static void overwrite_##name(const struct sc_color_output *output) \
+    {                                                                  \
+        write_as(output, sc_format_constant(VK_FORMAT_##name), true);  \
+    }                                                                  \
+    static void blend_##name(const struct sc_color_output *output)     \
+    {                                                                  \
+        write_as(output, sc_format_constant(VK_FORMAT_##name), false); \
     }
-
-DEFINE_WRITER(overwrite_unorm8, SC_CODEC_UNORM8, true, true)
-DEFINE_WRITER(overwrite_srgb8, SC_CODEC_SRGB8, true, false)
-DEFINE_WRITER(overwrite_half, SC_CODEC_HALF, true, true)
-DEFINE_WRITER(blend_unorm8, SC_CODEC_UNORM8, false, true)
-DEFINE_WRITER(blend_srgb8, SC_CODEC_SRGB8, false, false)
-DEFINE_WRITER(blend_half, SC_CODEC_HALF, false, false)
+SC_COLOR_CODECS(DEFINE_WRITERS)
 
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
+#define WRITERS(name) [SC_CODEC_##name] = {overwrite_##name, blend_##name},
     /* By codec, and then by whether the destination is read. */
     static void (*const writers[][2])(const struct sc_color_output *) = {
-        [SC_CODEC_UNORM8] = {overwrite_unorm8, blend_unorm8},
-        [SC_CODEC_SRGB8] = {overwrite_srgb8, blend_srgb8},
-        [SC_CODEC_HALF] = {overwrite_half, blend_half},
-        [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors},
-    };
+        [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors}, SC_COLOR_CODECS(WRITERS)};
     static const uint8_t rows_in_order[4] = {0, 1, 2, 3};
     const struct sc_target *target = &tile->pass->targets[writer->target];
     const struct sc_batch *batch = &tile->batch;

@@ -172,17 +172,17 @@ static bool plan_inputs(struct sc_raster_state *state, struct sc_arena *arena)
 
 static enum sc_color_codec codec_of(VkFormat format)
 {
+#define OWN_CODEC(name)    \
+    case VK_FORMAT_##name: \
+        return SC_CODEC_##name;
     switch (format) {
-    case VK_FORMAT_R8G8B8A8_UNORM:
+        SC_COLOR_CODECS(OWN_CODEC)
     case VK_FORMAT_B8G8R8A8_UNORM:
     case VK_FORMAT_A8B8G8R8_UNORM_PACK32:
-        return SC_CODEC_UNORM8;
-    case VK_FORMAT_R8G8B8A8_SRGB:
+        return SC_CODEC_R8G8B8A8_UNORM;
     case VK_FORMAT_B8G8R8A8_SRGB:
     case VK_FORMAT_A8B8G8R8_SRGB_PACK32:
-        return SC_CODEC_SRGB8;
-    case VK_FORMAT_R16G16B16A16_SFLOAT:
-        return SC_CODEC_HALF;
+        return SC_CODEC_R8G8B8A8_SRGB;
     default:
         return SC_CODEC_ANY;
     }
@@ -264,7 +264,7 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
         .complete = true,
     };
     if (writer->operation == SC_COLOR_REPLACE && writer->masked &&
-        codec_of(format->format) == SC_CODEC_UNORM8) {
+        codec_of(format->format) == SC_CODEC_R8G8B8A8_UNORM) {
         /* The loop that blends bytes is the quickest that reads the destination. */
         writer->operation = SC_COLOR_ALPHA_BLEND;
         set_equation(writer, (VkColorBlendEquationEXT){.srcColorBlendFactor = VK_BLEND_FACTOR_ONE,
@@ -274,12 +274,16 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     }
 
     bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_ALPHA_BLEND;
+    uint32_t used = sc_format_channel_mask(format) |
+                    (writer->operation == SC_COLOR_REPLACE ? 0 : VK_COLOR_COMPONENT_A_BIT);
 
     writer->codec = common ? codec_of(format->format) : SC_CODEC_ANY;
     for (uint32_t i = 0; i < 4; i++) {
-        uint32_t place = writer->codec <= SC_CODEC_SRGB8 ? format->channels[i].shift / 8 : i;
+        uint32_t place =
+            writer->codec <= SC_CODEC_R8G8B8A8_SRGB ? format->channels[i].shift / 8 : i;
 
-        writer->rows[place] = rows[i];
+        /* Any row will do for a component that plays no part. */
+        writer->rows[place] = used >> i & 1 ? rows[i] : 0;
         writer->complete &= writer->rows[place] != SC_NO_ROW;
         writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
         writer->word_masks[i] = format->numeric == SC_SHARED_EXPONENT

@@ -77,8 +77,18 @@ struct sc_outputs {
     uint8_t depth_row, stencil_row, sample_mask_row, alpha_row;
 };
 
-/* The formats with code of their own. For the first two, a writer's rows are in byte order. */
-enum sc_color_codec { SC_CODEC_UNORM8, SC_CODEC_SRGB8, SC_CODEC_HALF, SC_CODEC_ANY };
+/*
+ * The formats with loops of their own. The first two also serve the other orders of their bytes, so
+ * their writers' rows are in byte order.
+ */
+#define SC_COLOR_CODECS(X)                                                                \
+    X(R8G8B8A8_UNORM)                                                                     \
+    X(R8G8B8A8_SRGB)                                                                      \
+    X(R16G16B16A16_SFLOAT) X(R8_UNORM) X(R5G6B5_UNORM_PACK16) X(A2B10G10R10_UNORM_PACK32) \
+        X(B10G11R11_UFLOAT_PACK32) X(R16G16_SFLOAT) X(R32_SFLOAT) X(R32G32B32A32_SFLOAT)
+
+#define SC_CODEC_NAME(format) SC_CODEC_##format,
+enum sc_color_codec { SC_COLOR_CODECS(SC_CODEC_NAME) SC_CODEC_ANY };
 
 enum sc_color_operation {
     SC_COLOR_REPLACE,
@@ -101,7 +111,7 @@ struct sc_color_writer {
     uint8_t operation; /* enum sc_color_operation */
     bool masked;       /* Only the bits in `word_masks` change. */
     uint8_t channels;  /* VkColorComponentFlags */
-    bool complete;     /* The shader has all four rows. */
+    bool complete;     /* No row is SC_NO_ROW. */
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
     struct sc_alpha_factors source_factors, destination_factors;

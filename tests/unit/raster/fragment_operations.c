@@ -1,7 +1,10 @@
 /* Coverage, the tests and blending, on seeded scenes, against the model. */
+#include <math.h>
+
 #include "model.h"
 
 #include "format/pack.h"
+#include "raster/state.h"
 
 /* In pixels: tiny, one cell, several cells, most of the picture, and out to the guard band. */
 static const int32_t reaches[] = {1, 2, 6, 20, 100, 30000};
@@ -263,6 +266,63 @@ TEST(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes)
     assert_memory_equal(color.float32, ((float[]){0.5f, 8, 0.25f}), sizeof(float[3]));
 }
 
+/* A constant that equals the source's alpha takes the same equation through the general loop. */
+TEST(each_format_with_a_loop_of_its_own_blends_as_the_general_loop_does)
+{
+#define FORMAT(name) VK_FORMAT_##name,
+    static const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_SRGB, SC_COLOR_CODECS(FORMAT)};
+    uint64_t seed = 9;
+
+    for (size_t i = 0; i < 8 * SC_COUNT(formats); i++) {
+        const struct sc_format *format = sc_format_get(formats[i % SC_COUNT(formats)]);
+        struct sc_fragment_state fixed = {.blend_enable = {true}, .color_write_masks = {0xf}};
+        VkColorBlendEquationEXT *equation = &fixed.blend_equations[0];
+        float source[4], destination[4];
+
+        for (int j = 0; j < 4; j++) {
+            source[j] = random_between(&seed, -0.1f, 1.1f);
+            destination[j] = random_between(&seed, 0, 1);
+        }
+        /* The factor for it is zero. */
+        destination[3] = INFINITY;
+        fixed.blend_constants[3] = source[3];
+        *equation = (VkColorBlendEquationEXT){VK_BLEND_FACTOR_SRC_ALPHA,
+                                              VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
+                                              .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE};
+
+        VkClearColorValue own = draw_pixel(format->format, &fixed, source, destination);
+
+        equation->srcColorBlendFactor = VK_BLEND_FACTOR_CONSTANT_ALPHA;
+
+        VkClearColorValue general = draw_pixel(format->format, &fixed, source, destination);
+
+        /* Four bytes are blended in fixed point, which may round to the next code. */
+        float slack = format->channels[3].bits != 8 ? 0
+                      : format->numeric == SC_SRGB  ? 0.009f
+                                                    : 0.004f;
+
+        for (int j = 0; j < 4; j++)
+            assert_true(fabsf(own.float32[j] - general.float32[j]) <= slack);
+    }
+}
+
+TEST(a_clear_source_leaves_every_srgb_code_as_it_is)
+{
+    const struct sc_fragment_state fixed = {
+        .blend_enable = {true},
+        .blend_equations = {{VK_BLEND_FACTOR_SRC_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA}},
+        .color_write_masks = {0xf},
+    };
+
+    for (int code = 0; code < 256; code += 3) {
+        const float *linear = &sc_srgb_to_linear_table[SC_MIN(code, 253)];
+        VkClearColorValue color = draw_pixel(VK_FORMAT_R8G8B8A8_SRGB, &fixed, (float[4]){1, 1, 1},
+                                             (float[4]){linear[0], linear[1], linear[2]});
+
+        assert_memory_equal(color.float32, linear, sizeof(float[3]));
+    }
+}
+
 static uint64_t hash_surface(uint64_t hash, const struct sc_surface *surface)
 {
     for (uint32_t i = 0; surface->base && i < SCENE_WIDTH * SCENE_HEIGHT * surface->samples; i++) {
@@ -322,6 +382,8 @@ int main(void)
         cmocka_unit_test(logic_ops_follow_their_definitions),
         cmocka_unit_test(a_signed_format_clamps_the_source_but_not_one_minus_it),
         cmocka_unit_test(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes),
+        cmocka_unit_test(each_format_with_a_loop_of_its_own_blends_as_the_general_loop_does),
+        cmocka_unit_test(a_clear_source_leaves_every_srgb_code_as_it_is),
         cmocka_unit_test(threads_chunks_flushes_and_tiling_change_no_byte),
     };
 
