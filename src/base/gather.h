@@ -10,6 +10,15 @@
 #define SC_HAS_WIDE_PERMUTE false
 #endif
 
+/* The same for sc_permute_eight. */
+#ifdef __AVX2__
+#define SC_HAS_PERMUTE true
+#else
+#define SC_HAS_PERMUTE false
+#endif
+
+typedef uint32_t sc_u32x8 __attribute__((ext_vector_type(SC_LANES / 2)));
+
 /* The 32-bit words at `base` plus each byte offset, of any alignment. */
 SC_INLINE sc_u32x16 sc_gather(const void *base, sc_i32x16 offsets)
 {
@@ -79,6 +88,20 @@ SC_INLINE sc_u32x16 sc_permute(sc_u32x16 table, sc_u32x16 index)
 #endif
 }
 
+/* Reads the low three bits of each index. */
+SC_INLINE sc_u32x16 sc_permute_eight(sc_u32x8 table, sc_u32x16 index)
+{
+#ifdef __AVX2__
+    union sc_vector_parts parts = {.integers = (sc_i32x16)index};
+
+    for (int i = 0; i < 2; i++)
+        parts.halves[i] = _mm256_permutevar8x32_ps((__m256)table, (__m256i)parts.halves[i]);
+    return (sc_u32x16)parts.integers;
+#else
+    return sc_gather(&table, (sc_i32x16)(index & 7) * 4);
+#endif
+}
+
 /* Lanes of each lane's own quad of `table`. Reads the low two bits of each index. */
 SC_INLINE sc_u32x16 sc_permute_quads(sc_u32x16 table, sc_u32x16 index)
 {
@@ -115,16 +138,12 @@ SC_INLINE sc_u32x16 sc_look_up_64(const sc_u32x16 table[4], sc_u32x16 index)
 #endif
 }
 
-/* Row `row` of four, at lane `lane` of each lane's own quad. Reads two bits of each. */
-SC_INLINE sc_u32x16 sc_look_up_in_quads(const sc_u32x16 table[4], sc_u32x16 row, sc_u32x16 lane)
+/* Each lane from the row that it names. Reads two bits of `row`. */
+SC_INLINE sc_u32x16 sc_choose_of_four(const sc_u32x16 rows[4], sc_u32x16 row)
 {
-#if defined(__AVX512F__)
-    return sc_look_up_64(table, row << 4 | (sc_u32x16)(SC_LANE_INDEX & ~3) | (lane & 3));
-#else
     union sc_vector_parts found[4];
 
-    for (int i = 0; i < 4; i++)
-        found[i].integers = (sc_i32x16)sc_permute_quads(table[i], lane);
+    memcpy(found, rows, sizeof(found));
     for (int step = 1; step < 4; step *= 2) {
         union sc_vector_parts sign = {.integers = (sc_i32x16)(row << (32 - step))};
 
@@ -139,6 +158,19 @@ SC_INLINE sc_u32x16 sc_look_up_in_quads(const sc_u32x16 table[4], sc_u32x16 row,
         }
     }
     return (sc_u32x16)found[0].integers;
+}
+
+/* Row `row` of four, at lane `lane` of each lane's own quad. Reads two bits of each. */
+SC_INLINE sc_u32x16 sc_look_up_in_quads(const sc_u32x16 table[4], sc_u32x16 row, sc_u32x16 lane)
+{
+#if defined(__AVX512F__)
+    return sc_look_up_64(table, row << 4 | (sc_u32x16)(SC_LANE_INDEX & ~3) | (lane & 3));
+#else
+    sc_u32x16 found[4];
+
+    for (int i = 0; i < 4; i++)
+        found[i] = sc_permute_quads(table[i], lane);
+    return sc_choose_of_four(found, row);
 #endif
 }
 

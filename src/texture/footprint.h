@@ -190,25 +190,36 @@ SC_INLINE void sc_find_border_taps(const struct sc_planar_request *plan,
     }
 }
 
-/* Lanes that are not inside read some texel of their picture. */
-SC_INLINE void sc_gather_taps(const struct sc_planar_request *plan,
-                              const struct sc_picture *picture, sc_u16x32 first, uint32_t bytes,
-                              int taps, union sc_row words[4][4])
+/* From the start of the view. Lanes that are not inside get some texel of their picture. */
+SC_INLINE void sc_find_tap_offsets(const struct sc_planar_request *plan,
+                                   const struct sc_footprint *footprint, uint32_t bytes,
+                                   sc_i32x16 offsets[4])
 {
-    const struct sc_view *view = plan->view;
-    bool tiled = view->levels[0].tiled;
+    const struct sc_picture *picture = &footprint->picture;
+    bool tiled = plan->view->levels[0].tiled;
     sc_i32x16 columns[2], rows[2];
 
     for (uint16_t i = 0; i < 2; i++) {
-        sc_u16x32 texel = sc_confine(picture, plan->masked_axes, first + i);
+        sc_u16x32 texel = sc_confine(picture, plan->masked_axes, footprint->first + i);
 
         columns[i] = picture->start + sc_column_offset(tiled, sc_pair_low(texel), bytes);
         rows[i] = sc_row_offset(tiled, sc_pair_high(texel), picture->row_pitch, bytes);
     }
+    for (int tap = 0; tap < 4; tap++)
+        offsets[tap] = columns[tap & 1] + rows[tap >> 1];
+}
+
+SC_INLINE void sc_gather_taps(const struct sc_planar_request *plan,
+                              const struct sc_footprint *footprint, uint32_t bytes, int taps,
+                              union sc_row words[4][4])
+{
+    const struct sc_view *view = plan->view;
+    sc_i32x16 offsets[4];
+
+    sc_find_tap_offsets(plan, footprint, bytes, offsets);
 #pragma unroll
     for (int tap = 0; tap < taps; tap++)
-        sc_gather_texels(view->levels[0].base, view->last_word, columns[tap & 1] + rows[tap >> 1],
-                         bytes, words[tap]);
+        sc_gather_texels(view->levels[0].base, view->last_word, offsets[tap], bytes, words[tap]);
 }
 
 /* What loading at the edges of a level needs. */
@@ -301,7 +312,7 @@ SC_SPECIALIZED void sc_load_chosen_way(const struct sc_planar_request *plan,
     if (footprint->way == SC_BY_WINDOWS)
         sc_load_by_windows(plan, footprint, bytes, taps, loaded);
     else if (SC_LIKELY(footprint->way == SC_BY_GATHERS))
-        sc_gather_taps(plan, &footprint->picture, footprint->first, bytes, taps, loaded->words);
+        sc_gather_taps(plan, footprint, bytes, taps, loaded->words);
     else
         sc_load_by_edges(plan, footprint, bytes, taps, loaded);
 }
@@ -320,7 +331,7 @@ SC_SPECIALIZED void sc_load_taps(const struct sc_planar_request *plan,
         if (!SC_HAS_WIDE_PERMUTE && bytes == 4 &&
             sc_load_shifted_block(view, first, active, taps, loaded->words))
             return;
-        if (SC_HAS_WIDE_PERMUTE && sc_is_run_size(bytes) &&
+        if (SC_HAS_PERMUTE && sc_is_run_size(bytes) && (SC_HAS_WIDE_PERMUTE || bytes <= 4) &&
             sc_load_shared_window(view, plan->masked_axes, first, active, bytes, taps,
                                   loaded->words))
             return;

@@ -103,13 +103,67 @@ SC_INLINE void filter_channel(const struct sc_planar_request *plan,
                                            sc_footprint_weight(footprint, 1));
 }
 
+/* Without a window, four halves are quicker to blend as they lie, and to sort into rows just once.
+ */
+SC_INLINE bool blends_whole_texels(struct variant variant)
+{
+    return !SC_HAS_WIDE_PERMUTE && variant.format &&
+           variant.format->format == VK_FORMAT_R16G16B16A16_SFLOAT;
+}
+
+SC_INLINE void blend_whole_texels(const struct sc_planar_request *plan,
+                                  const struct sc_footprint *footprint, uint32_t bytes,
+                                  union sc_row texel[4])
+{
+    const uint8_t *base = plan->view->levels[0].base;
+    sc_spilled_row spilled[4];
+    sc_i32x16 offsets[4];
+    sc_u32x16 rows[4];
+
+    sc_find_tap_offsets(plan, footprint, bytes, offsets);
+    for (int tap = 0; tap < 4; tap++)
+        spilled[tap].row = (sc_u32x16)offsets[tap];
+
+    /* Row i is lane i of each quad. */
+#pragma unroll
+    for (int i = 0; i < 4; i++) {
+        union sc_row taps[4];
+
+#pragma unroll
+        for (int tap = 0; tap < 4; tap++) {
+            const uint8_t *const at[4] = {
+                base + spilled[tap].lanes[i], base + spilled[tap].lanes[4 + i],
+                base + spilled[tap].lanes[8 + i], base + spilled[tap].lanes[12 + i]};
+
+            taps[tap].f = sc_load_half_quarters(at);
+        }
+        rows[i] = (sc_u32x16)sc_blend_four(
+            taps, (sc_i32x16)sc_spread_in_quarters((sc_u32x16)sc_footprint_weight(footprint, 0), i),
+            (sc_i32x16)sc_spread_in_quarters((sc_u32x16)sc_footprint_weight(footprint, 1), i));
+    }
+    sc_transpose_quarters(rows);
+    for (int i = 0; i < 4; i++)
+        texel[i].u = rows[i];
+}
+
 SC_SPECIALIZED void filter_taps(const struct sc_planar_request *plan,
                                 struct sc_footprint *footprint, bool mipmapped,
                                 struct variant variant, int count, union sc_row texel[4])
 {
+    uint32_t bytes = bytes_of(plan->view, variant);
     struct sc_tap_words loaded;
 
-    sc_load_taps(plan, footprint, mipmapped, bytes_of(plan->view, variant), count, &loaded);
+    if (count == 4 && blends_whole_texels(variant)) {
+        sc_choose_way(plan, footprint, bytes, count);
+        if (footprint->way == SC_BY_GATHERS && !footprint->at_border &&
+            !(plan->request->flags & SC_SAMPLE_COMPARE)) {
+            blend_whole_texels(plan, footprint, bytes, texel);
+            return;
+        }
+        sc_load_chosen_way(plan, footprint, bytes, count, &loaded);
+    } else {
+        sc_load_taps(plan, footprint, mipmapped, bytes, count, &loaded);
+    }
     if (variant.format) {
 #pragma unroll
         for (int i = 0; i < 4; i++)
@@ -292,10 +346,12 @@ DEFINE_ROUTINE(2_bytes, SIZE_VARIANT(2))
 DEFINE_ROUTINE(4_bytes, SIZE_VARIANT(4))
 
 /* The formats that have a routine of their own, as do those whose texels are like theirs. */
-#define QUICK_FORMATS(X)                                                     \
-    X(R8G8B8A8_UNORM)                                                        \
-    X(R16G16B16A16_SFLOAT) X(R32G32B32A32_SFLOAT) X(D16_UNORM) X(D32_SFLOAT) \
-        X(B10G11R11_UFLOAT_PACK32) X(A2B10G10R10_UNORM_PACK32) X(R16G16_SFLOAT)
+#define QUICK_FORMATS(X)                                                              \
+    X(R8G8B8A8_UNORM)                                                                 \
+    X(R16G16B16A16_SFLOAT)                                                            \
+    X(R32G32B32A32_SFLOAT)                                                            \
+    X(D16_UNORM) X(D32_SFLOAT) X(B10G11R11_UFLOAT_PACK32) X(A2B10G10R10_UNORM_PACK32) \
+        X(R16G16_SFLOAT)
 
 #define DEFINE_QUICK_ROUTINE(name) DEFINE_ROUTINE(name, FORMAT_VARIANT(name))
 QUICK_FORMATS(DEFINE_QUICK_ROUTINE)

@@ -48,22 +48,57 @@ SC_INLINE sc_u32x16 sc_window_indices(sc_u32x16 x, sc_u32x16 y, bool tiled)
     return sc_permute(columns | columns << 16, x) | sc_permute(rows | rows << 8, y);
 }
 
-/*
- * The blocks along one axis of a window that all lanes share: the even one, and the odd one. False
- * unless the first taps of all lanes lie within four texels, and no tap needs more than a mask.
- */
-SC_INLINE bool sc_find_shared_blocks(sc_i32x16 first, uint32_t size, bool masked,
-                                     sc_lane_mask active, uint32_t blocks[2])
+/* One axis of a window that all lanes share. */
+struct sc_shared_axis {
+    int32_t lowest;     /* Of the first taps. */
+    uint32_t blocks[2]; /* The even one, and the odd one. */
+};
+
+/* False unless the first taps lie within four texels, and no tap needs more than a mask. */
+SC_INLINE bool sc_find_shared_axis(sc_i32x16 first, uint32_t size, bool masked, sc_lane_mask active,
+                                   struct sc_shared_axis *axis)
 {
     /* However a block of pixels is turned, the lowest is at one of its corners. */
     int32_t lowest = __builtin_reduce_min(first.s05af);
     uint32_t block = (uint32_t)(lowest >> 2), mask = masked ? size / 4 - 1 : UINT32_MAX;
 
-    blocks[0] = (block + 1) & ~1u & mask;
-    blocks[1] = (block | 1) & mask;
+    *axis = (struct sc_shared_axis){lowest, {(block + 1) & ~1u & mask, (block | 1) & mask}};
     if (size < 8 || (!masked && (uint32_t)lowest >= size - 4))
         return false;
-    return !(sc_mask_of((sc_u32x16)(first - lowest) > 3) & active);
+    return !(sc_mask_of((sc_u32x16)first - (uint32_t)lowest > 3) & active);
+}
+
+/* Row y of two tiled blocks side by side. Its columns are in the order 0 1 4 5 2 3 6 7. */
+#define SC_WINDOW_ROW(left, right, y)                                                        \
+    __builtin_shufflevector(left, right, SC_TILED_ROW(y), SC_TILED_ROW(y) + 1,               \
+                            SC_TILED_ROW(y) + 16, SC_TILED_ROW(y) + 17, SC_TILED_ROW(y) + 4, \
+                            SC_TILED_ROW(y) + 5, SC_TILED_ROW(y) + 20, SC_TILED_ROW(y) + 21)
+
+/* Without a wide permute: each of the five rows that taps can be in is permuted, and one chosen. */
+SC_INLINE void sc_look_up_by_rows(const sc_u32x16 window[4], const sc_i32x16 first[2], uint32_t top,
+                                  int taps, sc_u32x16 found[4])
+{
+    sc_u32x16 down = (sc_u32x16)first[1] - top;
+    sc_u32x8 rows[8];
+
+#pragma unroll
+    for (size_t i = 0; i < 4; i += 2) {
+        rows[2 * i] = SC_WINDOW_ROW(window[i], window[i + 1], 0);
+        rows[2 * i + 1] = SC_WINDOW_ROW(window[i], window[i + 1], 1);
+        rows[2 * i + 2] = SC_WINDOW_ROW(window[i], window[i + 1], 2);
+        rows[2 * i + 3] = SC_WINDOW_ROW(window[i], window[i + 1], 3);
+    }
+#pragma unroll
+    for (int tap = 0; tap < taps; tap++) {
+        sc_u32x16 places =
+            sc_permute_eight((sc_u32x8){0, 1, 4, 5, 2, 3, 6, 7}, (sc_u32x16)first[0] + tap % 2);
+        sc_u32x16 choices[4];
+
+#pragma unroll
+        for (uint32_t i = 0; i < 4; i++)
+            choices[i] = sc_permute_eight(rows[(top + tap / 2 + i) % 8], places);
+        found[tap] = sc_choose_of_four(choices, down);
+    }
 }
 
 /* For a tiled view with one slice, at its first level. False if one window can't serve. */
@@ -72,25 +107,28 @@ SC_INLINE bool sc_load_shared_window(const struct sc_view *view, uint32_t masked
                                      int taps, union sc_row words[4][4])
 {
     const struct sc_surface *level = &view->levels[0];
-    uint32_t columns[2], rows[2];
+    struct sc_shared_axis across, down;
 
-    if (!sc_find_shared_blocks(first[0], level->width, masked_axes & 1, active, columns) ||
-        !sc_find_shared_blocks(first[1], level->height, masked_axes >> 16, active, rows))
+    if (!sc_find_shared_axis(first[0], level->width, masked_axes & 1, active, &across) ||
+        !sc_find_shared_axis(first[1], level->height, masked_axes >> 16, active, &down))
         return false;
 
     sc_u32x16 indices = sc_window_indices((sc_u32x16)first[0], (sc_u32x16)first[1], true);
 
     for (uint32_t word = 0; word < 2 && 4 * word < bytes; word++) {
-        sc_u32x16 window[4];
+        sc_u32x16 window[4], found[4];
 
 #pragma unroll
         for (int i = 0; i < 4; i++)
-            window[i] = sc_load_run(
-                level->base + (rows[i >> 1] * level->row_pitch + columns[i & 1] * SC_LANES * bytes),
-                bytes, word);
+            window[i] = sc_load_run(level->base + (down.blocks[i >> 1] * level->row_pitch +
+                                                   across.blocks[i & 1] * SC_LANES * bytes),
+                                    bytes, word);
+        if (!SC_HAS_WIDE_PERMUTE)
+            sc_look_up_by_rows(window, first, down.lowest, taps, found);
 #pragma unroll
         for (int tap = 0; tap < taps; tap++)
-            words[tap][word].u = sc_look_up_64(window, indices >> 8 * tap);
+            words[tap][word].u =
+                SC_HAS_WIDE_PERMUTE ? sc_look_up_64(window, indices >> 8 * tap) : found[tap];
     }
     return true;
 }
