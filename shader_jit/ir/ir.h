@@ -116,7 +116,7 @@ union ir_immediate {
         uint8_t space, flags; /* enum ir_space, enum ir_access_flags */
         uint8_t atomic;       /* enum ir_atomic */
         uint8_t first_lane;   /* Of quads: it and every fourth after it. */
-        uint16_t binding; /* A number for the buffer's one descriptor. Zero if it is not known. */
+        uint16_t binding;     /* A number for the buffer's one descriptor, or else zero. */
     } access;
     struct {
         struct ir_variable *variable;
@@ -208,11 +208,9 @@ struct ir_program {
     struct ir_function *subroutines;
     bool in_subroutine;
     bool is_stoppable;
-    bool orders_buffers;      /* Some barrier or atomic acquires or releases memory beyond the
-                                 workgroup's. */
+    bool orders_buffers;      /* A barrier or an atomic names buffer or image memory. */
     bool lanes_are_block;     /* A subgroup is 4x4 invocations, in the order of a tiled surface. */
-    bool has_one_vector_loop; /* Once regions are formed: it is all that a call does for a
-                                 workgroup. */
+    bool has_one_vector_loop; /* Once regions are formed: no barrier or tally has added others. */
     uint32_t vector_count;    /* Of a workgroup or a patch. Zero if the call gives it. */
     bool slot_written[IR_INTERFACES][SC_SLOT_COUNT];
 

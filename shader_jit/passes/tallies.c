@@ -83,8 +83,10 @@ static void find_tallies(struct tallying *tallying)
             tally->size = SC_MAX(tally->size, size_reached_by(node));
         }
         for (uint32_t i = 0; i < node->operand_count; i++) {
-            if ((tally = tally_of(tallying, node->operands[i])))
-                tally->is_observed = true;
+            struct tally *read = tally_of(tallying, node->operands[i]);
+
+            if (read)
+                read->is_observed = true;
         }
     }
     for (uint32_t i = 0; i < tallying->count; i++) {

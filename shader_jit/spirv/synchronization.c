@@ -1,5 +1,4 @@
-/* Atomics and barriers. Every atomic is as strong as any can be, unless passes/tallies.c takes it.
- */
+/* Atomics and barriers. An atomic is as strong as any can be, unless it goes into a tally. */
 #include "shader_jit/spirv/reader.h"
 
 void spirv_barrier(struct spirv_reader *reader)

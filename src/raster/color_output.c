@@ -190,12 +190,13 @@ SC_INLINE void write_as(const struct sc_color_output *output, const struct sc_fo
     }
 SC_COLOR_CODECS(DEFINE_WRITERS)
 
+/* By codec, and then by whether the destination is read. */
+#define WRITERS(name) [SC_CODEC_##name] = {overwrite_##name, blend_##name},
+static void (*const writers[][2])(const struct sc_color_output *) = {
+    [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors}, SC_COLOR_CODECS(WRITERS)};
+
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
-#define WRITERS(name) [SC_CODEC_##name] = {overwrite_##name, blend_##name},
-    /* By codec, and then by whether the destination is read. */
-    static void (*const writers[][2])(const struct sc_color_output *) = {
-        [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors}, SC_COLOR_CODECS(WRITERS)};
     static const uint8_t rows_in_order[4] = {0, 1, 2, 3};
     const struct sc_target *target = &tile->pass->targets[writer->target];
     const struct sc_batch *batch = &tile->batch;

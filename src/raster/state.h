@@ -81,11 +81,12 @@ struct sc_outputs {
  * The formats with loops of their own. The first two also serve the other orders of their bytes, so
  * their writers' rows are in byte order.
  */
-#define SC_COLOR_CODECS(X)                                                                \
-    X(R8G8B8A8_UNORM)                                                                     \
-    X(R8G8B8A8_SRGB)                                                                      \
-    X(R16G16B16A16_SFLOAT) X(R8_UNORM) X(R5G6B5_UNORM_PACK16) X(A2B10G10R10_UNORM_PACK32) \
-        X(B10G11R11_UFLOAT_PACK32) X(R16G16_SFLOAT) X(R32_SFLOAT) X(R32G32B32A32_SFLOAT)
+/* clang-format off */
+#define SC_COLOR_CODECS(X) \
+    X(R8G8B8A8_UNORM) X(R8G8B8A8_SRGB) \
+    X(R8_UNORM) X(R5G6B5_UNORM_PACK16) X(A2B10G10R10_UNORM_PACK32) X(B10G11R11_UFLOAT_PACK32) \
+    X(R16G16_SFLOAT) X(R16G16B16A16_SFLOAT) X(R32_SFLOAT) X(R32G32B32A32_SFLOAT)
+/* clang-format on */
 
 #define SC_CODEC_NAME(format) SC_CODEC_##format,
 enum sc_color_codec { SC_COLOR_CODECS(SC_CODEC_NAME) SC_CODEC_ANY };

@@ -25,8 +25,7 @@ SC_INLINE void unpack_as(enum sc_numeric numeric, struct sc_channel channel,
         values[tap].u = sc_unpack_channel(numeric, channel, words[tap].u);
 }
 
-/* One channel of `count` taps. Going channel by channel, a format is looked at once for all taps.
- */
+/* One channel of `count` taps. Going by channel, a format is looked at once for all taps. */
 SC_INLINE void unpack_taps(const struct sc_format *format, uint32_t bytes, int index,
                            const struct sc_tap_words *loaded, int count, union sc_row values[4])
 {
@@ -103,8 +102,7 @@ SC_INLINE void filter_channel(const struct sc_planar_request *plan,
                                            sc_footprint_weight(footprint, 1));
 }
 
-/* Without a window, four halves are quicker to blend as they lie, and to sort into rows just once.
- */
+/* Without a window, four halves are quicker to blend as they lie, and to sort into rows once. */
 SC_INLINE bool blends_whole_texels(struct variant variant)
 {
     return !SC_HAS_WIDE_PERMUTE && variant.format &&
@@ -346,12 +344,11 @@ DEFINE_ROUTINE(2_bytes, SIZE_VARIANT(2))
 DEFINE_ROUTINE(4_bytes, SIZE_VARIANT(4))
 
 /* The formats that have a routine of their own, as do those whose texels are like theirs. */
-#define QUICK_FORMATS(X)                                                              \
-    X(R8G8B8A8_UNORM)                                                                 \
-    X(R16G16B16A16_SFLOAT)                                                            \
-    X(R32G32B32A32_SFLOAT)                                                            \
-    X(D16_UNORM) X(D32_SFLOAT) X(B10G11R11_UFLOAT_PACK32) X(A2B10G10R10_UNORM_PACK32) \
-        X(R16G16_SFLOAT)
+/* clang-format off */
+#define QUICK_FORMATS(X) \
+    X(R8G8B8A8_UNORM) X(A2B10G10R10_UNORM_PACK32) X(B10G11R11_UFLOAT_PACK32) \
+    X(R16G16_SFLOAT) X(R16G16B16A16_SFLOAT) X(R32G32B32A32_SFLOAT) X(D16_UNORM) X(D32_SFLOAT)
+/* clang-format on */
 
 #define DEFINE_QUICK_ROUTINE(name) DEFINE_ROUTINE(name, FORMAT_VARIANT(name))
 QUICK_FORMATS(DEFINE_QUICK_ROUTINE)
