@@ -9,8 +9,7 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* From version 5 on, the loader answers for an application that asks for too high an API version.
- */
+/* From version 5 on, the loader answers for a program that asks for too high an API version. */
 #define OLDEST_LOADER_INTERFACE 5
 #define NEWEST_LOADER_INTERFACE 7
 

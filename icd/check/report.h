@@ -29,6 +29,5 @@ static inline struct sc_command_buffer *sc_buffer_of_recording(const struct sc_r
 bool sc_pool_enter(struct sc_command_pool *pool, const char *entry_point);
 void sc_pool_leave(struct sc_command_pool *pool);
 
-/* If a pending command buffer uses the object, reports that and gives false. `handle` may be null.
- */
+/* If a pending command buffer uses the object, says so and gives false. `handle` may be null. */
 bool sc_check_unused(const void *handle, const char *entry_point, const char *rule);

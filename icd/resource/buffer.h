@@ -12,8 +12,7 @@ struct sc_buffer {
 };
 SC_DEFINE_HANDLE(buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
 
-/* `size` may be VK_WHOLE_SIZE. The range never leaves the buffer; a null buffer gives an empty one.
- */
+/* `size` may be VK_WHOLE_SIZE. The range never leaves the buffer; a null buffer's is empty. */
 static inline struct sc_buffer_range sc_buffer_range(VkBuffer handle, VkDeviceSize offset,
                                                      VkDeviceSize size)
 {

@@ -1,5 +1,4 @@
-/* Floats with five bits of exponent. The plain code gives the bits that the F16C instructions do.
- */
+/* Floats with five bits of exponent. The plain code gives the same bits as F16C. */
 #pragma once
 
 #include "base/vector.h"

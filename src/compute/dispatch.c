@@ -6,8 +6,7 @@
 
 /* With this many items for each thread, uneven workgroups still end at about the same time. */
 #define ITEMS_PER_THREAD 32
-/* An item costs an atomic increment and the shader's prologue, so it has at least this much work.
- */
+/* An item costs an atomic increment and the shader's prologue, so it has this much at least. */
 #define MIN_ITEM_INVOCATIONS 64
 /* Scratch areas are whole pages apart, so that no prefetcher carries one thread into the next. */
 #define SCRATCH_ALIGNMENT 4096

@@ -16,8 +16,7 @@ struct sc_clipped {
     struct sc_screen_vertex vertices[SC_MAX_CLIPPED_VERTICES];
 };
 
-/* Filled triangles need only stay in the guard band, since the scissor cuts them at the viewport.
- */
+/* Filled triangles need only stay in the guard band, as the scissor cuts them at the viewport. */
 enum sc_clip_sides { SC_TO_GUARD_BAND, SC_TO_VIEW_VOLUME };
 
 /* The ends of a line keep their order. */

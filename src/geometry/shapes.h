@@ -19,8 +19,7 @@ uint32_t sc_draw_quads(struct sc_worker *worker, const struct sc_projection *pro
 uint32_t sc_draw_primitive(struct sc_worker *worker, const struct sc_projection *projection,
                            uint32_t index);
 
-/* Clips, culls and draws a triangle in any polygon mode. Returns the triangles that left clipping.
- */
+/* Clips, culls and draws a triangle in any polygon mode. Returns how many left clipping. */
 uint32_t sc_draw_polygon(struct sc_primitive *primitive);
 
 /* Draws a clipped line, and advances the worker's stipple counter. */

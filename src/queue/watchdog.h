@@ -16,8 +16,7 @@ struct sc_watchdog {
     _Atomic uint32_t changes; /* Of the deadline. */
 };
 
-/* `watchdog` is zeroed. False if the system refuses a thread, and then finishing it does nothing.
- */
+/* `watchdog` is zeroed. False if the system refuses a thread, and then finishing does nothing. */
 bool sc_watchdog_init(struct sc_watchdog *watchdog, struct sc_hub *hub);
 void sc_watchdog_finish(struct sc_watchdog *watchdog);
 

@@ -3,8 +3,7 @@
 
 #include "raster/setup.h"
 
-/* Room that the queue needs past the limit: a triangle's stamps, and what is written beyond them.
- */
+/* Room that the queue needs past the limit: a triangle's stamps, and what is written after. */
 #define SC_COVERAGE_SLACK (SC_TILE_BLOCKS + SC_LANES)
 
 /*

@@ -28,8 +28,7 @@ SC_INLINE sc_u16x32 sc_confine(const struct sc_picture *picture, uint32_t masked
     return SC_VECTOR_MIN(texel & (picture->last | sc_uniform_pair(~masked_axes)), picture->last);
 }
 
-/* Where a column and a row of a window lie among its 64 texels, for tiled blocks and decoded ones.
- */
+/* Where a column and a row of a window lie among its 64 texels, in tiled and decoded blocks. */
 #define SC_TILED_COLUMN(x) (((x) & 1) | ((x) & 2) << 1 | ((x) & 4) << 2)
 #define SC_TILED_ROW(y) (SC_TILED_COLUMN(y) << 1)
 #define SC_DECODED_COLUMN(x) (((x) & 3) | ((x) & 4) << 2)
@@ -264,8 +263,7 @@ SC_INLINE void sc_read_tiled_windows(const struct sc_view *view, const struct sc
     }
 }
 
-/* For a view with small blocks. The vectors come by value, so that callers keep them in registers.
- */
+/* For a view with small blocks. The vectors come by value, to stay in the callers' registers. */
 void sc_read_compressed_windows(const struct sc_view *view, sc_u32x16 offsets, sc_i32x16 level,
                                 sc_u16x32 blocks, sc_u16x32 first, sc_lane_mask active,
                                 sc_u32x16 taps[4]) SC_PER_ISA(sc_read_compressed_windows);

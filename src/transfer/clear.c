@@ -56,8 +56,7 @@ static void clear_band(const void *context, struct sc_band band)
     clear_texels(job, &picture, job->columns, (struct sc_span){rows.end, band.bottom});
 }
 
-/* A clear that reaches the edge of a tiled surface takes the padding too: whole blocks are quicker.
- */
+/* A clear up to the edge of a tiled surface takes the padding too: whole blocks are quicker. */
 static uint32_t end_with_padding(const struct sc_surface *surface, uint32_t end, uint32_t size)
 {
     return surface->tiled && end == size ? sc_align_up(end, 4) : end;

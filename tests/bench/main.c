@@ -118,8 +118,7 @@ static double median_time(struct bench *bench, double seconds)
     return samples[count / 2];
 }
 
-/* Prints the clock at the end of the first run, the median seconds of later ones, and peak bytes.
- */
+/* Prints the clock after the first run, the median seconds of later ones, and peak bytes. */
 static bool measure(const struct workload *workload, bool native, double seconds,
                     const char *output, uint32_t scale)
 {

@@ -18,8 +18,7 @@
 #define CLIENT_CHECK(call) client_check(call, #call, __FILE__, __LINE__)
 void client_check(VkResult result, const char *call, const char *file, int line);
 
-/* For a device's entry points that a 1.3 loader does not export: CLIENT_CALL(client, vkFoo)(...).
- */
+/* For device entry points that a 1.3 loader does not export: CLIENT_CALL(client, vkFoo)(...). */
 #define CLIENT_CALL(client, name) ((PFN_##name)client_entry_point(client, #name))
 
 /* The device */

@@ -41,8 +41,7 @@ static VkResult import(struct client *client, VkSemaphore semaphore, VkSemaphore
     return CLIENT_CALL(client, vkImportSemaphoreFdKHR)(client->device, &info);
 }
 
-/* The other process: its queue answers each odd value of the timeline on its input with the next.
- */
+/* The other process: its queue answers each odd value of its input's timeline with the next. */
 static int answer(void)
 {
     struct client *client = open_client(SEMAPHORE_EXTENSION, NULL);

@@ -1,5 +1,4 @@
-/* Each allocation of a device and its objects fails in turn: the error is right, and nothing leaks.
- */
+/* Each allocation of a device and its objects fails in turn: the error is right, with no leak. */
 #include <pthread.h>
 #include <stdlib.h>
 
