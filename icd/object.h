@@ -93,7 +93,6 @@ struct sc_object_label {
 };
 struct sc_object_label sc_object_label(const struct sc_object *object);
 
-/* Runs a statement for each structure of a pNext chain, as a VkBaseOutStructure. */
 /* The structure in a chain, or null: SC_FIND(info->pNext, VkImageFormatListCreateInfo). */
 #define SC_FIND(chain, Structure) ((Structure *)sc_find_in_chain(chain, SC_TYPE_OF_##Structure))
 

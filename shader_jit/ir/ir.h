@@ -116,7 +116,7 @@ union ir_immediate {
         uint8_t space, flags; /* enum ir_space, enum ir_access_flags */
         uint8_t atomic;       /* enum ir_atomic */
         uint8_t first_lane;   /* Of quads: it and every fourth after it. */
-        uint16_t binding;     /* A number for the buffer's one descriptor, or else zero. */
+        uint16_t binding;     /* Numbers the buffer's one descriptor, if unaliased; else zero. */
     } access;
     struct {
         struct ir_variable *variable;

@@ -52,7 +52,7 @@ static const struct packing {
     [GLSLstd450UnpackSnorm2x16] = {16, true}, [GLSLstd450UnpackUnorm2x16] = {16},
 };
 
-/* A minimum or a maximum. With `of_numbers`, it is of whichever operands are not NaN. */
+/* The minimum or the maximum of whichever operands are not NaN. */
 static struct ir_node *extreme(struct spirv_reader *reader, enum ir_op op, struct ir_node *x,
                                struct ir_node *y)
 {

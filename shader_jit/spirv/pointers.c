@@ -118,7 +118,7 @@ static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *poin
     size_t number =
         1 + set + (binding - reader->source->sets[set].bindings) * SC_MAX_DESCRIPTOR_SETS;
 
-    if (binding->count == 1 && number <= UINT16_MAX)
+    if (pointer->is_unaliased && binding->count == 1 && number <= UINT16_MAX)
         pointer->access.binding = number;
 }
 

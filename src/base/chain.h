@@ -4,6 +4,7 @@
 #include <stddef.h>
 #include <vulkan/vulkan_core.h>
 
+/* Runs a statement for each structure of a pNext chain, as a VkBaseOutStructure. */
 #define SC_FOR_EACH_IN_CHAIN(link, chain) \
     for (VkBaseOutStructure *link = (VkBaseOutStructure *)(chain); link; link = link->pNext)
 

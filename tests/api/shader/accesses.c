@@ -4,6 +4,7 @@
 #include "kernel.h"
 #include "support/test.h"
 
+#include "aliased_counter.spvasm.h"
 #include "copy_records.comp.h"
 #include "local_arrays.comp.h"
 #include "one_counter.comp.h"
@@ -257,6 +258,17 @@ TEST(atomics_whose_results_are_ignored_all_land)
     check_tallies(client_open(&(struct client_options){.robust = true}), 4, 1001);
 }
 
+TEST(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased)
+{
+    struct client *client = client_open(NULL);
+    const uint32_t expected[] = {5, 5};
+    const struct kernel kernel = {CLIENT_SHADER(aliased_counter_spvasm),
+                                  .output_size = sizeof(expected)};
+
+    assert_memory_equal(run_kernel(client, &kernel), expected, sizeof(expected));
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -267,6 +279,7 @@ int main(void)
         cmocka_unit_test(a_walk_along_a_row_takes_each_step_once_whatever_its_length),
         cmocka_unit_test(atomics_at_one_address_act_as_if_the_lanes_took_turns),
         cmocka_unit_test(atomics_whose_results_are_ignored_all_land),
+        cmocka_unit_test(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

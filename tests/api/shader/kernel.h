@@ -10,7 +10,7 @@ struct kernel {
     uint32_t constants[KERNEL_CONSTANTS]; /* Specialization, by id. */
     uint32_t groups[2];                   /* Zero means one. */
     uint64_t push;
-    const void *input;
+    const void *input; /* If null, the output is bound there too. */
     size_t input_size, output_size;
     uint32_t subgroup_size; /* To require one. */
 };
