@@ -54,8 +54,8 @@ typedef void sc_sample_function(const struct sc_view *view, const struct sc_samp
 typedef void sc_access_function(const struct sc_view *view, struct sc_texel_request *request);
 
 /*
- * The first level of a plain view: tiled, under 2 GiB, with one sample and no swizzle. A shader
- * that foresees the format reads it without a call.
+ * The first level of a plain view: tiled, under 2 GiB, with one sample, and with no swizzle or
+ * minimum level. A shader that foresees the format reads it without a call.
  */
 struct sc_direct_texels {
     const uint8_t *base;

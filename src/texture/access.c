@@ -12,7 +12,7 @@ SC_INLINE sc_i32x16 find_position(const struct sc_view *view,
                                   const struct sc_texel_request *request,
                                   struct sc_texel_position *position)
 {
-    sc_i32x16 inside = -1, zero = 0;
+    sc_i32x16 inside = view->min_lod < 1.0f ? -1 : 0, zero = 0;
 
     *position = (struct sc_texel_position){.x = request->coordinates[0].i};
     if (request->flags & SC_SAMPLE_LOD) {

@@ -78,7 +78,8 @@ static struct sc_direct_texels direct_texels(const struct sc_view *view)
 {
     const struct sc_surface *first = &view->levels[0];
 
-    if (!first->tiled || !view->compact || first->samples > 1 || view->swizzled || view->converted)
+    if (!first->tiled || !view->compact || first->samples > 1 || view->swizzled ||
+        view->converted || view->min_lod >= 1.0f)
         return (struct sc_direct_texels){0};
     return (struct sc_direct_texels){first->base,
                                      {first->width, first->height, first->slices},

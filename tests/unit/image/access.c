@@ -231,6 +231,36 @@ TEST(an_uncompressed_view_sees_each_block_as_a_texel)
     image_destroy(&image);
 }
 
+TEST(levels_under_the_minimum_of_a_view_read_as_zero)
+{
+    VkImageViewMinLodCreateInfoEXT minimum = {VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT,
+                                              .minLod = 1.5f};
+    struct sc_texel_request implied = {.mask = SC_ALL_LANES};
+    struct sc_texel_request chosen = {
+        .mask = SC_ALL_LANES, .flags = SC_SAMPLE_LOD, .lod.i = {0, 1}};
+    struct test_image image;
+
+    image_create(
+        &image, (struct image_shape){VK_FORMAT_R32_UINT, VK_IMAGE_VIEW_TYPE_2D, 8, 8, .levels = 2});
+    for (uint32_t number = 0; number < 2; number++) {
+        struct sc_surface level = image_level(&image, number);
+
+        set_texel(&level, 0, 0, 0, (VkClearColorValue){.uint32 = {7 + number}});
+    }
+
+    VkImageViewCreateInfo info = image_view_info(&image);
+
+    info.pNext = &minimum;
+    sc_view_init_image(&image.view, &image.layout, &info, NULL);
+    image.view.header.read(&image.view, &implied);
+    image.view.header.read(&image.view, &chosen);
+    assert_int_equal(implied.texel[0].u[0], 0);
+    assert_int_equal(chosen.texel[0].u[0], 0);
+    assert_int_equal(chosen.texel[0].u[1], 8);
+    assert_int_equal(image.view.header.direct.format, VK_FORMAT_UNDEFINED);
+    image_destroy(&image);
+}
+
 TEST(the_null_view_is_empty)
 {
     const struct sc_view *view = sc_view_null();
@@ -259,6 +289,7 @@ int main(void)
         cmocka_unit_test(a_texel_buffer_reads_nothing_past_its_end),
         cmocka_unit_test(an_image_of_four_gibibytes_works_at_its_far_end),
         cmocka_unit_test(an_uncompressed_view_sees_each_block_as_a_texel),
+        cmocka_unit_test(levels_under_the_minimum_of_a_view_read_as_zero),
         cmocka_unit_test(the_null_view_is_empty),
     };
 
