@@ -43,4 +43,8 @@ scoria_part(shader_jit
         -Wl,--as-needed ${llvm_system_libraries} stdc++ m)
 target_include_directories(scoria_shader_jit SYSTEM PRIVATE "${llvm_include}")
 
+set(constructors "${CMAKE_CURRENT_SOURCE_DIR}/llvm/constructors.ld")
+target_link_options(scoria_shader_jit INTERFACE "-T${constructors}")
+set_property(TARGET scoria_shader_jit PROPERTY INTERFACE_LINK_DEPENDS "${constructors}")
+
 add_subdirectory(cache)

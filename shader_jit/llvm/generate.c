@@ -57,8 +57,13 @@ static void on_fatal_error(const char *reason)
     ir_fail(program_of_thread, "LLVM failed: %s", reason);
 }
 
+/* See constructors.ld. */
+extern void (*const sc_llvm_constructors[])(void), (*const sc_llvm_constructors_end[])(void);
+
 static void initialise(void)
 {
+    for (size_t i = 0; &sc_llvm_constructors[i] < sc_llvm_constructors_end; i++)
+        sc_llvm_constructors[i]();
     LLVMInitializeX86TargetInfo();
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();
