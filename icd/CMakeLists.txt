@@ -26,7 +26,7 @@ add_library(vulkan_scoria SHARED
     device/capabilities.c device/device.c device/format_support.c device/instance.c
     device/messenger.c device/physical_device.c device/private_data.c device/properties.c
     resource/buffer.c resource/buffer_view.c resource/host_copy.c resource/image.c
-    resource/image_view.c resource/memory.c resource/sampler.c resource/sparse.c
+    resource/image_view.c resource/memory.c resource/pages.c resource/sampler.c resource/sparse.c
     descriptor/pool.c descriptor/set_layout.c descriptor/update_template.c descriptor/write.c
     pipeline/graphics_pipeline.c pipeline/module_validation.c pipeline/pipeline.c
     pipeline/pipeline_cache.c pipeline/pipeline_layout.c pipeline/shader_module.c

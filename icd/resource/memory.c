@@ -8,38 +8,15 @@
 #include <unistd.h>
 
 #include "icd/device/device.h"
+#include "icd/resource/pages.h"
 #include "icd/resource/sparse.h"
 
 /* Bytes. Memory that can hold a sparse block needs whole pages. */
 #define SMALLEST_MAPPING SC_SPARSE_BLOCK_SIZE
-#define HUGE_PAGE_SIZE (2 << 20)
 
 static size_t mapping_size(const struct sc_memory *memory)
 {
     return sc_align_up(memory->size + SC_MEMORY_SLACK, SC_PAGE_SIZE);
-}
-
-/*
- * Starts on a huge page and asks for huge pages. The mapping is not rounded up to one, so its tail
- * has small pages and no byte becomes resident that was not asked for.
- */
-static uint8_t *map_private(size_t size)
-{
-    size_t margin = size >= HUGE_PAGE_SIZE ? HUGE_PAGE_SIZE : 0;
-    uint8_t *mapping =
-        mmap(NULL, size + margin, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-
-    if (mapping == MAP_FAILED)
-        return NULL;
-    if (!margin)
-        return mapping;
-
-    size_t head = -(uintptr_t)mapping % HUGE_PAGE_SIZE;
-    if (head)
-        munmap(mapping, head);
-    munmap(mapping + head + size, margin - head);
-    madvise(mapping + head, size, MADV_HUGEPAGE);
-    return mapping + head;
 }
 
 /* Memory starts as zeros, so that even a program that reads it too early repeats itself. */
@@ -52,7 +29,7 @@ static VkResult allocate_private(struct sc_memory *memory)
                                VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     } else {
         memory->source = SC_MEMORY_FROM_PRIVATE_MAPPING;
-        memory->address = map_private(mapping_size(memory));
+        memory->address = sc_map_pages(mapping_size(memory));
     }
     return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }

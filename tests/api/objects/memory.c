@@ -135,6 +135,38 @@ TEST(memory_starts_as_zeros_and_counts_against_the_budget)
     client_close(client);
 }
 
+static void assert_filled(const uint8_t *bytes, size_t size, uint8_t value)
+{
+    assert_int_equal(bytes[0], value);
+    assert_int_equal(memcmp(bytes, bytes + 1, size - 1), 0);
+}
+
+TEST(memory_keeps_its_bytes_while_its_neighbours_come_and_go)
+{
+    enum { SLOTS = 12, TURNS = 100, LARGEST = 2200 << 10 };
+    struct client *client = open_client();
+    struct client_buffer slots[SLOTS] = {0};
+    uint64_t seed = 1;
+
+    for (uint32_t turn = 0; turn < TURNS + SLOTS; turn++) {
+        uint32_t index = turn < TURNS ? random_below(&seed, SLOTS) : turn - TURNS;
+        struct client_buffer *slot = &slots[index];
+
+        if (slot->memory) {
+            assert_filled(slot->data, slot->size, 1 + index);
+            vkFreeMemory(client->device, slot->memory, NULL);
+        }
+        if (turn >= TURNS)
+            continue;
+        slot->size = 1 + random_below(&seed, LARGEST);
+        CLIENT_CHECK(try_allocate(client, slot->size, NULL, &slot->memory));
+        CLIENT_CHECK(vkMapMemory(client->device, slot->memory, 0, VK_WHOLE_SIZE, 0, &slot->data));
+        assert_filled(slot->data, slot->size, 0);
+        memset(slot->data, (uint8_t)(1 + index), slot->size);
+    }
+    client_close(client);
+}
+
 TEST(a_shader_stays_inside_imported_host_memory)
 {
     struct client *client = open_client();
@@ -326,6 +358,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_largest_storage_buffer_works_at_its_far_end),
         cmocka_unit_test(memory_starts_as_zeros_and_counts_against_the_budget),
+        cmocka_unit_test(memory_keeps_its_bytes_while_its_neighbours_come_and_go),
         cmocka_unit_test(a_shader_stays_inside_imported_host_memory),
         cmocka_unit_test(a_sparse_buffer_sees_the_blocks_that_are_bound_now),
         cmocka_unit_test(a_sparse_buffer_puts_up_with_the_other_memory_type),
