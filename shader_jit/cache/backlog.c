@@ -9,6 +9,7 @@
 
 struct round {
     struct sc_backlog *backlog;
+    _Atomic uint32_t begun;
     struct sc_backlog_entry entries[SC_BACKLOG_CAPACITY];
 };
 
@@ -58,12 +59,14 @@ static int dearest_first(const void *first, const void *second)
     return (a->cost < b->cost) - (a->cost > b->cost);
 }
 
+/* Whatever its item, a thread takes the dearest entry that is left. */
 static void run_entry(void *context, uint32_t index, uint32_t thread)
 {
-    const struct round *round = context;
+    struct round *round = context;
 
+    (void)index;
     (void)thread;
-    round->backlog->run(round->entries[index].item);
+    round->backlog->run(round->entries[round->begun++].item);
 }
 
 void sc_backlog_finish(struct sc_backlog *backlog)

@@ -10,13 +10,22 @@
 #define CALLER_ASLEEP 0x80000000u
 
 /* Lives on its caller's stack, until the last helper has left it. */
+/* They lie on the stack. With more threads, some begin with the same share. */
+#define MAX_SHARES 64
+
+/* A run of items. One thread begins with it, and others help when their own are done. */
+struct share {
+    _Alignas(SC_CACHE_LINE) _Atomic uint64_t next; /* It may pass the end. */
+    uint32_t end;
+};
+
 struct job {
     sc_job_function *function;
     void *context;
-    uint32_t count;
+    struct share *shares;
+    uint32_t share_count;
     struct job *next;
     _Atomic uint32_t helpers;
-    _Alignas(SC_CACHE_LINE) _Atomic uint64_t next_item;
 };
 
 struct helper {
@@ -36,20 +45,39 @@ struct sc_thread_pool {
     struct helper helpers[];
 };
 
-static void work_on(struct job *job, uint32_t thread)
+static bool has_items(const struct share *share)
 {
-    uint64_t item;
+    return atomic_load_explicit(&share->next, memory_order_relaxed) < share->end;
+}
 
-    while ((item = atomic_fetch_add_explicit(&job->next_item, 1, memory_order_relaxed)) <
-           job->count)
-        job->function(job->context, item, thread);
+static void work_on(const struct job *job, uint32_t thread)
+{
+    for (uint32_t i = 0; i < job->share_count; i++) {
+        struct share *share = &job->shares[(thread + i) % job->share_count];
+
+        while (has_items(share)) {
+            uint64_t item = atomic_fetch_add_explicit(&share->next, 1, memory_order_relaxed);
+
+            if (item < share->end)
+                job->function(job->context, item, thread);
+        }
+    }
+}
+
+static bool needs_help(const struct job *job)
+{
+    for (uint32_t i = 0; i < job->share_count; i++) {
+        if (has_items(&job->shares[i]))
+            return true;
+    }
+    return false;
 }
 
 /* Called with the lock held. */
 static struct job *join_job(struct sc_thread_pool *pool)
 {
     for (struct job *job = pool->jobs; job; job = job->next) {
-        if (atomic_load_explicit(&job->next_item, memory_order_relaxed) < job->count) {
+        if (needs_help(job)) {
             atomic_fetch_add(&job->helpers, 1);
             return job;
         }
@@ -146,9 +174,15 @@ void sc_thread_pool_run(struct sc_thread_pool *pool, sc_job_function *function, 
         return;
     }
 
-    struct job job = {.function = function, .context = context, .count = count};
+    struct share shares[MAX_SHARES];
+    struct job job = {function, context, shares, SC_MIN(pool->width, count)};
     uint64_t span = sc_trace_begin();
 
+    job.share_count = SC_MIN(job.share_count, MAX_SHARES);
+    for (uint64_t i = 0; i < job.share_count; i++) {
+        atomic_init(&shares[i].next, i * count / job.share_count);
+        shares[i].end = (i + 1) * count / job.share_count;
+    }
     open_job(pool, &job);
     work_on(&job, 0);
     close_job(pool, &job);

@@ -26,9 +26,12 @@ void sc_thread_pool_destroy(struct sc_thread_pool *pool, const VkAllocationCallb
 uint32_t sc_thread_pool_width(const struct sc_thread_pool *pool);
 
 /*
- * Runs items 0 to count - 1 and returns when all are done and their writes are visible. Items are
- * begun in order, and each costs an atomic increment: make it microseconds of work. Any thread may
- * call, several at once, and from inside an item.
+ * Runs items 0 to count - 1 and returns when all are done and their writes are visible. Each costs
+ * an atomic increment: make it microseconds of work. Any thread may call, several at once, and from
+ * inside an item.
+ *
+ * Each thread begins with its own run of the items, so jobs over the same memory find it in the
+ * same caches. The caller always takes the first one left, so an item may wait for earlier ones.
  */
 void sc_thread_pool_run(struct sc_thread_pool *pool, sc_job_function *function, void *context,
                         uint32_t count);

@@ -1,5 +1,6 @@
 #include "base/thread_pool.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 
 #include "base/thread.h"
@@ -70,11 +71,35 @@ TEST(an_item_may_run_a_job)
     sc_thread_pool_destroy(pool, NULL);
 }
 
+static void follow_predecessor(void *context, uint32_t item, uint32_t thread)
+{
+    _Atomic uint32_t *done = context;
+
+    (void)thread;
+    while (*done != item)
+        sched_yield();
+    ++*done;
+}
+
+/* As the workgroups of a chained scan do. The wider pool has more threads than shares. */
+TEST(an_item_may_wait_for_the_one_before_it)
+{
+    for (uint32_t width = WIDTH; width < 100; width += 65) {
+        struct sc_thread_pool *pool = sc_thread_pool_create(NULL, width);
+        _Atomic uint32_t done = 0;
+
+        sc_thread_pool_run(pool, follow_predecessor, &done, JOBS);
+        assert_int_equal(done, JOBS);
+        sc_thread_pool_destroy(pool, NULL);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(several_callers_each_get_every_item_once),
         cmocka_unit_test(an_item_may_run_a_job),
+        cmocka_unit_test(an_item_may_wait_for_the_one_before_it),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
