@@ -13,8 +13,6 @@ enum sc_memory_type {
 /* Bytes. Every allocation starts on a cache line, which is also a whole vector. */
 #define SC_MEMORY_ALIGNMENT 64
 
-#define SC_PAGE_SIZE 4096
-
 /*
  * Bytes that may be read past the end of a resource, since the engines load whole vectors. Memory
  * that is imported from the host lacks them.

@@ -7,9 +7,10 @@
 #include <pthread.h>
 #include <sys/mman.h>
 
-#define HUGE_PAGE_SIZE ((size_t)2 << 20)
+#include "base/macros.h"
+
 /* Bytes. Only addresses until they are touched, and few mappings meet the end of one. */
-#define REGION_SIZE (8 * HUGE_PAGE_SIZE)
+#define REGION_SIZE (8 * SC_HUGE_PAGE_SIZE)
 
 /* What is left of the latest region. No address is given twice, so all of it is still zero. */
 static struct {
@@ -21,17 +22,17 @@ static struct {
 /* It is not rounded up to a huge page, so its tail has small ones. */
 static uint8_t *map_from_huge_page(size_t size)
 {
-    uint8_t *mapping = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
+    uint8_t *mapping = mmap(NULL, size + SC_HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
                             MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
     if (mapping == MAP_FAILED)
         return NULL;
 
-    size_t head = -(uintptr_t)mapping % HUGE_PAGE_SIZE;
+    size_t head = -(uintptr_t)mapping % SC_HUGE_PAGE_SIZE;
 
     if (head)
         munmap(mapping, head);
-    munmap(mapping + head + size, HUGE_PAGE_SIZE - head);
+    munmap(mapping + head + size, SC_HUGE_PAGE_SIZE - head);
     madvise(mapping + head, size, MADV_HUGEPAGE);
     return mapping + head;
 }
@@ -55,7 +56,7 @@ static uint8_t *cut_locked(size_t size)
 
 uint8_t *sc_map_pages(size_t size)
 {
-    if (size >= HUGE_PAGE_SIZE)
+    if (size >= SC_HUGE_PAGE_SIZE)
         return map_from_huge_page(size);
     pthread_mutex_lock(&rest.lock);
 

@@ -8,6 +8,10 @@
 /* Data that different threads write is kept this many bytes apart. */
 #define SC_CACHE_LINE 64
 
+/* Bytes. */
+#define SC_PAGE_SIZE 4096
+#define SC_HUGE_PAGE_SIZE ((size_t)2 << 20)
+
 #define SC_INLINE static inline __attribute__((always_inline))
 #define SC_PRINTF(format_index, first) __attribute__((format(printf, format_index, first)))
 #define SC_LIKELY(condition) __builtin_expect(!!(condition), 1)

@@ -9,8 +9,7 @@
 /* Set in a job's helper count while its caller sleeps on it. */
 #define CALLER_ASLEEP 0x80000000u
 
-/* Lives on its caller's stack, until the last helper has left it. */
-/* They lie on the stack. With more threads, some begin with the same share. */
+/* Shares lie on the caller's stack. With more threads, some begin with the same share. */
 #define MAX_SHARES 64
 
 /* A run of items. One thread begins with it, and others help when their own are done. */
@@ -19,6 +18,7 @@ struct share {
     uint32_t end;
 };
 
+/* Lives on its caller's stack, until the last helper has left it. */
 struct job {
     sc_job_function *function;
     void *context;

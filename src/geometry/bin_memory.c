@@ -19,8 +19,6 @@
 /* What a thread takes at once for its small allocations. */
 #define PAGE_SIZE (32 * KIBIBYTE)
 
-#define HUGE_PAGE_SIZE (2048 * KIBIBYTE)
-
 void sc_bin_memory_init(struct sc_bin_memory *memory, uint32_t thread_count)
 {
     size_t size = MAX_BUDGET + (BUDGET_PER_THREAD + SLACK_PER_THREAD) * thread_count;
@@ -29,9 +27,9 @@ void sc_bin_memory_init(struct sc_bin_memory *memory, uint32_t thread_count)
 
     /* Huge pages spare a large scene thousands of faults. A small one never reaches them. */
     if (memory->slab) {
-        size_t skipped = HUGE_PAGE_SIZE + (-(uintptr_t)memory->slab & (HUGE_PAGE_SIZE - 1));
+        size_t skipped = SC_HUGE_PAGE_SIZE + (-(uintptr_t)memory->slab & (SC_HUGE_PAGE_SIZE - 1));
 
-        madvise(memory->slab + skipped, (size - skipped) & ~(HUGE_PAGE_SIZE - 1), MADV_HUGEPAGE);
+        madvise(memory->slab + skipped, (size - skipped) & ~(SC_HUGE_PAGE_SIZE - 1), MADV_HUGEPAGE);
     }
     memory->slab_size = memory->slab ? size : 0;
     memory->thread_count = thread_count;

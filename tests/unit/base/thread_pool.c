@@ -84,8 +84,10 @@ static void follow_predecessor(void *context, uint32_t item, uint32_t thread)
 /* As the workgroups of a chained scan do. The wider pool has more threads than shares. */
 TEST(an_item_may_wait_for_the_one_before_it)
 {
-    for (uint32_t width = WIDTH; width < 100; width += 65) {
-        struct sc_thread_pool *pool = sc_thread_pool_create(NULL, width);
+    static const uint32_t widths[] = {WIDTH, 70};
+
+    for (size_t i = 0; i < sizeof(widths) / sizeof(*widths); i++) {
+        struct sc_thread_pool *pool = sc_thread_pool_create(NULL, widths[i]);
         _Atomic uint32_t done = 0;
 
         sc_thread_pool_run(pool, follow_predecessor, &done, JOBS);
