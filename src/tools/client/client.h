@@ -74,9 +74,10 @@ struct client_image_info {
     VkImageTiling tiling;
     VkImageUsageFlags usage; /* Default: what the format allows, storage aside. */
     VkImageCreateFlags flags;
+    bool is_1d; /* Otherwise a height of 1 makes a 2D image. */
 };
 
-/* The view is of all of it: 3D, a cube, a 2D array or 2D, as the info implies. */
+/* The view is of all of it: 3D, a cube, an array, 2D or 1D, as the info implies. */
 struct client_image {
     VkImage handle;
     VkImageView view;

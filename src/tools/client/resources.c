@@ -119,8 +119,17 @@ static struct client_image_info with_defaults(const struct client *client,
     return info;
 }
 
+static VkImageType image_type_of(const struct client_image_info *info)
+{
+    if (info->is_1d)
+        return VK_IMAGE_TYPE_1D;
+    return info->depth > 1 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D;
+}
+
 static VkImageViewType view_type_of(const struct client_image_info *info)
 {
+    if (info->is_1d)
+        return info->layers > 1 ? VK_IMAGE_VIEW_TYPE_1D_ARRAY : VK_IMAGE_VIEW_TYPE_1D;
     if (info->depth > 1)
         return VK_IMAGE_VIEW_TYPE_3D;
     if (info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT)
@@ -160,7 +169,7 @@ struct client_image client_create_image(struct client *client, const struct clie
     VkImageCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .flags = image.info.flags,
-        .imageType = image.info.depth > 1 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
+        .imageType = image_type_of(&image.info),
         .format = image.info.format,
         .extent = {image.info.width, image.info.height, image.info.depth},
         .mipLevels = image.info.levels,
