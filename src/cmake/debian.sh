@@ -45,24 +45,32 @@ mirror() {
         die "apt has no Debian mirror for $(release)."
 }
 
-# unpack NAME SUITE PACKAGE...: unpacks packages of another suite under $DEBIAN/NAME, once.
+# unpack [--closure] NAME SUITE PACKAGE...: unpacks packages of another suite under $DEBIAN/NAME,
+# once. --closure adds all that they depend on, down to the C library and its dynamic linker.
 unpack() {
+    local fetch=(download)
+    if [[ $1 == --closure ]]; then
+        fetch=(install --download-only --no-install-recommends -y)
+        shift
+    fi
     local name=$1 suite=$2 work=$DEBIAN/$1.partial archive
     shift 2
     [[ ! -d $DEBIAN/$name ]] || return 0
 
     echo "Unpacking from Debian $suite into build/debian/$name: $*"
     rm -rf "$work"
-    mkdir -p "$work/lists/partial" "$work/cache" "$work/root"
+    mkdir -p "$work/lists/partial" "$work/cache" "$work/partial" "$work/root"
     archive=$(mirror)
     echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $archive $suite main" \
         >"$work/sources.list"
     local apt=(apt-get -qq -o "Dir::Etc::SourceList=$work/sources.list"
         -o Dir::Etc::SourceParts=/dev/null -o "Dir::State::Lists=$work/lists"
         -o "Dir::Cache=$work/cache" -o Dir::State::Status=/dev/null
+        -o "Dir::Cache::Archives=$work" -o Debug::NoLocking=true
         -o Acquire::Languages=none -o APT::Sandbox::User=root)
-    "${apt[@]}" update
-    (cd "$work" && "${apt[@]}" download "$@")
+    "${apt[@]}" update --error-on=any ||
+        die "No list of $suite's packages. If a key is missing, upgrade debian-archive-keyring."
+    (cd "$work" && "${apt[@]}" "${fetch[@]}" "$@")
     for archive in "$work"/*.deb; do
         dpkg-deb -x "$archive" "$work/root"
     done
@@ -93,6 +101,22 @@ need_mesa() {
         libwayland-server0
     unpack mesa $suite mesa-vulkan-drivers mesa-libgallium libgl1-mesa-dri libglx-mesa0 \
         libegl-mesa0 libgbm1 libdrm2 libdrm-amdgpu1
+}
+
+# The newest lavapipe, as $DEBIAN/mesa-testing. It needs a newer C library than the system's, so a
+# program that loads it is started by the dynamic linker that is unpacked with it.
+need_newest_mesa() {
+    on_debian || return 0
+    unpack --closure mesa-testing testing mesa-vulkan-drivers
+}
+
+# The programs that the benchmark times. Testing changes daily, so they come with a lavapipe of the
+# same day, which is sure to work with their libraries.
+need_timed_programs() {
+    on_debian || return 0
+    need xvfb
+    unpack --closure programs testing mesa-vulkan-drivers mpv libgtk-4-bin godot fonts-dejavu-core
+    unpack --closure vkmark trixie vkmark
 }
 
 # Debian 12's Vulkan loader is 1.3, and Chromium carries a 1.4 one.

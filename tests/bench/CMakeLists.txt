@@ -1,5 +1,6 @@
 add_executable(scoria-bench
-    main.c output.c commands.c compute.c native.c raster.c scenes.c startup.c transfer.c)
+    main.c output.c commands.c compute.c native.c raster.c scenes.c startup.c transfer.c
+    sampling/table.c sampling/texels.c)
 target_include_directories(scoria-bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(scoria-bench PRIVATE scoria_scene Threads::Threads m)
 set_target_properties(scoria-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
@@ -8,5 +9,6 @@ set_target_properties(scoria-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJEC
 set_source_files_properties(native.c PROPERTIES
     COMPILE_OPTIONS "-march=native;-mprefer-vector-width=512;-ffp-contract=fast")
 
-file(GLOB shaders CONFIGURE_DEPENDS shaders/*.vert shaders/*.frag shaders/*.comp)
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*.vert shaders/*.frag shaders/*.comp
+    sampling/*.vert sampling/*.frag)
 scoria_embed_shaders(scoria-bench ${shaders})

@@ -19,7 +19,8 @@ struct bench {
     uint32_t
         scale; /* Multiplies the triangles, draws or workgroups, where the workload has some. */
     uint64_t seed;
-    bool is_native; /* The kernel in C will run, which can't reach an image. */
+    bool is_native;         /* The kernel in C will run, which can't reach an image. */
+    const void *parameters; /* The workload's. */
 
     /* Recording while the workload is prepared. One run is submitting it and waiting. */
     VkCommandBuffer commands;
@@ -39,11 +40,13 @@ struct workload {
     enum output_kind output;
     void (*prepare)(struct bench *bench);
     void (*native)(struct bench *bench, uint32_t part, uint32_t parts); /* The same, in C. */
+    const void *parameters; /* For a `prepare` that serves several workloads. */
+    uint32_t samples;       /* Of a texture in one run, if its time is to be given for each. */
 };
 
 /* Each ends with an empty row. */
 extern const struct workload command_workloads[], startup_workloads[], raster_workloads[],
-    scene_workloads[], compute_workloads[], transfer_workloads[];
+    scene_workloads[], compute_workloads[], transfer_workloads[], sampling_workloads[];
 
 /* A colour image of the frame's size. */
 static inline struct client_image bench_create_frame(struct bench *bench, VkFormat format)

@@ -21,9 +21,10 @@ static const struct group {
     const char *name;
     const struct workload *workloads;
 } groups[] = {
-    {"commands", command_workloads}, {"startup", startup_workloads},
-    {"raster", raster_workloads},    {"raster", scene_workloads},
-    {"compute", compute_workloads},  {"transfer", transfer_workloads},
+    {"commands", command_workloads},  {"startup", startup_workloads},
+    {"raster", raster_workloads},     {"raster", scene_workloads},
+    {"compute", compute_workloads},   {"transfer", transfer_workloads},
+    {"sampling", sampling_workloads},
 };
 
 /* Finds a workload by name. With no name, prints them all. */
@@ -32,8 +33,8 @@ static const struct workload *find_workload(const char *name)
     for (size_t i = 0; i < sizeof(groups) / sizeof(groups[0]); i++) {
         for (const struct workload *workload = groups[i].workloads; workload->name; workload++) {
             if (!name)
-                printf("%s\t%s\t%s\t%s\n", workload->name, groups[i].name,
-                       workload->native ? "native" : "", workload->description);
+                printf("%s\t%s\t%s\t%u\t%s\n", workload->name, groups[i].name,
+                       workload->native ? "native" : "", workload->samples, workload->description);
             else if (strcmp(workload->name, name) == 0)
                 return workload;
         }
@@ -128,6 +129,7 @@ static bool measure(const struct workload *workload, bool native, double seconds
                           .scale = scale,
                           .seed = 1,
                           .is_native = native,
+                          .parameters = workload->parameters,
                           .run = submit};
     struct rusage resources;
 

@@ -1,0 +1,10 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "taps.glsl"
+
+layout(binding = 0) uniform sampler1D source;
+
+vec4 tap(vec2 place, int index)
+{
+    return texture(source, place.x);
+}
