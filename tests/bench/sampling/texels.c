@@ -76,7 +76,7 @@ static float wave(float phase)
 /* Repeats without a seam, and differs in each channel. */
 static float smooth_pattern(float u, float v, uint32_t channel)
 {
-    return (wave(u * (1 + channel % 2)) + wave(v * (1 + channel / 2))) / 2;
+    return (wave(channel & 1 ? 2 * u : u) + wave(channel & 2 ? 2 * v : v)) / 2;
 }
 
 /* `seed` is null for the smooth pattern. */
