@@ -114,7 +114,7 @@ need_newest_mesa() {
 # same day, which is sure to work with their libraries.
 need_timed_programs() {
     on_debian || return 0
-    need xvfb
+    need xvfb xauth
     unpack --closure programs testing mesa-vulkan-drivers mpv libgtk-4-bin godot fonts-dejavu-core
     unpack --closure vkmark trixie vkmark
 }

@@ -5,13 +5,15 @@ import fnmatch
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import report
 from drivers import (LAVAPIPE, NATIVE, NEW_LAVAPIPE, ONE_THREAD, REFERENCE, SCORIA, SWIFTSHADER,
                      Driver, launcher, lavapipe_in, mesa_version, write_manifest)
 from own_runner import OwnRunner, list_workloads
+from program_runner import PROGRAMS_GROUP, ProgramRunner, list_programs
+from programs import Setting
 from workload import BenchError, Workload
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,6 +32,7 @@ PLANS = {
     "raster": Plan(serial_share=True),
     "compute": Plan(serial_share=True),
     "sampling": Plan(rounds=2, seconds=0.08, swiftshader=False),
+    PROGRAMS_GROUP: Plan(rounds=2, seconds=2, swiftshader=False),
 }
 
 
@@ -38,8 +41,12 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("selection", nargs="*", metavar="WORKLOAD|GROUP", help="may have *; default: all")
     add("--list", action="store_true", help="describe the workloads")
-    add("--rounds", type=int, help="turns that each driver takes (default: 3; sampling: 2)")
-    add("--seconds", type=float, help="of repeats in one turn (default: 0.4; sampling: 0.08)")
+    add("--command", action="store_true",
+        help="print the shell command that runs each selected program on Scoria, for a profiler")
+    add("--rounds", type=int,
+        help="turns that each driver takes (default: 3; sampling and programs: 2)")
+    add("--seconds", type=float,
+        help="of repeats in one turn (default: 0.4; sampling: 0.08; programs: 2)")
     add("--scale", type=int, default=1, help="times the triangles, draws and workgroups")
     add("--one-thread", action="store_true",
         help="also run Scoria with SCORIA_THREADS=1, and find its serial share")
@@ -48,6 +55,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--swiftshader", type=Path, metavar="LIBRARY")
     add("--debian", type=Path, default=ROOT / "build/debian", metavar="FOLDER",
         help="where ./run unpacks packages; what is not there is left out")
+    add("--needs-programs", action="store_true", help="print yes if programs would be run")
     arguments = parser.parse_args()
     if any(value is not None and value <= 0
            for value in (arguments.rounds, arguments.seconds, arguments.scale)):
@@ -100,6 +108,20 @@ def take_turns(workload: Workload, drivers: list[Driver], rounds: int,
         workload.peaks[driver.name] = max(peak, workload.peaks.get(driver.name, 0))
 
 
+def program_runner(arguments: argparse.Namespace, folder: Path) -> ProgramRunner:
+    seconds = arguments.seconds or PLANS[PROGRAMS_GROUP].seconds
+    return ProgramRunner(
+        Setting(arguments.debian / "programs", arguments.debian / "vkmark", folder, seconds))
+
+
+def measure_program(workload: Workload, drivers: list[Driver], rounds: int, runner: ProgramRunner,
+                    folder: Path) -> None:
+    """The new lavapipe is the one that came with the programs, and shares their libraries."""
+    manifest = write_manifest(lavapipe_in(runner.setting.testing), folder / "with_programs.json")
+    take_turns(workload, [replace(driver, manifest=manifest) if driver.name == NEW_LAVAPIPE
+                          else driver for driver in drivers], rounds, runner.take_turn)
+
+
 def measure(workload: Workload, drivers: dict[str, Driver], arguments: argparse.Namespace,
             folder: Path) -> None:
     plan = PLANS.get(workload.group, Plan())
@@ -107,23 +129,49 @@ def measure(workload: Workload, drivers: dict[str, Driver], arguments: argparse.
     takes_part = {SWIFTSHADER: plan.swiftshader, NATIVE: workload.native}
     entrants = [driver for name, driver in drivers.items() if takes_part.get(name, True)]
 
+    if workload.group == PROGRAMS_GROUP:
+        measure_program(workload, entrants, rounds, program_runner(arguments, folder), folder)
+        return
     runner = OwnRunner(arguments.build / "scoria-bench", folder, seconds, arguments.scale)
     take_turns(workload, entrants, rounds, runner.take_turn)
     if plan.serial_share and workload.time(ONE_THREAD):
         workload.serial_share = runner.serial_share(workload, drivers[SCORIA])
 
 
+def print_commands(programs: list[Workload], arguments: argparse.Namespace) -> None:
+    """Their scenes and caches stay in the build folder."""
+    if not programs:
+        raise BenchError("--command is for programs. Run others with: scoria-bench run WORKLOAD")
+    runner = program_runner(arguments, arguments.build / "bench-programs")
+    for program in programs:
+        print(runner.shell_command(program, Driver(SCORIA, arguments.build / "scoria_icd.json")))
+
+
 def main() -> int:
     arguments = parse_arguments()
-    workloads = select_workloads(list_workloads(arguments.build / "scoria-bench"),
+    workloads = select_workloads(list_workloads(arguments.build / "scoria-bench") + list_programs(),
                                  arguments.selection)
+    programs = [workload for workload in workloads if workload.group == PROGRAMS_GROUP]
+    if arguments.needs_programs:
+        print("yes" if programs and not arguments.list else "no")
+        return 0
     if arguments.list:
         for workload in workloads:
             print(f"{workload.group:9} {workload.name:30} {workload.description}")
         return 0
+    if programs and not (arguments.debian / "programs").exists():
+        if arguments.selection:
+            raise BenchError("The programs are not unpacked: ./run does that on Debian 12 and 13.")
+        workloads, programs = [each for each in workloads if each not in programs], []
+    if arguments.command:
+        print_commands(programs, arguments)
+        return 0
 
     with tempfile.TemporaryDirectory() as temporary:
         drivers = find_drivers(arguments, Path(temporary))
+        if programs:
+            version = mesa_version(lavapipe_in(arguments.debian / "programs"))
+            print(f"For the programs, {NEW_LAVAPIPE} is {version}.")
         print()
         report.print_heading(list(drivers))
         for workload in workloads:
