@@ -6,49 +6,77 @@
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/reports.h"
 
-static void call_image_routine(enum ir_image_routine routine,
-                               const struct sc_image_descriptor *image,
-                               const struct sc_image_descriptor *sampler,
-                               struct sc_texel_request *request)
-{
-    const struct sc_view_header *view = (const struct sc_view_header *)image->view;
+/* An image instruction whose lanes may name different descriptors. */
+struct image_access {
+    enum sc_image_routine routine;
+    struct sc_image_operation operation;
+};
 
-    if (routine == IR_IMAGE_SAMPLE)
-        (image == sampler ? image->sample : view->sample)(image->view, sampler->sampler, request);
-    else if (routine == IR_IMAGE_READ)
-        view->read(image->view, request);
-    else
-        (routine == IR_IMAGE_WRITE ? view->write : view->locate)(image->view, request);
+static void call_routine(struct image_access access, const struct sc_texel_request *named_by,
+                         uint32_t lane, struct sc_texel_request *requests, uint32_t vectors)
+{
+    const struct sc_view *view = named_by->images[lane]->view;
+
+    ((const struct sc_view_header *)view)
+        ->routines[access.routine](view, named_by->samplers[lane]->sampler, access.operation,
+                                   requests, vectors);
 }
 
-/* Serves a request whose lanes may name different descriptors, with one call for each pair. */
-static void access_images(enum ir_image_routine routine,
-                          const struct sc_image_descriptor *const *images,
-                          const struct sc_image_descriptor *const *samplers,
-                          struct sc_texel_request *request)
+/* The active lanes of `request` that name the descriptors of one lane of `other`. */
+static sc_lane_mask lanes_like(const struct sc_texel_request *request,
+                               const struct sc_texel_request *other, uint32_t lane)
+{
+    sc_u64x16 images, samplers;
+
+    memcpy(&images, (const void *)request->images, sizeof(images));
+    memcpy(&samplers, (const void *)request->samplers, sizeof(samplers));
+
+    sc_u64x16 differences =
+        (images ^ (uintptr_t)other->images[lane]) | (samplers ^ (uintptr_t)other->samplers[lane]);
+
+    return sc_mask_of(SC_CONVERT(differences | differences >> 32, sc_i32x16) == 0) & request->mask;
+}
+
+/* One call for each pair of descriptors that the lanes of one vector name. */
+static void access_by_lanes(struct image_access access, struct sc_texel_request *request)
 {
     union sc_row texels[4] = {0};
     uint8_t *addresses[SC_LANES] = {0};
-    sc_lane_mask all = request->mask;
 
-    for (sc_lane_mask rest = all; rest; rest &= ~request->mask) {
-        uint32_t first = __builtin_ctz(rest);
-
-        request->mask = 0;
-        SC_FOR_EACH_BIT (lane, rest)
-            request->mask |= (images[lane] == images[first] && samplers[lane] == samplers[first])
-                             << lane;
-        call_image_routine(routine, images[first], samplers[first], request);
-        if (request->mask == all)
-            return;
-        SC_FOR_EACH_BIT (lane, request->mask) {
+    for (sc_lane_mask rest = request->mask; rest; rest &= ~request->mask) {
+        request->mask = rest;
+        request->mask = lanes_like(request, request, __builtin_ctz(rest));
+        call_routine(access, request, __builtin_ctz(rest), request, 1);
+        for (uint32_t row = 0; row < SC_COUNT(texels); row++)
+            texels[row].u = sc_condition_of(request->mask) ? request->texel[row].u : texels[row].u;
+        SC_FOR_EACH_BIT (lane, access.routine == SC_IMAGE_LOCATE ? request->mask : 0)
             addresses[lane] = request->addresses[lane];
-            for (uint32_t row = 0; row < SC_COUNT(texels); row++)
-                texels[row].u[lane] = request->texel[row].u[lane];
-        }
     }
     memcpy(request->texel, texels, sizeof(texels));
-    memcpy(request->addresses, addresses, sizeof(addresses));
+    memcpy((void *)request->addresses, (const void *)addresses, sizeof(addresses));
+}
+
+/* Neighbouring vectors that name one pair of descriptors throughout still share a call. */
+static void access_images(enum sc_image_routine routine, struct sc_image_operation operation,
+                          struct sc_texel_request *requests, uint32_t vectors)
+{
+    struct image_access access = {routine, operation};
+
+    while (vectors) {
+        struct sc_texel_request *first = &requests[__builtin_ctz(vectors)];
+        uint32_t lane = first->mask ? __builtin_ctz(first->mask) : 0, alike = 0;
+
+        SC_FOR_EACH_BIT (vector, first->mask ? vectors : 0) {
+            if (lanes_like(&requests[vector], first, lane) != requests[vector].mask)
+                break;
+            alike |= 1u << vector;
+        }
+        if (alike)
+            call_routine(access, first, lane, requests, alike);
+        else
+            access_by_lanes(access, first);
+        vectors &= alike ? ~alike : vectors - 1;
+    }
 }
 
 /* A word that the limit cuts through is out of bounds. */

@@ -11,19 +11,10 @@
 
 uint32_t sc_descriptor_stride(VkDescriptorType type)
 {
-    switch (type) {
-    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
-    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
-    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
-    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
-        return sizeof(struct sc_buffer_descriptor);
-    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
-        return 1;
-    case VK_DESCRIPTOR_TYPE_MUTABLE_EXT:
-        return SC_MAX(sizeof(struct sc_buffer_descriptor), sizeof(struct sc_image_descriptor));
-    default:
-        return sizeof(struct sc_image_descriptor);
-    }
+    _Static_assert(sizeof(struct sc_buffer_descriptor) == sizeof(struct sc_image_descriptor),
+                   "a mutable descriptor is either, and copies to and from both");
+
+    return type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 1 : sizeof(struct sc_image_descriptor);
 }
 
 static uint64_t binding_size(VkDescriptorType type, uint32_t count)

@@ -73,10 +73,7 @@ static const struct sc_sampler *cursor_sampler(const struct cursor *cursor)
 static struct sc_image_descriptor image_descriptor(const struct sc_view *view,
                                                    const struct sc_sampler *sampler)
 {
-    if (!view)
-        return (struct sc_image_descriptor){sc_view_null(), sampler, sc_view_null()->header.sample};
-    return (struct sc_image_descriptor){
-        view, sampler, sampler ? sc_view_pick_sample(view, sampler) : view->header.sample};
+    return (struct sc_image_descriptor){view ? view : sc_view_null(), sampler};
 }
 
 void sc_descriptors_init(const struct sc_descriptor_set_layout *layout, uint8_t *descriptors,
@@ -89,7 +86,8 @@ void sc_descriptors_init(const struct sc_descriptor_set_layout *layout, uint8_t 
         const struct sc_binding_layout *binding = &layout->layout.bindings[i];
         const struct sc_sampler *const *samplers = layout->immutable_samplers[i];
 
-        /* Mutable descriptors too: read as a buffer, a null image has a size of zero. */
+        /* Buffers and mutable descriptors too: read as a buffer, a null image has a size of zero.
+         */
         if (binding->stride != sizeof(null_image))
             continue;
 
@@ -218,21 +216,16 @@ void sc_descriptors_write(const struct sc_descriptor_set_layout *layout, uint8_t
 /* Copies at least one element and at most `count`, and says how many. */
 static uint32_t copy_run(const struct cursor *to, const struct cursor *from, uint32_t count)
 {
-    uint32_t to_stride = cursor_binding(to)->stride, from_stride = cursor_binding(from)->stride;
     const struct sc_sampler *immutable = cursor_sampler(to);
 
     if (immutable) {
         const struct sc_image_descriptor *source = cursor_address(from);
 
         *(struct sc_image_descriptor *)cursor_address(to) =
-            image_descriptor(source->view == sc_view_null() ? NULL : source->view, immutable);
+            image_descriptor(source->view, immutable);
         return 1;
     }
-    /* Strides differ between a buffer and a mutable descriptor. */
-    if (to_stride != from_stride)
-        count = 1;
-    memmove(cursor_address(to), cursor_address(from),
-            (size_t)count * SC_MIN(to_stride, from_stride));
+    memmove(cursor_address(to), cursor_address(from), (size_t)count * cursor_binding(to)->stride);
     return count;
 }
 

@@ -20,7 +20,6 @@ struct sc_buffer_descriptor {
 struct sc_image_descriptor {
     const struct sc_view *view;
     const struct sc_sampler *sampler;
-    sc_sample_function *sample; /* Suits this view with this sampler, if both are here. */
 };
 
 /* Has no padding, so that it can be hashed. */

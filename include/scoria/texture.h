@@ -1,6 +1,6 @@
 /*
- * How a compiled shader reaches images and texel buffers: it fills a request and calls a routine
- * that the descriptor or the view carries. All active lanes of a call use one view and one sampler.
+ * How a compiled shader reaches images and texel buffers: it fills a request for each vector of a
+ * batch, and calls a routine of the view. All active lanes of a call use one view and one sampler.
  */
 #pragma once
 
@@ -8,9 +8,13 @@
 
 #include "scoria/lanes.h"
 
+/* The most vectors that one call serves. */
+#define SC_MAX_REQUESTS 16
+
 /* Defined by src/texture. A view begins with a struct sc_view_header. */
 struct sc_view;
 struct sc_sampler;
+struct sc_image_descriptor;
 
 /* What a sampling request asks for. With none of LOD and GRADIENTS, quads give the derivatives. */
 enum sc_sample_flags {
@@ -22,6 +26,13 @@ enum sc_sample_flags {
     SC_SAMPLE_COMPARE = 1 << 5, /* `reference` is set. Unless gathering, the result is texel[0]. */
     SC_SAMPLE_GATHER = 1 << 6,  /* Of `component`. Four offsets are four requests. */
     SC_SAMPLE_QUERY_LOD = 1 << 7, /* The result is texel[0] and texel[1]. */
+};
+
+/* What an instruction asks of all its vectors. It is passed in one register. */
+struct sc_image_operation {
+    uint16_t flags; /* enum sc_sample_flags */
+    uint8_t component;
+    uint8_t unused_rows; /* A bit for each row of `texel` that no one will read. */
 };
 
 /*
@@ -42,36 +53,33 @@ struct sc_texel_request {
     union sc_row ddx[3];
     union sc_row ddy[3];
     uint8_t *addresses[SC_LANES]; /* The result of a locate. Null where out of bounds. */
-    uint32_t flags;
-    uint32_t component;
+    /* Not for routines: each lane's two descriptors, where a shader can't show them to be equal. */
+    const struct sc_image_descriptor *images[SC_LANES], *samplers[SC_LANES];
     sc_lane_mask mask;
+    /* An odd count of cache lines puts the same row of each request in a different cache set. */
+    union sc_row skew;
 };
 
-typedef void sc_sample_function(const struct sc_view *view, const struct sc_sampler *sampler,
-                                struct sc_texel_request *request);
-
-/* Always robust: out of bounds, a read gives zero and a write is dropped. */
-typedef void sc_access_function(const struct sc_view *view, struct sc_texel_request *request);
-
 /*
- * The first level of a plain view: tiled, under 2 GiB, with one sample, and with no swizzle or
- * minimum level. A shader that foresees the format reads it without a call.
+ * Serves requests[i] for each bit i of `vectors`, which is not zero. Only sampling reads `sampler`.
+ * The others are always robust: out of bounds, a read gives zero and a write is dropped.
  */
-struct sc_direct_texels {
-    const uint8_t *base;
-    uint32_t size[3]; /* The third counts slices. */
-    uint32_t row_pitch, slice_pitch;
-    VkFormat format; /* Undefined for any other view. */
+typedef void sc_image_function(const struct sc_view *view, const struct sc_sampler *sampler,
+                               struct sc_image_operation operation,
+                               struct sc_texel_request *requests, uint32_t vectors);
+
+enum sc_image_routine {
+    SC_IMAGE_SAMPLE,
+    SC_IMAGE_READ, /* Fetches, storage reads and input attachments. */
+    SC_IMAGE_WRITE,
+    SC_IMAGE_LOCATE, /* For atomics. */
+    SC_IMAGE_ROUTINES,
 };
 
 struct sc_view_header {
-    sc_sample_function *sample; /* Works with any sampler. */
-    sc_access_function *read;   /* Fetches, storage reads and input attachments. */
-    sc_access_function *write;
-    sc_access_function *locate; /* For atomics. */
-    uint32_t size[3];           /* Of the first level, in texels. */
-    uint32_t layers;            /* Whole cubes, for a cube view. */
+    sc_image_function *routines[SC_IMAGE_ROUTINES];
+    uint32_t size[3]; /* Of the first level, in texels. */
+    uint32_t layers;  /* Whole cubes, for a cube view. */
     uint32_t levels;
     uint32_t samples;
-    struct sc_direct_texels direct;
 };

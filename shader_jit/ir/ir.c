@@ -57,6 +57,9 @@ static uint8_t spaces_written_by(const struct ir_node *node)
     case IR_FENCE:
     case IR_BARRIER:
         return 1 << IR_SPACE_BUFFER;
+    case IR_CALL_IMAGE:
+        return 1 << (node->immediate.image.routine == SC_IMAGE_WRITE ? IR_SPACE_BUFFER
+                                                                     : IR_SPACE_PRIVATE);
     case IR_CALL:
         return (uint8_t)~(1 << IR_SPACE_CONSTANT);
     default:
@@ -66,7 +69,7 @@ static uint8_t spaces_written_by(const struct ir_node *node)
 
 static uint32_t number_scope(struct ir_scope *scope, uint32_t position)
 {
-    scope->has_barrier = false;
+    scope->has_barrier = scope->has_image_access = false;
     scope->written_spaces = 0;
     for (struct ir_node *node = scope->first; node; node = node->next) {
         struct ir_scope *body = ir_body(node);
@@ -77,6 +80,8 @@ static uint32_t number_scope(struct ir_scope *scope, uint32_t position)
             position = number_scope(body, position);
         }
         scope->has_barrier |= body ? body->has_barrier : node->op == IR_BARRIER;
+        scope->has_image_access |=
+            body ? body->has_image_access : node->op == IR_READ_IMAGE || node->op == IR_WRITE_IMAGE;
         scope->written_spaces |= body ? body->written_spaces : spaces_written_by(node);
     }
     scope->end = position;
@@ -98,4 +103,17 @@ struct ir_node *ir_next_in_program(const struct ir_node *node)
     while (node && !node->next)
         node = node->parent->node;
     return node ? node->next : NULL;
+}
+
+const struct ir_node *ir_counted_loop_exit(const struct ir_scope *loop)
+{
+    const struct ir_node *exit = loop->first;
+
+    while (exit->next && exit->next != loop->jumps)
+        exit = exit->next;
+    if (loop->phi_count != 1 || !exit->next || exit->op != IR_IF ||
+        exit->operands[0]->op != IR_ULE ||
+        exit->operands[0]->operands[0]->position > loop->node->position)
+        return NULL;
+    return exit;
 }

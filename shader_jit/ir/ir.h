@@ -59,8 +59,6 @@ enum ir_atomic {
     IR_ATOMIC_FMAX,
 };
 
-enum ir_image_routine { IR_IMAGE_SAMPLE, IR_IMAGE_READ, IR_IMAGE_WRITE, IR_IMAGE_LOCATE };
-
 /* The addresses of two descriptors, then a value or null for each row of a sc_texel_request. */
 enum ir_image_operand { IR_IMAGE_VIEW = 1, IR_IMAGE_SAMPLER, IR_IMAGE_ROWS };
 #define IR_IMAGE_OPERAND(member) \
@@ -140,9 +138,9 @@ union ir_immediate {
         enum sc_interpolate_at at;
     } io;
     struct {
-        enum ir_image_routine routine;
-        uint32_t flags, component;
-        VkFormat likely_format; /* Of a read that may be direct: see sc_direct_texels. */
+        enum sc_image_routine routine;
+        struct sc_image_operation operation;
+        uint64_t image_padding;
     } image;
 };
 
@@ -184,13 +182,13 @@ struct ir_scope {
     struct ir_node **phis;
     uint32_t phi_count;
     uint32_t depth;
-    bool open;       /* It is being built, so its values can be used. */
-    bool lane_guard; /* Of an IF that only skips work when no lane is active. */
-    bool is_rare;    /* Of an IF whose body should be kept out of the way. */
+    bool open;         /* It is being built, so its values can be used. */
+    bool lane_guard;   /* Of an IF that only skips work when no lane is active. */
+    bool over_vectors; /* Of a counted LOOP that runs a region for each vector or subgroup. */
 
     /* From ir_number. */
     uint32_t end;
-    bool has_barrier;
+    bool has_barrier, has_image_access;
     uint8_t written_spaces; /* A bit for each enum ir_space. */
 
     /* From the analysis of shapes. */
@@ -209,9 +207,10 @@ struct ir_program {
     bool in_subroutine;
     bool is_stoppable;
     bool orders_buffers;      /* A barrier or an atomic names buffer or image memory. */
-    bool lanes_are_block;     /* A subgroup is 4x4 invocations, in the order of a tiled surface. */
+    bool lanes_are_block;     /* A subgroup is 4x4 invocations, in the order of the rasterizer. */
     bool has_one_vector_loop; /* Once regions are formed: no barrier or tally has added others. */
-    uint32_t vector_count;    /* Of a workgroup or a patch. Zero if the call gives it. */
+    bool vectors_share_variables; /* In scratch, so each vector must end before the next begins. */
+    uint32_t vector_count;        /* Of a workgroup or a patch. Zero if the call gives it. */
     bool slot_written[IR_INTERFACES][SC_SLOT_COUNT];
 
     /* The builder's state. */
@@ -247,6 +246,17 @@ struct ir_node *ir_next_in_program(const struct ir_node *node);
 
 #define IR_FOR_EACH_NODE(node, ir) \
     for (struct ir_node *node = (ir)->root->first; node; node = ir_next_in_program(node))
+
+/* Of a numbered program. */
+#define IR_FOR_EACH_NODE_IN(node, scope)                                               \
+    for (struct ir_node *node = (scope)->first; node && node->position < (scope)->end; \
+         node = ir_next_in_program(node))
+
+/*
+ * The IF that ends a counted loop of a numbered program. Its condition's first operand is the
+ * count. Null unless the loop has kept that form, and its count is outside it.
+ */
+const struct ir_node *ir_counted_loop_exit(const struct ir_scope *loop);
 
 void ir_print(struct ir_program *ir, FILE *file);
 

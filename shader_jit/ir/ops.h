@@ -126,6 +126,8 @@ enum ir_op_flags {
     OP(READ_IMAGE, IR_MASKED) \
     OP(WRITE_IMAGE, IR_EFFECT | IR_MASKED) \
     OP(TEXEL, 0) /* Row `bits` of the read just before it. */ \
+    /* What those three become: see passes/requests.h. Without descriptors, requests have them. */ \
+    OP(CALL_IMAGE, IR_EFFECT) /* Vectors, view, sampler, address of the requests. */ \
     /* Control flow: see struct ir_scope. */ \
     OP(BLOCK, 0) \
     OP(LOOP, 0) \

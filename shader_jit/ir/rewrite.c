@@ -53,13 +53,20 @@ void ir_rewrite(struct ir_rewriter *rewriter)
     ir_rewrite_scope(rewriter, old);
 }
 
+void ir_begin_loop_for(struct ir_program *ir, struct ir_scope *old, struct ir_node *const *initial,
+                       uint32_t count)
+{
+    old->replacement = ir_begin_loop(ir, initial, count);
+    old->replacement->over_vectors = old->over_vectors;
+}
+
 static void copy_loop(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     struct ir_program *ir = rewriter->ir;
     struct ir_scope *body = ir_body(old);
     struct ir_node **initial = ir_map_operands(ir, old, 0);
 
-    body->replacement = ir_begin_loop(ir, initial, old->operand_count);
+    ir_begin_loop_for(ir, body, initial, old->operand_count);
     for (uint32_t i = 0; i < body->phi_count; i++) {
         const struct ir_node *next = body->jumps ? body->jumps->operands[i] : body->phis[i];
         bool never_changes = next == body->phis[i] || next == old->operands[i];
@@ -102,7 +109,6 @@ void ir_copy(struct ir_rewriter *rewriter, struct ir_node *old)
     case IR_IF:
         if (ir_begin_if(ir, ir_map(ir, old->operands[0]))) {
             ir->scope->lane_guard = body->lane_guard;
-            ir->scope->is_rare = body->is_rare;
             ir_rewrite_scope(rewriter, body);
             ir_end_if(ir);
         }

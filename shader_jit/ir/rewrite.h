@@ -32,3 +32,7 @@ struct ir_address ir_map_address(struct ir_program *ir, const struct ir_node *ol
 
 /* Makes `values`, unless it is null, the replacements of an old scope's phis. */
 void ir_replace_phis(const struct ir_scope *old, struct ir_node *const *values);
+
+/* Begins the loop that is the replacement of an old one. */
+void ir_begin_loop_for(struct ir_program *ir, struct ir_scope *old, struct ir_node *const *initial,
+                       uint32_t count);

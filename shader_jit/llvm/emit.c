@@ -42,9 +42,8 @@ static void emit_construct(struct emitter *emitter, const struct ir_node *node)
 {
     struct ir_scope *body = ir_body(node);
     LLVMValueRef condition = node->op == IR_IF ? scalar_of(emitter, node->operands[0]) : NULL;
-    LLVMBasicBlockRef block = !condition      ? prepare_target(emitter, body)
-                              : body->is_rare ? branch_rarely(emitter, condition)
-                                              : branch_on(emitter, condition);
+    LLVMBasicBlockRef block =
+        condition ? branch_on(emitter, condition) : prepare_target(emitter, body);
 
     if (node->op == IR_LOOP) {
         const struct ir_scope *outer_loop = emitter->short_loop;
@@ -106,11 +105,8 @@ static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node
         return emit_access(emitter, node);
     case IR_FENCE:
         return LLVMBuildFence(emitter->builder, LLVMAtomicOrderingAcquireRelease, true, "");
-    case IR_READ_IMAGE:
-    case IR_WRITE_IMAGE:
-        return emit_image(emitter, node);
-    case IR_TEXEL:
-        return emit_texel(emitter, node);
+    case IR_CALL_IMAGE:
+        return emit_image_call(emitter, node);
     default:
         if (!ir_has(node, IR_LANEWISE))
             ir_fail(emitter->ir, "the operation %s was left for the code generator",
@@ -179,7 +175,6 @@ static void emit_function(struct emitter *emitter, LLVMValueRef function,
     mark_uses(root);
     emitter->function = function;
     LLVMPositionBuilderAtEnd(emitter->builder, new_block(emitter));
-    emitter->request = reserve_stack(emitter, sizeof(struct sc_texel_request));
     emitter->spill = reserve_stack(emitter, SPILL_ROWS * sizeof(union sc_row));
     emit_scope(emitter, root);
     if (!LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(emitter->builder)))

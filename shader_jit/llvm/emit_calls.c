@@ -1,91 +1,47 @@
 /* Calls to subroutines, the runtime, the texture routines and the engine that runs the shader. */
+#include <string.h>
+
 #include "shader_jit/llvm/emitter.h"
-
-static const size_t routine_members[] = {
-    [IR_IMAGE_SAMPLE] = offsetof(struct sc_view_header, sample),
-    [IR_IMAGE_READ] = offsetof(struct sc_view_header, read),
-    [IR_IMAGE_WRITE] = offsetof(struct sc_view_header, write),
-    [IR_IMAGE_LOCATE] = offsetof(struct sc_view_header, locate),
-};
-
-static void fill_request(struct emitter *emitter, const struct ir_node *node)
-{
-    LLVMValueRef mask = LLVMBuildTrunc(
-        emitter->builder, ballot_of(emitter, node->operands[IR_MASK]), emitter->types[IR_I16], "");
-
-    for (uint32_t i = IR_IMAGE_ROWS; i < node->operand_count; i++) {
-        if (node->operands[i]) {
-            store_at(emitter, vector_of(emitter, node->operands[i]), emitter->request,
-                     (i - IR_IMAGE_ROWS) * sizeof(union sc_row));
-        }
-    }
-    store_at(emitter, int32(emitter, node->immediate.image.flags), emitter->request,
-             offsetof(struct sc_texel_request, flags));
-    store_at(emitter, int32(emitter, node->immediate.image.component), emitter->request,
-             offsetof(struct sc_texel_request, component));
-    store_at(emitter, mask, emitter->request, offsetof(struct sc_texel_request, mask));
-}
 
 static LLVMValueRef descriptor_member(struct emitter *emitter, const struct ir_node *descriptor,
                                       size_t offset)
 {
+    if (!descriptor)
+        return LLVMConstNull(emitter->pointer);
+
     LLVMValueRef pointer =
-        LLVMBuildIntToPtr(emitter->builder, value_of(emitter, descriptor), emitter->pointer, "");
+        LLVMBuildIntToPtr(emitter->builder, scalar_of(emitter, descriptor), emitter->pointer, "");
 
     return load_at(emitter, emitter->pointer, pointer, offset);
 }
 
-static void call_routine(struct emitter *emitter, enum ir_image_routine routine,
-                         const struct ir_node *image, const struct ir_node *sampler)
+LLVMValueRef emit_image_call(struct emitter *emitter, const struct ir_node *node)
 {
-    LLVMValueRef view =
-        descriptor_member(emitter, image, offsetof(struct sc_image_descriptor, view));
-    LLVMValueRef function =
-        image == sampler
-            ? descriptor_member(emitter, image, offsetof(struct sc_image_descriptor, sample))
-            : load_at(emitter, emitter->pointer, view, routine_members[routine]);
+    enum sc_image_routine routine = node->immediate.image.routine;
+    uint32_t operation;
 
-    if (!sampler) {
-        call_pointer(emitter, function, (LLVMValueRef[]){view, emitter->request}, 2);
-        return;
-    }
+    _Static_assert(sizeof(operation) == sizeof(struct sc_image_operation), "one register");
+    memcpy(&operation, &node->immediate.image.operation, sizeof(operation));
 
-    LLVMValueRef state =
-        descriptor_member(emitter, sampler, offsetof(struct sc_image_descriptor, sampler));
+    LLVMValueRef arguments[] = {
+        descriptor_member(emitter, node->operands[IR_IMAGE_VIEW],
+                          offsetof(struct sc_image_descriptor, view)),
+        descriptor_member(emitter, node->operands[IR_IMAGE_SAMPLER],
+                          offsetof(struct sc_image_descriptor, sampler)),
+        int32(emitter, operation),
+        scalar_of(emitter, node->operands[IR_IMAGE_ROWS]),
+        scalar_of(emitter, node->operands[0]),
+    };
+    size_t member = offsetof(struct sc_view_header, routines) + routine * sizeof(void *);
 
-    call_pointer(emitter, function, (LLVMValueRef[]){view, state, emitter->request}, 3);
-}
-
-LLVMValueRef emit_image(struct emitter *emitter, const struct ir_node *node)
-{
-    const struct ir_node *image = node->operands[IR_IMAGE_VIEW],
-                         *sampler = node->operands[IR_IMAGE_SAMPLER];
-    enum ir_image_routine routine = node->immediate.image.routine;
-
-    fill_request(emitter, node);
-    if (ir_is_uniform(image) && (!sampler || ir_is_uniform(sampler))) {
-        call_routine(emitter, routine, image, sampler);
+    if (node->operands[IR_IMAGE_VIEW]) {
+        call_pointer(emitter, load_at(emitter, emitter->pointer, arguments[0], member), arguments,
+                     SC_COUNT(arguments));
     } else {
-        LLVMValueRef samplers =
-            offset_pointer(emitter, emitter->spill, int32(emitter, SC_LANES * sizeof(void *)));
-
-        store_at(emitter, vector_of(emitter, image), emitter->spill, 0);
-        store_at(emitter, vector_of(emitter, sampler ? sampler : image), samplers, 0);
-        call_runtime(
-            emitter, "access_images",
-            (LLVMValueRef[]){int32(emitter, routine), emitter->spill, samplers, emitter->request},
-            4);
+        arguments[1] = int32(emitter, routine);
+        call_runtime(emitter, "access_images", arguments + 1, SC_COUNT(arguments) - 1);
     }
     return NULL;
-}
-
-LLVMValueRef emit_texel(struct emitter *emitter, const struct ir_node *node)
-{
-    size_t offset = node->type == IR_I64 ? offsetof(struct sc_texel_request, addresses)
-                                         : offsetof(struct sc_texel_request, texel) +
-                                               node->immediate.bits * sizeof(union sc_row);
-
-    return load_at(emitter, vector_type(emitter, node->type), emitter->request, offset);
 }
 
 static LLVMValueRef emit_interpolation(struct emitter *emitter, const struct ir_node *node)

@@ -27,9 +27,7 @@ struct emitter {
 
     const struct ir_node *previous; /* The node before this one in its scope, or null. */
 
-    /* On the stack. */
-    LLVMValueRef request; /* A struct sc_texel_request. */
-    LLVMValueRef spill;   /* SPILL_ROWS rows, for anything that is used at once. */
+    LLVMValueRef spill; /* SPILL_ROWS rows on the stack, for anything that is used at once. */
 };
 
 #define SPILL_ROWS 10
@@ -110,6 +108,5 @@ LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node);
 /* Returns from the function if the shader can be stopped, and has been. */
 void emit_stop_test(struct emitter *emitter);
 LLVMValueRef emit_call(struct emitter *emitter, const struct ir_node *node);
-LLVMValueRef emit_image(struct emitter *emitter, const struct ir_node *node);
-LLVMValueRef emit_texel(struct emitter *emitter, const struct ir_node *node);
+LLVMValueRef emit_image_call(struct emitter *emitter, const struct ir_node *node);
 LLVMValueRef emit_engine_call(struct emitter *emitter, const struct ir_node *node);

@@ -16,11 +16,13 @@
 
 /* Scalars. Up to here, a select for each costs less than a gather. */
 #define MAX_SELECTED_LENGTH 8
+/* Bytes for one lane. A batch's copies of anything larger would not stay in the L2 cache. */
+#define MAX_BATCHED_SIZE 1024
 
 struct home {
     enum { NOWHERE, IN_TABLE, IN_SELECTS, IN_SCRATCH } kind;
     uint32_t cell_size; /* Bytes for one scalar of one lane. */
-    bool per_subgroup;  /* Across a barrier, all subgroups are alive at once. */
+    uint32_t copies; /* For the vectors that are alive at once: across a barrier, or in a batch. */
     uint8_t *table;
     bool *filled;
 };
@@ -47,6 +49,15 @@ static void fill_table(struct ir_program *ir, const struct ir_node *set)
     memcpy(cell, bits, home->cell_size);
 }
 
+static uint32_t count_copies(const struct ir_program *ir, uint64_t size)
+{
+    if (ir->root->has_barrier)
+        return ir->vector_count;
+    return ir->root->has_image_access && !ir->subroutines && size <= MAX_BATCHED_SIZE
+               ? SC_MAX_REQUESTS
+               : 1;
+}
+
 static void choose_home(struct ir_program *ir, const struct ir_variable_uses *uses)
 {
     struct ir_variable *variable = uses->variable;
@@ -61,9 +72,9 @@ static void choose_home(struct ir_program *ir, const struct ir_variable_uses *us
         home->kind = IN_TABLE;
     } else {
         home->kind = IN_SCRATCH;
-        home->per_subgroup = ir->root->has_barrier;
-        variable->scratch_offset =
-            ir_reserve_scratch(ir, size * SC_LANES * (home->per_subgroup ? ir->vector_count : 1));
+        home->copies = count_copies(ir, size);
+        ir->vectors_share_variables |= home->copies == 1 && !ir->root->has_barrier;
+        variable->scratch_offset = ir_reserve_scratch(ir, size * SC_LANES * home->copies);
     }
 }
 
@@ -101,10 +112,12 @@ static struct ir_address address_of(struct ir_program *ir, const struct ir_node 
     if (home->kind == IN_TABLE)
         return (struct ir_address){.base = ir_table_address(ir, home->table, size),
                                    .offset = offset};
-    if (home->per_subgroup) {
-        struct ir_node *subgroup = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
+    if (home->copies > 1) {
+        struct ir_node *copy = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
 
-        offset = ir_binary(ir, IR_IADD, offset, ir_with(ir, IR_IMUL, subgroup, size));
+        if (!ir->root->has_barrier)
+            copy = ir_with(ir, IR_AND, copy, SC_MAX_REQUESTS - 1);
+        offset = ir_binary(ir, IR_IADD, offset, ir_with(ir, IR_IMUL, copy, size));
     }
 
     struct ir_node *lane =

@@ -135,7 +135,7 @@ static void mask_loop(struct masker *masker, const struct ir_node *old)
     const struct arrivals *arrivals = expect_arrivals(ir, body);
 
     ir_set(ir, arrivals->values, body->phi_count, masker->mask);
-    body->replacement = ir_begin_loop(ir, ir_map_operands(ir, old, 0), old->operand_count);
+    ir_begin_loop_for(ir, body, ir_map_operands(ir, old, 0), old->operand_count);
     ir_replace_phis(body, body->replacement->phis);
     if (body->loses_lanes)
         masker->mask = ir_get(ir, IR_BOOL, arrivals->values, body->phi_count);

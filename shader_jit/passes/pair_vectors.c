@@ -26,10 +26,6 @@ struct pairer {
     struct ir_node **seconds;    /* By position: the replacement for the second vector. */
 };
 
-#define FOR_EACH_NODE_IN(node, scope)                                                  \
-    for (struct ir_node *node = (scope)->first; node && node->position < (scope)->end; \
-         node = ir_next_in_program(node))
-
 static bool mark(struct pairer *pairer, const struct ir_node *node, const struct ir_node *because)
 {
     bool changes =
@@ -44,7 +40,7 @@ static void find_differences(struct pairer *pairer)
     pairer->differs[pairer->loop->phis[0]->position] = true;
     for (bool changed = true; changed;) {
         changed = false;
-        FOR_EACH_NODE_IN (node, pairer->loop) {
+        IR_FOR_EACH_NODE_IN (node, pairer->loop) {
             bool is_edge = node->op == IR_JUMP || node->op == IR_LOOP;
 
             for (uint32_t i = 0; i < node->operand_count; i++)
@@ -90,7 +86,7 @@ static bool is_worth_pairing(const struct pairer *pairer, const struct ir_scope 
 
     if (loop->end - loop->node->position > MAX_PAIRED_LOOP || loop->phi_count > MAX_PAIRED_PHIS)
         return false;
-    FOR_EACH_NODE_IN (node, loop)
+    IR_FOR_EACH_NODE_IN (node, loop)
         operations +=
             pairer->differs[node->position] && ir_has(node, IR_ON_FLOATS | IR_ON_INTEGERS);
     return operations >= MIN_OPERATIONS;
@@ -102,7 +98,7 @@ static bool should_pair(struct pairer *pairer)
     bool worth = false;
 
     find_differences(pairer);
-    FOR_EACH_NODE_IN (node, pairer->loop) {
+    IR_FOR_EACH_NODE_IN (node, pairer->loop) {
         if (node->op == IR_JUMP && node->parent->lane_guard)
             guarded_until = SC_MAX(guarded_until, node->immediate.scope->end);
         if (node->op == IR_LOOP)
@@ -215,36 +211,22 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
     ir_jump(ir, old->parent->replacement, NULL, 0);
 }
 
-/* The test that ends a counted loop, if it has kept that form and its count is outside it. */
-static const struct ir_node *find_exit(const struct ir_scope *loop)
-{
-    const struct ir_node *exit = loop->first;
-
-    while (exit->next && exit->next != loop->jumps)
-        exit = exit->next;
-    if (loop->phi_count != 1 || !exit->next || exit->op != IR_IF ||
-        exit->operands[0]->op != IR_ULE ||
-        exit->operands[0]->operands[0]->position > loop->node->position)
-        return NULL;
-    return exit;
-}
-
 void ir_pair_vectors(struct ir_program *ir)
 {
     struct pairer pairer = {{ir, visit}};
-    uint32_t size = ir_number(ir), loops_outside = ir->info.stage == SC_STAGE_COMPUTE;
+    uint32_t size = ir_number(ir);
 
     /* Narrower instruction sets run each vector as several already, and have no registers left. */
     if (sc_settings()->isa != SC_ISA_AVX512 || size > MAX_PAIRED_SHADER ||
         !ir->has_one_vector_loop || ir->in_subroutine)
         return;
     IR_FOR_EACH_NODE (node, ir) {
-        if (node->op == IR_LOOP && loops_outside-- == 0) {
+        if (node->op == IR_LOOP && ir_body(node)->over_vectors) {
             pairer.loop = ir_body(node);
             break;
         }
     }
-    pairer.exit = pairer.loop ? find_exit(pairer.loop) : NULL;
+    pairer.exit = pairer.loop ? ir_counted_loop_exit(pairer.loop) : NULL;
     if (!pairer.exit)
         return;
     ir_analyse_shapes(ir, IR_WITH_MASKS);

@@ -21,6 +21,13 @@ static void promote(struct ir_program *ir, FILE *dump)
     finish_pass(ir, dump, "promoting variables");
 }
 
+static void hoist(struct ir_program *ir, FILE *dump)
+{
+    ir_hoist_invariants(ir);
+    ir_rewrite(&(struct ir_rewriter){ir, ir_copy});
+    finish_pass(ir, dump, "hoisting invariants");
+}
+
 static void run_on_function(struct ir_program *ir, FILE *dump)
 {
     finish_pass(ir, dump, "reading");
@@ -48,18 +55,20 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
     promote(ir, dump);
     if (ir_keep_tallies(ir))
         finish_pass(ir, dump, "keeping tallies");
-    if (ir_lower_images(ir))
-        finish_pass(ir, dump, "lowering images");
     ir_lower_memory(ir);
     finish_pass(ir, dump, "lowering memory");
 
-    ir_hoist_invariants(ir);
-    ir_rewrite(&(struct ir_rewriter){ir, ir_copy});
-    finish_pass(ir, dump, "hoisting invariants");
+    hoist(ir, dump);
     ir_pair_vectors(ir);
-    ir_remove_dead_code(ir);
-    ir_analyse_shapes(ir, IR_WITH_MASKS);
     finish_pass(ir, dump, "pairing vectors");
+    if (ir_form_batches(ir)) {
+        finish_pass(ir, dump, "forming batches");
+        promote(ir, dump);
+        hoist(ir, dump);
+    }
+    if (ir_lower_requests(ir))
+        finish_pass(ir, dump, "lowering requests");
+    ir_analyse_shapes(ir, IR_WITH_MASKS);
 }
 
 void ir_run_passes(struct ir_program *ir, FILE *dump)

@@ -16,9 +16,11 @@ void ir_form_regions(struct ir_program *ir);
 /* True if it changed the program. */
 bool ir_widen_walks(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
-/* Both are true if they changed the program. */
+/* True if it changed the program. */
 bool ir_keep_tallies(struct ir_program *ir);
-bool ir_lower_images(struct ir_program *ir);
 void ir_lower_memory(struct ir_program *ir);
 void ir_hoist_invariants(struct ir_program *ir);
 void ir_pair_vectors(struct ir_program *ir);
+/* Both are false if they had nothing to do. */
+bool ir_form_batches(struct ir_program *ir);
+bool ir_lower_requests(struct ir_program *ir);

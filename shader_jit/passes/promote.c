@@ -132,7 +132,7 @@ static void promote_construct(struct promoter *promoter, struct ir_node *old)
 
         uint32_t count = old->operand_count + plan_merge(promoter, body)->count;
 
-        body->replacement = ir_begin_loop(ir, arguments_of(ir, old), count);
+        ir_begin_loop_for(ir, body, arguments_of(ir, old), count);
         take_merged(promoter, body, body->replacement->phis);
         ir_rewrite_scope(&promoter->rewriter, body);
         ir_end_loop(ir);

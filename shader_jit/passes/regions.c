@@ -107,6 +107,7 @@ static void open_region(struct splitter *splitter, const struct ir_node *first)
     splitter->vector_index = ir_u32(ir, 0);
     if (ir->vector_count != 1) {
         splitter->vectors = ir_begin_counted_loop(ir, splitter->vector_index);
+        splitter->vectors.loop->over_vectors = true;
         splitter->vector_index = splitter->vectors.index;
     }
     splitter->region = ir_begin_block(ir);

@@ -25,17 +25,17 @@ static uint32_t dimensions_of(const struct spirv_type *image)
 }
 
 static struct request begin_request(struct spirv_reader *reader, struct spirv_value image,
-                                    enum ir_image_routine routine)
+                                    enum sc_image_routine routine)
 {
     bool has_sampler = image.type->opcode == SpvOpTypeSampledImage;
     struct request request = {has_sampler ? image.type->element : image.type,
                               .immediate.image = {routine}};
 
     spirv_require(reader, request.image->opcode == SpvOpTypeImage, "an operand is not an image");
-    spirv_require(reader, has_sampler || routine != IR_IMAGE_SAMPLE, "its image has no sampler");
+    spirv_require(reader, has_sampler || routine != SC_IMAGE_SAMPLE, "its image has no sampler");
     request.operands[IR_MASK] = ir_bool(reader->ir, true);
     request.operands[IR_IMAGE_VIEW] = image.scalars[0];
-    if (routine == IR_IMAGE_SAMPLE)
+    if (routine == SC_IMAGE_SAMPLE)
         request.operands[IR_IMAGE_SAMPLER] = image.scalars[1];
     return request;
 }
@@ -59,7 +59,8 @@ static void read_image_operands(struct spirv_reader *reader, struct request *req
                                 uint32_t index)
 {
     uint32_t mask = index < spirv_length(reader) ? spirv_word(reader, index++) : 0;
-    uint32_t *flags = &request->immediate.image.flags, dimensions = dimensions_of(request->image);
+    uint16_t *flags = &request->immediate.image.operation.flags;
+    uint32_t dimensions = dimensions_of(request->image);
 
     SC_FOR_EACH_BIT (bit, mask) {
         switch (bit) {
@@ -102,7 +103,7 @@ static void read_image_operands(struct spirv_reader *reader, struct request *req
 static struct ir_node *send(struct spirv_reader *reader, const struct request *request)
 {
     enum ir_op op =
-        request->immediate.image.routine == IR_IMAGE_WRITE ? IR_WRITE_IMAGE : IR_READ_IMAGE;
+        request->immediate.image.routine == SC_IMAGE_WRITE ? IR_WRITE_IMAGE : IR_READ_IMAGE;
 
     return ir_build(reader->ir, op, IR_VOID, request->immediate, request->operands,
                     IR_IMAGE_OPERAND_COUNT);
@@ -168,7 +169,7 @@ static void gather_four_offsets(struct spirv_reader *reader, struct request *req
     struct ir_node *result[SPIRV_MAX_NUMBERS] = {0};
 
     spirv_require(reader, offsets.type->scalar_count == 8, "it does not have four offsets");
-    request->immediate.image.flags |= SC_SAMPLE_OFFSET;
+    request->immediate.image.operation.flags |= SC_SAMPLE_OFFSET;
     for (uint32_t i = 0; i < 4; i++) {
         for (uint32_t axis = 0; axis < 2; axis++)
             ROWS(request, offset)
@@ -196,8 +197,9 @@ static void project(struct spirv_reader *reader, struct request *request)
 static void read_sample(struct spirv_reader *reader)
 {
     SpvOp opcode = spirv_opcode(reader);
-    struct request request = begin_request(reader, spirv_value(reader, 3), IR_IMAGE_SAMPLE);
-    uint32_t *flags = &request.immediate.image.flags, index = 5;
+    struct request request = begin_request(reader, spirv_value(reader, 3), SC_IMAGE_SAMPLE);
+    uint16_t *flags = &request.immediate.image.operation.flags;
+    uint32_t index = 5;
     bool projects =
         opcode >= SpvOpImageSampleProjImplicitLod && opcode <= SpvOpImageSampleProjDrefExplicitLod;
 
@@ -214,7 +216,7 @@ static void read_sample(struct spirv_reader *reader)
         break;
     case SpvOpImageGather:
         *flags = SC_SAMPLE_GATHER;
-        request.immediate.image.component = spirv_constant(reader, index++) % 4;
+        request.immediate.image.operation.component = spirv_constant(reader, index++) % 4;
         break;
     case SpvOpImageQueryLod:
         *flags = SC_SAMPLE_QUERY_LOD;
@@ -251,7 +253,7 @@ static void aim_at_fragment(struct spirv_reader *reader, struct ir_node **coordi
 
 /* A request for the texel whose integer coordinates are at word `index`. */
 static struct request texel_request(struct spirv_reader *reader, struct spirv_value image,
-                                    enum ir_image_routine routine, uint32_t index)
+                                    enum sc_image_routine routine, uint32_t index)
 {
     struct request request = begin_request(reader, image, routine);
     /* A cube's third coordinate counts faces, of all its layers. */
@@ -263,44 +265,9 @@ static struct request texel_request(struct spirv_reader *reader, struct spirv_va
     return request;
 }
 
-/* Of a view that the shader could read without a call. Undefined if there is no good guess. */
-static VkFormat likely_format(struct spirv_reader *reader, const struct request *request)
-{
-    static const VkFormat declared[] = {
-        [SpvImageFormatRgba32f] = VK_FORMAT_R32G32B32A32_SFLOAT,
-        [SpvImageFormatRgba32ui] = VK_FORMAT_R32G32B32A32_UINT,
-        [SpvImageFormatRgba16f] = VK_FORMAT_R16G16B16A16_SFLOAT,
-        [SpvImageFormatRgba16] = VK_FORMAT_R16G16B16A16_UNORM,
-        [SpvImageFormatRgba8] = VK_FORMAT_R8G8B8A8_UNORM,
-        [SpvImageFormatRgba8ui] = VK_FORMAT_R8G8B8A8_UINT,
-        [SpvImageFormatRgb10A2] = VK_FORMAT_A2B10G10R10_UNORM_PACK32,
-        [SpvImageFormatRg32f] = VK_FORMAT_R32G32_SFLOAT,
-        [SpvImageFormatRg16] = VK_FORMAT_R16G16_UNORM,
-        [SpvImageFormatRg16f] = VK_FORMAT_R16G16_SFLOAT,
-        [SpvImageFormatR32f] = VK_FORMAT_R32_SFLOAT,
-        [SpvImageFormatR32i] = VK_FORMAT_R32_SINT,
-        [SpvImageFormatR32ui] = VK_FORMAT_R32_UINT,
-        [SpvImageFormatRg8] = VK_FORMAT_R8G8_UNORM,
-        [SpvImageFormatR16f] = VK_FORMAT_R16_SFLOAT,
-        [SpvImageFormatR16] = VK_FORMAT_R16_UNORM,
-        [SpvImageFormatR16ui] = VK_FORMAT_R16_UINT,
-        [SpvImageFormatR8] = VK_FORMAT_R8_UNORM,
-        [SpvImageFormatR8ui] = VK_FORMAT_R8_UINT,
-    };
-    const struct spirv_type *image = request->image;
-
-    if (dimensions_of(image) == 1 || image->dimension == SpvDimSubpassData ||
-        image->is_multisampled || request->immediate.image.flags ||
-        image->image_format >= SC_COUNT(declared))
-        return VK_FORMAT_UNDEFINED;
-    if (image->image_format == SpvImageFormatUnknown && spirv_type(reader, 1)->scalar == IR_F32)
-        return VK_FORMAT_R8G8B8A8_UNORM;
-    return declared[image->image_format];
-}
-
 static void read_fetch(struct spirv_reader *reader)
 {
-    struct request request = texel_request(reader, spirv_value(reader, 3), IR_IMAGE_READ, 4);
+    struct request request = texel_request(reader, spirv_value(reader, 3), SC_IMAGE_READ, 4);
     struct ir_node **coordinates = ROWS(&request, coordinates), **offset = ROWS(&request, offset);
     struct ir_node **lod = ROWS(&request, lod);
 
@@ -311,15 +278,14 @@ static void read_fetch(struct spirv_reader *reader)
     }
     if (*lod && ir_equals(*lod, 0))
         *lod = NULL;
-    request.immediate.image.flags = *lod ? SC_SAMPLE_LOD : 0;
-    request.immediate.image.likely_format = likely_format(reader, &request);
+    request.immediate.image.operation.flags = *lod ? SC_SAMPLE_LOD : 0;
     define_texel(reader, &request);
 }
 
 static void read_write(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
-    struct request request = texel_request(reader, spirv_value(reader, 1), IR_IMAGE_WRITE, 2);
+    struct request request = texel_request(reader, spirv_value(reader, 1), SC_IMAGE_WRITE, 2);
     struct spirv_numbers texel = spirv_numbers(reader, 3);
     struct ir_node *rows[SPIRV_MAX_NUMBERS];
     uint32_t count = texel.count;
@@ -354,7 +320,7 @@ static void read_texel_pointer(struct spirv_reader *reader)
                   "its type is not a pointer");
 
     struct request request = texel_request(
-        reader, (struct spirv_value){image.type, spirv_load(reader, &image)}, IR_IMAGE_LOCATE, 4);
+        reader, (struct spirv_value){image.type, spirv_load(reader, &image)}, SC_IMAGE_LOCATE, 4);
 
     if (request.image->is_multisampled)
         set_rows(reader, ROWS(&request, sample), 1, 5);
@@ -379,7 +345,7 @@ static void read_query(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
     SpvOp opcode = spirv_opcode(reader);
-    struct request request = begin_request(reader, spirv_value(reader, 3), IR_IMAGE_READ);
+    struct request request = begin_request(reader, spirv_value(reader, 3), SC_IMAGE_READ);
     struct ir_node *descriptor = request.operands[IR_IMAGE_VIEW], *result[SPIRV_MAX_NUMBERS] = {0};
     uint32_t count = 0;
 

@@ -95,7 +95,7 @@ static struct ir_node *modulo(struct ir_program *ir, struct ir_node *x, uint32_t
                      ir_with(ir, IR_IMUL, ir_with(ir, IR_UDIV, x, divisor), divisor));
 }
 
-/* A coordinate of each lane, when the vector is that block of a tiled surface. */
+/* A coordinate of each lane, when the vector is that 4x4 block of the workgroup. */
 static struct ir_node *in_block(struct ir_program *ir, struct ir_node *block, uint32_t axis)
 {
     struct ir_node *bits = ir_with(ir, IR_LSHR, ir_leaf(ir, IR_LANE_INDEX, IR_I32), axis);
@@ -274,7 +274,7 @@ static struct ir_node *begin_workgroup(struct spirv_reader *reader)
                 size[2], SC_MAX_WORKGROUP_INVOCATIONS);
     }
     ir->vector_count = sc_divide_up(count, SC_LANES);
-    /* Images are tiled, where buffers and shared arrays are in rows. */
+    /* A square reads fewer texels of a source image. Buffers and shared arrays want rows. */
     ir->lanes_are_block = reader->writes_images && !reader->cooperates &&
                           size[0] % BLOCK_SIDE == 0 && size[1] % BLOCK_SIDE == 0;
     return ir_with(ir, IR_ULT, linear_index(ir), count);

@@ -102,19 +102,3 @@ SC_INLINE sc_f32x16 sc_half_of_pair_to_float(sc_u32x16 pair, bool high)
     return sc_half_to_float(high ? pair >> 16 : pair);
 #endif
 }
-
-/* Quarter i is the four halves at address i. */
-SC_INLINE sc_f32x16 sc_load_half_quarters(const uint8_t *const addresses[4])
-{
-    typedef uint64_t four_records __attribute__((ext_vector_type(4)));
-    four_records records;
-
-#pragma unroll
-    for (int i = 0; i < 4; i++) {
-        uint64_t record;
-
-        memcpy(&record, addresses[i], sizeof(record));
-        records[i] = record;
-    }
-    return sc_half_to_float(SC_CONVERT((sc_u16x16)records, sc_u32x16));
-}

@@ -13,6 +13,12 @@ SC_INLINE sc_u16x32 sc_pair(sc_u32x16 low, sc_u32x16 high)
     return (sc_u16x32)((low & 0xffff) | high << 16);
 }
 
+/* Takes the high 16 bits of each. */
+SC_INLINE sc_u16x32 sc_high_halves(sc_u32x16 low, sc_u32x16 high)
+{
+    return (sc_u16x32)(low >> 16 | (high & 0xffff0000));
+}
+
 /* The same pair in every lane. */
 SC_INLINE sc_u16x32 sc_uniform_pair(uint32_t both)
 {

@@ -82,24 +82,6 @@ SC_INLINE void sc_load_records(const void *const addresses[SC_LANES], sc_u32x16 
     sc_transpose_quarters(rows);
 }
 
-/* Reading lanes back from memory is quicker than extracting them, so the compiler must not. */
-typedef volatile union {
-    sc_u32x16 row;
-    uint32_t lanes[SC_LANES];
-} sc_spilled_row;
-
-/* The same, for records at `base` plus each byte offset. */
-SC_INLINE void sc_gather_four(const uint8_t *base, sc_i32x16 offsets, sc_u32x16 rows[4])
-{
-    sc_spilled_row spilled = {(sc_u32x16)offsets};
-    const void *addresses[SC_LANES];
-
-#pragma unroll
-    for (int lane = 0; lane < SC_LANES; lane++)
-        addresses[lane] = base + spilled.lanes[lane];
-    sc_load_records(addresses, rows);
-}
-
 /* The reverse, to records that lie `stride` bytes apart. It leaves `rows` transposed. */
 SC_INLINE void sc_store_records(void *first, size_t stride, sc_u32x16 rows[4])
 {

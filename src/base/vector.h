@@ -44,6 +44,29 @@ SC_INLINE sc_lane_mask sc_mask_of(sc_i32x16 condition)
 #endif
 }
 
+/* Whether a condition holds in some lane, and in all. Both are quicker than testing its mask. */
+SC_INLINE bool sc_any(sc_i32x16 condition)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    union sc_vector_parts parts = {.integers = condition};
+
+    return _mm256_movemask_ps(_mm256_or_ps(parts.halves[0], parts.halves[1]));
+#else
+    return sc_mask_of(condition);
+#endif
+}
+
+SC_INLINE bool sc_all(sc_i32x16 condition)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    union sc_vector_parts parts = {.integers = condition};
+
+    return _mm256_movemask_ps(_mm256_and_ps(parts.halves[0], parts.halves[1])) == 0xff;
+#else
+    return sc_mask_of(condition) == SC_ALL_LANES;
+#endif
+}
+
 SC_INLINE sc_i32x16 sc_condition_of(sc_lane_mask mask)
 {
 #ifdef __AVX512F__

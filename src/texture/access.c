@@ -1,4 +1,6 @@
 /* Fetches, storage reads and writes, and the addresses for atomics. */
+#include "base/specialized.h"
+#include "format/pack.h"
 #include "texture/routines.h"
 #include "texture/texels.h"
 
@@ -8,14 +10,14 @@ SC_INLINE sc_i32x16 is_below(sc_i32x16 coordinate, sc_i32x16 size)
 }
 
 /* Gives the condition that a lane is inside the view. Lanes outside get the first texel. */
-SC_INLINE sc_i32x16 find_position(const struct sc_view *view,
+SC_INLINE sc_i32x16 find_position(const struct sc_view *view, struct sc_image_operation operation,
                                   const struct sc_texel_request *request,
                                   struct sc_texel_position *position)
 {
     sc_i32x16 inside = view->min_lod < 1.0f ? -1 : 0, zero = 0;
 
     *position = (struct sc_texel_position){.x = request->coordinates[0].i};
-    if (request->flags & SC_SAMPLE_LOD) {
+    if (operation.flags & SC_SAMPLE_LOD) {
         inside = is_below(request->lod.i, (int32_t)view->header.levels) &
                  (request->lod.i >= (int32_t)view->min_lod);
         position->level = inside ? request->lod.i : zero;
@@ -40,180 +42,223 @@ SC_INLINE sc_i32x16 find_position(const struct sc_view *view,
     return inside;
 }
 
-/* True if the lanes' texels follow each other, as those of a 4x4 block or of a buffer do. */
-SC_INLINE bool is_one_run(sc_i32x16 offsets, uint32_t bytes)
+/* The usual access is to the first level of a direct view. These are its sizes, less one. */
+struct first_level {
+    bool is_usual;
+    uint32_t last[2], bytes, row_pitch;
+};
+
+SC_INLINE struct first_level first_level_of(const struct sc_view *view,
+                                            struct sc_image_operation operation)
 {
-    return (sc_is_run_size(bytes) || bytes == SC_MAX_TEXEL_BYTES) &&
-           sc_mask_of((sc_u32x16)offsets ==
-                      (uint32_t)offsets[0] + (sc_u32x16)SC_LANE_INDEX * bytes) == SC_ALL_LANES;
+    const struct sc_surface *first = &view->levels[0];
+
+    return (struct first_level){
+        .is_usual = view->direct && !view->converted && view->min_lod < 1.0f && first->width &&
+                    !(operation.flags & SC_SAMPLE_LOD),
+        .last = {first->width - 1, first->height - 1},
+        .bytes = first->block_bytes,
+        .row_pitch = first->row_pitch,
+    };
 }
 
-SC_INLINE void load_compact(const struct sc_view *view, const struct sc_texel_position *position,
-                            uint32_t bytes, union sc_row words[4])
+/* Adds the part of one coordinate to the offsets. Lanes that it puts outside stay inside. */
+SC_INLINE void add_axis(sc_u32x16 coordinate, uint32_t last, uint32_t pitch, sc_u32x16 *offsets,
+                        sc_i32x16 *inside)
 {
-    const uint8_t *base = view->levels[0].base;
-    sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
-    const uint8_t *run = base + offsets[0];
+    sc_u32x16 limited = SC_VECTOR_MIN(coordinate, (sc_u32x16)last);
 
-    if (bytes == SC_MAX_TEXEL_BYTES || !is_one_run(offsets, bytes)) {
-        sc_gather_texels(base, view->last_word, offsets, bytes, words);
+    *inside &= limited == coordinate;
+    *offsets += limited * pitch;
+}
+
+/* For a usual access: the offset of each lane's texel. Returns the lanes that are in bounds. */
+SC_INLINE sc_lane_mask find_offsets(const struct sc_view *view, struct first_level level,
+                                    const struct sc_texel_request *request, union sc_row *offsets)
+{
+    const struct sc_surface *first = &view->levels[0];
+    sc_i32x16 inside = -1;
+    sc_u32x16 sum = 0;
+
+    add_axis(request->coordinates[0].u, level.last[0], level.bytes, &sum, &inside);
+    if (view->dimensions > 1)
+        add_axis(request->coordinates[1].u, level.last[1], level.row_pitch, &sum, &inside);
+    if (view->slice_coordinate)
+        add_axis(request->coordinates[view->slice_coordinate].u, first->slices - 1,
+                 first->slice_pitch, &sum, &inside);
+    if (first->samples > 1)
+        add_axis(request->sample.u, first->samples - 1, first->sample_pitch, &sum, &inside);
+    offsets->u = sum;
+    return sc_mask_of(inside);
+}
+
+/* Any other read, or one with lanes out of bounds, whose texels are all zero bits. */
+static void place_unusual_read(const struct sc_probe_queue *queue, struct sc_probe *probe)
+{
+    const struct sc_view *view = queue->view;
+    const struct sc_texel_request *request = probe->request;
+    struct sc_texel_position position;
+    sc_i32x16 inside = find_position(view, queue->operation, request, &position);
+    /* A view with a conversion may only be sampled. */
+    sc_lane_mask mask = view->converted ? 0 : sc_mask_of(inside) & request->mask;
+    union sc_row *words = probe->taps.words[0];
+
+    if (view->direct && mask && mask == request->mask) {
+        probe->offsets[0].u = sc_texel_offset(view, &position);
         return;
     }
-    for (uint32_t word = 0; 4 * word < bytes; word++)
-        words[word].u = sc_load_run(run, bytes, word);
+    if (mask && view->small_blocks) {
+        struct sc_footprint footprint = {
+            {position.x, position.x}, {position.y, position.y}, position.slice, position.level};
+
+        sc_load_footprint(view, &footprint, false, mask, &probe->taps);
+    } else if (mask) {
+        sc_load_texels(view, &position, mask, words);
+    }
+    for (uint32_t i = 0; i < sc_format_words(view->texel_format); i++)
+        words[i].i &= sc_condition_of(mask);
+    probe->is_loaded = true;
 }
 
-/* `constant` is the format of a compact, uncompressed view, or null for any view. */
-SC_SPECIALIZED void read_texels(const struct sc_view *view, struct sc_texel_request *request,
-                                const struct sc_format *constant)
+void sc_read_texels(const struct sc_view *view, const struct sc_sampler *sampler,
+                    struct sc_image_operation operation, struct sc_texel_request *requests,
+                    uint32_t vectors)
 {
-    const struct sc_format *format = constant ? constant : view->texel_format;
-    struct sc_texel_position position;
-    union sc_row words[4], texel[4];
-    sc_i32x16 inside = find_position(view, request, &position);
+    struct first_level level = first_level_of(view, operation);
+    struct sc_probe_queue queue;
 
-    if (constant || (view->compact && view->format == format))
-        load_compact(view, &position, format->block_bytes, words);
-    else if (view->converted)
-        memset(words, 0, sizeof(words)); /* Such a view may only be sampled. */
-    else
-        sc_load_texels(view, &position, words);
-    for (uint32_t i = 0; i < sc_format_words(format); i++)
-        words[i].i &= inside;
-    if (constant)
-        sc_unpack_inline(constant, words, texel);
-    else
-        sc_unpack(format, words, texel);
-    sc_deliver(view, texel, request);
+    sc_begin_probes(&queue, view, sampler, operation);
+    queue.filter = view->convert;
+    queue.has_fractions = false;
+    queue.keeps_bits = true;
+    SC_FOR_EACH_BIT (vector, vectors) {
+        struct sc_texel_request *request = &requests[vector];
+        struct sc_probe *probe = sc_next_probe(&queue, request, false);
+
+        if (!level.is_usual || request->mask & ~find_offsets(view, level, request, probe->offsets))
+            place_unusual_read(&queue, probe);
+        sc_add_probe(&queue);
+    }
+    sc_end_probes(&queue, requests, vectors);
 }
 
-SC_INLINE uint8_t *address_of_lane(const struct sc_view *view,
-                                   const struct sc_texel_position *position, int lane)
+SC_INLINE void store_runs(uint8_t *base, const union sc_row *offsets, uint32_t bytes,
+                          enum sc_lane_order order, const union sc_row words[4])
 {
-    return sc_surface_texel(&view->levels[position->level[lane]], position->x[lane],
-                            position->y[lane], position->slice[lane], position->sample[lane]);
+    uint8_t *runs[4];
+    union sc_row in_rows[4];
+
+#pragma unroll
+    for (size_t i = 0; i < 4; i++)
+        runs[i] = base + offsets->u[sc_first_of_run(order, i)];
+    for (uint32_t i = 0; 4 * i < bytes; i++)
+        in_rows[i].u = order == SC_IN_BLOCK ? sc_reorder_block(words[i].u) : words[i].u;
+    sc_store_fours(runs, bytes, in_rows, false);
 }
 
-SC_INLINE void store_lane(uint8_t *address, const union sc_row words[4], int lane, uint32_t bytes)
+SC_INLINE void store_texels(uint8_t *base, const union sc_row *offsets, uint32_t bytes,
+                            sc_lane_mask mask, const union sc_row words[4])
 {
-    uint32_t texel[4];
+    bool may_be_runs = __builtin_constant_p(bytes) && mask == SC_ALL_LANES;
 
-    for (uint32_t i = 0; i * 4 < bytes; i++)
-        texel[i] = ((const uint32_t *)&words[i])[lane];
-    memcpy(address, texel, bytes);
-}
-
-SC_INLINE void scatter(uint8_t *base, sc_i32x16 offsets, const union sc_row words[4],
-                       sc_lane_mask mask, uint32_t bytes)
-{
-    union sc_row in_memory = {.i = offsets};
-
-    SC_FOR_EACH_BIT (lane, mask)
-        store_lane(base + ((const uint32_t *)&in_memory)[lane], words, lane, bytes);
-}
-
-SC_INLINE void store_compact(const struct sc_view *view, const struct sc_texel_position *position,
-                             uint32_t bytes, const union sc_row words[4], sc_lane_mask mask)
-{
-    uint8_t *base = view->levels[0].base;
-    sc_i32x16 offsets = sc_texel_offset(view, position, bytes);
-    bool one_run = mask == SC_ALL_LANES && is_one_run(offsets, bytes);
-
-    if (one_run) {
-        sc_store_run(base + offsets[0], bytes, words);
-    } else if (bytes == 1) {
-        scatter(base, offsets, words, mask, 1);
-    } else if (bytes == 2) {
-        scatter(base, offsets, words, mask, 2);
-    } else if (bytes == 4) {
-        scatter(base, offsets, words, mask, 4);
-    } else if (bytes == 8) {
-        scatter(base, offsets, words, mask, 8);
-    } else if (bytes == 16) {
-        scatter(base, offsets, words, mask, 16);
+    if (may_be_runs && sc_all(sc_lies_in_order(offsets->u, bytes, SC_IN_BLOCK))) {
+        store_runs(base, offsets, bytes, SC_IN_BLOCK, words);
+    } else if (may_be_runs && sc_all(sc_lies_in_order(offsets->u, bytes, SC_IN_ROWS))) {
+        store_runs(base, offsets, bytes, SC_IN_ROWS, words);
     } else {
-        scatter(base, offsets, words, mask, bytes);
+        SC_FOR_EACH_BIT (lane, mask)
+            sc_store_lane(base + ((const uint32_t *)offsets)[lane], bytes, lane, words);
     }
 }
 
-SC_SPECIALIZED void write_texels(const struct sc_view *view, struct sc_texel_request *request,
-                                 const struct sc_format *constant)
+static void write_unusually(const struct sc_view *view, struct sc_image_operation operation,
+                            const struct sc_texel_request *request, const union sc_row words[4])
 {
-    const struct sc_format *format = constant ? constant : view->format;
     struct sc_texel_position position;
-    sc_lane_mask mask = sc_mask_of(find_position(view, request, &position)) & request->mask;
-    union sc_row words[4];
+    sc_i32x16 inside = find_position(view, operation, request, &position);
 
-    if (constant)
-        sc_pack_inline(constant, request->texel, words);
-    else if (format == view->texel_format)
-        sc_pack(format, request->texel, words);
-    else
-        return; /* Blocks and planes can't be written. */
+    SC_FOR_EACH_BIT (lane, sc_mask_of(inside) & request->mask)
+        sc_store_lane(sc_address_of_lane(view, &position, lane), view->format->block_bytes, lane,
+                      words);
+}
 
-    if (constant || view->compact) {
-        store_compact(view, &position, format->block_bytes, words, mask);
-        return;
+/* `constant` is like the view's format, or null. */
+SC_INLINE void write_texels(const struct sc_view *view, struct sc_image_operation operation,
+                            const struct sc_texel_request *requests, uint32_t vectors,
+                            const struct sc_format *constant)
+{
+    struct first_level level = first_level_of(view, operation);
+
+    SC_FOR_EACH_BIT (vector, vectors) {
+        const struct sc_texel_request *request = &requests[vector];
+        union sc_row words[4], offsets;
+
+        if (constant)
+            sc_pack_inline(constant, request->texel, words);
+        else
+            sc_pack(view->format, request->texel, words);
+        if (!level.is_usual) {
+            write_unusually(view, operation, request, words);
+            continue;
+        }
+
+        sc_lane_mask mask = find_offsets(view, level, request, &offsets) & request->mask;
+
+#define STORE(bytes) store_texels(view->levels[0].base, &offsets, bytes, mask, words)
+        SC_WITH_TEXEL_SIZE(constant ? constant->block_bytes : level.bytes, STORE);
     }
-    SC_FOR_EACH_BIT (lane, mask)
-        store_lane(address_of_lane(view, &position, lane), words, lane, format->block_bytes);
 }
 
-static void read_any(const struct sc_view *view, struct sc_texel_request *request)
-{
-    read_texels(view, request, NULL);
-}
-
-static void write_any(const struct sc_view *view, struct sc_texel_request *request)
-{
-    write_texels(view, request, NULL);
-}
-
-/* The formats that have routines of their own, as do those whose texels are like theirs. */
+/* The formats that have writers of their own, as do those whose texels are like theirs. */
 #define QUICK_FORMATS(X) \
     X(R8_UNORM)          \
     X(B8G8R8A8_UNORM)    \
     X(R8G8B8A8_UNORM) X(R16G16B16A16_SFLOAT) X(R32_SFLOAT) X(R32_UINT) X(R32G32B32A32_SFLOAT)
 
-#define DEFINE_ROUTINES(name)                                                              \
-    static void read_##name(const struct sc_view *view, struct sc_texel_request *request)  \
+#define DEFINE_WRITER(name, constant)                                                      \
+    static void write_##name(const struct sc_view *view, const struct sc_sampler *sampler, \
+                             struct sc_image_operation operation,                          \
+                             struct sc_texel_request *requests, uint32_t vectors)          \
     {                                                                                      \
-        read_texels(view, request, sc_format_constant(VK_FORMAT_##name));                  \
-    }                                                                                      \
-    static void write_##name(const struct sc_view *view, struct sc_texel_request *request) \
-    {                                                                                      \
-        write_texels(view, request, sc_format_constant(VK_FORMAT_##name));                 \
+        (void)sampler;                                                                     \
+        write_texels(view, operation, requests, vectors, constant);                        \
     }
-QUICK_FORMATS(DEFINE_ROUTINES)
+#define DEFINE_QUICK_WRITER(name) DEFINE_WRITER(name, sc_format_constant(VK_FORMAT_##name))
+QUICK_FORMATS(DEFINE_QUICK_WRITER)
+DEFINE_WRITER(any, NULL)
 
-static void locate(const struct sc_view *view, struct sc_texel_request *request)
+sc_image_function *sc_writer_for(const struct sc_view *view)
 {
-    struct sc_texel_position position;
-    sc_lane_mask mask = sc_mask_of(find_position(view, request, &position)) & request->mask;
-
-    memset((void *)request->addresses, 0, sizeof(request->addresses));
-    if (view->format != view->texel_format)
-        return;
-    SC_FOR_EACH_BIT (lane, mask)
-        request->addresses[lane] = address_of_lane(view, &position, lane);
-}
-
-void sc_choose_access(struct sc_view *view)
-{
-#define ROW(name) {VK_FORMAT_##name, read_##name, write_##name},
+#define ROW(name) {VK_FORMAT_##name, write_##name},
     static const struct {
         VkFormat format;
-        sc_access_function *read, *write;
+        sc_image_function *write;
     } quick[] = {QUICK_FORMATS(ROW)};
 
-    view->header.read = read_any;
-    view->header.write = write_any;
-    view->header.locate = locate;
-    for (size_t i = 0; view->compact && view->format == view->texel_format && i < SC_COUNT(quick);
-         i++) {
-        if (sc_format_is_like(view->format, quick[i].format)) {
-            view->header.read = quick[i].read;
-            view->header.write = quick[i].write;
-        }
+    /* Blocks and planes can't be written. */
+    if (view->format != view->texel_format)
+        return sc_write_nothing;
+    for (size_t i = 0; i < SC_COUNT(quick); i++) {
+        if (sc_format_is_like(view->format, quick[i].format))
+            return quick[i].write;
+    }
+    return write_any;
+}
+
+void sc_locate_texels(const struct sc_view *view, const struct sc_sampler *sampler,
+                      struct sc_image_operation operation, struct sc_texel_request *requests,
+                      uint32_t vectors)
+{
+    (void)sampler;
+    SC_FOR_EACH_BIT (vector, vectors) {
+        struct sc_texel_request *request = &requests[vector];
+        struct sc_texel_position position;
+        sc_i32x16 inside = find_position(view, operation, request, &position);
+
+        memset((void *)request->addresses, 0, sizeof(request->addresses));
+        if (view->format != view->texel_format)
+            continue;
+        SC_FOR_EACH_BIT (lane, sc_mask_of(inside) & request->mask)
+            request->addresses[lane] = sc_address_of_lane(view, &position, lane);
     }
 }

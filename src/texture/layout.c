@@ -5,6 +5,20 @@ static uint32_t at_level(uint32_t size, uint32_t level)
     return SC_MAX(size >> level, 1u);
 }
 
+/* Bytes. Rows that are a multiple of this apart fall into an eighth of the L1 cache's sets. */
+#define CLASHING_PITCH (8 * SC_CACHE_LINE)
+
+/* With optimal tiling, a long row is whole cache lines. Any row is whole words. */
+static uint32_t row_pitch(const struct sc_image_layout *layout, uint64_t columns, uint32_t bytes)
+{
+    uint64_t pitch = sc_align_up(columns, 4) * bytes;
+
+    if (!layout->is_optimal || pitch < CLASHING_PITCH)
+        return pitch;
+    pitch = sc_align_up(pitch, SC_CACHE_LINE);
+    return pitch % CLASHING_PITCH ? pitch : pitch + SC_CACHE_LINE;
+}
+
 /* A whole level, without its address. */
 static struct sc_surface describe_level(const struct sc_image_layout *layout, uint32_t plane,
                                         uint32_t level)
@@ -19,16 +33,16 @@ static struct sc_surface describe_level(const struct sc_image_layout *layout, ui
         .slices = at_level(layout->extent.depth, level) * layout->layers,
         .block_bytes = format->block_bytes,
         .samples = layout->samples,
-        .tiled = layout->tiled,
     };
-    /* A linear row is padded like a tiled one: its pitch is then whole texels and whole words. */
-    uint64_t columns = sc_align_up(sc_divide_up(surface.width, format->block_width), 4);
-    uint64_t rows = sc_divide_up(surface.height, layout->tiled ? 4 : format->block_height);
+    uint64_t columns = sc_divide_up(surface.width, format->block_width);
+    uint64_t rows = sc_divide_up(surface.height, format->block_height);
 
-    surface.row_pitch = columns * format->block_bytes * (layout->tiled ? 4 : 1);
-    surface.sample_pitch = rows * surface.row_pitch;
-    if (layout->tiled)
-        surface.sample_pitch = sc_align_up(surface.sample_pitch, SC_IMAGE_ALIGNMENT);
+    surface.row_pitch = row_pitch(layout, columns, format->block_bytes);
+    /* Sampling loads the texel after the last too, and gives it no weight. */
+    surface.sample_pitch =
+        sc_align_up((rows - 1) * surface.row_pitch +
+                        SC_MAX(surface.row_pitch, (columns + 1) * format->block_bytes),
+                    SC_IMAGE_ALIGNMENT);
     surface.slice_pitch = surface.sample_pitch * layout->samples;
     return surface;
 }
@@ -44,8 +58,7 @@ void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInf
         .levels = SC_MIN(info->mipLevels, SC_MAX_MIP_LEVELS),
         .layers = info->arrayLayers,
         .samples = info->samples,
-        .tiled = info->tiling == VK_IMAGE_TILING_OPTIMAL && info->imageType != VK_IMAGE_TYPE_1D &&
-                 format->compression == SC_UNCOMPRESSED,
+        .is_optimal = info->tiling == VK_IMAGE_TILING_OPTIMAL,
     };
     for (uint32_t i = 0; i < format->plane_count; i++) {
         struct sc_plane_layout *plane = &layout->planes[i];

@@ -10,7 +10,7 @@
 #include "format/format.h"
 #include "scoria/surface.h"
 
-/* Of an image's memory, and of every plane, level and tiled slice in it. */
+/* Of an image's memory, and of every plane, level and picture in it. */
 #define SC_IMAGE_ALIGNMENT SC_CACHE_LINE
 
 struct sc_plane_layout {
@@ -27,8 +27,8 @@ struct sc_image_layout {
     uint32_t levels;
     uint32_t layers;
     uint32_t samples;
-    bool tiled;
-    uint64_t size; /* Of all planes together. A disjoint image binds `planes[i].size` for each. */
+    bool is_optimal; /* Its tiling. */
+    uint64_t size;   /* Of all planes together. A disjoint image binds `planes[i].size` for each. */
     struct sc_plane_layout planes[SC_MAX_PLANES];
 };
 

@@ -15,8 +15,8 @@ struct sc_level_choice {
 };
 
 /* Explicit ones, or the same for a whole quad, so that its lanes read the same levels. */
-SC_INLINE struct sc_gradients sc_request_gradients(const struct sc_texel_request *request,
-                                                   int count)
+SC_INLINE struct sc_gradients
+sc_request_gradients(uint32_t flags, const struct sc_texel_request *request, int count)
 {
     struct sc_gradients gradients = {0};
 
@@ -24,7 +24,7 @@ SC_INLINE struct sc_gradients sc_request_gradients(const struct sc_texel_request
         sc_f32x16 coordinate = request->coordinates[i].f;
         sc_f32x16 corner = SC_QUAD_SHUFFLE(coordinate, 0, 0, 0, 0);
 
-        if (request->flags & SC_SAMPLE_GRADIENTS) {
+        if (flags & SC_SAMPLE_GRADIENTS) {
             gradients.x[i] = request->ddx[i].f;
             gradients.y[i] = request->ddy[i].f;
         } else {
@@ -59,11 +59,11 @@ SC_INLINE sc_f32x16 sc_lod_of_squared_scale(sc_f32x16 squared)
     return straight + (mantissa - 1.0f) * (2.0f - mantissa) * (0.2909f - 0.0795f * mantissa);
 }
 
-SC_INLINE sc_f32x16 sc_lod_of_gradients(const struct sc_view *view,
-                                        const struct sc_gradients *gradients, int count)
+SC_INLINE sc_f32x16 sc_squared_scale_of_gradients(const struct sc_view *view,
+                                                  const struct sc_gradients *gradients, int count)
 {
-    return sc_lod_of_squared_scale(sc_max(sc_squared_scale(view, gradients->x, count),
-                                          sc_squared_scale(view, gradients->y, count)));
+    return sc_max(sc_squared_scale(view, gradients->x, count),
+                  sc_squared_scale(view, gradients->y, count));
 }
 
 /* The larger squared scale of each quad's two gradients. */
@@ -79,42 +79,36 @@ SC_INLINE sc_f32x16 sc_squared_scale_of_quads(const struct sc_view *view,
     return sc_max(SC_QUAD_SHUFFLE(squared, 1, 1, 1, 1), SC_QUAD_SHUFFLE(squared, 2, 2, 2, 2));
 }
 
-/*
- * False if a 2D or cube view is sure to be read at its first level alone. For a magnified picture
- * this tells in a third of the steps that its level of detail would take.
- */
-SC_INLINE bool sc_may_read_other_levels(const struct sc_view *view,
-                                        const struct sc_sampler *sampler,
-                                        const struct sc_texel_request *request)
+/* Of a request that has no explicit level of detail, in a view that is not a cube. */
+SC_INLINE sc_f32x16 sc_squared_scale_of_request(const struct sc_view *view, uint32_t flags,
+                                                const struct sc_texel_request *request, int count)
 {
-    /* Up to this, the weight of the second level rounds to zero. */
-    const float largest_squared_scale = 1.002f;
-    const sc_f32x16 coordinates[3] = {request->coordinates[0].f, request->coordinates[1].f};
+    if (flags & SC_SAMPLE_GRADIENTS) {
+        struct sc_gradients gradients = sc_request_gradients(flags, request, count);
 
-    if (view->header.levels == 1)
-        return false;
-    if (request->flags & (SC_SAMPLE_BIAS | SC_SAMPLE_GRADIENTS | SC_SAMPLE_MIN_LOD) ||
-        sampler->raises_lod || view->min_lod > 0.0f || view->cube)
-        return true;
-    if (request->flags & SC_SAMPLE_LOD)
-        return sc_mask_of(request->lod.f > 0.0f) & request->mask;
-    return ~sc_mask_of(sc_squared_scale_of_quads(view, coordinates, 2) <= largest_squared_scale) &
-           request->mask;
+        return sc_squared_scale_of_gradients(view, &gradients, count);
+    }
+    return sc_squared_scale_of_quads(view, &request->coordinates->f, count);
 }
 
-SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler,
+SC_INLINE sc_i32x16 sc_array_layer(const struct sc_view *view, sc_f32x16 coordinate)
+{
+    return sc_round_to_int(sc_clamp(coordinate, 0.0f, (float)(view->header.layers - 1)));
+}
+
+SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler, uint32_t flags,
                                 const struct sc_texel_request *request, sc_f32x16 lod)
 {
-    if (request->flags & SC_SAMPLE_BIAS)
+    if (flags & SC_SAMPLE_BIAS)
         return lod +
                sc_clamp(request->lod.f + sampler->lod_bias, -SC_MAX_LOD_BIAS, SC_MAX_LOD_BIAS);
     return lod + sampler->lod_bias;
 }
 
-SC_INLINE sc_f32x16 sc_clamp_lod(const struct sc_sampler *sampler,
+SC_INLINE sc_f32x16 sc_clamp_lod(const struct sc_sampler *sampler, uint32_t flags,
                                  const struct sc_texel_request *request, sc_f32x16 lod)
 {
-    if (request->flags & SC_SAMPLE_MIN_LOD)
+    if (flags & SC_SAMPLE_MIN_LOD)
         lod = sc_max(lod, request->min_lod.f);
     return sc_clamp(lod, sampler->min_lod, sampler->max_lod);
 }
@@ -137,16 +131,4 @@ SC_INLINE struct sc_level_choice sc_choose_levels(const struct sc_view *view,
     if (sampler->mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST)
         return (struct sc_level_choice){.level = (fixed + (one / 2 - 1)) >> SC_MIPMAP_BITS};
     return (struct sc_level_choice){.level = fixed >> SC_MIPMAP_BITS, .weight = fixed & (one - 1)};
-}
-
-/* The second of the two levels, in lanes that have one. */
-SC_INLINE sc_i32x16 sc_next_level(const struct sc_view *view, struct sc_level_choice choice)
-{
-    return SC_VECTOR_MIN(choice.level + 1, (sc_i32x16)(int32_t)(view->header.levels - 1));
-}
-
-SC_INLINE bool sc_needs_next_level(struct sc_level_choice choice,
-                                   const struct sc_texel_request *request)
-{
-    return sc_mask_of(choice.weight != 0) & request->mask;
 }

@@ -3,43 +3,32 @@
 
 #include "texture/view.h"
 
-static void read_zero(const struct sc_view *view, struct sc_texel_request *request)
+static void read_zero(const struct sc_view *view, const struct sc_sampler *sampler,
+                      struct sc_image_operation operation, struct sc_texel_request *requests,
+                      uint32_t vectors)
 {
-    (void)view;
-    memset(request->texel, 0, sizeof(request->texel));
+    (void)view, (void)sampler, (void)operation;
+    SC_FOR_EACH_BIT (vector, vectors) {
+        memset(requests[vector].texel, 0, sizeof(requests->texel));
+        memset((void *)requests[vector].addresses, 0, sizeof(requests->addresses));
+    }
 }
 
-static void sample_zero(const struct sc_view *view, const struct sc_sampler *sampler,
-                        struct sc_texel_request *request)
+void sc_write_nothing(const struct sc_view *view, const struct sc_sampler *sampler,
+                      struct sc_image_operation operation, struct sc_texel_request *requests,
+                      uint32_t vectors)
 {
-    (void)sampler;
-    read_zero(view, request);
-}
-
-static void write_nothing(const struct sc_view *view, struct sc_texel_request *request)
-{
-    (void)view;
-    (void)request;
-}
-
-static void locate_nothing(const struct sc_view *view, struct sc_texel_request *request)
-{
-    (void)view;
-    memset((void *)request->addresses, 0, sizeof(request->addresses));
+    (void)view, (void)sampler, (void)operation, (void)requests, (void)vectors;
 }
 
 const struct sc_view *sc_view_null(void)
 {
-    static const struct sc_view null_view = {
-        .header = {.sample = sample_zero,
-                   .read = read_zero,
-                   .write = write_nothing,
-                   .locate = locate_nothing},
-        .routines = {[SC_SAMPLER_GENERAL] = sample_zero,
-                     [SC_SAMPLER_TWO_FILTERS] = sample_zero,
-                     [SC_SAMPLER_PLAIN] = sample_zero,
-                     [SC_SAMPLER_BILINEAR] = sample_zero},
-    };
+    static const struct sc_view null_view = {.header.routines = {
+                                                 [SC_IMAGE_SAMPLE] = read_zero,
+                                                 [SC_IMAGE_READ] = read_zero,
+                                                 [SC_IMAGE_WRITE] = sc_write_nothing,
+                                                 [SC_IMAGE_LOCATE] = read_zero,
+                                             }};
 
     return &null_view;
 }

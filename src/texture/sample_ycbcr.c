@@ -2,8 +2,8 @@
  * Sampling through a Y'CbCr conversion. Luma and chroma are filtered apart, each on its own grid:
  * what the specification calls implicit reconstruction. The conversion is linear, so it comes last.
  */
-#include "texture/filter.h"
-#include "texture/projection.h"
+#include "format/pack.h"
+#include "texture/lod.h"
 #include "texture/routines.h"
 #include "texture/texels.h"
 #include "texture/wrap.h"
@@ -13,7 +13,7 @@
 struct grid_point {
     sc_i32x16 fixed[2];
     sc_i32x16 slice;
-    uint32_t sizes[2];
+    int32_t last[2];
     bool any_linear;
 };
 
@@ -66,23 +66,33 @@ static void read_chroma(const struct sc_view *view, struct sc_texel_position pos
     }
 }
 
-static struct grid_point place(const struct sc_view *view, const struct sc_projection *projection,
+static struct grid_point place(const struct sc_view *view, const struct sc_texel_request *request,
                                sc_i32x16 linear, bool chroma)
 {
-    struct grid_point point = {.slice = projection->first_slice, .any_linear = sc_mask_of(linear)};
+    struct grid_point point = {
+        .slice = view->arrayed ? sc_array_layer(view, request->coordinates[2].f) : 0,
+        .any_linear = sc_mask_of(linear)};
 
     for (int i = 0; i < 2; i++) {
         uint32_t shift = chroma ? view->format->chroma_shift[i] : 0;
         sc_f32x16 scaled =
-            projection->coordinates[i] * (view->float_size[i] * (float)(SC_WEIGHT_ONE >> shift));
+            request->coordinates[i].f * (view->float_size[i] * (float)(SC_WEIGHT_ONE >> shift));
         /* Chroma that lies on the even luma samples is a quarter of its own step early. */
         float early = shift && !view->ycbcr.midpoint[i] ? SC_WEIGHT_ONE / 4.0f : 0.0f;
 
-        point.sizes[i] = SC_MAX(view->header.size[i] >> shift, 1);
+        point.last[i] = (int32_t)SC_MAX(view->header.size[i] >> shift, 1) - 1;
         point.fixed[i] =
             linear ? sc_linear_coordinate(scaled + early) : sc_nearest_coordinate(scaled);
     }
     return point;
+}
+
+/* With no weight the result has the bits of `a`. */
+SC_INLINE sc_f32x16 blend(sc_f32x16 a, sc_f32x16 b, sc_i32x16 weight)
+{
+    sc_f32x16 share = sc_to_float(weight) * (1.0f / SC_WEIGHT_ONE);
+
+    return a * (1.0f - share) + b * share;
 }
 
 /* `channels` has a bit for each that `read` sets. */
@@ -97,9 +107,9 @@ static void filter_grid(const struct sc_view *view, const struct grid_point *poi
         read(view,
              (struct sc_texel_position){
                  .x = sc_clamp_texel((point->fixed[0] >> SC_SUBTEXEL_BITS) + (tap & 1),
-                                     (int32_t)point->sizes[0]),
+                                     point->last[0]),
                  .y = sc_clamp_texel((point->fixed[1] >> SC_SUBTEXEL_BITS) + (tap >> 1),
-                                     (int32_t)point->sizes[1]),
+                                     point->last[1]),
                  .slice = point->slice,
              },
              taps[tap]);
@@ -107,40 +117,33 @@ static void filter_grid(const struct sc_view *view, const struct grid_point *poi
     SC_FOR_EACH_BIT (i, channels) {
         texel[i] = taps[0][i];
         if (point->any_linear)
-            texel[i].f = sc_blend_four(
-                (union sc_row[]){taps[0][i], taps[1][i], taps[2][i], taps[3][i]}, across, down);
+            texel[i].f = blend(blend(taps[0][i].f, taps[1][i].f, across),
+                               blend(taps[2][i].f, taps[3][i].f, across), down);
     }
 }
 
 static void sample_planes(const struct sc_view *view, const struct sc_sampler *sampler,
-                          struct sc_texel_request *request)
+                          uint32_t flags, struct sc_texel_request *request)
 {
-    struct sc_projection projection = sc_project_flat(view, request, 2, true);
+    sc_f32x16 lod =
+        flags & SC_SAMPLE_LOD
+            ? request->lod.f
+            : sc_lod_of_squared_scale(sc_squared_scale_of_request(view, flags, request, 2));
     sc_i32x16 linear = sc_is_linear(
-        sampler, sc_clamp_lod(sampler, request, sc_add_bias(sampler, request, projection.lod)));
+        sampler, sc_clamp_lod(sampler, flags, request, sc_add_bias(sampler, flags, request, lod)));
     bool subsampled = view->format->chroma_shift[0];
-    struct grid_point luma = place(view, &projection, linear, false);
+    struct grid_point luma = place(view, request, linear, false);
     struct grid_point chroma =
-        place(view, &projection, subsampled ? (sc_i32x16)-view->ycbcr.linear_chroma : linear, true);
+        place(view, request, subsampled ? (sc_i32x16)-view->ycbcr.linear_chroma : linear, true);
 
     filter_grid(view, &luma, read_luma, 1 << SC_LUMA, request->texel);
     filter_grid(view, &chroma, read_chroma, 1 << SC_CB | 1 << SC_CR, request->texel);
     request->texel[3].f = 1.0f;
 }
 
-void sc_sample_ycbcr(const struct sc_view *view, const struct sc_sampler *sampler,
-                     struct sc_texel_request *request)
+static void convert(const struct sc_view *view, struct sc_texel_request *request)
 {
     union sc_row stored[4];
-
-    if (request->flags & SC_SAMPLE_QUERY_LOD) {
-        sc_sample_general(view, sampler, request);
-        return;
-    }
-    if (sc_format_needs_conversion(view->format))
-        sample_planes(view, sampler, request);
-    else
-        sc_sample_general(view, sampler, request);
 
     sc_swizzle(view->ycbcr.swizzle, false, request->texel, stored);
     for (int i = 0; i < 3; i++) {
@@ -150,4 +153,23 @@ void sc_sample_ycbcr(const struct sc_view *view, const struct sc_sampler *sample
                               stored[SC_CB].f * row[SC_CB] + row[3];
     }
     request->texel[3] = stored[3];
+}
+
+void sc_sample_ycbcr(const struct sc_view *view, const struct sc_sampler *sampler,
+                     struct sc_image_operation operation, struct sc_texel_request *requests,
+                     uint32_t vectors)
+{
+    bool is_query = operation.flags & SC_SAMPLE_QUERY_LOD;
+    bool has_planes = sc_format_needs_conversion(view->format);
+
+    operation.unused_rows = 0;
+    if (is_query || !has_planes)
+        sc_sample(view, sampler, operation, requests, vectors);
+    if (is_query)
+        return;
+    SC_FOR_EACH_BIT (vector, vectors) {
+        if (has_planes)
+            sample_planes(view, sampler, operation.flags, &requests[vector]);
+        convert(view, &requests[vector]);
+    }
 }

@@ -19,31 +19,12 @@ static VkClearColorValue border_color(const VkSamplerCreateInfo *info)
     return custom ? custom->customBorderColor : named[VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK];
 }
 
-static uint32_t axes_with_mode(const VkSamplerCreateInfo *info, VkSamplerAddressMode mode)
-{
-    return (info->addressModeU == mode ? 0xffff : 0) |
-           (info->addressModeV == mode ? 0xffff0000 : 0);
-}
-
-static enum sc_sampler_kind kind_of(const struct sc_sampler *sampler)
-{
-    if (sampler->reduction != VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
-        return SC_SAMPLER_GENERAL;
-    if (sampler->mag_filter != sampler->min_filter)
-        return SC_SAMPLER_TWO_FILTERS;
-    return sampler->mag_filter == VK_FILTER_LINEAR ? sampler->linear_kind : SC_SAMPLER_PLAIN;
-}
-
 void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info)
 {
     const VkSamplerReductionModeCreateInfo *reduction =
         sc_find_in_chain(info->pNext, VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO);
 
     *sampler = (struct sc_sampler){
-        .repeat_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT),
-        .periodic_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_REPEAT) |
-                         axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT),
-        .border_axes = axes_with_mode(info, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER),
         .mag_filter = info->magFilter,
         .min_filter = info->minFilter,
         .mipmap_mode = info->mipmapMode,
@@ -60,9 +41,6 @@ void sc_sampler_init(struct sc_sampler *sampler, const VkSamplerCreateInfo *info
         .seamless_cubes = !(info->flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT),
         .border = border_color(info),
     };
-    sampler->linear_kind =
-        info->compareEnable || sampler->border_axes ? SC_SAMPLER_PLAIN : SC_SAMPLER_BILINEAR;
-    sampler->kind = kind_of(sampler);
     if (info->anisotropyEnable && sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE)
         sampler->max_anisotropy = SC_CLAMP(info->maxAnisotropy, 1.0f, SC_MAX_ANISOTROPY);
 }

@@ -11,23 +11,7 @@
 #define SC_SUBTEXEL_BITS 8
 #define SC_MIPMAP_BITS 8
 
-/* Samplers that one routine can serve. A view keeps a routine for each kind. */
-enum sc_sampler_kind {
-    SC_SAMPLER_GENERAL,
-    /* A weighted average, whose filters for magnifying and minifying differ. */
-    SC_SAMPLER_TWO_FILTERS,
-    /* One filter, and a weighted average. */
-    SC_SAMPLER_PLAIN,
-    /* Plain, linear, and without border or comparison. */
-    SC_SAMPLER_BILINEAR,
-    SC_SAMPLER_KIND_COUNT,
-};
-
 struct sc_sampler {
-    enum sc_sampler_kind kind;
-    enum sc_sampler_kind linear_kind; /* If both filters were linear. */
-    /* Pairs of masks: the low 16 bits are set if it holds for u, and the high 16 for v. */
-    uint32_t repeat_axes, periodic_axes, border_axes;
     VkFilter mag_filter, min_filter;
     VkSamplerMipmapMode mipmap_mode;
     VkSamplerAddressMode address_modes[3];

@@ -1,114 +1,181 @@
 #include "texture/texels.h"
 
-#include "format/bc1_to_bc5.h"
-#include "texture/block_cache.h"
+#include "base/specialized.h"
+#include "texture/blocks.h"
 
-static void set_lane(union sc_row words[4], int lane, const uint8_t *texel, uint32_t bytes)
+/* The load stage */
+
+SC_INLINE void load_runs(const uint8_t *base, const uint32_t offsets[SC_LANES], uint32_t bytes,
+                         enum sc_lane_order order, union sc_row words[4])
 {
-    uint32_t copy[4] = {0};
+    const uint8_t *runs[4];
+    union sc_row in_rows[4];
 
-    if (bytes == sizeof(uint32_t))
-        memcpy(copy, texel, sizeof(uint32_t));
-    else
-        memcpy(copy, texel, bytes);
-    for (uint32_t i = 0; i * 4 < bytes; i++)
-        ((uint32_t *)&words[i])[lane] = copy[i];
+#pragma unroll
+    for (size_t i = 0; i < 4; i++)
+        runs[i] = base + offsets[sc_first_of_run(order, i)];
+    sc_load_fours(runs, bytes, in_rows);
+    for (uint32_t i = 0; 4 * i < bytes; i++)
+        words[i].u = order == SC_IN_BLOCK ? sc_reorder_block(in_rows[i].u) : in_rows[i].u;
 }
 
-/* `levels` is indexed by the position's level. */
-static void load_lane_by_lane(const struct sc_surface *levels,
-                              const struct sc_texel_position *position, union sc_row words[4])
+/* Loads probes from `probe` on, and returns the first whose lanes are not in `order`. */
+SC_SPECIALIZED struct sc_probe *load_in_order(struct sc_probe_queue *queue, struct sc_probe *probe,
+                                              uint32_t bytes, uint32_t taps,
+                                              enum sc_lane_order order)
 {
-    for (int lane = 0; lane < SC_LANES; lane++) {
-        const struct sc_surface *level = &levels[position->level[lane]];
+    const uint8_t *base = queue->view->levels[0].base;
+    const struct sc_probe *end = &queue->probes[queue->count];
 
-        set_lane(words, lane,
-                 sc_surface_texel(level, position->x[lane], position->y[lane],
-                                  position->slice[lane], position->sample[lane]),
-                 level->block_bytes);
+    for (; probe < end; probe++) {
+        if (SC_UNLIKELY(probe->is_loaded))
+            continue;
+        if (order != SC_SCATTERED) {
+            sc_i32x16 fits = sc_lies_in_order(probe->offsets[0].u, bytes, order);
+
+            if (taps == 4)
+                fits &= sc_lies_in_order(probe->offsets[1].u, bytes, order);
+            if (!sc_all(fits))
+                break;
+        }
+#pragma unroll
+        for (uint32_t tap = 0; tap < 4; tap += 2) {
+            if (tap >= taps)
+                break;
+
+            const uint32_t *offsets = sc_lanes_in_memory(&probe->offsets[tap / 2]);
+            union sc_row *left = probe->taps.words[tap], *right = probe->taps.words[tap + 1];
+
+            if (order != SC_SCATTERED) {
+                load_runs(base, offsets, bytes, order, left);
+                if (taps > 1)
+                    load_runs(base + bytes, offsets, bytes, order, right);
+            } else if (taps > 1) {
+                sc_load_scattered_pairs(base, offsets, bytes, left, right);
+            } else {
+                sc_load_scattered(base, offsets, bytes, left);
+            }
+        }
     }
+    return probe;
 }
 
-/* Exact for any coordinate inside an image, and any size of block. */
-static sc_i32x16 divide_by_block(sc_i32x16 coordinate, uint32_t size)
+/* The probes of a queue are alike, so an order that has failed once is not tried again. */
+SC_INLINE void load_taps(struct sc_probe_queue *queue, uint32_t bytes, uint32_t taps)
 {
-    return (sc_i32x16)((sc_u32x16)coordinate * (uint32_t)sc_divide_up(1 << 18, size) >> 18);
-}
+    struct sc_probe *probe = queue->probes;
 
-static void load_compressed(const struct sc_view *view, const struct sc_texel_position *position,
-                            union sc_row words[4])
-{
-    const struct sc_format *format = view->format;
-    struct sc_block_cache *cache = sc_block_cache();
-    int32_t width = format->block_width, height = format->block_height,
-            bytes = view->texel_format->block_bytes;
-    sc_i32x16 column = divide_by_block(position->x, width),
-              row = divide_by_block(position->y, height);
-    sc_i32x16 inside =
-        ((position->y - row * height) * width + position->x - column * width) * bytes;
-    sc_u32x16 slot = sc_block_slot(view, column, row, position->level);
-    bool small = view->small_blocks;
-    const uint8_t *last_block = NULL, *texels = NULL;
-
-    for (int lane = 0; lane < SC_LANES; lane++) {
-        const uint8_t *block = sc_surface_texel(&view->levels[position->level[lane]], column[lane],
-                                                row[lane], position->slice[lane], 0);
-
-        if (!texels || block != last_block)
-            texels = small ? sc_small_block(cache, format, block, slot[lane])
-                           : sc_large_block(cache, format, block, slot[lane]);
-        last_block = block;
-        set_lane(words, lane, texels + inside[lane], bytes);
+    if (__builtin_constant_p(bytes)) {
+        probe = load_in_order(queue, probe, bytes, taps, SC_IN_BLOCK);
+        probe = load_in_order(queue, probe, bytes, taps, SC_IN_ROWS);
     }
+    load_in_order(queue, probe, bytes, taps, SC_SCATTERED);
 }
 
-static sc_u32x16 load_simple(const struct sc_view *view, const struct sc_texel_position *position)
-{
-    struct sc_texel_position block = {position->x >> 2, position->y >> 2, position->slice,
-                                      position->level};
-    uint32_t bytes = view->format->block_bytes;
-    union sc_row words[4];
+#define DEFINE_LOADER(name, bytes)                                       \
+    static void load_##name(struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                    \
+        if (taps == 4)                                                   \
+            load_taps(queue, bytes, 4);                                  \
+        else if (taps == 2)                                              \
+            load_taps(queue, bytes, 2);                                  \
+        else                                                             \
+            load_taps(queue, bytes, 1);                                  \
+    }
+DEFINE_LOADER(1, 1)
+DEFINE_LOADER(2, 2)
+DEFINE_LOADER(4, 4)
+DEFINE_LOADER(8, 8)
+DEFINE_LOADER(16, 16)
 
-    sc_gather_texels(view->levels[0].base, view->last_word, sc_texel_offset(view, &block, bytes),
-                     bytes, words);
-    return sc_decode_own_texels(view->format, words,
-                                (sc_u32x16)((position->x & 3) | position->y << 2));
+static void load_odd_size(struct sc_probe_queue *queue, uint32_t taps)
+{
+    load_taps(queue, queue->view->levels[0].block_bytes, taps);
+}
+
+sc_load_function *sc_loader_for(uint32_t bytes)
+{
+    static sc_load_function *const plain[SC_MAX_TEXEL_BYTES + 1] = {
+        [1] = load_1, [2] = load_2, [4] = load_4, [8] = load_8, [16] = load_16};
+
+    return plain[bytes] ? plain[bytes] : load_odd_size;
+}
+
+/* Texels that are loaded at once */
+
+static void load_scattered(const uint8_t *base, const union sc_row *offsets, uint32_t bytes,
+                           union sc_row words[4])
+{
+#define LOAD(size) sc_load_scattered(base, sc_lanes_in_memory(offsets), size, words)
+    SC_WITH_TEXEL_SIZE(bytes, LOAD);
 }
 
 void sc_load_texels(const struct sc_view *view, const struct sc_texel_position *position,
-                    union sc_row words[4])
+                    sc_lane_mask mask, union sc_row words[4])
 {
     const struct sc_surface *first = &view->levels[0];
 
-    if (sc_has_simple_blocks(view->format) && view->compact)
-        words[0].u = load_simple(view, position);
-    else if (sc_format_is_compressed(view->format))
-        load_compressed(view, position, words);
-    else if (view->compact)
-        sc_gather_texels(first->base, view->last_word,
-                         sc_texel_offset(view, position, first->block_bytes), first->block_bytes,
-                         words);
-    else
-        load_lane_by_lane(view->levels, position, words);
+    if (view->direct) {
+        load_scattered(first->base, &(union sc_row){.u = sc_texel_offset(view, position)},
+                       first->block_bytes, words);
+    } else if (sc_format_is_compressed(view->format)) {
+        sc_load_compressed_lanes(view, position, mask, words);
+    } else {
+        SC_FOR_EACH_BIT (lane, mask)
+            sc_load_lane(sc_address_of_lane(view, position, lane), first->block_bytes, lane, words);
+    }
+}
+
+static void load_direct_footprint(const struct sc_view *view, const struct sc_footprint *footprint,
+                                  struct sc_taps *taps)
+{
+    uint32_t bytes = view->levels[0].block_bytes;
+    sc_u32x16 start = sc_slice_offset(view, footprint->level, footprint->slice);
+    sc_i32x16 pitch = sc_at_level(view, view->tables.row_pitches, footprint->level);
+    union sc_row offsets[4];
+
+#pragma unroll
+    for (int tap = 0; tap < 4; tap++) {
+        offsets[tap].u = start + (sc_u32x16)footprint->y[tap / 2] * (sc_u32x16)pitch +
+                         (sc_u32x16)footprint->x[tap % 2] * bytes;
+    }
+    for (int tap = 0; tap < 4; tap++)
+        load_scattered(view->levels[0].base, &offsets[tap], bytes, taps->words[tap]);
+}
+
+void sc_load_footprint(const struct sc_view *view, const struct sc_footprint *footprint,
+                       bool all_taps, sc_lane_mask mask, struct sc_taps *taps)
+{
+    if (view->direct && all_taps) {
+        load_direct_footprint(view, footprint, taps);
+        return;
+    }
+    if (view->small_blocks)
+        mask = sc_load_through_windows(view, footprint, all_taps, mask, taps);
+    for (int tap = 0; mask && tap < (all_taps ? 4 : 1); tap++) {
+        struct sc_texel_position position = {footprint->x[tap % 2], footprint->y[tap / 2],
+                                             footprint->slice, footprint->level};
+
+        sc_load_texels(view, &position, mask, taps->words[tap]);
+    }
 }
 
 void sc_load_surface_texels(const struct sc_surface *surface,
                             const struct sc_texel_position *position, union sc_row words[4])
 {
-    uint64_t span = surface->slices * surface->slice_pitch;
-    int32_t bytes = surface->block_bytes;
+    uint32_t bytes = surface->block_bytes;
 
-    if (span > INT32_MAX) {
-        struct sc_texel_position in_first_level = *position;
+    if (surface->slices * surface->slice_pitch <= UINT32_MAX) {
+        union sc_row offsets = {.u = (sc_u32x16)position->slice * (uint32_t)surface->slice_pitch +
+                                     (sc_u32x16)position->y * surface->row_pitch +
+                                     (sc_u32x16)position->x * bytes};
 
-        in_first_level.level = 0;
-        load_lane_by_lane(surface, &in_first_level, words);
+        load_scattered(surface->base, &offsets, bytes, words);
         return;
     }
-
-    sc_i32x16 offsets =
-        position->slice * (int32_t)surface->slice_pitch +
-        sc_column_offset(surface->tiled, position->x, bytes) +
-        sc_row_offset(surface->tiled, position->y, (int32_t)surface->row_pitch, bytes);
-    sc_gather_texels(surface->base, span - sizeof(uint32_t), offsets, bytes, words);
+    for (size_t lane = 0; lane < SC_LANES; lane++) {
+        sc_load_lane(sc_surface_texel(surface, position->x[lane], position->y[lane],
+                                      position->slice[lane], 0),
+                     bytes, lane, words);
+    }
 }

@@ -45,13 +45,13 @@ static void set_swizzle(struct sc_view *view, const VkComponentMapping *mapping)
     } else {
         resolve_swizzle(view->swizzle, mapping, format);
     }
-    for (int i = 0; i < 4; i++) {
-        uint8_t source = view->swizzle[i];
+    for (uint32_t row = 0; row < 4; row++) {
+        uint32_t source = view->swizzle[row];
 
-        view->byte_swizzle[i] =
-            source < 4 ? view->texel_format->channels[source].shift / 8 % 4 : source;
-        view->swizzled |=
-            source != swizzle_source(VK_COMPONENT_SWIZZLE_IDENTITY, i, view->texel_format);
+        view->swizzled_rows |= (source != row) << row;
+        view->moves_channels |= source != row && source < 4;
+        for (uint32_t rows = 0; source < 4 && rows < SC_COUNT(view->channels_of_rows); rows++)
+            view->channels_of_rows[rows] |= (rows >> row & 1) << source;
     }
 }
 
@@ -65,36 +65,16 @@ static void fill_tables(struct sc_view *view)
         tables->sizes[0][i] = level->width;
         tables->sizes[1][i] = level->height;
         tables->sizes[2][i] = level->slices;
-        tables->scales[0][i] = (float)level->width * (1 << SC_SUBTEXEL_BITS);
-        tables->scales[1][i] = (float)level->height * (1 << SC_SUBTEXEL_BITS);
-        tables->last_texels[i] = (level->width - 1) | (level->height - 1) << 16;
         tables->offsets[i] = (uintptr_t)level->base - (uintptr_t)view->levels[0].base;
         tables->row_pitches[i] = level->row_pitch;
         tables->slice_pitches[i] = level->slice_pitch;
     }
 }
 
-static struct sc_direct_texels direct_texels(const struct sc_view *view)
-{
-    const struct sc_surface *first = &view->levels[0];
-
-    if (!first->tiled || !view->compact || first->samples > 1 || view->swizzled ||
-        view->converted || view->min_lod >= 1.0f)
-        return (struct sc_direct_texels){0};
-    return (struct sc_direct_texels){first->base,
-                                     {first->width, first->height, first->slices},
-                                     first->row_pitch,
-                                     first->slice_pitch,
-                                     view->format->format};
-}
-
 /* The rest of a view whose levels, format and kind of coordinates are set. */
 static void finish(struct sc_view *view, const VkComponentMapping *mapping)
 {
-    const struct sc_surface *first = &view->levels[0],
-                            *last = &view->levels[view->header.levels - 1];
-    uint64_t span =
-        (uintptr_t)last->base - (uintptr_t)first->base + last->slices * last->slice_pitch;
+    const struct sc_surface *first = &view->levels[0];
     bool is_3d = view->dimensions == 3;
 
     view->header.size[0] = first->width;
@@ -107,18 +87,10 @@ static void finish(struct sc_view *view, const VkComponentMapping *mapping)
     view->header.samples = first->samples;
     view->texel_format =
         sc_format_get(view->format->decoded ? view->format->decoded : first->format);
-    view->small_blocks =
-        view->format->block_width * view->format->block_height * view->texel_format->block_bytes ==
-        SC_CACHE_LINE;
     view->slice_coordinate = is_3d || view->cube ? 2 : view->arrayed ? view->dimensions : 0;
-    view->compact = span >= sizeof(uint32_t) && span <= INT32_MAX;
-    view->last_word = span - sizeof(uint32_t);
-    view->power_of_two =
-        !(first->width & (first->width - 1)) && !(first->height & (first->height - 1));
     set_swizzle(view, mapping);
-    view->header.direct = direct_texels(view);
     fill_tables(view);
-    sc_view_choose_routines(view);
+    SC_ISA_PICK(sc_view_choose_routines)(view);
 }
 
 static void set_view_type(struct sc_view *view, VkImageViewType type)

@@ -13,10 +13,8 @@ enum { SC_SWIZZLE_ZERO = 4, SC_SWIZZLE_ONE, SC_SWIZZLE_SOURCES };
 
 /* One entry for each level, so that lanes find their own with a permute. The rest are zero. */
 struct sc_level_tables {
-    uint32_t sizes[3][SC_LANES];    /* Width, height and slices. */
-    float scales[2][SC_LANES];      /* Width and height, with SC_SUBTEXEL_BITS of fraction. */
-    uint32_t last_texels[SC_LANES]; /* Width - 1 in the low 16 bits, and height - 1 in the high. */
-    uint32_t offsets[SC_LANES];     /* Bytes from the first level. */
+    uint32_t sizes[3][SC_LANES]; /* Width, height and slices. */
+    uint32_t offsets[SC_LANES];  /* Bytes from the first level. */
     uint32_t row_pitches[SC_LANES];
     uint32_t slice_pitches[SC_LANES];
 };
@@ -30,24 +28,30 @@ struct sc_view_ycbcr {
     bool linear_chroma;
 };
 
+/* Two of the stages of probes.h. `taps` is 1, 2 or 4. */
+struct sc_probe_queue;
+typedef void sc_load_function(struct sc_probe_queue *queue, uint32_t taps);
+typedef void sc_filter_function(const struct sc_probe_queue *queue, uint32_t taps);
+
 struct sc_view {
     struct sc_view_header header;
-    sc_sample_function *routines[SC_SAMPLER_KIND_COUNT];
+    sc_load_function *load;
+    sc_filter_function *filter, *compare;
+    sc_filter_function *convert; /* For reads. */
     const struct sc_format *format;
     const struct sc_format *texel_format; /* Of the words that loading a texel gives. */
     uint8_t dimensions;                   /* 2 for a cube. */
     uint8_t slice_coordinate;             /* Which integer coordinate is the slice; 0 if none. */
     bool arrayed, cube;
-    bool compact;      /* Every offset fits 31 bits, and every word can be gathered. */
-    bool power_of_two; /* The width and the height both. */
+    bool direct;       /* Texels are loaded where they lie, by offsets of 32 bits. */
     bool small_blocks; /* Compressed blocks decode to 4x4 texels of 32 bits. */
     bool converted;    /* `ycbcr` is set. */
-    bool swizzled;     /* `swizzle` changes what unpacking gives. */
     uint8_t swizzle[4];
-    uint8_t byte_swizzle[4]; /* For 8-bit channels: picks from the bytes of a texel. */
-    float float_size[3];     /* The header's. */
-    float min_lod, max_lod;  /* From the view's first level. */
-    int32_t last_word;       /* Of a compact view: the offset of its last four bytes. */
+    uint8_t swizzled_rows;        /* A bit for each row of a result that is not its own channel. */
+    bool moves_channels;          /* One of those is another channel, and not a constant. */
+    uint8_t channels_of_rows[16]; /* For each set of rows, the set of channels that they show. */
+    float float_size[3];          /* The header's. */
+    float min_lod, max_lod;       /* From the view's first level. */
     struct sc_level_tables tables;
     struct sc_surface levels[SC_MAX_MIP_LEVELS];
     struct sc_view_ycbcr ycbcr;
@@ -70,6 +74,4 @@ void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface
 /* For null descriptors: its sizes are zero, it reads as zero and it drops writes. */
 const struct sc_view *sc_view_null(void);
 
-/* The quickest routine for the pair. Cheap enough for each descriptor write. */
-sc_sample_function *sc_view_pick_sample(const struct sc_view *view,
-                                        const struct sc_sampler *sampler);
+sc_image_function sc_write_nothing;

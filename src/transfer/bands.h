@@ -22,7 +22,7 @@ struct sc_rows {
     uint64_t row_cost; /* The bytes that a copy would move in the time that one row takes. */
 };
 
-/* Bands meet at multiples of four rows, so no two share a block of a tiled surface. */
+/* Bands meet at multiples of four rows, which suits loops over 4x4 blocks. */
 void sc_run_bands(struct sc_thread_pool *pool, struct sc_rows rows, sc_band_function *function,
                   const void *context);
 
@@ -30,14 +30,7 @@ void sc_run_bands(struct sc_thread_pool *pool, struct sc_rows rows, sc_band_func
 void sc_run_items(struct sc_thread_pool *pool, sc_job_function *function, void *context,
                   uint32_t count);
 
-/* The part of a span of texels that is whole 4x4 blocks. It may be empty, and lies in the span. */
+/* Texels from `start` up to `end`. */
 struct sc_span {
     uint32_t start, end;
 };
-
-static inline struct sc_span sc_whole_blocks(uint32_t start, uint32_t end)
-{
-    uint32_t first = SC_MIN((uint32_t)sc_align_up(start, 4), end);
-
-    return (struct sc_span){first, SC_MAX(end & ~3u, first)};
-}

@@ -3,60 +3,89 @@
 #include "base/pairs.h"
 #include "base/shuffle.h"
 
-/* Gives the texels at `centres`, which are in texels of the source, in `request`. */
-typedef void read_function(const struct sc_resampling *job, const sc_f32x16 centres[3],
-                           struct sc_texel_request *request);
+/* A row of 4x4 blocks of the destination. */
+struct strip {
+    struct sc_texel_request requests[SC_MAX_REQUESTS];
+    uint32_t count;
+};
+
+/* Sets the texels of the requests. Their coordinates are centres, in texels of the source. */
+typedef void read_function(const struct sc_resampling *job, struct strip *strip);
+
+SC_INLINE void call(const struct sc_resampling *job, enum sc_image_routine routine,
+                    struct strip *strip)
+{
+    const struct sc_view *view = routine == SC_IMAGE_WRITE ? &job->destination : &job->source;
+    struct sc_image_operation operation = {routine == SC_IMAGE_SAMPLE ? SC_SAMPLE_LOD : 0};
+
+    view->header.routines[routine](view, &job->sampler, operation, strip->requests,
+                                   (1u << strip->count) - 1);
+}
 
 SC_INLINE sc_f32x16 to_source(struct sc_axis_mapping axis, sc_i32x16 texel)
 {
     return axis.origin + (sc_to_float(texel) + (0.5f - axis.start)) * axis.scale;
 }
 
-SC_INLINE void for_each_block(const struct sc_resampling *job, struct sc_band band,
-                              read_function *read)
+static void resample_strip(const struct sc_resampling *job, struct sc_band band, uint32_t left,
+                           uint32_t top, read_function *read)
 {
-    sc_i32x16 slice = (int32_t)(job->first_slice + band.picture);
-    struct sc_texel_request request = {.flags = SC_SAMPLE_LOD};
+    sc_i32x16 x = (int32_t)left + SC_BLOCK_X, y = (int32_t)top + SC_BLOCK_Y,
+              slice = (int32_t)(job->first_slice + band.picture);
+    sc_lane_mask rows = sc_mask_of(y < (int32_t)band.bottom);
+    struct strip strip;
 
-    for (uint32_t top = band.top & ~3u; top < band.bottom; top += 4) {
-        sc_i32x16 y = (int32_t)top + SC_BLOCK_Y;
-        sc_lane_mask rows = sc_mask_of((y >= (int32_t)band.top) & (y < (int32_t)band.bottom));
+    strip.count = SC_MIN(sc_divide_up(job->columns.end - left, 4), SC_MAX_REQUESTS);
+    for (int32_t i = 0; i < (int32_t)strip.count; i++) {
+        struct sc_texel_request *request = &strip.requests[i];
 
-        for (uint32_t left = job->columns.start & ~3u; left < job->columns.end; left += 4) {
-            sc_i32x16 x = (int32_t)left + SC_BLOCK_X;
-            sc_f32x16 centres[3] = {to_source(job->axes[0], x), to_source(job->axes[1], y),
-                                    to_source(job->axes[2], slice)};
+        request->coordinates[0].f = to_source(job->axes[0], x + 4 * i);
+        request->coordinates[1].f = to_source(job->axes[1], y);
+        request->coordinates[2].f = to_source(job->axes[2], slice);
+        request->mask = rows & sc_mask_of(x + 4 * i < (int32_t)job->columns.end);
+    }
+    read(job, &strip);
+    for (int32_t i = 0; i < (int32_t)strip.count; i++) {
+        strip.requests[i].coordinates[0].i = x + 4 * i;
+        strip.requests[i].coordinates[1].i = y;
+        strip.requests[i].coordinates[2].i = slice;
+    }
+    call(job, SC_IMAGE_WRITE, &strip);
+}
 
-            request.mask = rows & sc_mask_of((x >= (int32_t)job->columns.start) &
-                                             (x < (int32_t)job->columns.end));
-            read(job, centres, &request);
-            request.coordinates[0].i = x;
-            request.coordinates[1].i = y;
-            request.coordinates[2].i = slice;
-            job->destination.header.write(&job->destination, &request);
+static void for_each_strip(const struct sc_resampling *job, struct sc_band band,
+                           read_function *read)
+{
+    for (uint32_t top = band.top; top < band.bottom; top += 4) {
+        for (uint32_t left = job->columns.start; left < job->columns.end;
+             left += 4 * SC_MAX_REQUESTS)
+            resample_strip(job, band, left, top, read);
+    }
+}
+
+static void read_nearest(const struct sc_resampling *job, struct strip *strip)
+{
+    for (uint32_t vector = 0; vector < strip->count; vector++) {
+        struct sc_texel_request *request = &strip->requests[vector];
+
+        for (int i = 0; i < 3; i++) {
+            float last = (float)(job->source.tables.sizes[i][0] - 1);
+
+            request->coordinates[i].i =
+                SC_CONVERT(sc_clamp(request->coordinates[i].f, 0.0f, last), sc_i32x16);
         }
+        request->sample.i = 0;
     }
+    call(job, SC_IMAGE_READ, strip);
 }
 
-SC_INLINE void read_nearest(const struct sc_resampling *job, const sc_f32x16 centres[3],
-                            struct sc_texel_request *request)
+static void read_linear(const struct sc_resampling *job, struct strip *strip)
 {
-    for (int i = 0; i < 3; i++) {
-        float last = (float)(job->source.tables.sizes[i][0] - 1);
-
-        request->coordinates[i].i = SC_CONVERT(sc_clamp(centres[i], 0.0f, last), sc_i32x16);
+    for (uint32_t vector = 0; vector < strip->count; vector++) {
+        strip->requests[vector].lod.f = 0.0f;
+        strip->requests[vector].coordinates[2].f -= job->source.arrayed ? 0.5f : 0.0f;
     }
-    request->sample.i = 0;
-    job->source.header.read(&job->source, request);
-}
-
-SC_INLINE void read_linear(const struct sc_resampling *job, const sc_f32x16 centres[3],
-                           struct sc_texel_request *request)
-{
-    request->coordinates[0].f = centres[0];
-    request->coordinates[1].f = centres[1];
-    request->coordinates[2].f = job->source.arrayed ? centres[2] - 0.5f : centres[2];
-    job->source.routines[job->sampler.kind](&job->source, &job->sampler, request);
+    call(job, SC_IMAGE_SAMPLE, strip);
 }
 
 SC_INLINE union sc_row combine(const struct sc_resampling *job, union sc_row a, union sc_row b)
@@ -70,49 +99,48 @@ SC_INLINE union sc_row combine(const struct sc_resampling *job, union sc_row a, 
                                                                                              : a.i};
 }
 
-SC_INLINE void read_resolved(const struct sc_resampling *job, const sc_f32x16 centres[3],
-                             struct sc_texel_request *request)
+static void read_resolved(const struct sc_resampling *job, struct strip *strip)
 {
     uint32_t samples = job->source.header.samples;
     /* The count is a power of two, so scaling first is exact, and the sum can't overflow. */
     float share = 1.0f / (float)samples;
-    union sc_row samples_read[SC_MAX_SAMPLES][4];
+    /* Samples are combined in pairs, so that equal ones give their own value. */
+    union sc_row waiting[__builtin_ctz(SC_MAX_SAMPLES)][SC_MAX_REQUESTS][4];
 
-    read_nearest(job, centres, request);
+    read_nearest(job, strip);
     for (uint32_t sample = 0; sample < samples; sample++) {
-        request->sample.u = sample;
+        uint32_t pairs = __builtin_ctz(~sample);
+
         if (sample > 0)
-            job->source.header.read(&job->source, request);
-        for (int i = 0; i < 4; i++) {
-            samples_read[sample][i] = request->texel[i];
+            call(job, SC_IMAGE_READ, strip);
+        for (uint32_t row = 0; row < 4 * strip->count; row++) {
+            struct sc_texel_request *request = &strip->requests[row / 4];
+            union sc_row value = request->texel[row % 4];
+
             if (job->resolve_mode == VK_RESOLVE_MODE_AVERAGE_BIT)
-                samples_read[sample][i].f *= share;
+                value.f *= share;
+            for (uint32_t i = 0; i < pairs; i++)
+                value = combine(job, waiting[i][row / 4][row % 4], value);
+            *(sample + 1 < samples ? &waiting[pairs][row / 4][row % 4] : &request->texel[row % 4]) =
+                value;
+            request->sample.u = sample + 1;
         }
     }
-    /* In pairs, so that equal samples give their own value. */
-    for (uint32_t step = 1; step < samples; step *= 2) {
-        for (uint32_t sample = 0; sample < samples; sample += 2 * step) {
-            for (int i = 0; i < 4; i++)
-                samples_read[sample][i] =
-                    combine(job, samples_read[sample][i], samples_read[sample + step][i]);
-        }
-    }
-    memcpy(request->texel, samples_read[0], sizeof(request->texel));
 }
 
 void sc_resample_nearest(const void *context, struct sc_band band)
 {
-    for_each_block(context, band, read_nearest);
+    for_each_strip(context, band, read_nearest);
 }
 
 void sc_resample_linear(const void *context, struct sc_band band)
 {
-    for_each_block(context, band, read_linear);
+    for_each_strip(context, band, read_linear);
 }
 
 void sc_resample_resolve(const void *context, struct sc_band band)
 {
-    for_each_block(context, band, read_resolved);
+    for_each_strip(context, band, read_resolved);
 }
 
 /* The rounded average of the bytes of 2^`shift` rows of texels. */
@@ -132,28 +160,48 @@ static uint32_t source_slice(const struct sc_resampling *job, struct sc_band ban
     return (uint32_t)job->axes[2].origin + band.picture;
 }
 
+/* Sixteen texels of a row, or as many as it has left from `x` on. */
+SC_INLINE sc_u32x16 load_part(const uint8_t *row, size_t x, size_t width)
+{
+    sc_u32x16 texels = 0;
+
+    if (SC_LIKELY(x + SC_LANES <= width))
+        return sc_load(row + x * sizeof(uint32_t));
+    if (x < width)
+        memcpy(&texels, row + x * sizeof(uint32_t), (width - x) * sizeof(uint32_t));
+    return texels;
+}
+
+SC_INLINE void store_part(uint8_t *row, size_t x, size_t width, sc_u32x16 texels)
+{
+    if (SC_LIKELY(x + SC_LANES <= width))
+        sc_store(row + x * sizeof(uint32_t), texels);
+    else
+        memcpy(row + x * sizeof(uint32_t), &texels, (width - x) * sizeof(uint32_t));
+}
+
 void sc_halve_bytes(const void *context, struct sc_band band)
 {
     const struct sc_resampling *job = context;
     const struct sc_surface source = job->source.levels[0],
                             destination = job->destination.levels[0];
 
-    for (uint32_t y = band.top; y < band.bottom; y += 4) {
-        const uint8_t *upper = sc_surface_texel(&source, 0, 2 * y, source_slice(job, band), 0);
-        const uint8_t *lower = 2 * y + 4 < source.height ? upper + source.row_pitch : upper;
-        uint8_t *blocks = sc_surface_texel(&destination, 0, y, job->first_slice + band.picture, 0);
+    for (uint32_t y = band.top; y < band.bottom; y++) {
+        const uint8_t *from = sc_surface_texel(&source, 0, 2 * y, source_slice(job, band), 0);
+        uint8_t *to = sc_surface_texel(&destination, 0, y, job->first_slice + band.picture, 0);
 
-        for (size_t x = 0; x < destination.width; x += 4) {
-            size_t left = x / 2 * SC_CACHE_LINE,
-                   right = 2 * x + 4 < source.width ? left + SC_CACHE_LINE : left;
-            sc_u32x16 halves[4], corners[4];
+        for (size_t x = 0; x < destination.width; x += SC_LANES) {
+            sc_u32x16 corners[4];
 
-            /* Each quad of the source is one texel of the destination, and they are in order. */
-            sc_deinterleave(sc_load(upper + left), sc_load(upper + right), &halves[0], &halves[1]);
-            sc_deinterleave(sc_load(lower + left), sc_load(lower + right), &halves[2], &halves[3]);
-            sc_deinterleave(halves[0], halves[2], &corners[0], &corners[1]);
-            sc_deinterleave(halves[1], halves[3], &corners[2], &corners[3]);
-            sc_store(blocks + x / 4 * SC_CACHE_LINE, average_bytes(corners, 2));
+#pragma unroll
+            for (size_t i = 0; i < 2; i++) {
+                const uint8_t *row = from + i * source.row_pitch;
+
+                sc_deinterleave(load_part(row, 2 * x, source.width),
+                                load_part(row, 2 * x + SC_LANES, source.width), &corners[2 * i],
+                                &corners[2 * i + 1]);
+            }
+            store_part(to, x, destination.width, average_bytes(corners, 2));
         }
     }
 }
@@ -163,15 +211,18 @@ void sc_average_bytes(const void *context, struct sc_band band)
     const struct sc_resampling *job = context;
     const struct sc_surface source = job->source.levels[0],
                             destination = job->destination.levels[0];
-    const uint8_t *from = sc_surface_texel(&source, 0, band.top, source_slice(job, band), 0);
-    uint8_t *to = sc_surface_texel(&destination, 0, band.top, job->first_slice + band.picture, 0);
-    size_t size = sc_divide_up(band.bottom - band.top, 4) * destination.row_pitch;
 
-    for (size_t offset = 0; offset < size; offset += SC_CACHE_LINE) {
-        sc_u32x16 samples[SC_MAX_SAMPLES];
+    for (uint32_t y = band.top; y < band.bottom; y++) {
+        const uint8_t *from = sc_surface_texel(&source, 0, y, source_slice(job, band), 0);
+        uint8_t *to = sc_surface_texel(&destination, 0, y, job->first_slice + band.picture, 0);
 
-        for (uint32_t i = 0; i < source.samples; i++)
-            samples[i] = sc_load(from + offset + i * source.sample_pitch);
-        sc_store(to + offset, average_bytes(samples, __builtin_ctz(source.samples)));
+        for (size_t x = 0; x < destination.width; x += SC_LANES) {
+            sc_u32x16 samples[SC_MAX_SAMPLES];
+
+            for (uint32_t i = 0; i < source.samples; i++)
+                samples[i] = load_part(from + i * source.sample_pitch, x, source.width);
+            store_part(to, x, destination.width,
+                       average_bytes(samples, __builtin_ctz(source.samples)));
+        }
     }
 }

@@ -1,6 +1,6 @@
 /*
- * The inner loops of blits and resolves. They go through the destination a 4x4 block at a time, and
- * read and write with the routines that shaders use, so every format works.
+ * The inner loops of blits and resolves. They go through the destination a row of 4x4 blocks at a
+ * time, and read and write with the routines that shaders use, so every format works.
  */
 #pragma once
 
@@ -30,7 +30,7 @@ sc_band_function sc_resample_resolve SC_PER_ISA(sc_resample_resolve);
 sc_band_function sc_resample_linear SC_PER_ISA(sc_resample_linear);
 
 /*
- * Quicker ways for two whole, tiled surfaces of the same four 8-bit UNORM channels: one of half the
+ * Quicker ways for two whole surfaces of the same four 8-bit UNORM channels: one of half the
  * width and height, and the average of the samples.
  */
 sc_band_function sc_halve_bytes SC_PER_ISA(sc_halve_bytes);

@@ -10,8 +10,7 @@
 static struct sc_texel_request random_places(const struct test_image *image, uint64_t *seed,
                                              bool block)
 {
-    struct sc_texel_request request = {.flags = SC_SAMPLE_LOD,
-                                       .mask = block ? SC_ALL_LANES : random_bits(seed)};
+    struct sc_texel_request request = {.mask = block ? SC_ALL_LANES : random_bits(seed)};
 
     for (int lane = 0; lane < SC_LANES; lane++) {
         request.coordinates[0].i[lane] = block ? 4 + (lane & 1) + (lane >> 1 & 2) : lane - 1;
@@ -72,9 +71,11 @@ TEST(a_read_gives_the_texel_or_zero)
         image_create(&image, shape_of(number));
         image_randomize(&image, &seed);
         for (int round = 0; round < 10; round++) {
-            struct sc_texel_request request = random_places(&image, &seed, round == 0);
+            struct sc_texel_request request = random_places(&image, &seed, round < 2);
+            uint16_t flags = round % 2 ? SC_SAMPLE_LOD : 0;
 
-            image.view.header.read(&image.view, &request);
+            request.lod.i &= -(round % 2);
+            access_view(&image.view, SC_IMAGE_READ, flags, &request);
             SC_FOR_EACH_BIT (lane, request.mask) {
                 VkClearColorValue expected = {
                     {0, 0, 0, image.layout.format->channels[3].bits ? 0 : 1}};
@@ -100,10 +101,12 @@ TEST(a_write_changes_only_the_texels_of_active_lanes)
         image_create(&image, shape_of(number));
         image_create(&model, shape_of(number));
         for (int round = 0; round < 10; round++) {
-            struct sc_texel_request request = random_places(&image, &seed, round == 0);
+            struct sc_texel_request request = random_places(&image, &seed, round < 2);
+            uint16_t flags = round % 2 ? SC_SAMPLE_LOD : 0;
 
-            image.view.header.write(&image.view, &request);
-            model.view.header.locate(&model.view, &request);
+            request.lod.i &= -(round % 2);
+            access_view(&image.view, SC_IMAGE_WRITE, flags, &request);
+            access_view(&model.view, SC_IMAGE_LOCATE, flags, &request);
             SC_FOR_EACH_BIT (lane, request.mask) {
                 VkClearColorValue value = {{request.texel[0].f[lane], request.texel[1].f[lane],
                                             request.texel[2].f[lane], request.texel[3].f[lane]}};
@@ -132,8 +135,8 @@ TEST(each_sample_is_its_own_texel)
 
     image_create(&image, (struct image_shape){VK_FORMAT_R16_UINT, VK_IMAGE_VIEW_TYPE_2D, 5, 5,
                                               .samples = 4});
-    image.view.header.write(&image.view, &request);
-    image.view.header.read(&image.view, &request);
+    access_view(&image.view, SC_IMAGE_WRITE, 0, &request);
+    access_view(&image.view, SC_IMAGE_READ, 0, &request);
     for (int lane = 0; lane < SC_LANES; lane++)
         assert_int_equal(request.texel[0].i[lane], lane < 4 ? lane + 1 : 0);
     image_destroy(&image);
@@ -147,12 +150,12 @@ TEST(a_64_bit_texel_is_two_rows_and_has_an_alpha_of_one)
     struct sc_view view;
 
     sc_view_init_buffer(&view, VK_FORMAT_R64_UINT, (uint8_t *)&texel, sizeof(texel));
-    view.header.read(&view, &request);
+    access_view(&view, SC_IMAGE_READ, 0, &request);
     for (int i = 0; i < 8; i++)
         assert_int_equal(request.texel[i % 4].u[i / 4], expected[i / 4][i % 4]);
 }
 
-/* The page after the buffer faults, which a gather would not tell a sanitizer. */
+/* The page after the buffer faults. */
 TEST(a_texel_buffer_reads_nothing_past_its_end)
 {
     const size_t page = 4096;
@@ -168,7 +171,7 @@ TEST(a_texel_buffer_reads_nothing_past_its_end)
         for (uint32_t i = 0; i < count; i++)
             start[i] = 100 + i;
         sc_view_init_buffer(&view, VK_FORMAT_R8_UINT, start, count);
-        view.header.read(&view, &request);
+        access_view(&view, SC_IMAGE_READ, 0, &request);
         assert_int_equal(view.header.size[0], count);
         for (uint32_t lane = 0; lane < SC_LANES; lane++)
             assert_int_equal(request.texel[0].u[lane], lane < count ? 100 + lane : 0);
@@ -200,10 +203,10 @@ TEST(an_image_of_four_gibibytes_works_at_its_far_end)
     struct sc_surface level = image_level(&image, 0);
 
     sc_view_init_image(&image.view, &image.layout, &view, NULL);
-    image.view.header.write(&image.view, &request);
+    access_view(&image.view, SC_IMAGE_WRITE, 0, &request);
     assert_true(texel_at(&level, 16383, 16383, 1).float32[1] == 7);
     request = (struct sc_texel_request){.coordinates = {{.f = 1}, {.f = 1}, {.f = 1}}, .mask = 1};
-    sample(&image.view, &sampler, &request);
+    sample(&image.view, &sampler, 0, &request);
     assert_true(request.texel[1].f[0] == 7);
     munmap(image.memory, image.layout.size);
 }
@@ -224,7 +227,7 @@ TEST(an_uncompressed_view_sees_each_block_as_a_texel)
     view.format = VK_FORMAT_R32G32_UINT;
     view.subresourceRange.baseMipLevel = 1;
     sc_view_init_image(&image.view, &image.layout, &view, NULL);
-    image.view.header.read(&image.view, &request);
+    access_view(&image.view, SC_IMAGE_READ, 0, &request);
     assert_true(image.view.header.size[0] == 3 && image.view.header.size[1] == 2);
     assert_memory_equal(((uint32_t[]){request.texel[0].u[0], request.texel[1].u[0]}),
                         sc_surface_texel(&level, 2, 1, 0, 0), 8);
@@ -236,8 +239,7 @@ TEST(levels_under_the_minimum_of_a_view_read_as_zero)
     VkImageViewMinLodCreateInfoEXT minimum = {VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT,
                                               .minLod = 1.5f};
     struct sc_texel_request implied = {.mask = SC_ALL_LANES};
-    struct sc_texel_request chosen = {
-        .mask = SC_ALL_LANES, .flags = SC_SAMPLE_LOD, .lod.i = {0, 1}};
+    struct sc_texel_request chosen = {.mask = SC_ALL_LANES, .lod.i = {0, 1}};
     struct test_image image;
 
     image_create(
@@ -252,12 +254,11 @@ TEST(levels_under_the_minimum_of_a_view_read_as_zero)
 
     info.pNext = &minimum;
     sc_view_init_image(&image.view, &image.layout, &info, NULL);
-    image.view.header.read(&image.view, &implied);
-    image.view.header.read(&image.view, &chosen);
+    access_view(&image.view, SC_IMAGE_READ, 0, &implied);
+    access_view(&image.view, SC_IMAGE_READ, SC_SAMPLE_LOD, &chosen);
     assert_int_equal(implied.texel[0].u[0], 0);
     assert_int_equal(chosen.texel[0].u[0], 0);
     assert_int_equal(chosen.texel[0].u[1], 8);
-    assert_int_equal(image.view.header.direct.format, VK_FORMAT_UNDEFINED);
     image_destroy(&image);
 }
 
@@ -269,10 +270,10 @@ TEST(the_null_view_is_empty)
 
     memset(&sampled, 0xff, sizeof(sampled));
     read = sampled;
-    view->header.write(view, &read);
-    view->header.read(view, &read);
-    view->header.locate(view, &read);
-    sample(view, &info, &sampled);
+    access_view(view, SC_IMAGE_WRITE, 0, &read);
+    access_view(view, SC_IMAGE_READ, 0, &read);
+    access_view(view, SC_IMAGE_LOCATE, 0, &read);
+    sample(view, &info, 0, &sampled);
     assert_int_equal(read.texel[3].u[15] | sampled.texel[3].u[15] | view->header.size[0] |
                          view->header.levels,
                      0);

@@ -115,13 +115,20 @@ VkSamplerCreateInfo sampler_info(VkFilter filter, VkSamplerAddressMode mode)
     };
 }
 
-void sample(const struct sc_view *view, const VkSamplerCreateInfo *info,
+void sample(const struct sc_view *view, const VkSamplerCreateInfo *info, uint16_t flags,
             struct sc_texel_request *request)
 {
     struct sc_sampler sampler;
 
     sc_sampler_init(&sampler, info);
-    view->header.sample(view, &sampler, request);
+    view->header.routines[SC_IMAGE_SAMPLE](view, &sampler, (struct sc_image_operation){flags},
+                                           request, 1);
+}
+
+void access_view(const struct sc_view *view, enum sc_image_routine routine, uint16_t flags,
+                 struct sc_texel_request *request)
+{
+    view->header.routines[routine](view, NULL, (struct sc_image_operation){flags}, request, 1);
 }
 
 uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)

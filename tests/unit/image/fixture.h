@@ -42,8 +42,11 @@ void set_texel(const struct sc_surface *surface, uint32_t x, uint32_t y, uint32_
 /* The same filter and address mode throughout, and every level. */
 VkSamplerCreateInfo sampler_info(VkFilter filter, VkSamplerAddressMode mode);
 
-void sample(const struct sc_view *view, const VkSamplerCreateInfo *info,
+/* For one vector. `flags` are of enum sc_sample_flags. */
+void sample(const struct sc_view *view, const VkSamplerCreateInfo *info, uint16_t flags,
             struct sc_texel_request *request);
+void access_view(const struct sc_view *view, enum sc_image_routine routine, uint16_t flags,
+                 struct sc_texel_request *request);
 
 /* FNV-1a, continued from `hash`. */
 uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size);

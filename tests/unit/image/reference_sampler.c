@@ -5,6 +5,7 @@
 struct lane {
     const struct test_image *image;
     const struct sc_sampler *sampler;
+    struct sc_image_operation operation;
     const struct sc_texel_request *request;
     int index;
     bool ambiguous;
@@ -39,7 +40,7 @@ static void read_texel(const struct lane *lane, const struct sc_surface *level, 
 
     for (int i = 0; i < 4; i++)
         texel[i] = format->channels[i].bits ? value.float32[i] : i == 3;
-    if (lane->request->flags & SC_SAMPLE_COMPARE) {
+    if (lane->operation.flags & SC_SAMPLE_COMPARE) {
         double reference = lane->request->reference.f[lane->index];
         int relation = reference < texel[0]   ? VK_COMPARE_OP_LESS
                        : reference > texel[0] ? VK_COMPARE_OP_GREATER
@@ -68,7 +69,7 @@ static void add_level(struct lane *lane, uint32_t number, bool linear, double sh
     const struct sc_view *view = &lane->image->view;
     struct sc_surface level = image_level(lane->image, number);
     const int sizes[3] = {(int)level.width, (int)level.height, (int)level.slices};
-    bool gather = request->flags & SC_SAMPLE_GATHER;
+    bool gather = lane->operation.flags & SC_SAMPLE_GATHER;
     bool smooth =
         linear && !gather && lane->sampler->reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     double layer =
@@ -81,7 +82,8 @@ static void add_level(struct lane *lane, uint32_t number, bool linear, double sh
         for (int i = 0; i < view->dimensions; i++) {
             double at =
                 (double)request->coordinates[i].f[lane->index] * sizes[i] - (linear ? 0.5 : 0);
-            int offset = request->flags & SC_SAMPLE_OFFSET ? request->offset[i].i[lane->index] : 0;
+            int offset =
+                lane->operation.flags & SC_SAMPLE_OFFSET ? request->offset[i].i[lane->index] : 0;
 
             lane->ambiguous |= !smooth && fabs(at - rint(at)) < 1.0 / 256;
             place[i] = wrap(lane->sampler->address_modes[i],
@@ -91,16 +93,17 @@ static void add_level(struct lane *lane, uint32_t number, bool linear, double sh
         }
         read_texel(lane, &level, place, texel);
         if (gather)
-            result[tap < 2 ? 3 - tap : tap - 2] = texel[request->component];
+            result[tap < 2 ? 3 - tap : tap - 2] = texel[lane->operation.component];
         else
             accumulate(lane, texel, weight, result);
     }
 }
 
 bool reference_sample(const struct test_image *image, const struct sc_sampler *sampler,
-                      const struct sc_texel_request *request, int lane, double result[4])
+                      struct sc_image_operation operation, const struct sc_texel_request *request,
+                      int lane, double result[4])
 {
-    struct lane state = {image, sampler, request, lane, .empty = true};
+    struct lane state = {image, sampler, operation, request, lane, .empty = true};
     double lod =
         SC_CLAMP(request->lod.f[lane] + sampler->lod_bias, sampler->min_lod, sampler->max_lod);
     double level = SC_CLAMP(lod, 0, image->layout.levels - 1.0);
@@ -108,7 +111,7 @@ bool reference_sample(const struct test_image *image, const struct sc_sampler *s
 
     for (int i = 0; i < 4; i++)
         result[i] = 0;
-    if (request->flags & SC_SAMPLE_GATHER) {
+    if (operation.flags & SC_SAMPLE_GATHER) {
         add_level(&state, 0, true, 1, result);
     } else if (sampler->mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST) {
         add_level(&state, (uint32_t)(ceil(level + 0.5) - 1), linear, 1, result);

@@ -8,4 +8,5 @@
  * a step in the result that rounding may go either way.
  */
 bool reference_sample(const struct test_image *image, const struct sc_sampler *sampler,
-                      const struct sc_texel_request *request, int lane, double result[4]);
+                      struct sc_image_operation operation, const struct sc_texel_request *request,
+                      int lane, double result[4]);

@@ -20,6 +20,11 @@ static struct image_shape random_shape(uint64_t *seed, bool cubes)
         VK_FORMAT_B8G8R8A8_SRGB,
         VK_FORMAT_R8_UNORM,
         VK_FORMAT_R8G8_SRGB,
+        VK_FORMAT_R8G8_SNORM,
+        VK_FORMAT_R16_SFLOAT,
+        VK_FORMAT_R32G32_SFLOAT,
+        VK_FORMAT_R32G32B32_SFLOAT,
+        VK_FORMAT_E5B9G9R9_UFLOAT_PACK32,
         VK_FORMAT_B8G8R8_UNORM,
         VK_FORMAT_A8_UNORM,
         VK_FORMAT_R5G6B5_UNORM_PACK16,
@@ -123,7 +128,7 @@ static void draw_upright(const struct sc_view *view, struct sc_texel_request *re
 static struct sc_texel_request random_request(const struct scene *scene, uint64_t *seed)
 {
     const struct sc_view *view = &scene->image.view;
-    struct sc_texel_request request = {.flags = SC_SAMPLE_LOD, .mask = SC_ALL_LANES};
+    struct sc_texel_request request = {.mask = SC_ALL_LANES};
     bool scattered = random_below(seed, 4) == 0;
     float spread =
         scattered ? 1.0f : 1.5f / (float)SC_MAX(view->header.size[0], view->header.size[1]);
@@ -144,26 +149,39 @@ static struct sc_texel_request random_request(const struct scene *scene, uint64_
     }
     if (random_below(seed, 4) == 0)
         draw_upright(view, &request, seed);
-    if (random_below(seed, 4) == 0)
-        request.flags |= SC_SAMPLE_OFFSET;
-    if (scene->sampler.compare_op != VK_COMPARE_OP_MAX_ENUM)
-        request.flags |= SC_SAMPLE_COMPARE;
-    else
-        request.component = random_below(seed, 4);
-    if (view->dimensions == 2 && random_below(seed, 6) == 0)
-        request.flags ^= SC_SAMPLE_GATHER | SC_SAMPLE_LOD;
     return request;
 }
 
-static void run(const struct scene *scene, struct sc_texel_request *request)
+static struct sc_image_operation random_operation(const struct scene *scene, uint64_t *seed)
 {
-    sc_view_pick_sample(&scene->image.view, &scene->sampler)(&scene->image.view, &scene->sampler,
-                                                             request);
+    struct sc_image_operation operation = {SC_SAMPLE_LOD};
+
+    if (random_below(seed, 4) == 0)
+        operation.flags |= SC_SAMPLE_OFFSET;
+    if (scene->sampler.compare_op != VK_COMPARE_OP_MAX_ENUM)
+        operation.flags |= SC_SAMPLE_COMPARE;
+    else
+        operation.component = random_below(seed, 4);
+    if (scene->image.view.dimensions == 2 && random_below(seed, 6) == 0)
+        operation.flags ^= SC_SAMPLE_GATHER | SC_SAMPLE_LOD;
+    if ((operation.flags & (SC_SAMPLE_COMPARE | SC_SAMPLE_GATHER)) == SC_SAMPLE_COMPARE)
+        operation.unused_rows = 0xe;
+    else if (random_below(seed, 4) == 0)
+        operation.unused_rows = random_below(seed, 0xf);
+    return operation;
 }
 
-static int result_rows(const struct sc_texel_request *request)
+static void run(const struct scene *scene, struct sc_image_operation operation,
+                struct sc_texel_request *requests, uint32_t vectors)
 {
-    return (request->flags & (SC_SAMPLE_COMPARE | SC_SAMPLE_GATHER)) == SC_SAMPLE_COMPARE ? 1 : 4;
+    const struct sc_view *view = &scene->image.view;
+
+    view->header.routines[SC_IMAGE_SAMPLE](view, &scene->sampler, operation, requests, vectors);
+}
+
+static uint32_t used_rows(struct sc_image_operation operation)
+{
+    return ~operation.unused_rows & 0xf;
 }
 
 TEST(agrees_with_a_plain_sampler_in_double_precision)
@@ -179,34 +197,37 @@ TEST(agrees_with_a_plain_sampler_in_double_precision)
         create_scene(&scene, &seed, false);
         for (int i = 0; i < REQUESTS; i++) {
             struct sc_texel_request request = random_request(&scene, &seed);
+            struct sc_image_operation operation = random_operation(&scene, &seed);
 
-            run(&scene, &request);
+            run(&scene, operation, &request, 1);
             for (int lane = 0; lane < SC_LANES; lane++) {
                 double expected[4];
 
-                if (!reference_sample(&scene.image, &scene.sampler, &request, lane, expected))
+                if (!reference_sample(&scene.image, &scene.sampler, operation, &request, lane,
+                                      expected))
                     continue;
-                for (int row = 0; row < result_rows(&request); row++, checked++) {
+                SC_FOR_EACH_BIT (row, used_rows(operation)) {
+                    checked++;
                     if (!(fabs(request.texel[row].f[lane] - expected[row]) <= tolerance))
                         fail_msg("scene %d, %s, flags %#x, lane %d, row %d: %f for %f", number,
-                                 scene.image.layout.format->name, request.flags, lane, row,
+                                 scene.image.layout.format->name, operation.flags, lane, (int)row,
                                  request.texel[row].f[lane], expected[row]);
                 }
             }
         }
         image_destroy(&scene.image);
     }
-    assert_true(checked > SCENES * REQUESTS * SC_LANES * 3);
+    assert_true(checked > SCENES * REQUESTS * SC_LANES * 5 / 2);
 }
 
 /* Also uses derivatives, with and without a bias. */
-static struct sc_texel_request any_request(const struct scene *scene, uint64_t *seed)
+static struct sc_image_operation any_operation(const struct scene *scene, uint64_t *seed)
 {
-    struct sc_texel_request request = random_request(scene, seed);
+    struct sc_image_operation operation = random_operation(scene, seed);
 
-    if (request.flags & SC_SAMPLE_LOD && random_below(seed, 3))
-        request.flags ^= SC_SAMPLE_LOD | (random_below(seed, 2) ? SC_SAMPLE_BIAS : 0);
-    return request;
+    if (operation.flags & SC_SAMPLE_LOD && random_below(seed, 3))
+        operation.flags ^= SC_SAMPLE_LOD | (random_below(seed, 2) ? SC_SAMPLE_BIAS : 0);
+    return operation;
 }
 
 static uint32_t garbage(uint64_t *seed)
@@ -226,7 +247,8 @@ TEST(a_quad_ignores_garbage_in_the_others)
 
         create_scene(&scene, &seed, true);
         for (int i = 0; i < REQUESTS; i++) {
-            struct sc_texel_request clean = any_request(&scene, &seed), dirty = clean;
+            struct sc_texel_request clean = random_request(&scene, &seed), dirty = clean;
+            struct sc_image_operation operation = any_operation(&scene, &seed);
             int kept = (int)random_below(&seed, 4);
 
             for (size_t word = 0; word < offsetof(struct sc_texel_request, addresses) / 4; word++) {
@@ -234,11 +256,38 @@ TEST(a_quad_ignores_garbage_in_the_others)
                     ((uint32_t *)&dirty)[word] = garbage(&seed);
             }
             dirty.mask = 0xf << 4 * kept | (i % 2 ? random_bits(&seed) : 0);
-            run(&scene, &clean);
-            run(&scene, &dirty);
-            for (int row = 0; row < result_rows(&clean); row++)
+            run(&scene, operation, &clean, 1);
+            run(&scene, operation, &dirty, 1);
+            SC_FOR_EACH_BIT (row, used_rows(operation))
                 assert_memory_equal((float *)&clean.texel[row] + 4 * kept,
                                     (float *)&dirty.texel[row] + 4 * kept, 4 * sizeof(float));
+        }
+        image_destroy(&scene.image);
+    }
+}
+
+TEST(a_vector_gives_the_same_alone_and_in_a_batch)
+{
+    uint64_t seed = 4;
+
+    for (int number = 0; number < SCENES; number++) {
+        struct sc_texel_request batch[SC_MAX_REQUESTS], alone[SC_MAX_REQUESTS];
+        struct scene scene;
+
+        create_scene(&scene, &seed, true);
+
+        struct sc_image_operation operation = any_operation(&scene, &seed);
+        uint32_t vectors = 1 + random_below(&seed, (1 << SC_MAX_REQUESTS) - 1);
+
+        for (int i = 0; i < SC_MAX_REQUESTS; i++)
+            batch[i] = alone[i] = random_request(&scene, &seed);
+        run(&scene, operation, batch, vectors);
+        SC_FOR_EACH_BIT (vector, vectors)
+            run(&scene, operation, &alone[vector], 1);
+        for (int i = 0; i < SC_MAX_REQUESTS; i++) {
+            SC_FOR_EACH_BIT (row, used_rows(operation))
+                assert_memory_equal(&batch[i].texel[row], &alone[i].texel[row],
+                                    sizeof(union sc_row));
         }
         image_destroy(&scene.image);
     }
@@ -254,15 +303,16 @@ TEST(gives_the_same_bits_everywhere)
 
         create_scene(&scene, &seed, true);
         for (int i = 0; i < REQUESTS; i++) {
-            struct sc_texel_request request = any_request(&scene, &seed);
+            struct sc_texel_request request = random_request(&scene, &seed);
+            struct sc_image_operation operation = any_operation(&scene, &seed);
 
-            run(&scene, &request);
-            hash =
-                hash_bytes(hash, request.texel, result_rows(&request) * sizeof(request.texel[0]));
+            run(&scene, operation, &request, 1);
+            SC_FOR_EACH_BIT (row, used_rows(operation))
+                hash = hash_bytes(hash, &request.texel[row], sizeof(request.texel[row]));
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0x129d79c5e1157f9a);
+    assert_int_equal(hash, 0xc563b7c9dee9c9e2);
 }
 
 int main(void)
@@ -270,6 +320,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_a_plain_sampler_in_double_precision),
         cmocka_unit_test(a_quad_ignores_garbage_in_the_others),
+        cmocka_unit_test(a_vector_gives_the_same_alone_and_in_a_batch),
         cmocka_unit_test(gives_the_same_bits_everywhere),
     };
 

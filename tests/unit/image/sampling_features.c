@@ -25,21 +25,20 @@ static void create_numbered_levels(struct test_image *image, VkFormat format, Vk
 }
 
 /* Pixels that are `across` texels wide and `down` texels high, from the centre of row 9. */
-static struct sc_texel_request pixels(float across, float down, uint32_t flags)
+static struct sc_texel_request pixels(float across, float down)
 {
     return (struct sc_texel_request){
         .coordinates = {{.f = (20 + QUAD_X * across) / 64}, {.f = (9.5f + QUAD_Y * down) / 64}},
         .ddx = {{.f = across / 64}},
         .ddy = {[1].f = down / 64},
-        .flags = flags,
         .mask = SC_ALL_LANES,
     };
 }
 
-static float level_read(const struct sc_view *view, const VkSamplerCreateInfo *info,
+static float level_read(const struct sc_view *view, const VkSamplerCreateInfo *info, uint16_t flags,
                         struct sc_texel_request request)
 {
-    sample(view, info, &request);
+    sample(view, info, flags, &request);
     return request.texel[0].f[0] * 8;
 }
 
@@ -50,23 +49,22 @@ TEST(derivatives_choose_the_level)
 
     for (size_t i = 0; i < SC_COUNT(formats); i++) {
         struct test_image image;
-        struct sc_texel_request biased = pixels(2, 1, SC_SAMPLE_BIAS),
-                                limited = pixels(2, 1, SC_SAMPLE_MIN_LOD);
+        struct sc_texel_request biased = pixels(2, 1), limited = pixels(2, 1);
 
         create_numbered_levels(&image, formats[i], VK_IMAGE_VIEW_TYPE_2D, 1);
         for (int step = 1; step < 100; step++) {
             float size = 0.7f * (float)step, expected = SC_CLAMP(log2f(size), 0, 6);
 
-            assert_float_equal(level_read(&image.view, &info, pixels(size, 0.5f, 0)), expected,
+            assert_float_equal(level_read(&image.view, &info, 0, pixels(size, 0.5f)), expected,
                                0.025);
             assert_float_equal(
-                level_read(&image.view, &info, pixels(0.5f, size, SC_SAMPLE_GRADIENTS)), expected,
+                level_read(&image.view, &info, SC_SAMPLE_GRADIENTS, pixels(0.5f, size)), expected,
                 0.025);
         }
         biased.lod.f = 1.5f;
         limited.min_lod.f = 3.25f;
-        assert_float_equal(level_read(&image.view, &info, biased), 2.5, 0.025);
-        assert_float_equal(level_read(&image.view, &info, limited), 3.25, 0.025);
+        assert_float_equal(level_read(&image.view, &info, SC_SAMPLE_BIAS, biased), 2.5, 0.025);
+        assert_float_equal(level_read(&image.view, &info, SC_SAMPLE_MIN_LOD, limited), 3.25, 0.025);
         image_destroy(&image);
     }
 }
@@ -74,12 +72,12 @@ TEST(derivatives_choose_the_level)
 TEST(a_query_gives_the_level_and_the_unclamped_detail)
 {
     VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
-    struct sc_texel_request request = pixels(16, 1, SC_SAMPLE_QUERY_LOD);
+    struct sc_texel_request request = pixels(16, 1);
     struct test_image image;
 
     create_numbered_levels(&image, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_2D, 1);
     info.maxLod = 2.5f;
-    sample(&image.view, &info, &request);
+    sample(&image.view, &info, SC_SAMPLE_QUERY_LOD, &request);
     assert_true(request.texel[0].f[0] == 2.5f && request.texel[1].f[0] == 4.0f);
     image_destroy(&image);
 }
@@ -98,26 +96,26 @@ TEST(a_view_keeps_sampling_above_its_minimum_level)
     view.pNext = &minimum;
     view.subresourceRange.baseMipLevel = 1;
     sc_view_init_image(&image.view, &image.layout, &view, NULL);
-    assert_float_equal(level_read(&image.view, &info, pixels(1, 1, 0)), 2.5, 0.01);
-    assert_float_equal(level_read(&image.view, &info, pixels(16, 1, 0)), 4, 0.01);
+    assert_float_equal(level_read(&image.view, &info, 0, pixels(1, 1)), 2.5, 0.01);
+    assert_float_equal(level_read(&image.view, &info, 0, pixels(16, 1)), 4, 0.01);
     image_destroy(&image);
 }
 
 TEST(anisotropy_keeps_detail_across_a_long_pixel)
 {
     VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
-    struct sc_texel_request along = pixels(8, 1, 0), across = pixels(1, 8, 0);
+    struct sc_texel_request along = pixels(8, 1), across = pixels(1, 8);
     struct test_image image;
 
     create_numbered_levels(&image, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_2D, 1);
     info.anisotropyEnable = VK_TRUE;
     info.maxAnisotropy = 8;
-    sample(&image.view, &info, &along);
-    sample(&image.view, &info, &across);
+    sample(&image.view, &info, 0, &along);
+    sample(&image.view, &info, 0, &across);
     assert_true(along.texel[0].f[0] == 0 && along.texel[1].f[0] == 1 && along.texel[1].f[2] == 0);
     assert_true(across.texel[0].f[0] == 0);
     assert_float_equal(across.texel[1].f[0], 0.5, 0.01);
-    assert_float_equal(level_read(&image.view, &info, pixels(32, 1, 0)), 2, 0.025);
+    assert_float_equal(level_read(&image.view, &info, 0, pixels(32, 1)), 2, 0.025);
     image_destroy(&image);
 }
 
@@ -156,8 +154,7 @@ TEST(a_cube_is_smooth_across_its_edges_and_corners)
 
         paint_directions(&faces);
         for (int round = 0; round < 500; round++) {
-            struct sc_texel_request request = {
-                .coordinates[3].f = 1, .flags = SC_SAMPLE_LOD, .mask = SC_ALL_LANES};
+            struct sc_texel_request request = {.coordinates[3].f = 1, .mask = SC_ALL_LANES};
             sc_f32x16 squared = 0;
 
             /* The clamp puts many directions exactly on an edge or a corner. */
@@ -166,7 +163,7 @@ TEST(a_cube_is_smooth_across_its_edges_and_corners)
                     fminf(fmaxf(random_between(&seed, -1.5f, 1.5f), -1), 1);
             for (int i = 0; i < 3; i++)
                 squared += request.coordinates[i].f * request.coordinates[i].f;
-            sample(&image.view, &info, &request);
+            sample(&image.view, &info, SC_SAMPLE_LOD, &request);
             for (int i = 0; i < 3 * SC_LANES; i++)
                 assert_float_equal(request.texel[i % 3].f[i / 3],
                                    request.coordinates[i % 3].f[i / 3] / sqrtf(squared[i / 3]),
@@ -185,7 +182,7 @@ TEST(a_cube_takes_its_level_from_the_change_on_the_face)
     struct test_image image;
 
     create_numbered_levels(&image, VK_FORMAT_R16G16B16A16_SFLOAT, VK_IMAGE_VIEW_TYPE_CUBE, 6);
-    assert_float_equal(level_read(&image.view, &info, request), 3, 0.01);
+    assert_float_equal(level_read(&image.view, &info, 0, request), 3, 0.01);
     image_destroy(&image);
 }
 
@@ -194,16 +191,15 @@ TEST(a_cube_with_seams_wraps_each_face_by_itself)
     VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
     /* The top edge of +z, whose first row has no green and whose last has. */
     struct sc_texel_request request = {.coordinates = {{.f = 0}, {.f = 1}, {.f = 1}},
-                                       .flags = SC_SAMPLE_LOD,
                                        .mask = SC_ALL_LANES};
     struct test_image image;
 
     create_numbered_levels(&image, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_VIEW_TYPE_CUBE, 6);
     info.flags = VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT;
-    sample(&image.view, &info, &request);
+    sample(&image.view, &info, SC_SAMPLE_LOD, &request);
     assert_float_equal(request.texel[1].f[0], 0.5, 0.001);
     info.addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
-    sample(&image.view, &info, &request);
+    sample(&image.view, &info, SC_SAMPLE_LOD, &request);
     assert_true(request.texel[1].f[0] == 0);
     image_destroy(&image);
 }
@@ -216,7 +212,6 @@ TEST(the_swizzle_applies_to_texels_borders_and_gathers)
     VkSamplerCreateInfo info =
         sampler_info(VK_FILTER_NEAREST, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER);
     struct sc_texel_request request = {.coordinates = {{.f = QUAD_X + 0.25f}, {.f = 0.25f}},
-                                       .flags = SC_SAMPLE_LOD,
                                        .mask = SC_ALL_LANES};
     struct test_image image;
 
@@ -232,12 +227,11 @@ TEST(the_swizzle_applies_to_texels_borders_and_gathers)
     set_texel(&level, 0, 0, 0, (VkClearColorValue){.int32 = {9, -2}});
     info.pNext = &border;
     info.borderColor = VK_BORDER_COLOR_INT_CUSTOM_EXT;
-    sample(&image.view, &info, &request);
+    sample(&image.view, &info, SC_SAMPLE_LOD, &request);
     for (int i = 0; i < 8; i++)
         assert_int_equal(request.texel[i / 2].i[i % 2], expected[i / 2][i % 2]);
 
-    request.flags = SC_SAMPLE_GATHER;
-    sample(&image.view, &info, &request);
+    sample(&image.view, &info, SC_SAMPLE_GATHER, &request);
     for (int i = 0; i < 4; i++)
         assert_int_equal(request.texel[i].i[0], i == 1 ? -2 : 6);
     image_destroy(&image);
@@ -246,14 +240,14 @@ TEST(the_swizzle_applies_to_texels_borders_and_gathers)
 TEST(rewriting_a_compressed_block_shows_at_once)
 {
     VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
-    struct sc_texel_request request = {.flags = SC_SAMPLE_LOD, .mask = SC_ALL_LANES};
+    struct sc_texel_request request = {.mask = SC_ALL_LANES};
     struct test_image image;
 
     image_create(&image,
                  (struct image_shape){VK_FORMAT_EAC_R11_UNORM_BLOCK, VK_IMAGE_VIEW_TYPE_2D, 4, 4});
     for (int value = 0; value < 256; value += 51) {
         image.memory[0] = value;
-        sample(&image.view, &info, &request);
+        sample(&image.view, &info, SC_SAMPLE_LOD, &request);
         assert_float_equal(request.texel[0].f[0], (8 * value + 1) / 2047.0, 1e-4);
     }
     image_destroy(&image);
@@ -270,7 +264,7 @@ static struct sc_texel_request convert_row(struct test_image *image,
                                        .mask = SC_ALL_LANES};
 
     sc_view_init_image(&image->view, &image->layout, &view, &conversion);
-    sample(&image->view, &info, &request);
+    sample(&image->view, &info, 0, &request);
     return request;
 }
 

@@ -16,11 +16,11 @@ static void fill_with_noise(const struct sc_surface *surface, uint64_t seed)
         surface->base[i] = random_bits(&seed);
 }
 
-static void check_clear_amid_noise(VkFormat format, uint32_t samples, bool tiled, uint64_t *seed)
+static void check_clear_amid_noise(VkFormat format, uint32_t samples, bool padded, uint64_t *seed)
 {
-    struct scene *scene = scene_create(format, VK_FORMAT_D16_UNORM, samples, tiled);
+    struct scene *scene = scene_create(format, VK_FORMAT_D16_UNORM, samples, padded);
     struct sc_attachment *color = &scene->rendering.colors[0];
-    struct sc_surface before = surface_create(format, samples, tiled, 0);
+    struct sc_surface before = surface_create(format, samples, padded, 0);
     struct draw *draw = scene_add_draw(scene);
     uint8_t cleared[SC_MAX_TEXEL_BYTES];
 

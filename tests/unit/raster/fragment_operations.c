@@ -117,11 +117,11 @@ static void add_random_draw(struct scene *scene, uint64_t *seed)
     add_triangles(scene, seed, reaches[random_below(seed, SC_COUNT(reaches))]);
 }
 
-static struct scene *random_scene(uint64_t seed, VkFormat color, uint32_t samples, bool tiled)
+static struct scene *random_scene(uint64_t seed, VkFormat color, uint32_t samples, bool padded)
 {
     static const VkFormat depths[] = {VK_FORMAT_D16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32,
                                       VK_FORMAT_D32_SFLOAT};
-    struct scene *scene = scene_create(color, depths[seed % SC_COUNT(depths)], samples, tiled);
+    struct scene *scene = scene_create(color, depths[seed % SC_COUNT(depths)], samples, padded);
 
     while (scene->draw_count < 32)
         add_random_draw(scene, &seed);
@@ -337,11 +337,11 @@ static uint64_t hash_surface(uint64_t hash, const struct sc_surface *surface)
 }
 
 /* With gradients and perspective, so that the last bit of every interpolated value counts. */
-static uint64_t hash_of_rendering(uint64_t seed, struct division division, bool tiled)
+static uint64_t hash_of_rendering(uint64_t seed, struct division division, bool padded)
 {
     static const VkFormat formats[] = {VK_FORMAT_R32G32B32A32_SFLOAT, VK_FORMAT_B8G8R8A8_SRGB,
                                        VK_FORMAT_R8G8B8A8_UNORM};
-    struct scene *scene = random_scene(seed, formats[seed / 2], seed % 2 ? 4 : 1, tiled);
+    struct scene *scene = random_scene(seed, formats[seed / 2], seed % 2 ? 4 : 1, padded);
     const struct sc_rendering *rendering = &scene->rendering;
 
     for (uint32_t i = 0; i < 3 * scene->triangle_count; i++) {
@@ -362,7 +362,7 @@ static uint64_t hash_of_rendering(uint64_t seed, struct division division, bool 
     return hash;
 }
 
-TEST(threads_chunks_flushes_and_tiling_change_no_byte)
+TEST(threads_chunks_flushes_and_pitches_change_no_byte)
 {
     for (uint64_t seed = 0; seed < 6; seed++) {
         uint64_t hash = hash_of_rendering(seed, UNDIVIDED, true);
@@ -384,7 +384,7 @@ int main(void)
         cmocka_unit_test(a_masked_channel_keeps_its_value_when_a_shared_exponent_changes),
         cmocka_unit_test(each_format_with_a_loop_of_its_own_blends_as_the_general_loop_does),
         cmocka_unit_test(a_clear_source_leaves_every_srgb_code_as_it_is),
-        cmocka_unit_test(threads_chunks_flushes_and_tiling_change_no_byte),
+        cmocka_unit_test(threads_chunks_flushes_and_pitches_change_no_byte),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

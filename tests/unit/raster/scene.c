@@ -50,11 +50,11 @@ const struct sc_shader depth_shader = {
     .info = {.inputs = COLOR_ROWS, .outputs = {5, {{0}, {1}, {2}, {3}, {SC_SLOT_FRAGMENT_DEPTH}}}},
 };
 
-struct sc_surface surface_create(VkFormat format, uint32_t samples, bool tiled, uint8_t byte)
+struct sc_surface surface_create(VkFormat format, uint32_t samples, bool padded, uint8_t byte)
 {
     uint32_t bytes = sc_format_get(format)->block_bytes;
-    uint32_t row_pitch = bytes * (tiled ? 4 * sc_align_up(SCENE_WIDTH, 4) : SCENE_WIDTH);
-    size_t size = row_pitch * (tiled ? sc_divide_up(SCENE_HEIGHT, 4) : SCENE_HEIGHT);
+    uint32_t row_pitch = bytes * (padded ? sc_align_up(SCENE_WIDTH, SC_CACHE_LINE) : SCENE_WIDTH);
+    size_t size = (size_t)row_pitch * SCENE_HEIGHT;
 
     return (struct sc_surface){
         .base = memset(test_malloc(size * samples), byte, size * samples),
@@ -65,7 +65,6 @@ struct sc_surface surface_create(VkFormat format, uint32_t samples, bool tiled, 
         .row_pitch = row_pitch,
         .block_bytes = bytes,
         .samples = samples,
-        .tiled = tiled,
         .sample_pitch = size,
     };
 }
@@ -86,16 +85,16 @@ VkClearColorValue surface_read(const struct sc_surface *surface, uint32_t x, uin
     return value;
 }
 
-static struct sc_attachment cleared_attachment(VkFormat format, uint32_t samples, bool tiled)
+static struct sc_attachment cleared_attachment(VkFormat format, uint32_t samples, bool padded)
 {
     return (struct sc_attachment){
-        .surface = surface_create(format, samples, tiled, 0),
+        .surface = surface_create(format, samples, padded, 0),
         .load_op = VK_ATTACHMENT_LOAD_OP_CLEAR,
         .store_op = VK_ATTACHMENT_STORE_OP_STORE,
     };
 }
 
-struct scene *scene_create(VkFormat color, VkFormat depth, uint32_t samples, bool tiled)
+struct scene *scene_create(VkFormat color, VkFormat depth, uint32_t samples, bool padded)
 {
     struct scene *scene = test_calloc(1, sizeof(*scene));
     struct sc_rendering *rendering = &scene->rendering;
@@ -104,13 +103,13 @@ struct scene *scene_create(VkFormat color, VkFormat depth, uint32_t samples, boo
         .area.extent = {SCENE_WIDTH, SCENE_HEIGHT},
         .layer_count = 1,
         .color_count = 1,
-        .colors = {cleared_attachment(color, samples, tiled)},
-        .depth = cleared_attachment(depth, samples, tiled),
-        .stencil = cleared_attachment(VK_FORMAT_S8_UINT, samples, tiled),
+        .colors = {cleared_attachment(color, samples, padded)},
+        .depth = cleared_attachment(depth, samples, padded),
+        .stencil = cleared_attachment(VK_FORMAT_S8_UINT, samples, padded),
     };
     rendering->depth.clear_value.depthStencil.depth = 1;
     if (samples > 1) {
-        rendering->colors[0].resolve = surface_create(color, 1, tiled, 0);
+        rendering->colors[0].resolve = surface_create(color, 1, padded, 0);
         rendering->colors[0].resolve_mode = VK_RESOLVE_MODE_AVERAGE_BIT;
     }
     return scene;

@@ -48,13 +48,13 @@ struct division {
 extern const struct sc_shader plain_shader, discarding_shader, depth_shader;
 
 /* Filled with `byte`, in exactly the memory that it needs. */
-struct sc_surface surface_create(VkFormat format, uint32_t samples, bool tiled, uint8_t byte);
+struct sc_surface surface_create(VkFormat format, uint32_t samples, bool padded, uint8_t byte);
 /* The four floats, or integers, of a texel. */
 VkClearColorValue surface_read(const struct sc_surface *surface, uint32_t x, uint32_t y,
                                uint32_t sample);
 
 /* All attachments are cleared: colour to zero, depth to 1 and stencil to 0. */
-struct scene *scene_create(VkFormat color, VkFormat depth, uint32_t samples, bool tiled);
+struct scene *scene_create(VkFormat color, VkFormat depth, uint32_t samples, bool padded);
 void scene_destroy(struct scene *scene);
 
 /* With the plain shader, no tests and no blending. */

@@ -1,4 +1,4 @@
-#include "texture/block_cache.h"
+#include "texture/blocks.h"
 
 struct sc_block_cache *sc_block_cache(void)
 {

@@ -1,0 +1,529 @@
+/*
+ * A filter is told how many taps its probes have: four, the top two, or one. The others have no
+ * weight in any lane, and leaving them out changes no bit of the result.
+ */
+#include "texture/filter.h"
+
+#include "base/quarters.h"
+#include "base/specialized.h"
+#include "format/pack.h"
+
+#define FOR_EACH_PROBE(probe, queue)                                                              \
+    for (const struct sc_probe *probe = (queue)->probes, *end = &(queue)->probes[(queue)->count]; \
+         probe < end; probe++)
+
+/* Channels of 8 bits, in fixed point */
+
+/* The four weights of a probe add up to this exactly, so equal texels give their own value. */
+#define FIXED_WEIGHT_BITS 14
+
+/* Pairs: the weights of the left and the right texel of each row. */
+SC_INLINE void find_fixed_weights(const struct sc_probe *probe, uint32_t taps, sc_u32x16 rows[2])
+{
+    const int scale = FIXED_WEIGHT_BITS - SC_SUBTEXEL_BITS;
+    sc_u32x16 fractions = probe->fractions.u, right = fractions << (16 + scale);
+    sc_u16x32 across = (sc_u16x32)(right + (1 << FIXED_WEIGHT_BITS) - (right >> 16));
+    sc_u16x32 down = sc_high_halves(fractions, fractions) << 8;
+
+    rows[1] = taps == 4 ? (sc_u32x16)sc_multiply_high(across, down) : 0;
+    rows[0] = (sc_u32x16)(across - (sc_u16x32)rows[1]);
+}
+
+SC_INLINE void deliver(const struct sc_probe *probe, bool adds, size_t channel, sc_f32x16 value)
+{
+    union sc_row *row = &probe->request->texel[channel];
+
+    row->f = adds ? sc_fma(value, probe->share.f, row->f) : value;
+}
+
+/* `codes` are pairs of one channel: the left and the right texel of each row. */
+SC_INLINE sc_f32x16 weigh_codes(const sc_u16x32 codes[2], const sc_u32x16 weights[2], uint32_t taps,
+                                bool srgb)
+{
+    /* The multiplication has signs, so linear light is moved into their range and back. */
+    const uint16_t middle = srgb ? 1 << 15 : 0;
+    sc_i32x16 sum = middle << FIXED_WEIGHT_BITS;
+
+#pragma unroll
+    for (uint32_t row = 0; row < taps / 2; row++) {
+        sc_u16x32 values = srgb ? sc_srgb_to_fixed(codes[row]) ^ middle : codes[row];
+
+        sum += sc_dot_pairs((sc_u32x16)values, weights[row]);
+    }
+    return sc_to_float(sum) * (1.0f / UINT8_MAX / (srgb ? 256 : 1) / (1 << FIXED_WEIGHT_BITS));
+}
+
+/* Which bytes of a texel are wanted, and the channel that each is. */
+struct byte_channels {
+    uint32_t wanted;
+    size_t channels[4];
+};
+
+SC_INLINE void filter_bytes(const struct sc_probe *probe, struct byte_channels bytes, uint32_t taps,
+                            bool srgb)
+{
+    bool adds = probe->adds;
+    sc_u32x16 weights[2];
+
+    find_fixed_weights(probe, taps, weights);
+#pragma unroll
+    for (uint32_t half = 0; half < 2; half++) {
+        sc_u16x32 pairs[2] = {0};
+
+        if (!(bytes.wanted >> 2 * half & 3))
+            continue;
+#pragma unroll
+        for (uint32_t row = 0; row < taps / 2; row++) {
+            sc_u32x16 left = probe->taps.words[2 * row][0].u,
+                      right = probe->taps.words[2 * row + 1][0].u;
+
+            pairs[row] = half ? sc_high_halves(left, right) : sc_pair(left, right);
+        }
+#pragma unroll
+        for (uint32_t byte = 2 * half; byte < 2 * half + 2; byte++) {
+            sc_u16x32 codes[2] = {byte % 2 ? pairs[0] >> 8 : pairs[0] & 0xff,
+                                  byte % 2 ? pairs[1] >> 8 : pairs[1] & 0xff};
+
+            /* In every sRGB format, alpha is the fourth byte. */
+            if (bytes.wanted >> byte & 1)
+                deliver(probe, adds, bytes.channels[byte],
+                        weigh_codes(codes, weights, taps, srgb && byte < 3));
+        }
+    }
+}
+
+SC_INLINE void convert_bytes(const struct sc_probe *probe, struct byte_channels bytes, bool srgb)
+{
+    bool adds = probe->adds;
+    sc_u32x16 texel = probe->taps.words[0][0].u;
+
+#pragma unroll
+    for (uint32_t parity = 0; parity < 2; parity++) {
+        if (!(bytes.wanted >> parity & 5))
+            continue;
+
+        sc_u16x32 codes = parity ? (sc_u16x32)texel >> 8 : (sc_u16x32)texel & 0xff;
+        sc_u16x32 linear = srgb ? sc_srgb_to_fixed(codes) : codes;
+
+#pragma unroll
+        for (uint32_t byte = parity; byte < 4; byte += 2) {
+            bool is_curved = srgb && byte < 3;
+            sc_u16x32 pair = is_curved ? linear : codes;
+
+            if (bytes.wanted >> byte & 1)
+                deliver(probe, adds, bytes.channels[byte],
+                        sc_to_float(byte < 2 ? sc_pair_low(pair) : sc_pair_high(pair)) *
+                            (1.0f / UINT8_MAX / (is_curved ? 256 : 1)));
+        }
+    }
+}
+
+SC_INLINE void filter_all_bytes(const struct sc_probe_queue *queue, uint32_t taps, bool srgb)
+{
+    const struct sc_channel *channels = queue->view->texel_format->channels;
+    struct byte_channels bytes = {0};
+
+    SC_FOR_EACH_BIT (channel, queue->channels) {
+        bytes.wanted |= 1u << channels[channel].shift / 8;
+        bytes.channels[channels[channel].shift / 8] = channel;
+    }
+    if (taps == 4) {
+        FOR_EACH_PROBE (probe, queue)
+            filter_bytes(probe, bytes, 4, srgb);
+    } else if (taps == 2) {
+        FOR_EACH_PROBE (probe, queue)
+            filter_bytes(probe, bytes, 2, srgb);
+    } else {
+        FOR_EACH_PROBE (probe, queue)
+            convert_bytes(probe, bytes, srgb);
+    }
+}
+
+static void filter_unorm_bytes(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    filter_all_bytes(queue, taps, false);
+}
+
+static void filter_srgb_bytes(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    filter_all_bytes(queue, taps, true);
+}
+
+/* Other channels, in floating point */
+
+/* They are exact, and add up to 1. */
+SC_INLINE void find_weights(const struct sc_probe *probe, uint32_t taps, sc_f32x16 weights[4])
+{
+    sc_u16x32 fractions = taps > 1 ? (sc_u16x32)probe->fractions.u : 0;
+    sc_f32x16 right = sc_to_float(sc_pair_low(fractions)) * (1.0f / SC_WEIGHT_ONE);
+    sc_f32x16 down = sc_to_float(sc_pair_high(fractions)) * (1.0f / SC_WEIGHT_ONE);
+
+    weights[3] = taps == 4 ? right * down : 0.0f;
+    weights[2] = taps == 4 ? down - weights[3] : 0.0f;
+    weights[1] = right - weights[3];
+    weights[0] = (1.0f - right) - weights[2];
+}
+
+SC_INLINE void unpack_taps(const struct sc_probe *probe, const struct sc_format *format,
+                           enum sc_numeric numeric, size_t channel, uint32_t taps,
+                           sc_f32x16 values[4])
+{
+    struct sc_channel place = format->channels[channel];
+
+#pragma unroll
+    for (uint32_t tap = 0; tap < 4; tap++) {
+        if (tap < taps)
+            values[tap] = (sc_f32x16)sc_unpack_channel(numeric, place,
+                                                       probe->taps.words[tap][place.shift / 32].u);
+    }
+}
+
+/* The same, where the format is not a constant. */
+static void unpack_any_taps(const struct sc_probe *probe, const struct sc_format *format,
+                            size_t channel, uint32_t taps, sc_f32x16 values[4])
+{
+    enum sc_numeric numeric = sc_channel_numeric(format, (int)channel);
+
+    if (numeric == SC_UNORM)
+        unpack_taps(probe, format, SC_UNORM, channel, taps, values);
+    else if (numeric == SC_SFLOAT)
+        unpack_taps(probe, format, SC_SFLOAT, channel, taps, values);
+    else if (numeric == SC_UINT)
+        unpack_taps(probe, format, SC_UINT, channel, taps, values);
+    else
+        unpack_taps(probe, format, numeric, channel, taps, values);
+}
+
+SC_INLINE void compare_by(VkCompareOp op, sc_f32x16 reference, uint32_t taps, sc_f32x16 values[4])
+{
+    sc_i32x16 if_equal = -(int32_t)((op & VK_COMPARE_OP_EQUAL) != 0),
+              otherwise = -(int32_t)((op & VK_COMPARE_OP_LESS) != 0);
+
+#pragma unroll
+    for (uint32_t tap = 0; tap < 4; tap++) {
+        if (tap >= taps)
+            break;
+
+        /* NaN counts as greater. The last four operations don't tell less from greater. */
+        sc_f32x16 depth = values[tap];
+        sc_i32x16 passes = op == VK_COMPARE_OP_LESS_OR_EQUAL      ? reference <= depth
+                           : op == VK_COMPARE_OP_LESS             ? reference < depth
+                           : op == VK_COMPARE_OP_GREATER          ? ~(reference <= depth)
+                           : op == VK_COMPARE_OP_GREATER_OR_EQUAL ? ~(reference < depth)
+                           : reference == depth                   ? if_equal
+                                                                  : otherwise;
+
+        values[tap] = (sc_f32x16)(passes & (sc_i32x16)(sc_f32x16)1.0f);
+    }
+}
+
+/* Makes each depth 1 where the request's reference passes against it, and otherwise 0. */
+SC_INLINE void compare_taps(const struct sc_probe *probe, const struct sc_format *format,
+                            VkCompareOp op, uint32_t taps, sc_f32x16 values[4])
+{
+    sc_f32x16 reference = probe->request->reference.f;
+
+    if (format->numeric == SC_UNORM)
+        reference = sc_clamp(reference, 0.0f, 1.0f);
+    if (op == VK_COMPARE_OP_LESS_OR_EQUAL)
+        compare_by(VK_COMPARE_OP_LESS_OR_EQUAL, reference, taps, values);
+    else if (op == VK_COMPARE_OP_LESS)
+        compare_by(VK_COMPARE_OP_LESS, reference, taps, values);
+    else if (op == VK_COMPARE_OP_GREATER)
+        compare_by(VK_COMPARE_OP_GREATER, reference, taps, values);
+    else
+        compare_by(op, reference, taps, values);
+}
+
+/*
+ * What the channel's row of the result becomes. If it is `careful`, a texel or a probe that has no
+ * weight plays no part even if it is infinite or NaN. Adding zero makes -0 into 0, as a tap without
+ * weight might or might not.
+ */
+SC_INLINE sc_f32x16 weigh(const struct sc_probe *probe, size_t channel, const sc_f32x16 values[4],
+                          const sc_f32x16 weights[4], uint32_t taps, bool careful)
+{
+    sc_f32x16 sum = taps > 1 ? values[0] * weights[0] : values[0];
+
+#pragma unroll
+    for (uint32_t tap = 1; tap < 4; tap++) {
+        if (tap < taps) {
+            sc_f32x16 more = sc_fma(values[tap], weights[tap], sum);
+
+            sum = careful ? (weights[tap] == 0.0f ? sum : more) : more;
+        }
+    }
+    if (probe->adds) {
+        sc_f32x16 before = probe->request->texel[channel].f;
+
+        sum = sc_fma(sum, probe->share.f, before);
+        sum = careful ? (probe->share.f == 0.0f ? before : sum) : sum;
+    }
+    return sum + 0.0f;
+}
+
+static void filter_carefully(const struct sc_probe_queue *queue, const struct sc_probe *probe,
+                             uint32_t channels, uint32_t taps)
+{
+    const struct sc_format *format = queue->view->texel_format;
+    sc_f32x16 weights[4], values[4];
+
+    find_weights(probe, taps, weights);
+    SC_FOR_EACH_BIT (channel, channels) {
+        unpack_any_taps(probe, format, channel, taps, values);
+        if (queue->operation.flags & SC_SAMPLE_COMPARE)
+            compare_taps(probe, format, queue->sampler->compare_op, taps, values);
+        probe->request->texel[channel].f =
+            queue->keeps_bits ? values[0] : weigh(probe, channel, values, weights, taps, true);
+    }
+}
+
+static void filter_any_format(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    FOR_EACH_PROBE (probe, queue)
+        filter_carefully(queue, probe, queue->channels, taps);
+}
+
+/* What an instance of the loop below takes as constant. */
+struct instance {
+    const struct sc_format *format;
+    bool compares;
+    uint32_t taps;
+    bool keeps_bits;
+};
+
+/* The channels of one word share some steps of their unpacking, so they go together. */
+SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_probe *probe,
+                           struct instance instance, uint32_t channels, const sc_f32x16 weights[4])
+{
+    const struct sc_format *format = instance.format;
+    bool may_be_nan = format->numeric >= SC_SFLOAT && !instance.compares && !instance.keeps_bits;
+    sc_f32x16 results[4];
+    sc_i32x16 is_nan = 0;
+
+#pragma unroll
+    for (size_t channel = 0; channel < 4; channel++) {
+        sc_f32x16 values[4];
+
+        if (!(channels >> channel & 1))
+            continue;
+        unpack_taps(probe, format, format->numeric, channel, instance.taps, values);
+        if (instance.compares)
+            compare_taps(probe, format, queue->sampler->compare_op, instance.taps, values);
+        results[channel] = instance.keeps_bits
+                               ? values[0]
+                               : weigh(probe, channel, values, weights, instance.taps, false);
+        is_nan |= results[channel] != results[channel]; /* NOLINT(misc-redundant-expression) */
+    }
+    if (may_be_nan && SC_UNLIKELY(sc_any(is_nan))) {
+        filter_carefully(queue, probe, channels, instance.taps);
+        return;
+    }
+#pragma unroll
+    for (size_t channel = 0; channel < 4; channel++) {
+        if (channels >> channel & 1)
+            probe->request->texel[channel].f = results[channel];
+    }
+}
+
+SC_INLINE uint32_t channels_in_word(const struct sc_format *format, uint32_t word)
+{
+    uint32_t channels = 0;
+
+#pragma unroll
+    for (int i = 0; i < 4; i++)
+        channels |= (uint32_t)(format->channels[i].bits && format->channels[i].shift / 32 == word)
+                    << i;
+    return channels;
+}
+
+SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance instance)
+{
+    uint32_t wanted = queue->channels;
+
+    FOR_EACH_PROBE (probe, queue) {
+        sc_f32x16 weights[4];
+
+        find_weights(probe, instance.taps, weights);
+#pragma unroll
+        for (uint32_t word = 0; word < 4; word++) {
+            uint32_t channels = channels_in_word(instance.format, word);
+
+            if (channels & wanted)
+                filter_word(queue, probe, instance, channels, weights);
+        }
+    }
+}
+
+SC_INLINE void filter_as(const struct sc_probe_queue *queue, uint32_t taps, VkFormat name,
+                         bool compares)
+{
+    const struct sc_format *format = sc_format_constant(name);
+
+    if (!SC_SPECIALIZES)
+        filter_any_format(queue, taps);
+    else if (queue->keeps_bits)
+        filter_probes(queue, (struct instance){format, compares, 1, true});
+    else if (taps == 4)
+        filter_probes(queue, (struct instance){format, compares, 4});
+    else if (taps == 2)
+        filter_probes(queue, (struct instance){format, compares, 2});
+    else
+        filter_probes(queue, (struct instance){format, compares, 1});
+}
+
+/* The formats that have loops of their own, as do those whose texels are like theirs. */
+#define QUICK_FORMATS(X)        \
+    X(R16_UNORM)                \
+    X(R16G16_UNORM)             \
+    X(R16G16B16A16_UNORM)       \
+    X(A2B10G10R10_UNORM_PACK32) \
+    X(X8_D24_UNORM_PACK32)      \
+    X(B10G11R11_UFLOAT_PACK32)  \
+    X(E5B9G9R9_UFLOAT_PACK32)   \
+    X(R16_SFLOAT)               \
+    X(R16G16_SFLOAT)            \
+    X(R16G16B16A16_SFLOAT)      \
+    X(R32_SFLOAT)               \
+    X(R32G32_SFLOAT)            \
+    X(R32G32B32A32_SFLOAT)
+#define DEPTH_FORMATS(X) X(D16_UNORM) X(X8_D24_UNORM_PACK32) X(D32_SFLOAT)
+
+#define DEFINE_FILTER(name)                                                      \
+    static void filter_##name(const struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                            \
+        filter_as(queue, taps, VK_FORMAT_##name, false);                         \
+    }
+QUICK_FORMATS(DEFINE_FILTER)
+
+#define DEFINE_COMPARING_FILTER(name)                                             \
+    static void compare_##name(const struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                             \
+        filter_as(queue, taps, VK_FORMAT_##name, true);                           \
+    }
+DEPTH_FORMATS(DEFINE_COMPARING_FILTER)
+
+/* Integers are never blended. */
+static void convert_integers(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    const struct sc_format *format = queue->view->texel_format;
+    bool is_signed = format->numeric == SC_SINT;
+
+    (void)taps;
+    SC_FOR_EACH_BIT (channel, queue->channels) {
+        /* The two rows of a 64-bit channel are its two words. */
+        struct sc_channel place = format->channels[0].bits == 64
+                                      ? (struct sc_channel){32 * channel, 32}
+                                      : format->channels[channel];
+
+        FOR_EACH_PROBE (probe, queue) {
+            sc_u32x16 word = probe->taps.words[0][place.shift / 32].u;
+
+            probe->request->texel[channel].u = is_signed ? sc_unpack_channel(SC_SINT, place, word)
+                                                         : sc_unpack_channel(SC_UINT, place, word);
+        }
+    }
+}
+
+/* Choosing */
+
+struct quick_filter {
+    VkFormat format;
+    sc_filter_function *filter;
+};
+
+static sc_filter_function *find_filter(const struct quick_filter *list, size_t count,
+                                       const struct sc_format *format)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (sc_format_is_like(format, list[i].format))
+            return list[i].filter;
+    }
+    return filter_any_format;
+}
+
+static bool has_byte_channels(const struct sc_format *format)
+{
+    for (int i = 0; i < 4; i++) {
+        if (format->channels[i].bits && format->channels[i].bits != 8)
+            return false;
+    }
+    return true;
+}
+
+sc_filter_function *sc_filter_for(const struct sc_format *format, bool exact)
+{
+#define FILTER_ROW(name) {VK_FORMAT_##name, filter_##name},
+    static const struct quick_filter quick[] = {QUICK_FORMATS(FILTER_ROW)};
+
+    if (sc_format_is_integer(format))
+        return convert_integers;
+    if (has_byte_channels(format) && format->numeric == SC_UNORM)
+        return filter_unorm_bytes;
+    if (has_byte_channels(format) && format->numeric == SC_SRGB && !exact)
+        return filter_srgb_bytes;
+    return find_filter(quick, SC_COUNT(quick), format);
+}
+
+sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
+{
+#define COMPARING_ROW(name) {VK_FORMAT_##name, compare_##name},
+    static const struct quick_filter quick[] = {DEPTH_FORMATS(COMPARING_ROW)};
+
+    return format->channels[0].bits == 64 ? convert_integers
+                                          : find_filter(quick, SC_COUNT(quick), format);
+}
+
+/* Filters that pick among the taps */
+
+/* A texel with no weight plays no part. A result of several probes starts as NaN, for "none". */
+void sc_filter_extremes(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    bool least = queue->sampler->reduction == VK_SAMPLER_REDUCTION_MODE_MIN;
+
+    FOR_EACH_PROBE (probe, queue) {
+        sc_f32x16 weights[4], values[4];
+
+        find_weights(probe, taps, weights);
+        SC_FOR_EACH_BIT (channel, queue->channels) {
+            union sc_row *row = &probe->request->texel[channel];
+
+            unpack_any_taps(probe, queue->view->texel_format, channel, taps, values);
+
+            sc_f32x16 found = values[0];
+
+            for (uint32_t tap = 1; tap < taps; tap++)
+                found = weights[tap] == 0.0f ? found
+                        : least              ? sc_min(found, values[tap])
+                                             : sc_max(found, values[tap]);
+            if (probe->adds)
+                found = probe->share.f == 0.0f ? row->f
+                        : least                ? sc_min(row->f, found)
+                                               : sc_max(row->f, found);
+            row->f = found;
+        }
+    }
+}
+
+void sc_filter_gather(const struct sc_probe_queue *queue, uint32_t taps)
+{
+    static const int order[4] = {2, 3, 1, 0};
+    const struct sc_view *view = queue->view;
+    const struct sc_format *format = view->texel_format;
+    bool compares = queue->operation.flags & SC_SAMPLE_COMPARE;
+    int source = view->swizzle[compares ? 0 : queue->operation.component % 4];
+    /* It reads the first level, which the view's minimum may have taken away. */
+    bool is_constant = source >= 4 || view->min_lod >= 1.0f || format->channels[0].bits == 64;
+    sc_f32x16 constant = sc_missing_channel(format, source == SC_SWIZZLE_ONE ? 3 : 0).f;
+
+    FOR_EACH_PROBE (probe, queue) {
+        sc_f32x16 values[4] = {constant, constant, constant, constant};
+
+        if (!is_constant)
+            unpack_any_taps(probe, format, source, taps, values);
+        if (!is_constant && compares)
+            compare_taps(probe, format, queue->sampler->compare_op, 4, values);
+        for (int i = 0; i < 4; i++)
+            probe->request->texel[i].f = values[order[i]];
+    }
+}
