@@ -5,7 +5,6 @@
 
 typedef uint32_t sc_u32x8 __attribute__((ext_vector_type(8)));
 typedef uint64_t sc_u64x4 __attribute__((ext_vector_type(4)));
-typedef uint64_t sc_u64x8 __attribute__((ext_vector_type(8)));
 
 /* Numbers in memory of any alignment. */
 typedef uint16_t sc_loose_u16 __attribute__((aligned(1)));

@@ -49,8 +49,11 @@ SC_INLINE bool sc_any(sc_i32x16 condition)
 {
 #if defined(__AVX2__) && !defined(__AVX512F__)
     union sc_vector_parts parts = {.integers = condition};
+    __m256 either = _mm256_or_ps(parts.halves[0], parts.halves[1]);
 
-    return _mm256_movemask_ps(_mm256_or_ps(parts.halves[0], parts.halves[1]));
+    /* Or the compiler would pack the comparisons into bytes, and unpack them again. */
+    __asm__("" : "+x"(either));
+    return _mm256_movemask_ps(either);
 #else
     return sc_mask_of(condition);
 #endif
@@ -60,8 +63,10 @@ SC_INLINE bool sc_all(sc_i32x16 condition)
 {
 #if defined(__AVX2__) && !defined(__AVX512F__)
     union sc_vector_parts parts = {.integers = condition};
+    __m256 both = _mm256_and_ps(parts.halves[0], parts.halves[1]);
 
-    return _mm256_movemask_ps(_mm256_and_ps(parts.halves[0], parts.halves[1])) == 0xff;
+    __asm__("" : "+x"(both));
+    return _mm256_movemask_ps(both) == 0xff;
 #else
     return sc_mask_of(condition) == SC_ALL_LANES;
 #endif

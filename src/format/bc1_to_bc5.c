@@ -1,10 +1,10 @@
 /* S3TC and RGTC, in which each texel picks a point between two ends. A lane is a texel. */
+#include "base/eights.h"
 #include "base/gather.h"
 #include "base/quarters.h"
 #include "format/decode.h"
 
 typedef uint16_t eight_shorts __attribute__((ext_vector_type(8)));
-typedef float eight_floats __attribute__((ext_vector_type(8)));
 
 /* `scheme` is BC1, BC2 or BC3. The last two leave alpha zero. */
 SC_INLINE sc_u32x16 decode_colors(uint64_t bits, enum sc_compression scheme)
@@ -39,7 +39,7 @@ SC_INLINE sc_u32x16 decode_ramp(uint64_t bits, bool is_signed, float one)
 {
     /* A falling ramp has seven steps. A rising one has five, and then the two extremes. */
     static const struct ramp {
-        eight_floats of_first, of_second, of_smallest, of_largest;
+        sc_f32x8 of_first, of_second, of_smallest, of_largest;
     } ramps[2] = {
         {{5, 0, 4, 3, 2, 1}, {0, 5, 1, 2, 3, 4}, {0, 0, 0, 0, 0, 0, 5}, {0, 0, 0, 0, 0, 0, 0, 5}},
         {{7, 0, 6, 5, 4, 3, 2, 1}, {0, 7, 1, 2, 3, 4, 5, 6}}};
@@ -48,9 +48,9 @@ SC_INLINE sc_u32x16 decode_ramp(uint64_t bits, bool is_signed, float one)
             second = is_signed ? (int8_t)(bits >> 8) : (uint8_t)(bits >> 8);
     const float scales[2] = {one / (float)(5 * largest), one / (float)(7 * largest)};
     const struct ramp *ramp = &ramps[first > second];
-    eight_floats sums = ramp->of_first * (float)SC_MAX(first, smallest) +
-                        ramp->of_second * (float)SC_MAX(second, smallest) +
-                        ramp->of_smallest * (float)smallest + ramp->of_largest * (float)largest;
+    sc_f32x8 sums = ramp->of_first * (float)SC_MAX(first, smallest) +
+                    ramp->of_second * (float)SC_MAX(second, smallest) +
+                    ramp->of_smallest * (float)smallest + ramp->of_largest * (float)largest;
     sc_i32x16 palette = sc_round_to_int(sums.s0123456701234567 * scales[first > second]);
     sc_u32x16 indices =
         SC_LANE_INDEX < 8 ? (sc_u32x16)(uint32_t)(bits >> 16) : (sc_u32x16)(uint32_t)(bits >> 40);

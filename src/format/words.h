@@ -128,12 +128,15 @@ SC_INLINE void sc_load_scattered(const uint8_t *base, const uint32_t offsets[SC_
         return;
     }
     if (bytes & 8) {
-        sc_u64x8 low, high;
+        /* As doubles, each second load also does the merging. */
+        typedef double loose_double __attribute__((aligned(1)));
+        typedef double eight_doubles __attribute__((ext_vector_type(8)));
+        eight_doubles low, high;
 
 #pragma unroll
         for (int i = 0; i < SC_LANES / 2; i++) {
-            low[i] = *(const sc_loose_u64 *)(base + offsets[i / 2 * 4 + i % 2]);
-            high[i] = *(const sc_loose_u64 *)(base + offsets[i / 2 * 4 + i % 2 + 2]);
+            low[i] = *(const loose_double *)(base + offsets[i / 2 * 4 + i % 2]);
+            high[i] = *(const loose_double *)(base + offsets[i / 2 * 4 + i % 2 + 2]);
         }
         sc_unzip_quarters((sc_u32x16)low, (sc_u32x16)high, &words[0].u, &words[1].u);
     }

@@ -107,14 +107,14 @@ static void place_unusual_read(const struct sc_probe_queue *queue, struct sc_pro
         probe->offsets[0].u = sc_texel_offset(view, &position);
         return;
     }
-    if (mask && view->small_blocks) {
-        struct sc_footprint footprint = {
-            {position.x, position.x}, {position.y, position.y}, position.slice, position.level};
-
-        sc_load_footprint(view, &footprint, false, mask, &probe->taps);
-    } else if (mask) {
-        sc_load_texels(view, &position, mask, words);
+    if (view->small_blocks && mask && mask == request->mask) {
+        probe->offsets[0].u = probe->offsets[1].u =
+            (sc_u32x16)sc_pair((sc_u32x16)position.x, (sc_u32x16)position.y);
+        probe->picture.i = sc_picture_number(position.level, position.slice);
+        return;
     }
+    if (mask)
+        sc_load_texels(view, &position, mask, words);
     for (uint32_t i = 0; i < sc_format_words(view->texel_format); i++)
         words[i].i &= sc_condition_of(mask);
     probe->is_loaded = true;
@@ -133,11 +133,11 @@ void sc_read_texels(const struct sc_view *view, const struct sc_sampler *sampler
     queue.keeps_bits = true;
     SC_FOR_EACH_BIT (vector, vectors) {
         struct sc_texel_request *request = &requests[vector];
-        struct sc_probe *probe = sc_next_probe(&queue, request, false);
+        struct sc_probe *probe = sc_next_probe(&queue, request, NULL);
 
         if (!level.is_usual || request->mask & ~find_offsets(view, level, request, probe->offsets))
             place_unusual_read(&queue, probe);
-        sc_add_probe(&queue);
+        sc_add_probe(&queue, probe);
     }
     sc_end_probes(&queue, requests, vectors);
 }

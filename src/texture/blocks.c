@@ -57,108 +57,140 @@ SC_INLINE const uint32_t *cache_small_block(struct sc_block_cache *cache,
 
 /* Some lanes of a probe that are in one picture, and whose blocks are close together. */
 struct window {
-    const struct sc_surface *level;
-    const uint8_t *picture;
+    uint32_t picture;
     int32_t left, top; /* In blocks. They may be outside the picture. */
     uint32_t blocks;   /* A bit for each that a lane reads, row by row. */
     sc_lane_mask lanes;
 };
 
-SC_INLINE struct window find_window(const struct sc_view *view,
-                                    const struct sc_footprint *footprint, sc_lane_mask mask)
+/* The one around the first lane of `mask`. */
+SC_INLINE struct window find_window(const struct sc_probe *probe, sc_lane_mask mask)
 {
     size_t leader = __builtin_ctz(mask);
-    int32_t level = footprint->level[leader], slice = footprint->slice[leader];
-    struct window window = {
-        .level = &view->levels[level],
-        .picture = sc_surface_texel(&view->levels[level], 0, 0, slice, 0),
-        .left = footprint->x[0][leader] / 4 - WINDOW_SIDE / 2,
-        .top = footprint->y[0][leader] / 4 - WINDOW_SIDE / 2,
-    };
-    sc_u32x16 columns = 0, rows[2], farthest = 0;
+    const uint16_t *first = (const uint16_t *)&probe->offsets[0] + 2 * leader;
+    struct window window = {((const uint32_t *)&probe->picture)[leader],
+                            first[0] / 4 - WINDOW_SIDE / 2, first[1] / 4 - WINDOW_SIDE / 2};
+    sc_u16x32 corner = sc_uniform_pair((uint16_t)window.left | (uint32_t)window.top << 16);
+    sc_u16x32 near = ((sc_u16x32)probe->offsets[0].u >> 2) - corner,
+              far = ((sc_u16x32)probe->offsets[1].u >> 2) - corner;
+    sc_u16x32 excess =
+        __builtin_elementwise_sub_sat(SC_VECTOR_MAX(near, far), (sc_u16x32)(WINDOW_SIDE - 1));
+    sc_i32x16 inside = ((sc_u32x16)excess | (probe->picture.u ^ window.picture)) == 0;
 
-    for (int i = 0; i < 2; i++) {
-        sc_u32x16 column = (sc_u32x16)((footprint->x[i] >> 2) - window.left);
+    if (mask != SC_ALL_LANES)
+        inside &= sc_condition_of(mask);
 
-        rows[i] = (sc_u32x16)((footprint->y[i] >> 2) - window.top);
-        farthest = SC_VECTOR_MAX(farthest, SC_VECTOR_MAX(column, rows[i]));
-        columns |= (sc_u32x16)1 << (column & 31);
-    }
-
-    sc_i32x16 inside = (farthest < WINDOW_SIDE) & (footprint->level == level) &
-                       (footprint->slice == slice) & sc_condition_of(mask);
-    sc_u32x16 blocks =
-        columns << (rows[0] * WINDOW_SIDE & 31) | columns << (rows[1] * WINDOW_SIDE & 31);
+    sc_u32x16 columns = (sc_u32x16)1 << ((sc_u32x16)near & 7) | (sc_u32x16)1
+                                                                    << ((sc_u32x16)far & 7);
+    sc_u32x16 blocks = columns << ((sc_u32x16)(near * WINDOW_SIDE) >> 16 & 31) |
+                       columns << ((sc_u32x16)(far * WINDOW_SIDE) >> 16 & 31);
 
     window.lanes = sc_mask_of(inside);
     window.blocks = __builtin_reduce_or(blocks & (sc_u32x16)inside);
     return window;
 }
 
-/* Sets every lane of the first word of the taps, but only those of the window are right. */
-SC_INLINE void load_window(struct sc_block_cache *cache, const struct sc_format *format,
-                           struct window window, const struct sc_footprint *footprint,
-                           bool all_taps, struct sc_taps *taps)
+/* The bytes from the start of the cache to a texel, from a pair of its column and its row. */
+SC_INLINE union sc_row cached_offset(sc_u32x16 texel, struct origin origin)
 {
+    const uint32_t last = (4 * SC_CACHED_COLUMNS - 1) | (4 * SC_CACHED_ROWS - 1) << 16;
+    sc_u16x32 moved =
+        (sc_u16x32)texel + sc_uniform_pair((uint16_t)(4 * origin.column) | 4 * origin.row << 16);
+
+    return (union sc_row){
+        .i = sc_dot_pairs((sc_u32x16)moved & last, (1 | SC_CACHED_PITCH << 16) * sizeof(uint32_t))};
+}
+
+/* Sets every lane of the first word of the taps, but only those of the window are right. */
+SC_INLINE void load_window(struct sc_block_cache *cache, const struct sc_view *view,
+                           struct window window, const struct sc_probe *probe, uint32_t tap_count,
+                           struct sc_taps *taps)
+{
+    const struct sc_format *format = view->format;
+    const struct sc_surface *level = &view->levels[window.picture % SC_LANES];
+    const uint8_t *picture = sc_surface_texel(level, 0, 0, window.picture / SC_LANES, 0);
     const uint8_t *base = (const uint8_t *)cache->picture;
-    struct origin origin = origin_of(window.picture);
-    union sc_row offsets[4];
+    struct origin origin = origin_of(picture);
+    sc_u32x16 near = probe->offsets[0].u, far = probe->offsets[1].u;
+    union sc_row offsets[2] = {
+        cached_offset(near, origin),
+        cached_offset((near & 0xffff) | (far & 0xffff0000), origin),
+    };
+    bool has_seam = !sc_all(sc_pair_low((sc_u16x32)far) > sc_pair_low((sc_u16x32)near));
 
-#pragma unroll
-    for (int tap = 0; tap < 4; tap++) {
-        sc_u32x16 x = (sc_u32x16)footprint->x[tap % 2] + 4 * origin.column,
-                  y = (sc_u32x16)footprint->y[tap / 2] + 4 * origin.row;
-
-        offsets[tap].u =
-            (y % (4 * SC_CACHED_ROWS) * SC_CACHED_PITCH + x % (4 * SC_CACHED_COLUMNS)) *
-            (uint32_t)sizeof(uint32_t);
-    }
     SC_FOR_EACH_BIT (bit, window.blocks) {
         size_t column = window.left + (int32_t)bit % WINDOW_SIDE,
                row = window.top + (int32_t)bit / WINDOW_SIDE;
 
         cache_small_block(cache, format,
-                          window.picture + row * window.level->row_pitch +
-                              column * format->block_bytes,
+                          picture + row * level->row_pitch + column * format->block_bytes,
                           column + origin.column, row + origin.row);
     }
-    if (all_taps && sc_all(footprint->x[1] == footprint->x[0] + 1)) {
-        for (int tap = 0; tap < 4; tap += 2)
-            sc_load_scattered_pairs(base, sc_lanes_in_memory(&offsets[tap]), sizeof(uint32_t),
-                                    taps->words[tap], taps->words[tap + 1]);
+    if (tap_count == 1) {
+        taps->words[0][0].u = sc_load_words(base, sc_lanes_in_memory(&offsets[0]));
         return;
     }
-    for (int tap = 0; tap < (all_taps ? 4 : 1); tap++)
-        taps->words[tap][0].u = sc_load_words(base, sc_lanes_in_memory(&offsets[tap]));
+    for (uint32_t tap = 0; tap < tap_count; tap += 2) {
+        sc_load_scattered_pairs(base, sc_lanes_in_memory(&offsets[tap / 2]), sizeof(uint32_t),
+                                taps->words[tap], taps->words[tap + 1]);
+        if (SC_UNLIKELY(has_seam)) {
+            sc_u32x16 right = tap ? far : (far & 0xffff) | (near & 0xffff0000);
+
+            taps->words[tap + 1][0].u = sc_gather(base, cached_offset(right, origin).i);
+        }
+    }
 }
 
-sc_lane_mask sc_load_through_windows(const struct sc_view *view,
-                                     const struct sc_footprint *footprint, bool all_taps,
-                                     sc_lane_mask mask, struct sc_taps *taps)
+/* The lanes that were not in the probe's first window. */
+static void load_stragglers(struct sc_block_cache *cache, const struct sc_view *view,
+                            struct sc_probe *probe, sc_lane_mask mask, uint32_t taps)
 {
-    struct sc_block_cache *cache = sc_block_cache();
-    sc_lane_mask left_over = 0;
-    bool is_first = true;
+    sc_u16x32 near = (sc_u16x32)probe->offsets[0].u, far = (sc_u16x32)probe->offsets[1].u;
+    sc_lane_mask alone = 0;
 
     while (mask) {
-        struct window window = find_window(view, footprint, mask);
+        struct window window = find_window(probe, mask);
+        /* A lane is not in its own window if its taps lie across a seam. */
+        sc_lane_mask lanes = window.lanes | (mask & -mask);
         struct sc_taps more;
 
+        mask &= ~lanes;
         if (__builtin_popcount(window.lanes) < MIN_WINDOW_LANES) {
-            /* The leader is not in its own window if its taps lie across a seam. */
-            sc_lane_mask skipped = window.lanes | (mask & -mask);
-
-            left_over |= skipped;
-            mask &= ~skipped;
+            alone |= lanes;
             continue;
         }
-        load_window(cache, view->format, window, footprint, all_taps, is_first ? taps : &more);
-        for (int tap = 0; !is_first && tap < (all_taps ? 4 : 1); tap++)
-            sc_merge_row(&taps->words[tap][0], more.words[tap][0].u, window.lanes);
-        mask &= ~window.lanes;
-        is_first = false;
+        alone |= lanes & ~window.lanes;
+        load_window(cache, view, window, probe, taps, &more);
+        for (uint32_t tap = 0; tap < taps; tap++)
+            sc_merge_row(&probe->taps.words[tap][0], more.words[tap][0].u, window.lanes);
     }
-    return left_over;
+    for (uint32_t tap = 0; alone && tap < taps; tap++) {
+        struct sc_texel_position position = {sc_pair_low(tap % 2 ? far : near),
+                                             sc_pair_high(tap / 2 ? far : near),
+                                             probe->picture.i >> 4, probe->picture.i & 15};
+
+        sc_load_compressed_lanes(view, &position, alone, probe->taps.words[tap]);
+    }
+}
+
+void sc_load_small_blocks(struct sc_probe_queue *queue, uint32_t taps)
+{
+    struct sc_block_cache *cache = sc_block_cache();
+    struct window windows[SC_QUEUED_PROBES], *window = windows;
+
+    SC_FOR_EACH_PROBE (probe, queue) {
+        if (!probe->is_loaded && probe->request->mask)
+            *window++ = find_window(probe, probe->request->mask);
+    }
+    window = windows;
+    SC_FOR_EACH_PROBE (probe, queue) {
+        if (probe->is_loaded || !probe->request->mask)
+            continue;
+        load_window(cache, queue->view, *window, probe, taps, &probe->taps);
+        if (window->lanes != probe->request->mask)
+            load_stragglers(cache, queue->view, probe, probe->request->mask & ~window->lanes, taps);
+        window++;
+    }
 }
 
 /* Exact for any coordinate inside an image, and any size of block. */

@@ -34,14 +34,8 @@ struct sc_block_cache {
 /* The calling thread's. */
 struct sc_block_cache *sc_block_cache(void);
 
-/*
- * For a view of small blocks: loads the lanes of `mask` that lie close to several others, and
- * returns the rest.
- */
-sc_lane_mask sc_load_through_windows(const struct sc_view *view,
-                                     const struct sc_footprint *footprint, bool all_taps,
-                                     sc_lane_mask mask, struct sc_taps *taps)
-    SC_PER_ISA(sc_load_through_windows);
+/* The load stage for a view of small blocks. */
+sc_load_function sc_load_small_blocks SC_PER_ISA(sc_load_small_blocks);
 
 /* For any compressed view, a lane at a time. The other lanes stay as they are. */
 void sc_load_compressed_lanes(const struct sc_view *view, const struct sc_texel_position *position,

@@ -5,8 +5,14 @@
  */
 #include "format/pack.h"
 #include "texture/cube.h"
-#include "texture/sampling.h"
-#include "texture/wrap.h"
+#include "texture/place.h"
+
+/* A probe before its address modes. A negative slice is the border of a 3D view. */
+struct unwrapped_probe {
+    sc_i32x16 first[2]; /* The left column and the top row. */
+    sc_i32x16 last[2];  /* Those of the level. */
+    sc_i32x16 slice, level;
+};
 
 struct axis {
     sc_i32x16 texels[2];
@@ -55,7 +61,7 @@ static void pack_border(struct sc_sampling *sampling)
     sampling->has_border = true;
 }
 
-static void load_wrapped(struct sc_sampling *sampling, const struct sc_unwrapped_probe *place,
+static void load_wrapped(struct sc_sampling *sampling, const struct unwrapped_probe *place,
                          struct sc_probe *probe)
 {
     struct axis x = wrap_axis(sampling->modes[0], place->first[0], place->last[0]),
@@ -112,7 +118,7 @@ static void average_corners(const struct sc_format *format, const sc_i32x16 corn
     }
 }
 
-static void load_across_faces(const struct sc_view *view, const struct sc_unwrapped_probe *place,
+static void load_across_faces(const struct sc_view *view, const struct unwrapped_probe *place,
                               struct sc_probe *probe)
 {
     sc_i32x16 last = place->last[0], corners[4], any_corner = 0;
@@ -136,11 +142,51 @@ static void load_across_faces(const struct sc_view *view, const struct sc_unwrap
         average_corners(view->texel_format, corners, &probe->taps);
 }
 
-void sc_load_at_edges(struct sc_sampling *sampling, const struct sc_unwrapped_probe *place,
-                      struct sc_probe *probe)
+static void load_at_edges(struct sc_sampling *sampling, const struct sc_level_rows *rows,
+                          struct sc_probe *probe)
 {
+    struct unwrapped_probe place = {.slice = probe->picture.i, .level = rows->level.i};
+
+    for (int axis = 0; axis < 2; axis++) {
+        place.first[axis] = probe->offsets[axis].i >> SC_SUBTEXEL_BITS;
+        place.last[axis] = rows->ends[axis].i >> SC_SUBTEXEL_BITS;
+    }
     if (sampling->seamless)
-        load_across_faces(sampling->view, place, probe);
+        load_across_faces(sampling->view, &place, probe);
     else
-        load_wrapped(sampling, place, probe);
+        load_wrapped(sampling, &place, probe);
+}
+
+void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows, bool at_edge,
+                    struct sc_probe *probe)
+{
+    const struct sc_view *view = sampling->view;
+    bool all_taps = sampling->queue.has_fractions;
+    sc_u32x16 first[2], second[2];
+
+    probe->is_loaded = at_edge || !view->small_blocks;
+    if (at_edge) {
+        load_at_edges(sampling, rows, probe);
+        return;
+    }
+#pragma unroll
+    for (int axis = 0; axis < 2; axis++) {
+        sc_u32x16 confined = sc_confine(SC_REPEATS, probe->offsets[axis].i, rows->ends[axis]);
+
+        first[axis] = second[axis] = confined >> SC_SUBTEXEL_BITS;
+        if (all_taps)
+            second[axis] = sc_second_texel(sampling->addressing[axis], confined, rows->ends[axis]);
+    }
+    if (view->small_blocks) {
+        probe->offsets[0].u = (sc_u32x16)sc_pair(first[0], first[1]);
+        probe->offsets[1].u = (sc_u32x16)sc_pair(second[0], second[1]);
+        probe->picture.i = sc_picture_number(rows->level.i, probe->picture.i);
+        return;
+    }
+    sc_load_footprint(view,
+                      &(struct sc_footprint){{(sc_i32x16)first[0], (sc_i32x16)second[0]},
+                                             {(sc_i32x16)first[1], (sc_i32x16)second[1]},
+                                             probe->picture.i,
+                                             rows->level.i},
+                      all_taps, probe->request->mask, &probe->taps);
 }

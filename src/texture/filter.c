@@ -4,13 +4,21 @@
  */
 #include "texture/filter.h"
 
-#include "base/quarters.h"
+#include "base/eights.h"
 #include "base/specialized.h"
 #include "format/pack.h"
+#include "format/words.h"
 
-#define FOR_EACH_PROBE(probe, queue)                                                              \
-    for (const struct sc_probe *probe = (queue)->probes, *end = &(queue)->probes[(queue)->count]; \
-         probe < end; probe++)
+/* Where a probe's channels go. It is a copy, which no store to the result can seem to change. */
+struct destination {
+    union sc_row *texel;
+    const union sc_row *before, *share;
+};
+
+SC_INLINE struct destination destination_of(const struct sc_probe *probe)
+{
+    return (struct destination){probe->request->texel, probe->before, &probe->share};
+}
 
 /* Channels of 8 bits, in fixed point */
 
@@ -29,11 +37,9 @@ SC_INLINE void find_fixed_weights(const struct sc_probe *probe, uint32_t taps, s
     rows[0] = (sc_u32x16)(across - (sc_u16x32)rows[1]);
 }
 
-SC_INLINE void deliver(const struct sc_probe *probe, bool adds, size_t channel, sc_f32x16 value)
+SC_INLINE void deliver(struct destination to, size_t channel, sc_f32x16 value)
 {
-    union sc_row *row = &probe->request->texel[channel];
-
-    row->f = adds ? sc_fma(value, probe->share.f, row->f) : value;
+    to.texel[channel].f = to.before ? sc_fma(value, to.share->f, to.before[channel].f) : value;
 }
 
 /* `codes` are pairs of one channel: the left and the right texel of each row. */
@@ -62,7 +68,7 @@ struct byte_channels {
 SC_INLINE void filter_bytes(const struct sc_probe *probe, struct byte_channels bytes, uint32_t taps,
                             bool srgb)
 {
-    bool adds = probe->adds;
+    struct destination to = destination_of(probe);
     sc_u32x16 weights[2];
 
     find_fixed_weights(probe, taps, weights);
@@ -86,7 +92,7 @@ SC_INLINE void filter_bytes(const struct sc_probe *probe, struct byte_channels b
 
             /* In every sRGB format, alpha is the fourth byte. */
             if (bytes.wanted >> byte & 1)
-                deliver(probe, adds, bytes.channels[byte],
+                deliver(to, bytes.channels[byte],
                         weigh_codes(codes, weights, taps, srgb && byte < 3));
         }
     }
@@ -94,7 +100,7 @@ SC_INLINE void filter_bytes(const struct sc_probe *probe, struct byte_channels b
 
 SC_INLINE void convert_bytes(const struct sc_probe *probe, struct byte_channels bytes, bool srgb)
 {
-    bool adds = probe->adds;
+    struct destination to = destination_of(probe);
     sc_u32x16 texel = probe->taps.words[0][0].u;
 
 #pragma unroll
@@ -111,7 +117,7 @@ SC_INLINE void convert_bytes(const struct sc_probe *probe, struct byte_channels 
             sc_u16x32 pair = is_curved ? linear : codes;
 
             if (bytes.wanted >> byte & 1)
-                deliver(probe, adds, bytes.channels[byte],
+                deliver(to, bytes.channels[byte],
                         sc_to_float(byte < 2 ? sc_pair_low(pair) : sc_pair_high(pair)) *
                             (1.0f / UINT8_MAX / (is_curved ? 256 : 1)));
         }
@@ -128,13 +134,13 @@ SC_INLINE void filter_all_bytes(const struct sc_probe_queue *queue, uint32_t tap
         bytes.channels[channels[channel].shift / 8] = channel;
     }
     if (taps == 4) {
-        FOR_EACH_PROBE (probe, queue)
+        SC_FOR_EACH_PROBE (probe, queue)
             filter_bytes(probe, bytes, 4, srgb);
     } else if (taps == 2) {
-        FOR_EACH_PROBE (probe, queue)
+        SC_FOR_EACH_PROBE (probe, queue)
             filter_bytes(probe, bytes, 2, srgb);
     } else {
-        FOR_EACH_PROBE (probe, queue)
+        SC_FOR_EACH_PROBE (probe, queue)
             convert_bytes(probe, bytes, srgb);
     }
 }
@@ -235,31 +241,37 @@ SC_INLINE void compare_taps(const struct sc_probe *probe, const struct sc_format
         compare_by(op, reference, taps, values);
 }
 
-/*
- * What the channel's row of the result becomes. If it is `careful`, a texel or a probe that has no
- * weight plays no part even if it is infinite or NaN. Adding zero makes -0 into 0, as a tap without
- * weight might or might not.
- */
-SC_INLINE sc_f32x16 weigh(const struct sc_probe *probe, size_t channel, const sc_f32x16 values[4],
-                          const sc_f32x16 weights[4], uint32_t taps, bool careful)
+/* If it is `careful`, a value that has no weight plays no part even if it is infinite or NaN. */
+SC_INLINE sc_f32x16 add_weighted(sc_f32x16 sum, sc_f32x16 value, sc_f32x16 weight, bool careful)
 {
-    sc_f32x16 sum = taps > 1 ? values[0] * weights[0] : values[0];
+    sc_f32x16 more = sc_fma(value, weight, sum);
 
-#pragma unroll
-    for (uint32_t tap = 1; tap < 4; tap++) {
-        if (tap < taps) {
-            sc_f32x16 more = sc_fma(values[tap], weights[tap], sum);
+    return careful ? (weight == 0.0f ? sum : more) : more;
+}
 
-            sum = careful ? (weights[tap] == 0.0f ? sum : more) : more;
-        }
-    }
-    if (probe->adds) {
-        sc_f32x16 before = probe->request->texel[channel].f;
+/* Adding zero makes -0 into 0, as a tap without weight might or might not. */
+SC_INLINE sc_f32x16 add_to_result(struct destination to, size_t channel, sc_f32x16 value,
+                                  bool careful)
+{
+    return (to.before ? add_weighted(to.before[channel].f, value, to.share->f, careful) : value) +
+           0.0f;
+}
 
-        sum = sc_fma(sum, probe->share.f, before);
-        sum = careful ? (probe->share.f == 0.0f ? before : sum) : sum;
-    }
-    return sum + 0.0f;
+/* Each column is summed first, which filter_whole does for all channels at once. */
+SC_INLINE sc_f32x16 weigh(const sc_f32x16 values[4], const sc_f32x16 weights[4], uint32_t taps,
+                          bool careful)
+{
+    if (taps == 1)
+        return values[0];
+
+    sc_f32x16 left = values[0] * weights[0], right = values[1] * weights[1];
+
+    if (careful)
+        right = weights[1] == 0.0f ? (sc_f32x16)0.0f : right;
+    if (taps == 2)
+        return left + right;
+    return add_weighted(left, values[2], weights[2], careful) +
+           add_weighted(right, values[3], weights[3], careful);
 }
 
 static void filter_carefully(const struct sc_probe_queue *queue, const struct sc_probe *probe,
@@ -274,13 +286,15 @@ static void filter_carefully(const struct sc_probe_queue *queue, const struct sc
         if (queue->operation.flags & SC_SAMPLE_COMPARE)
             compare_taps(probe, format, queue->sampler->compare_op, taps, values);
         probe->request->texel[channel].f =
-            queue->keeps_bits ? values[0] : weigh(probe, channel, values, weights, taps, true);
+            queue->keeps_bits ? values[0]
+                              : add_to_result(destination_of(probe), channel,
+                                              weigh(values, weights, taps, true), true);
     }
 }
 
 static void filter_any_format(const struct sc_probe_queue *queue, uint32_t taps)
 {
-    FOR_EACH_PROBE (probe, queue)
+    SC_FOR_EACH_PROBE (probe, queue)
         filter_carefully(queue, probe, queue->channels, taps);
 }
 
@@ -294,7 +308,8 @@ struct instance {
 
 /* The channels of one word share some steps of their unpacking, so they go together. */
 SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_probe *probe,
-                           struct instance instance, uint32_t channels, const sc_f32x16 weights[4])
+                           struct destination to, struct instance instance, uint32_t channels,
+                           const sc_f32x16 weights[4])
 {
     const struct sc_format *format = instance.format;
     bool may_be_nan = format->numeric >= SC_SFLOAT && !instance.compares && !instance.keeps_bits;
@@ -310,9 +325,10 @@ SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_p
         unpack_taps(probe, format, format->numeric, channel, instance.taps, values);
         if (instance.compares)
             compare_taps(probe, format, queue->sampler->compare_op, instance.taps, values);
-        results[channel] = instance.keeps_bits
-                               ? values[0]
-                               : weigh(probe, channel, values, weights, instance.taps, false);
+        results[channel] =
+            instance.keeps_bits
+                ? values[0]
+                : add_to_result(to, channel, weigh(values, weights, instance.taps, false), false);
         is_nan |= results[channel] != results[channel]; /* NOLINT(misc-redundant-expression) */
     }
     if (may_be_nan && SC_UNLIKELY(sc_any(is_nan))) {
@@ -322,7 +338,7 @@ SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_p
 #pragma unroll
     for (size_t channel = 0; channel < 4; channel++) {
         if (channels >> channel & 1)
-            probe->request->texel[channel].f = results[channel];
+            to.texel[channel].f = results[channel];
     }
 }
 
@@ -341,7 +357,8 @@ SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance
 {
     uint32_t wanted = queue->channels;
 
-    FOR_EACH_PROBE (probe, queue) {
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct destination to = destination_of(probe);
         sc_f32x16 weights[4];
 
         find_weights(probe, instance.taps, weights);
@@ -350,7 +367,7 @@ SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance
             uint32_t channels = channels_in_word(instance.format, word);
 
             if (channels & wanted)
-                filter_word(queue, probe, instance, channels, weights);
+                filter_word(queue, probe, to, instance, channels, weights);
         }
     }
 }
@@ -403,6 +420,108 @@ QUICK_FORMATS(DEFINE_FILTER)
     }
 DEPTH_FORMATS(DEFINE_COMPARING_FILTER)
 
+/* Texels of four floats or halves, where a pair fills a register of AVX2 */
+
+/* Lanes `lane` and `lane` + 4 of eight, each a texel: four channels in a quarter of a row. */
+SC_INLINE sc_f32x8 weigh_two_lanes(const uint8_t *base, const uint32_t *offsets,
+                                   const sc_f32x8 weights[2][2], uint32_t lane, uint32_t taps,
+                                   bool halves)
+{
+    sc_f32x8 columns[2];
+
+#pragma unroll
+    for (uint32_t quad = 0; quad < 2; quad++) {
+        columns[quad] = sc_load_eight(base + offsets[4 * quad + lane], halves) *
+                        sc_spread_in_fours(weights[quad][0], lane);
+        if (taps == 4)
+            columns[quad] = __builtin_elementwise_fma(
+                sc_load_eight(base + offsets[SC_LANES + 4 * quad + lane], halves),
+                sc_spread_in_fours(weights[quad][1], lane), columns[quad]);
+    }
+    return __builtin_shufflevector(columns[0], columns[1], 0, 1, 2, 3, 12, 13, 14, 15) +
+           __builtin_shufflevector(columns[0], columns[1], 4, 5, 6, 7, 8, 9, 10, 11);
+}
+
+SC_INLINE void weigh_whole_texels(const uint8_t *base, const struct sc_probe *probe, uint32_t taps,
+                                  bool halves, union sc_row channels[4])
+{
+    const uint32_t *offsets = sc_lanes_in_memory(probe->offsets);
+    sc_f32x16 weights[4];
+    sc_f32x8 texels[2][4];
+
+    find_weights(probe, taps, weights);
+#pragma unroll
+    for (uint32_t half = 0; half < 2; half++) {
+        /* For each quad and each row: the weights of its four left texels, then of its right. */
+        sc_f32x8 of_quads[2][2];
+
+#pragma unroll
+        for (uint32_t row = 0; row < 2; row++) {
+            sc_f32x8 left = half ? weights[2 * row].hi : weights[2 * row].lo,
+                     right = half ? weights[2 * row + 1].hi : weights[2 * row + 1].lo;
+
+            of_quads[0][row] = __builtin_shufflevector(left, right, 0, 1, 2, 3, 8, 9, 10, 11);
+            of_quads[1][row] = __builtin_shufflevector(left, right, 4, 5, 6, 7, 12, 13, 14, 15);
+        }
+#pragma unroll
+        for (uint32_t lane = 0; lane < 4; lane++)
+            texels[half][lane] =
+                weigh_two_lanes(base, offsets + 8 * half, of_quads, lane, taps, halves);
+    }
+#pragma unroll
+    for (uint32_t lane = 0; lane < 4; lane++)
+        channels[lane].f = sc_join_eights(texels[0][lane], texels[1][lane]);
+    sc_transpose_quarters(&channels->u);
+}
+
+SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool halves)
+{
+    const uint8_t *base = queue->view->levels[0].base;
+
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct destination to = destination_of(probe);
+        union sc_row channels[4];
+
+        if (!probe->is_loaded) {
+            weigh_whole_texels(base, probe, taps, halves, channels);
+
+            /* The sum is not finite unless every channel is. */
+            sc_f32x16 sum = (channels[0].f + channels[1].f) + (channels[2].f + channels[3].f);
+
+            if (SC_LIKELY(sc_all(sum - sum == 0.0f))) { /* NOLINT(misc-redundant-expression) */
+#pragma unroll
+                for (size_t i = 0; i < 4; i++)
+                    to.texel[i].f = add_to_result(to, i, channels[i].f, false);
+                continue;
+            }
+            for (uint32_t tap = 0; tap < taps; tap += 2)
+                sc_load_scattered_pairs(base, sc_lanes_in_memory(&probe->offsets[tap / 2]),
+                                        halves ? 8 : 16, probe->taps.words[tap],
+                                        probe->taps.words[tap + 1]);
+        }
+        filter_carefully(queue, probe, queue->channels, taps);
+    }
+}
+
+static void filter_whole_halves(struct sc_probe_queue *queue, uint32_t taps)
+{
+    taps == 4 ? filter_whole(queue, 4, true) : filter_whole(queue, 2, true);
+}
+
+static void filter_whole_floats(struct sc_probe_queue *queue, uint32_t taps)
+{
+    taps == 4 ? filter_whole(queue, 4, false) : filter_whole(queue, 2, false);
+}
+
+sc_load_function *sc_whole_filter_for(const struct sc_format *format)
+{
+    if (!SC_SPECIALIZES)
+        return NULL;
+    return format->format == VK_FORMAT_R16G16B16A16_SFLOAT   ? filter_whole_halves
+           : format->format == VK_FORMAT_R32G32B32A32_SFLOAT ? filter_whole_floats
+                                                             : NULL;
+}
+
 /* Integers are never blended. */
 static void convert_integers(const struct sc_probe_queue *queue, uint32_t taps)
 {
@@ -416,7 +535,7 @@ static void convert_integers(const struct sc_probe_queue *queue, uint32_t taps)
                                       ? (struct sc_channel){32 * channel, 32}
                                       : format->channels[channel];
 
-        FOR_EACH_PROBE (probe, queue) {
+        SC_FOR_EACH_PROBE (probe, queue) {
             sc_u32x16 word = probe->taps.words[0][place.shift / 32].u;
 
             probe->request->texel[channel].u = is_signed ? sc_unpack_channel(SC_SINT, place, word)
@@ -476,12 +595,12 @@ sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
 
 /* Filters that pick among the taps */
 
-/* A texel with no weight plays no part. A result of several probes starts as NaN, for "none". */
+/* A texel with no weight plays no part. The first probe of a request has some in every lane. */
 void sc_filter_extremes(const struct sc_probe_queue *queue, uint32_t taps)
 {
     bool least = queue->sampler->reduction == VK_SAMPLER_REDUCTION_MODE_MIN;
 
-    FOR_EACH_PROBE (probe, queue) {
+    SC_FOR_EACH_PROBE (probe, queue) {
         sc_f32x16 weights[4], values[4];
 
         find_weights(probe, taps, weights);
@@ -496,7 +615,7 @@ void sc_filter_extremes(const struct sc_probe_queue *queue, uint32_t taps)
                 found = weights[tap] == 0.0f ? found
                         : least              ? sc_min(found, values[tap])
                                              : sc_max(found, values[tap]);
-            if (probe->adds)
+            if (probe->before == probe->request->texel)
                 found = probe->share.f == 0.0f ? row->f
                         : least                ? sc_min(row->f, found)
                                                : sc_max(row->f, found);
@@ -516,7 +635,7 @@ void sc_filter_gather(const struct sc_probe_queue *queue, uint32_t taps)
     bool is_constant = source >= 4 || view->min_lod >= 1.0f || format->channels[0].bits == 64;
     sc_f32x16 constant = sc_missing_channel(format, source == SC_SWIZZLE_ONE ? 3 : 0).f;
 
-    FOR_EACH_PROBE (probe, queue) {
+    SC_FOR_EACH_PROBE (probe, queue) {
         sc_f32x16 values[4] = {constant, constant, constant, constant};
 
         if (!is_constant)

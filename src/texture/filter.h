@@ -11,6 +11,10 @@ sc_filter_function *sc_filter_for(const struct sc_format *format, bool exact)
 sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
     SC_PER_ISA(sc_comparing_filter_for);
 
+/* Null unless the format's texels are best filtered whole, as they are loaded. */
+sc_load_function *sc_whole_filter_for(const struct sc_format *format)
+    SC_PER_ISA(sc_whole_filter_for);
+
 /* These two take any format. The first is the sampler's minimum or maximum. */
 sc_filter_function sc_filter_extremes SC_PER_ISA(sc_filter_extremes);
 sc_filter_function sc_filter_gather SC_PER_ISA(sc_filter_gather);

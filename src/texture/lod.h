@@ -1,4 +1,4 @@
-/* From derivatives to a level of detail, and from that to the levels to read. */
+/* From derivatives to a level of detail. */
 #pragma once
 
 #include "base/shuffle.h"
@@ -7,11 +7,6 @@
 /* How normalized coordinates change from one pixel to the next. */
 struct sc_gradients {
     sc_f32x16 x[3], y[3];
-};
-
-struct sc_level_choice {
-    sc_i32x16 level;
-    sc_i32x16 weight; /* Of the next level, with SC_MIPMAP_BITS of fraction. Zero at the last. */
 };
 
 /* Explicit ones, or the same for a whole quad, so that its lanes read the same levels. */
@@ -120,15 +115,4 @@ SC_INLINE sc_i32x16 sc_is_linear(const struct sc_sampler *sampler, sc_f32x16 lod
               magnified = -(sampler->mag_filter == VK_FILTER_LINEAR);
 
     return lod > 0.0f ? minified : magnified;
-}
-
-SC_INLINE struct sc_level_choice sc_choose_levels(const struct sc_view *view,
-                                                  const struct sc_sampler *sampler, sc_f32x16 lod)
-{
-    const int32_t one = 1 << SC_MIPMAP_BITS;
-    sc_i32x16 fixed = sc_round_to_int(sc_clamp(lod, view->min_lod, view->max_lod) * (float)one);
-
-    if (sampler->mipmap_mode == VK_SAMPLER_MIPMAP_MODE_NEAREST)
-        return (struct sc_level_choice){.level = (fixed + (one / 2 - 1)) >> SC_MIPMAP_BITS};
-    return (struct sc_level_choice){.level = fixed >> SC_MIPMAP_BITS, .weight = fixed & (one - 1)};
 }

@@ -6,13 +6,12 @@
 
 /*
  * The level of each lane, with its sizes. They are rows in memory, where they cost no register, and
- * serve one vector after another for as long as all lanes share the level.
+ * serve one vector after another until a level changes.
  */
 struct sc_level_rows {
     union sc_row scales[3]; /* From a coordinate to 256ths of a texel. */
-    union sc_row last[3];   /* Texels. */
+    union sc_row ends[3];   /* The last texel, in those. */
     union sc_row start, row_pitch, slice_pitch, level;
-    int32_t shared; /* The level of all lanes, or -1. */
 };
 
 SC_INLINE void sc_set_shared_level(const struct sc_sampling *sampling, struct sc_level_rows *rows,
@@ -20,21 +19,23 @@ SC_INLINE void sc_set_shared_level(const struct sc_sampling *sampling, struct sc
 {
     const struct sc_view *view = sampling->view;
     const struct sc_level_tables *tables = &view->tables;
+    bool unnormalized = sampling->sampler->unnormalized;
 
 #pragma unroll
     for (int axis = 0; axis < 3; axis++) {
-        int32_t size = (int32_t)tables->sizes[axis][level];
-
         if (axis == 2 && view->dimensions < 3)
             break;
-        rows->scales[axis].f =
-            (float)((sampling->sampler->unnormalized ? 1 : size) * SC_WEIGHT_ONE);
-        rows->last[axis].i = size - 1;
+
+        int32_t size = (int32_t)tables->sizes[axis][level] * SC_WEIGHT_ONE;
+
+        rows->scales[axis].f = (float)(unnormalized ? SC_WEIGHT_ONE : size);
+        rows->ends[axis].i = size - SC_WEIGHT_ONE;
     }
     rows->start.u = tables->offsets[level];
     rows->row_pitch.u = tables->row_pitches[level];
-    rows->slice_pitch.u = tables->slice_pitches[level];
-    rows->level.i = rows->shared = level;
+    if (view->slice_coordinate)
+        rows->slice_pitch.u = tables->slice_pitches[level];
+    rows->level.i = level;
 }
 
 SC_INLINE void sc_set_levels(const struct sc_sampling *sampling, struct sc_level_rows *rows,
@@ -43,181 +44,180 @@ SC_INLINE void sc_set_levels(const struct sc_sampling *sampling, struct sc_level
     const struct sc_view *view = sampling->view;
     const struct sc_level_tables *tables = &view->tables;
 
-    if (sc_all(levels == levels[0])) {
-        if (rows->shared != levels[0])
-            sc_set_shared_level(sampling, rows, levels[0]);
-        return;
-    }
 #pragma unroll
     for (int axis = 0; axis < 3; axis++) {
         if (axis == 2 && view->dimensions < 3)
             break;
 
-        /* A view of blocks as texels has one level, so sizes halve. */
+        /* Sizes halve, since a view of blocks as texels has one level. */
         sc_i32x16 size =
-            SC_VECTOR_MAX((sc_i32x16)(int32_t)tables->sizes[axis][0] >> levels, (sc_i32x16)1);
+            SC_VECTOR_MAX((sc_i32x16)(int32_t)tables->sizes[axis][0] >> levels, (sc_i32x16)1) *
+            SC_WEIGHT_ONE;
 
-        rows->scales[axis].f = sc_to_float(size * SC_WEIGHT_ONE);
-        rows->last[axis].i = size - 1;
+        rows->scales[axis].f = sc_to_float(size);
+        rows->ends[axis].i = size - SC_WEIGHT_ONE;
     }
     rows->start.u = sc_permute(sc_load(tables->offsets), (sc_u32x16)levels);
     rows->row_pitch.u = sc_permute(sc_load(tables->row_pitches), (sc_u32x16)levels);
     if (view->slice_coordinate)
         rows->slice_pitch.u = sc_permute(sc_load(tables->slice_pitches), (sc_u32x16)levels);
     rows->level.i = levels;
-    rows->shared = -1;
 }
 
 /* How the lanes of a probe choose between texels. */
 enum sc_filtering { SC_NEAREST, SC_LINEAR, SC_BY_LANE };
 
-/* What the probes of one request at one level have in common. */
+/*
+ * What the probes of one request at one level have in common. It is passed by value, so it stays in
+ * registers, and a loop for which the first two members are constants has no test of them.
+ */
 struct sc_placement {
+    enum sc_filtering filtering;
+    enum sc_addressing addressing; /* Of the first two axes. As a constant, SC_MIRRORS repeats. */
+    bool has_slices, is_direct;
+    uint32_t texel_bytes;
     struct sc_texel_request *request;
     const struct sc_level_rows *rows;
-    enum sc_filtering filtering;
     const sc_i32x16 *is_linear; /* With SC_BY_LANE: the condition. */
-    /*
-     * As constants, these drop the tests that the usual samplers fail. If not `is_plain`, there may
-     * be offsets, mirrors or edges; otherwise both axes repeat if it `repeats`, and else clamp.
-     */
-    bool is_plain, repeats;
 };
+
+SC_INLINE enum sc_addressing sc_addressing_of(const struct sc_sampling *sampling,
+                                              struct sc_placement placement, int axis)
+{
+    return placement.addressing == SC_BY_AXIS ? sampling->addressing[axis] : placement.addressing;
+}
 
 /* The first texel along an axis, above the weight of the next. With SC_REPEATS it may be -1. */
 SC_INLINE sc_i32x16 sc_fixed_coordinate(const struct sc_sampling *sampling,
                                         struct sc_placement placement, int axis,
                                         sc_f32x16 coordinate)
 {
-    VkSamplerAddressMode mode = !placement.is_plain ? sampling->modes[axis]
-                                : placement.repeats ? VK_SAMPLER_ADDRESS_MODE_REPEAT
-                                                    : VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    enum sc_addressing addressing = sc_addressing_of(sampling, placement, axis);
+    VkSamplerAddressMode mode =
+        placement.addressing == SC_REPEATS   ? VK_SAMPLER_ADDRESS_MODE_REPEAT
+        : placement.addressing == SC_CLAMPS  ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE
+        : placement.addressing == SC_MIRRORS ? VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT
+                                             : sampling->modes[axis];
     sc_f32x16 scaled = sc_reduce_coordinate(mode, coordinate) * placement.rows->scales[axis].f;
-    sc_i32x16 last = placement.rows->last[axis].i, end = last * SC_WEIGHT_ONE;
-    sc_i32x16 fixed = placement.filtering == SC_NEAREST ? sc_nearest_coordinate(scaled)
-                                                        : sc_linear_coordinate(scaled);
+    sc_i32x16 end = placement.rows->ends[axis].i;
+    bool is_reduced = placement.addressing == SC_REPEATS || placement.addressing == SC_MIRRORS;
+    sc_i32x16 fixed = placement.filtering == SC_NEAREST ? sc_nearest_coordinate(scaled, is_reduced)
+                                                        : sc_linear_coordinate(scaled, is_reduced);
 
     if (placement.filtering == SC_BY_LANE) {
-        sc_i32x16 nearest = sc_nearest_coordinate(scaled);
+        sc_i32x16 nearest = sc_nearest_coordinate(scaled, false);
 
         fixed = *placement.is_linear ? fixed
                 : sampling->seamless ? sc_clamp_texel(nearest, end)
                                      : nearest;
     }
-    if (placement.is_plain)
-        return placement.repeats ? fixed : sc_clamp_texel(fixed, end);
-
-    if (sampling->flags & SC_SAMPLE_OFFSET) {
+    if (placement.addressing == SC_BY_AXIS && sampling->flags & SC_SAMPLE_OFFSET &&
+        axis < sampling->view->dimensions) {
         fixed = sc_add_offset(fixed, placement.request->offset[axis]);
-        if (sc_is_periodic(mode))
-            fixed =
-                (sc_i32x16)((sc_u32x16)sc_modulo(fixed >> SC_SUBTEXEL_BITS, sc_period(mode, last))
-                            << SC_SUBTEXEL_BITS) |
-                (fixed & (SC_WEIGHT_ONE - 1));
+        if (sc_is_periodic(mode)) {
+            sc_i32x16 period = sc_period(mode, end >> SC_SUBTEXEL_BITS);
+
+            fixed = sc_modulo(fixed >> SC_SUBTEXEL_BITS, period) * SC_WEIGHT_ONE |
+                    (fixed & (SC_WEIGHT_ONE - 1));
+        }
     }
-    if (sampling->addressing[axis] == SC_MIRRORS)
+    if (addressing == SC_MIRRORS)
         return sc_clamp_texel(sc_fold_mirror(mode, fixed, end), end);
-    if (sampling->addressing[axis] == SC_CLAMPS ||
-        (sampling->seamless && placement.filtering == SC_NEAREST))
+    if (addressing == SC_CLAMPS ||
+        (addressing == SC_LEAVES_EDGES && placement.filtering == SC_NEAREST && sampling->seamless))
         return sc_clamp_texel(fixed, end);
     return fixed;
 }
 
-/* Whatever the coordinate was, it is inside the level. Texel -1 becomes the last. */
-SC_INLINE sc_i32x16 sc_first_texel(sc_i32x16 fixed, sc_i32x16 last)
+/* Whatever the coordinate was, this one is inside the level. Texel -1 becomes the last. */
+SC_INLINE sc_u32x16 sc_confine(enum sc_addressing addressing, sc_i32x16 fixed, union sc_row end)
 {
-    return (sc_i32x16)SC_VECTOR_MIN((sc_u32x16)fixed >> SC_SUBTEXEL_BITS, (sc_u32x16)last);
+    bool is_inside =
+        __builtin_constant_p(addressing) && (addressing == SC_CLAMPS || addressing == SC_MIRRORS);
+
+    return is_inside ? (sc_u32x16)fixed : SC_VECTOR_MIN((sc_u32x16)fixed, end.u);
 }
 
-/* The texel after `first`. After the last, it has no weight unless the axis repeats. */
-SC_INLINE sc_i32x16 sc_second_texel(const struct sc_sampling *sampling, int axis, sc_i32x16 first,
-                                    sc_i32x16 last)
+/* The texel after that of a confined coordinate. After the last, only a repeating one has weight.
+ */
+SC_INLINE sc_u32x16 sc_second_texel(enum sc_addressing addressing, sc_u32x16 confined,
+                                    union sc_row end)
 {
-    return sampling->addressing[axis] == SC_REPEATS ? (first + 1) & (first != last)
-                                                    : SC_VECTOR_MIN(first + 1, last);
+    sc_u32x16 first = confined >> SC_SUBTEXEL_BITS,
+              goes_on = (sc_u32x16)(end.i > (sc_i32x16)confined);
+
+    return addressing == SC_REPEATS ? (first + 1) & goes_on : first - goes_on;
 }
 
-/* The condition that a tap that counts lies outside the level. */
-SC_INLINE sc_i32x16 sc_is_at_edge(const struct sc_sampling *sampling, int axis, sc_i32x16 fixed,
-                                  sc_i32x16 last)
-{
-    if (sampling->addressing[axis] != SC_LEAVES_EDGES)
-        return 0;
-    if (sampling->flags & SC_SAMPLE_GATHER)
-        return (sc_u32x16)fixed >= (sc_u32x16)last * SC_WEIGHT_ONE;
-    return (sc_u32x16)fixed > (sc_u32x16)last * SC_WEIGHT_ONE;
-}
+/* Where the lanes of a probe are within their slices. */
+struct sc_spot {
+    sc_i32x16 fixed[2];
+    sc_u32x16 confined[2];
+    bool at_edge; /* A tap that counts lies outside the level. */
+    bool at_seam; /* The right column of some lane is the level's first. */
+};
 
-/* Loads the taps now, one by one: see probes.h. */
-static __attribute__((noinline)) void sc_load_apart(struct sc_sampling *sampling,
-                                                    const struct sc_level_rows *rows,
-                                                    const sc_i32x16 place[3], bool at_edge,
-                                                    struct sc_probe *probe)
+SC_INLINE struct sc_spot sc_find_spot(const struct sc_sampling *sampling,
+                                      struct sc_placement placement, sc_f32x16 u, sc_f32x16 v)
 {
-    sc_i32x16 last[2] = {rows->last[0].i, rows->last[1].i};
-    bool all_taps = sampling->queue.has_fractions;
+    const union sc_row *ends = placement.rows->ends;
+    struct sc_spot spot = {0};
+    sc_i32x16 inside = -1;
 
-    probe->is_loaded = true;
-    if (at_edge) {
-        sc_load_at_edges(sampling,
-                         &(struct sc_unwrapped_probe){
-                             {place[0] >> SC_SUBTEXEL_BITS, place[1] >> SC_SUBTEXEL_BITS},
-                             {last[0], last[1]},
-                             place[2],
-                             rows->level.i},
-                         probe);
-        return;
+#pragma unroll
+    for (int axis = 0; axis < 2; axis++) {
+        enum sc_addressing addressing = sc_addressing_of(sampling, placement, axis);
+        sc_i32x16 fixed = sc_fixed_coordinate(sampling, placement, axis, axis ? v : u);
+
+        spot.fixed[axis] = fixed;
+        spot.confined[axis] = sc_confine(addressing, fixed, ends[axis]);
+        if (addressing == SC_LEAVES_EDGES && sampling->flags & SC_SAMPLE_GATHER)
+            inside &= ends[axis].i > (sc_i32x16)spot.confined[axis];
+        else if (addressing == SC_LEAVES_EDGES)
+            inside &= (sc_i32x16)spot.confined[axis] == fixed;
+        else if (addressing == SC_REPEATS && axis == 0 && placement.filtering != SC_NEAREST)
+            spot.at_seam = !sc_all((sc_i32x16)spot.confined[axis] == fixed);
     }
-
-    sc_i32x16 x = sc_first_texel(place[0], last[0]), y = sc_first_texel(place[1], last[1]);
-    struct sc_footprint footprint = {{x, all_taps ? sc_second_texel(sampling, 0, x, last[0]) : x},
-                                     {y, all_taps ? sc_second_texel(sampling, 1, y, last[1]) : y},
-                                     SC_VECTOR_MAX(place[2], (sc_i32x16)0),
-                                     rows->level.i};
-
-    sc_load_footprint(sampling->view, &footprint, all_taps, probe->request->mask, &probe->taps);
+    if (placement.addressing >= SC_LEAVES_EDGES && !sc_all(inside))
+        spot.at_edge = ~sc_mask_of(inside) & placement.request->mask;
+    return spot;
 }
 
-/* `slice` is not read if the view has only one. `share` is null for the only probe of a request. */
-SC_INLINE void sc_place_probe(struct sc_sampling *sampling, struct sc_placement placement,
-                              sc_f32x16 u, sc_f32x16 v, const sc_i32x16 *slice,
-                              const sc_f32x16 *share)
+/*
+ * Places a probe whose texels two loads of each lane can't reach. Its offsets hold the spot's fixed
+ * coordinates, and its picture holds the slice.
+ */
+void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows, bool at_edge,
+                    struct sc_probe *probe) SC_PER_ISA(sc_place_apart);
+
+/* `slice` is not read if the view has only one. It is negative for the border of a 3D view. */
+SC_INLINE void sc_queue_spot(struct sc_sampling *sampling, struct sc_placement placement,
+                             struct sc_spot spot, const sc_i32x16 *slice, struct sc_probe *probe)
 {
-    const struct sc_view *view = sampling->view;
     const struct sc_level_rows *rows = placement.rows;
-    struct sc_probe *probe = sc_next_probe(&sampling->queue, placement.request, share != NULL);
-    bool is_flat = !placement.is_plain && view->dimensions == 1;
-    bool has_fractions = placement.filtering != SC_NEAREST || sampling->queue.has_fractions;
-    sc_i32x16 across = sc_fixed_coordinate(sampling, placement, 0, u),
-              down = is_flat ? 0 : sc_fixed_coordinate(sampling, placement, 1, v);
-    sc_i32x16 x = sc_first_texel(across, rows->last[0].i),
-              y = sc_first_texel(down, rows->last[1].i);
-    sc_u32x16 start = rows->start.u + (sc_u32x16)x * (uint32_t)view->levels[0].block_bytes;
-    sc_u32x16 row = (sc_u32x16)y * rows->row_pitch.u;
-    bool at_edge = false, at_seam = false;
+    bool has_fractions = placement.filtering != SC_NEAREST ||
+                         (placement.addressing == SC_BY_AXIS && sampling->queue.has_fractions);
+    sc_u32x16 x = spot.confined[0] >> SC_SUBTEXEL_BITS, y = spot.confined[1] >> SC_SUBTEXEL_BITS;
 
-    if (share)
-        probe->share.f = *share;
-    if (view->slice_coordinate)
-        start += (sc_u32x16)SC_VECTOR_MAX(*slice, (sc_i32x16)0) * rows->slice_pitch.u;
-    probe->offsets[0].u = start + row;
-    if (has_fractions) {
-        probe->offsets[1].u =
-            start + ((row + rows->row_pitch.u) & (sc_u32x16)(y != rows->last[1].i));
-        probe->fractions.u = (sc_u32x16)(sc_pair((sc_u32x16)across, (sc_u32x16)down) & 0xff);
-        if (placement.is_plain ? placement.repeats : sampling->addressing[0] == SC_REPEATS)
-            at_seam = sc_any((sc_u32x16)across > rows->last[0].u * SC_WEIGHT_ONE);
-    }
-    if (!placement.is_plain && sampling->has_edges) {
-        sc_i32x16 edges = sc_is_at_edge(sampling, 0, across, rows->last[0].i) |
-                          sc_is_at_edge(sampling, 1, down, rows->last[1].i) |
-                          (view->dimensions == 3 ? *slice < 0 : 0);
+    if (has_fractions)
+        probe->fractions.u =
+            (sc_u32x16)(sc_pair((sc_u32x16)spot.fixed[0], (sc_u32x16)spot.fixed[1]) & 0xff);
+    if (SC_LIKELY(placement.is_direct && !spot.at_edge && !spot.at_seam)) {
+        sc_u32x16 start = rows->start.u + x * placement.texel_bytes, row = y * rows->row_pitch.u;
 
-        at_edge = sc_mask_of(edges) & placement.request->mask;
+        if (placement.has_slices)
+            start += (sc_u32x16)*slice * rows->slice_pitch.u;
+        probe->offsets[0].u = start + row;
+        /* After the last row comes the first, which has no weight unless the axis repeats. */
+        if (has_fractions)
+            probe->offsets[1].u =
+                start + ((row + rows->row_pitch.u) &
+                         (sc_u32x16)(rows->ends[1].i > (sc_i32x16)spot.confined[1]));
+    } else {
+        probe->offsets[0].i = spot.fixed[0];
+        probe->offsets[1].i = spot.fixed[1];
+        probe->picture.i = placement.has_slices ? *slice : 0;
+        sc_place_apart(sampling, rows, spot.at_edge, probe);
     }
-    if (SC_UNLIKELY(at_edge || at_seam || !view->direct))
-        sc_load_apart(sampling, rows,
-                      (sc_i32x16[]){across, down, view->slice_coordinate ? *slice : 0}, at_edge,
-                      probe);
-    sc_add_probe(&sampling->queue);
+    sc_add_probe(&sampling->queue, probe);
 }

@@ -12,8 +12,8 @@ static uint32_t count_taps(const struct sc_probe_queue *queue)
     if (queue->operation.flags & SC_SAMPLE_GATHER ||
         sc_any(sc_pair_high((sc_u16x32)queue->probes[0].fractions.u) != 0))
         return 4;
-    for (uint32_t i = 0; i < queue->count; i++)
-        fractions |= queue->probes[i].fractions.u;
+    SC_FOR_EACH_PROBE (probe, queue)
+        fractions |= probe->fractions.u;
 
     uint32_t any = __builtin_reduce_or(fractions);
 
@@ -23,11 +23,15 @@ static uint32_t count_taps(const struct sc_probe_queue *queue)
 void sc_finish_probes(struct sc_probe_queue *queue)
 {
     uint32_t taps = count_taps(queue);
+    const struct sc_view *view = queue->view;
 
-    if (queue->view->direct)
-        queue->view->load(queue, taps);
-    queue->filter(queue, taps);
-    queue->count = 0;
+    if (taps > 1 && queue->filter == view->filter && view->filter_whole) {
+        view->filter_whole(queue, taps);
+    } else {
+        view->load(queue, taps);
+        queue->filter(queue, taps);
+    }
+    queue->end = queue->probes;
 }
 
 void sc_swizzle_results(const struct sc_view *view, struct sc_image_operation operation,

@@ -6,12 +6,12 @@
  * Probes wait in a queue, and go through three stages together, each a short loop:
  *
  *     place    sample.c, access.c   from coordinates to offsets and weights
- *     load     texels.c             from offsets to the words of the texels
+ *     load     texels.c, blocks.c   from offsets to the words of the texels
  *     filter   filter.c             from words to the result of the request
  *
  * No loop waits on a long chain of steps, and each is built only for what it depends on: the size
  * of a texel, or its format. Where two loads of each lane can't reach a probe's texels, they are
- * loaded while it is placed (edges.c, blocks.c). The filter sees the same words either way, so no
+ * loaded while it is placed (edges.c). The filter sees the same words either way, so no
  * lane's result depends on the other lanes or vectors of its call.
  */
 #pragma once
@@ -33,14 +33,24 @@ struct sc_taps {
 };
 
 struct sc_probe {
-    union sc_row offsets[2]; /* Bytes from the view's start to the left texel of each row. */
-    union sc_row fractions;  /* A pair: the weights of the right column and of the bottom row. */
-    union sc_row share;      /* If it `adds`: its part of the result, from 0 to 1. */
+    /*
+     * In a direct view, the bytes from its start to the left texel of each row. In one of small
+     * blocks, pairs of a column and a row: the top left texel, and the bottom right.
+     */
+    union sc_row offsets[2];
+    union sc_row fractions; /* A pair: the weights of the right column and of the bottom row. */
+    union sc_row share;     /* With `before`: its part of the result, from 0 to 1. */
     struct sc_taps taps;
+    union sc_row picture; /* In a view of small blocks: see sc_picture_number. */
     struct sc_texel_request *request;
-    bool is_loaded; /* The taps are set, and the offsets are not. */
-    bool adds;      /* It is one of several probes of its request, whose result starts at zero. */
+    const union sc_row *before; /* The four rows that it adds to. Null if it is the whole result. */
+    bool is_loaded;             /* The taps are set, and the offsets are not. */
 };
+
+SC_INLINE sc_i32x16 sc_picture_number(sc_i32x16 level, sc_i32x16 slice)
+{
+    return slice * SC_LANES + level;
+}
 
 struct sc_probe_queue {
     const struct sc_view *view;
@@ -50,9 +60,13 @@ struct sc_probe_queue {
     uint32_t channels;  /* A bit for each channel of the format that the result needs. */
     bool has_fractions; /* If not, every probe is single texels. */
     bool keeps_bits; /* No result could be a blend, so -0 and NaNs come out as they are stored. */
-    uint32_t count;
+    struct sc_probe *end;
     struct sc_probe probes[SC_QUEUED_PROBES];
 };
+
+#define SC_FOR_EACH_PROBE(probe, queue)                                                       \
+    for (__typeof__(&(queue)->probes[0]) probe = (queue)->probes, probe##_end = (queue)->end; \
+         probe < probe##_end; probe++)
 
 /* The rest of the queue is left as it is, for the caller to set. */
 SC_INLINE void sc_begin_probes(struct sc_probe_queue *queue, const struct sc_view *view,
@@ -63,7 +77,7 @@ SC_INLINE void sc_begin_probes(struct sc_probe_queue *queue, const struct sc_vie
     queue->sampler = sampler;
     queue->operation = operation;
     queue->channels = view->channels_of_rows[~operation.unused_rows & 0xf];
-    queue->count = 0;
+    queue->end = queue->probes;
 }
 
 /* Loads and filters the probes, and empties the queue. */
@@ -71,19 +85,21 @@ void sc_finish_probes(struct sc_probe_queue *queue) SC_PER_ISA(sc_finish_probes)
 
 /* The caller fills it in, and then queues it with sc_add_probe. */
 SC_INLINE struct sc_probe *sc_next_probe(struct sc_probe_queue *queue,
-                                         struct sc_texel_request *request, bool adds)
+                                         struct sc_texel_request *request,
+                                         const union sc_row *before)
 {
-    struct sc_probe *probe = &queue->probes[queue->count];
+    struct sc_probe *probe = queue->end;
 
     probe->request = request;
     probe->is_loaded = false;
-    probe->adds = adds;
+    probe->before = before;
     return probe;
 }
 
-SC_INLINE void sc_add_probe(struct sc_probe_queue *queue)
+SC_INLINE void sc_add_probe(struct sc_probe_queue *queue, struct sc_probe *probe)
 {
-    if (++queue->count == SC_QUEUED_PROBES)
+    queue->end = probe + 1;
+    if (queue->end == &queue->probes[SC_QUEUED_PROBES])
         sc_finish_probes(queue);
 }
 
@@ -96,7 +112,7 @@ void sc_swizzle_results(const struct sc_view *view, struct sc_image_operation op
 SC_INLINE void sc_end_probes(struct sc_probe_queue *queue, struct sc_texel_request *requests,
                              uint32_t vectors)
 {
-    if (queue->count)
+    if (queue->end > queue->probes)
         sc_finish_probes(queue);
     if (queue->view->swizzled_rows & ~queue->operation.unused_rows &&
         !(queue->operation.flags & SC_SAMPLE_GATHER))

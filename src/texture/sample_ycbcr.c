@@ -81,8 +81,8 @@ static struct grid_point place(const struct sc_view *view, const struct sc_texel
         float early = shift && !view->ycbcr.midpoint[i] ? SC_WEIGHT_ONE / 4.0f : 0.0f;
 
         point.last[i] = (int32_t)SC_MAX(view->header.size[i] >> shift, 1) - 1;
-        point.fixed[i] =
-            linear ? sc_linear_coordinate(scaled + early) : sc_nearest_coordinate(scaled);
+        point.fixed[i] = linear ? sc_linear_coordinate(scaled + early, false)
+                                : sc_nearest_coordinate(scaled, false);
     }
     return point;
 }

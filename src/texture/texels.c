@@ -25,7 +25,7 @@ SC_SPECIALIZED struct sc_probe *load_in_order(struct sc_probe_queue *queue, stru
                                               enum sc_lane_order order)
 {
     const uint8_t *base = queue->view->levels[0].base;
-    const struct sc_probe *end = &queue->probes[queue->count];
+    const struct sc_probe *end = queue->end;
 
     for (; probe < end; probe++) {
         if (SC_UNLIKELY(probe->is_loaded))
@@ -150,9 +150,7 @@ void sc_load_footprint(const struct sc_view *view, const struct sc_footprint *fo
         load_direct_footprint(view, footprint, taps);
         return;
     }
-    if (view->small_blocks)
-        mask = sc_load_through_windows(view, footprint, all_taps, mask, taps);
-    for (int tap = 0; mask && tap < (all_taps ? 4 : 1); tap++) {
+    for (int tap = 0; tap < (all_taps ? 4 : 1); tap++) {
         struct sc_texel_position position = {footprint->x[tap % 2], footprint->y[tap / 2],
                                              footprint->slice, footprint->level};
 

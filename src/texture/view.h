@@ -37,7 +37,8 @@ struct sc_view {
     struct sc_view_header header;
     sc_load_function *load;
     sc_filter_function *filter, *compare;
-    sc_filter_function *convert; /* For reads. */
+    sc_load_function *filter_whole; /* Null, or `load` and `filter` in one, for two taps or four. */
+    sc_filter_function *convert;    /* For reads. */
     const struct sc_format *format;
     const struct sc_format *texel_format; /* Of the words that loading a texel gives. */
     uint8_t dimensions;                   /* 2 for a cube. */

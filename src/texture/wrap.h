@@ -9,15 +9,19 @@
 /*
  * From a coordinate in 256ths of a texel to the first texel to read, above the weight of the next.
  * One too large to convert gives INT32_MIN, which the subtraction turns into a large one again.
+ * Of one that `is_reduced`, only NaN is out of range.
  */
-SC_INLINE sc_i32x16 sc_linear_coordinate(sc_f32x16 scaled)
+SC_INLINE sc_i32x16 sc_linear_coordinate(sc_f32x16 scaled, bool is_reduced)
 {
-    return (sc_i32x16)((sc_u32x16)sc_round_to_int(sc_max(scaled, -SC_FAR_COORDINATE)) -
+    return (sc_i32x16)((sc_u32x16)sc_round_to_int(is_reduced ? scaled
+                                                             : sc_max(scaled, -SC_FAR_COORDINATE)) -
                        SC_WEIGHT_ONE / 2);
 }
 
-SC_INLINE sc_i32x16 sc_nearest_coordinate(sc_f32x16 scaled)
+SC_INLINE sc_i32x16 sc_nearest_coordinate(sc_f32x16 scaled, bool is_reduced)
 {
+    if (is_reduced)
+        return sc_round_to_int(sc_floor(scaled)) & -SC_WEIGHT_ONE;
     return sc_round_to_int(sc_floor(sc_clamp(scaled, -SC_FAR_COORDINATE, SC_FAR_COORDINATE))) &
            -SC_WEIGHT_ONE;
 }

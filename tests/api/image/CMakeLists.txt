@@ -1,2 +1,3 @@
 scoria_api_test(textures.c SHADERS shaders/sample.comp)
 scoria_api_test(texels.c EACH_ISA SHADERS shaders/read_texels.comp)
+scoria_api_test(anisotropy.c SHADERS shaders/floor.frag ../raster/shaders/screen.vert)

@@ -114,7 +114,7 @@ TEST(anisotropy_keeps_detail_across_a_long_pixel)
     sample(&image.view, &info, 0, &across);
     assert_true(along.texel[0].f[0] == 0 && along.texel[1].f[0] == 1 && along.texel[1].f[2] == 0);
     assert_true(across.texel[0].f[0] == 0);
-    assert_float_equal(across.texel[1].f[0], 0.5, 0.01);
+    assert_float_equal(across.texel[1].f[0], 0.5, 0.06); /* Six probes, over eight rows. */
     assert_float_equal(level_read(&image.view, &info, 0, pixels(32, 1)), 2, 0.025);
     image_destroy(&image);
 }
