@@ -156,7 +156,7 @@ static const VkPhysicalDeviceLimits limits = {
 static const struct sc_properties fixed_properties = {
     .driverName = DRIVER_NAME,
     .deviceUUID = "Scoria CPU",
-    .optimalTilingLayoutUUID = "Scoria 4x4 quads",
+    .optimalTilingLayoutUUID = "Scoria in rows 1",
 
     /* Memory */
     .maxMemoryAllocationSize = SC_MAX_ALLOCATION_SIZE,

@@ -1,6 +1,6 @@
 /*
- * The geometry of a tile. It is 16x16 blocks, numbered row by row, and a block is 4x4 pixels in the
- * lane order of a tiled surface. Quad q of block b is quad 4b + q of the tile.
+ * The geometry of a tile. It is 16x16 blocks, numbered row by row, and a block is 4x4 pixels as
+ * four quads of 2x2. Quad q of block b is quad 4b + q of the tile.
  */
 #pragma once
 

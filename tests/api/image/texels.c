@@ -1,4 +1,4 @@
-/* Reads that shaders make without a call, against the bytes and against the view's own routine. */
+/* Storage reads with lanes in every order, against the bytes, and with and without a format. */
 #include <stdlib.h>
 
 #include "client/client.h"
@@ -33,7 +33,7 @@ struct place {
     int32_t shift[2], stride[2];
 };
 
-/* How the first source is made, which the shader takes for tiled RGBA. */
+/* The shape of a workgroup, and how the first source is made. The shader declares it as RGBA. */
 struct variant {
     uint32_t workgroup_size[2];
     VkFormat format;
@@ -121,7 +121,7 @@ TEST(lanes_in_a_row_read_their_own_texels_or_zero)
     check_reads((struct variant){{16, 2}, VK_FORMAT_R8G8B8A8_UNORM});
 }
 
-TEST(a_view_that_is_not_as_foreseen_is_read_as_it_is)
+TEST(a_read_follows_the_format_and_tiling_of_its_view)
 {
     check_reads((struct variant){{4, 4}, VK_FORMAT_B8G8R8A8_UNORM});
     check_reads((struct variant){{4, 4}, VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TILING_LINEAR});
@@ -132,7 +132,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lanes_in_a_block_read_their_own_texels_or_zero),
         cmocka_unit_test(lanes_in_a_row_read_their_own_texels_or_zero),
-        cmocka_unit_test(a_view_that_is_not_as_foreseen_is_read_as_it_is),
+        cmocka_unit_test(a_read_follows_the_format_and_tiling_of_its_view),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

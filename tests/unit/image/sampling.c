@@ -312,7 +312,7 @@ TEST(gives_the_same_bits_everywhere)
         }
         image_destroy(&scene.image);
     }
-    assert_int_equal(hash, 0xc563b7c9dee9c9e2);
+    assert_int_equal(hash, 0x77cc2ae103f30699);
 }
 
 int main(void)

@@ -119,6 +119,34 @@ TEST(anisotropy_keeps_detail_across_a_long_pixel)
     image_destroy(&image);
 }
 
+TEST(an_infinite_texel_with_no_weight_plays_no_part)
+{
+    static const VkFormat formats[] = {FLOATS, VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32_SFLOAT,
+                                       VK_FORMAT_R32G32B32_SFLOAT};
+    VkSamplerCreateInfo info = sampler_info(VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT);
+
+    for (size_t i = 0; i < SC_COUNT(formats); i++) {
+        /* The first lane is on the centre of a texel, and the others reach its neighbours. */
+        struct sc_texel_request request = {
+            .coordinates = {{.f = (1.5f + QUAD_X / 2) / 4}, {.f = (1.5f + QUAD_Y / 2) / 4}},
+            .mask = SC_ALL_LANES};
+        struct test_image image;
+
+        image_create(&image, (struct image_shape){formats[i], VK_IMAGE_VIEW_TYPE_2D, 4, 4});
+
+        struct sc_surface level = image_level(&image, 0);
+
+        set_texel(&level, 1, 1, 0, (VkClearColorValue){{3}});
+        set_texel(&level, 2, 1, 0, (VkClearColorValue){{INFINITY}});
+        set_texel(&level, 1, 2, 0, (VkClearColorValue){{5}});
+        set_texel(&level, 2, 2, 0, (VkClearColorValue){{NAN}});
+        sample(&image.view, &info, SC_SAMPLE_LOD, &request);
+        assert_true(request.texel[0].f[0] == 3 && request.texel[0].f[2] == 4);
+        assert_true(request.texel[0].f[1] == INFINITY && isnan(request.texel[0].f[3]));
+        image_destroy(&image);
+    }
+}
+
 /* Paints each texel of the last cube with the unit vector that points at it. */
 static void paint_directions(const struct sc_surface *faces)
 {
@@ -325,6 +353,7 @@ int main(void)
         cmocka_unit_test(a_query_gives_the_level_and_the_unclamped_detail),
         cmocka_unit_test(a_view_keeps_sampling_above_its_minimum_level),
         cmocka_unit_test(anisotropy_keeps_detail_across_a_long_pixel),
+        cmocka_unit_test(an_infinite_texel_with_no_weight_plays_no_part),
         cmocka_unit_test(a_cube_is_smooth_across_its_edges_and_corners),
         cmocka_unit_test(a_cube_takes_its_level_from_the_change_on_the_face),
         cmocka_unit_test(a_cube_with_seams_wraps_each_face_by_itself),

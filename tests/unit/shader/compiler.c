@@ -6,7 +6,9 @@
 #include <unistd.h>
 
 #include "base/macros.h"
+#include "fetches.vert.h"
 #include "interface.vert.h"
+#include "scoria/texture.h"
 #include "shader_jit/compiler.h"
 #include "support/test.h"
 
@@ -105,6 +107,55 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
     sc_shader_unload(shader);
 }
 
+static uint32_t vectors_of_calls[8], call_count;
+
+static void note_call(const struct sc_view *view, const struct sc_sampler *sampler,
+                      struct sc_image_operation operation, struct sc_texel_request *requests,
+                      uint32_t vectors)
+{
+    (void)view;
+    (void)sampler;
+    assert_int_equal(operation.unused_rows, 0xd);
+    assert_in_range(call_count, 0, SC_COUNT(vectors_of_calls) - 1);
+    vectors_of_calls[call_count++] = vectors;
+    SC_FOR_EACH_BIT (i, vectors)
+        requests[i].texel[1].f = 10;
+}
+
+TEST(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction)
+{
+    static const struct sc_binding_layout binding = {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+                                                     1, 0, sizeof(struct sc_image_descriptor)};
+    struct sc_shader_source source = {fetches_vert, SC_COUNT(fetches_vert), "main",
+                                      .sets = {{&binding, 1}}};
+    struct sc_view_header view = {.routines[SC_IMAGE_READ] = note_call};
+    struct sc_image_descriptor set = {(const struct sc_view *)&view};
+    union sc_row in[] = {{.i = 2}, {.i = 0}, {.i = 1}, {.i = 3}}, out[SC_COUNT(in)];
+    struct sc_shader_binary binary;
+    struct sc_shader *shader;
+
+    assert_int_equal(sc_shader_compile(&source, &binary), VK_SUCCESS);
+    assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
+    free(binary.bytes);
+
+    struct sc_shader_call call = {
+        .bindings = &(struct sc_bindings){.sets = {(const uint8_t *)&set}},
+        .scratch = aligned_alloc(SC_CACHE_LINE, shader->info.scratch_size),
+        .vector_count = SC_COUNT(in),
+        .masks = (sc_lane_mask[]){SC_ALL_LANES, SC_ALL_LANES, SC_ALL_LANES, SC_ALL_LANES},
+        .inputs = in,
+        .outputs = out,
+    };
+
+    shader->run(&call);
+    assert_int_equal(call_count, 3);
+    assert_memory_equal(vectors_of_calls, ((uint32_t[]){0xd, 0x9, 0x8}), 3 * sizeof(uint32_t));
+    for (size_t i = 0; i < SC_COUNT(in); i++)
+        assert_true(out[i].f[7] == 10.0f * (float)in[i].i[7]);
+    free(call.scratch);
+    sc_shader_unload(shader);
+}
+
 TEST(the_same_source_gives_the_same_binary)
 {
     struct sc_shader_source source = source_of(interface_vert, SC_COUNT(interface_vert));
@@ -147,6 +198,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_shader_lists_just_what_it_uses_and_runs),
+        cmocka_unit_test(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction),
         cmocka_unit_test(the_same_source_gives_the_same_binary),
         cmocka_unit_test(a_broken_instruction_is_named),
         cmocka_unit_test(a_module_that_does_not_fit_its_pipeline_is_refused),
