@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "cache/shader_cache.h"
 #include "icd/device/capabilities.h"
+#include "icd/resource/pages.h"
 #include "icd/sync/queue.h"
 
 /* Copes with a device that is only partly made. */
@@ -11,6 +12,7 @@ static void destroy_device(struct sc_device *device)
     sc_queues_destroy(device->queues);
     sc_shader_cache_destroy(device->shader_cache);
     sc_thread_pool_destroy(device->thread_pool, device->allocator);
+    sc_release_spare_pages();
     sc_object_finish(&device->base);
     sc_free(device->allocator, device);
 }

@@ -161,6 +161,8 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
         return;
     if (memory->source == SC_MEMORY_FROM_HEAP)
         sc_free(NULL, memory->address);
+    else if (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING)
+        sc_unmap_pages(memory->address, mapping_size(memory));
     else if (memory->source != SC_MEMORY_FROM_APPLICATION)
         munmap(memory->address, mapping_size(memory));
     if (memory->file >= 0)

@@ -1,10 +1,13 @@
 /*
  * The first touch of a small page is a fault, and in a virtual machine those can be most of a first
  * frame. So mappings too small for a huge page are cut from a region, side by side, and share them.
+ * Larger ones wait a while after they are freed, for a program that makes the same in every frame.
  */
 #include "icd/resource/pages.h"
 
 #include <pthread.h>
+#include <stdbool.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #include "base/macros.h"
@@ -18,6 +21,20 @@ static struct {
     uint8_t *start;
     size_t size;
 } rest = {PTHREAD_MUTEX_INITIALIZER};
+
+/* A few render targets or staging buffers. Beyond this size, clearing might touch unused pages. */
+#define SPARE_COUNT 4
+#define MAX_SPARE_SIZE (17 * SC_HUGE_PAGE_SIZE)
+
+/* Mappings that have been freed. They all go as soon as a large one has to be made afresh. */
+static struct {
+    pthread_mutex_t lock;
+    struct spare {
+        uint8_t *start;
+        size_t size;
+    } list[SPARE_COUNT];
+    uint32_t count;
+} spares = {PTHREAD_MUTEX_INITIALIZER};
 
 /* It is not rounded up to a huge page, so its tail has small ones. */
 static uint8_t *map_from_huge_page(size_t size)
@@ -54,10 +71,52 @@ static uint8_t *cut_locked(size_t size)
     return rest.start - size;
 }
 
+static uint8_t *take_spare(size_t size)
+{
+    uint8_t *start = NULL;
+
+    pthread_mutex_lock(&spares.lock);
+    for (uint32_t i = 0; i < spares.count && !start; i++) {
+        if (spares.list[i].size == size) {
+            start = spares.list[i].start;
+            spares.list[i] = spares.list[--spares.count];
+        }
+    }
+    pthread_mutex_unlock(&spares.lock);
+    return start;
+}
+
+void sc_release_spare_pages(void)
+{
+    pthread_mutex_lock(&spares.lock);
+    for (; spares.count; spares.count--)
+        munmap(spares.list[spares.count - 1].start, spares.list[spares.count - 1].size);
+    pthread_mutex_unlock(&spares.lock);
+}
+
+void sc_unmap_pages(uint8_t *start, size_t size)
+{
+    pthread_mutex_lock(&spares.lock);
+
+    bool keeps = size >= SC_HUGE_PAGE_SIZE && size <= MAX_SPARE_SIZE && spares.count < SPARE_COUNT;
+
+    if (keeps)
+        spares.list[spares.count++] = (struct spare){start, size};
+    pthread_mutex_unlock(&spares.lock);
+    if (!keeps)
+        munmap(start, size);
+}
+
 uint8_t *sc_map_pages(size_t size)
 {
-    if (size >= SC_HUGE_PAGE_SIZE)
+    if (size >= SC_HUGE_PAGE_SIZE) {
+        uint8_t *spare = take_spare(size);
+
+        if (spare)
+            return memset(spare, 0, size);
+        sc_release_spare_pages();
         return map_from_huge_page(size);
+    }
     pthread_mutex_lock(&rest.lock);
 
     uint8_t *pages = cut_locked(size);

@@ -125,7 +125,7 @@ static void emit_scope(struct emitter *emitter, const struct ir_scope *scope)
             if (ir_scope_is(node->immediate.scope, IR_LOOP))
                 emit_stop_test(emitter);
             emit_edge(emitter, node);
-        } else if (node->op != IR_PHI) {
+        } else if (node->op != IR_PHI && !is_loaded_at_each_use(node)) {
             node->emitted = emit_operation(emitter, node);
             if (node->type != IR_VOID)
                 node->emitted =

@@ -41,6 +41,8 @@ void emit_program(struct ir_program *ir, LLVMModuleRef module, enum sc_isa isa);
 LLVMTypeRef vector_type(const struct emitter *emitter, enum ir_type type);
 /* As the node's shape has it. */
 LLVMTypeRef type_of(const struct emitter *emitter, const struct ir_node *node);
+/* True of a row of inputs. Loaded once, it would only be copied to the stack and loaded again. */
+bool is_loaded_at_each_use(const struct ir_node *node);
 LLVMValueRef value_of(struct emitter *emitter, const struct ir_node *node);
 LLVMValueRef vector_of(struct emitter *emitter, const struct ir_node *node);
 /* Of a value that is the same in all lanes, even if the analysis has lost sight of that. */

@@ -52,10 +52,21 @@ LLVMValueRef splat(struct emitter *emitter, LLVMValueRef scalar)
         LLVMConstNull(vector_type(emitter, IR_I32)), "");
 }
 
+bool is_loaded_at_each_use(const struct ir_node *node)
+{
+    const struct ir_access *access = &node->immediate.access;
+
+    return node->op == IR_LOAD_ROW && access->space == IR_SPACE_CONSTANT &&
+           access->flags == IR_ACCESS_SAFE && access->elements == SC_ALL_LANES &&
+           ir_equals(node->operands[IR_MASK], true);
+}
+
 LLVMValueRef value_of(struct emitter *emitter, const struct ir_node *node)
 {
     if (node->op == IR_UNDEFINED)
         return LLVMGetUndef(emitter->types[node->type]);
+    if (is_loaded_at_each_use(node))
+        return emit_access(emitter, node);
     if (node->op != IR_CONSTANT)
         return node->emitted;
 
@@ -108,28 +119,59 @@ LLVMValueRef from_condition(struct emitter *emitter, LLVMValueRef condition)
                                   type_like(emitter, condition, IR_BOOL), "");
 }
 
+/* With AVX2, the two registers of a vector of Booleans. */
+static void split_booleans(struct emitter *emitter, LLVMValueRef booleans, LLVMValueRef halves[2])
+{
+    static const uint8_t order[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+    for (size_t i = 0; i < 2; i++)
+        halves[i] = shuffle(emitter, booleans, booleans, order + i * SC_LANES / 2, SC_LANES / 2);
+}
+
+/* A cast of all 16 conditions would pack them into bytes first, which takes four more steps. */
+static LLVMValueRef signs_of_half(struct emitter *emitter, LLVMValueRef half)
+{
+    LLVMValueRef floats = LLVMBuildBitCast(
+        emitter->builder, half, LLVMVectorType(emitter->types[IR_F32], SC_LANES / 2), "");
+
+    return call_intrinsic(emitter, "llvm.x86.avx.movmsk.ps.256", NULL, 0, &floats, 1);
+}
+
 LLVMValueRef ballot_of(struct emitter *emitter, const struct ir_node *mask)
 {
-    LLVMValueRef lanes = to_condition(emitter, value_of(emitter, mask));
+    LLVMBuilderRef builder = emitter->builder;
+    LLVMValueRef lanes = value_of(emitter, mask), halves[2];
 
     if (mask->op == IR_LANES_OF) {
-        return LLVMBuildAnd(emitter->builder, scalar_of(emitter, mask->operands[0]),
+        return LLVMBuildAnd(builder, scalar_of(emitter, mask->operands[0]),
                             int32(emitter, SC_ALL_LANES), "");
     }
     if (!is_vector(lanes))
-        return LLVMBuildSelect(emitter->builder, lanes, int32(emitter, SC_ALL_LANES),
-                               int32(emitter, 0), "");
-    return LLVMBuildZExt(emitter->builder,
-                         LLVMBuildBitCast(emitter->builder, lanes, emitter->types[IR_I16], ""),
-                         emitter->types[IR_I32], "");
+        return LLVMBuildSelect(builder, lanes, int32(emitter, SC_ALL_LANES), int32(emitter, 0), "");
+    if (emitter->isa != SC_ISA_AVX2) {
+        lanes = LLVMBuildBitCast(builder, to_condition(emitter, lanes), emitter->types[IR_I16], "");
+        return LLVMBuildZExt(builder, lanes, emitter->types[IR_I32], "");
+    }
+    split_booleans(emitter, lanes, halves);
+    return LLVMBuildOr(
+        builder, signs_of_half(emitter, halves[0]),
+        LLVMBuildShl(builder, signs_of_half(emitter, halves[1]), int32(emitter, SC_LANES / 2), ""),
+        "");
 }
 
 LLVMValueRef any_lane(struct emitter *emitter, const struct ir_node *mask)
 {
+    LLVMValueRef bits, halves[2];
+
     if (ir_is_uniform(mask))
         return value_of(emitter, mask);
-    return LLVMBuildICmp(emitter->builder, LLVMIntNE, ballot_of(emitter, mask), int32(emitter, 0),
-                         "");
+    if (emitter->isa == SC_ISA_AVX2 && mask->op != IR_LANES_OF) {
+        split_booleans(emitter, vector_of(emitter, mask), halves);
+        bits = signs_of_half(emitter, LLVMBuildOr(emitter->builder, halves[0], halves[1], ""));
+    } else {
+        bits = ballot_of(emitter, mask);
+    }
+    return LLVMBuildICmp(emitter->builder, LLVMIntNE, bits, int32(emitter, 0), "");
 }
 
 LLVMValueRef shuffle(struct emitter *emitter, LLVMValueRef first, LLVMValueRef second,

@@ -42,6 +42,46 @@ static struct ir_node *gather_part_of_word(struct ir_program *ir, enum ir_type t
                       ir_binary(ir, IR_LSHR, ir_load(ir, IR_I32, address), shift));
 }
 
+/*
+ * A filter that scales a picture reads its tile of shared memory at offsets that rise slowly from
+ * lane to lane. If they all lie in the row that starts at the first active lane's, that row and a
+ * permute take the place of a gather. Scratch has the slack for it.
+ */
+static struct ir_node *gather_shared_word(struct ir_program *ir, enum ir_type type,
+                                          struct ir_address address)
+{
+    struct ir_node *active = ir_convert(ir, IR_BALLOT, IR_I32, address.mask);
+    struct ir_address row = {
+        .base = address.base,
+        .offset =
+            ir_binary(ir, IR_PERMUTE, address.offset, ir_unary(ir, IR_TRAILING_ZEROS, active)),
+        .access = address.access,
+    };
+    struct ir_node *distance = ir_binary(ir, IR_ISUB, address.offset, row.offset);
+    struct ir_node *outside =
+        ir_with(ir, IR_INE, ir_with(ir, IR_AND, distance, ~((SC_LANES - 1) * WORD_SIZE)), 0);
+    struct ir_node *is_far =
+        ir_binary(ir, IR_OR, ir_with(ir, IR_IEQ, active, 0),
+                  ir_unary(ir, IR_ANY, ir_binary(ir, IR_AND, address.mask, outside)));
+    struct ir_scope *end = ir_begin_block(ir);
+
+    if (ir_begin_if(ir, is_far)) {
+        ir_jump(ir, end, (struct ir_node *[]){ir_load(ir, type, address)}, 1);
+        ir_end_if(ir);
+    }
+    if (!ir->unreachable) {
+        row.access.elements = SC_ALL_LANES;
+
+        struct ir_node *words = IR_BUILD(ir, IR_PERMUTE, IR_I32, (union ir_immediate){0},
+                                         ir_access(ir, IR_LOAD_ROW, IR_I32, row, NULL, NULL),
+                                         ir_with(ir, IR_LSHR, distance, 2));
+        struct ir_node *value = ir_select(ir, address.mask, words, ir_u32(ir, 0));
+
+        ir_jump(ir, end, (struct ir_node *[]){ir_convert(ir, IR_BITCAST, type, value)}, 1);
+    }
+    return ir_end_block(ir)[0];
+}
+
 /* The lanes combine their values, and the first makes one atomic update for all. */
 static struct ir_node *update_once(struct ir_program *ir, struct ir_address address,
                                    struct ir_node *value)
@@ -70,6 +110,10 @@ static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *o
     ir_apply_limit(ir, &address, size, 0);
     if (old->op == IR_LOAD && size < WORD_SIZE)
         return gather_part_of_word(ir, old->type, address);
+    if (old->op == IR_LOAD && size == WORD_SIZE && shape.row == 1 &&
+        address.access.space == IR_SPACE_SHARED && ir->info.stage == SC_STAGE_COMPUTE &&
+        ir_is_uniform(old->operands[IR_BASE]))
+        return gather_shared_word(ir, old->type, address);
     if (old->op == IR_ATOMIC && ir_atomic_operation(address.access.atomic) &&
         shape.row == SC_LANES && !shape.offsets)
         return update_once(ir, address, operands[IR_VALUE]);

@@ -171,6 +171,11 @@ static struct ir_access_group begin_group(struct lowering *lowering, struct ir_n
         {old}, 1, lowering->guesses[old->operands[IR_OFFSET]->position], true};
     const struct ir_node *limit = old->operands[IR_LIMIT];
 
+    /* Neighbouring pixels mostly read the same instance, material or light. */
+    if (guessed.shape.row == 1 && old->op == IR_LOAD &&
+        old->immediate.access.space < IR_SPACE_SHARED &&
+        lowering->rewriter.ir->info.stage == SC_STAGE_FRAGMENT)
+        guessed.shape = (struct ir_shape){NULL, SC_LANES};
     if (old->operands[IR_OFFSET]->shape.row > 1 || !ir_is_uniform(old->operands[IR_BASE]) ||
         (limit && !ir_is_uniform(limit)) || lowering->guess_count == MAX_GUESSED_ACCESSES ||
         !has_even_steps(guessed.shape) ||

@@ -35,17 +35,6 @@ SC_INLINE sc_i32x16 sc_pair_high(sc_u16x32 pair)
     return (sc_i32x16)((sc_u32x16)pair >> 16);
 }
 
-/* The largest low half and the largest high half of all the lanes, as a pair. */
-SC_INLINE uint32_t sc_largest_pair(sc_u16x32 pairs)
-{
-    sc_u16x16 half = SC_VECTOR_MAX(pairs.lo, pairs.hi);
-    __typeof__(half.lo) four = SC_VECTOR_MAX(half.lo, half.hi);
-
-    four = SC_VECTOR_MAX(four, four.s45670123);
-    four = SC_VECTOR_MAX(four, four.s23016745);
-    return four[0] | (uint32_t)four[1] << 16;
-}
-
 /* a * b / 65536, rounded down. */
 SC_INLINE sc_u16x32 sc_multiply_high(sc_u16x32 a, sc_u16x32 b)
 {

@@ -8,6 +8,7 @@
 #include "base/shuffle.h"
 
 typedef uint32_t sc_u32x4 __attribute__((ext_vector_type(4)));
+typedef uint16_t sc_u16x8 __attribute__((ext_vector_type(8)));
 
 /* The lanes of quarter 0, as a lane mask. */
 #define SC_QUARTER_LANES 0xfu
@@ -43,6 +44,14 @@ SC_INLINE sc_u32x16 sc_spread_in_quarters(sc_u32x16 vector, uint32_t index)
            : index == 1 ? vector.s111155559999dddd
            : index == 2 ? vector.s22226666aaaaeeee
                         : vector.s33337777bbbbffff;
+}
+
+/* Lane i has the largest low half and the largest high half among lane i of each quarter. */
+SC_INLINE sc_u32x4 sc_largest_pairs_of_quarters(sc_u16x32 pairs)
+{
+    sc_u16x16 half = SC_VECTOR_MAX(pairs.lo, pairs.hi);
+
+    return (sc_u32x4)SC_VECTOR_MAX(half.lo, half.hi);
 }
 
 /* Fills quarter i with lane i. */

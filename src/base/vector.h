@@ -157,6 +157,25 @@ SC_INLINE sc_i32x16 sc_round_to_int(sc_f32x16 value)
 #endif
 }
 
+/* The same, towards zero. */
+SC_INLINE sc_i32x16 sc_truncate_to_int(sc_f32x16 value)
+{
+#ifdef __AVX512F__
+    return (sc_i32x16)_mm512_cvttps_epi32((__m512)value);
+#else
+    union sc_vector_parts parts = {.floats = value};
+
+#ifdef __AVX2__
+    for (int i = 0; i < 2; i++)
+        parts.halves[i] = (__m256)_mm256_cvttps_epi32(parts.halves[i]);
+#else
+    for (int i = 0; i < 4; i++)
+        parts.quarters[i] = (__m128)_mm_cvttps_epi32(parts.quarters[i]);
+#endif
+    return parts.integers;
+#endif
+}
+
 /* a * b + c, rounded once. */
 SC_INLINE sc_f32x16 sc_fma(sc_f32x16 a, sc_f32x16 b, sc_f32x16 c)
 {

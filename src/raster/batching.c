@@ -327,6 +327,7 @@ void sc_drain_queue(struct sc_tile *tile)
         batch->setups = &queue->setups;
         batch->perspective = run->perspective;
         batch->sample = 0;
+        memset((void *)batch->flat_vertices, 0, sizeof(batch->flat_vertices));
         batch->call = (struct sc_shader_call){
             .bindings = run->draw->bindings,
             .scratch = tile->scratch,

@@ -31,66 +31,101 @@ SC_INLINE sc_f32x16 sc_limit_blend_input(enum sc_numeric numeric, sc_f32x16 valu
 void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_blend_inputs *inputs,
                       int channel, union sc_row *results) SC_PER_ISA(sc_blend_channel);
 
-/* A factor of zero leaves its value out, even an infinite one or NaN. */
-SC_INLINE sc_f32x16 sc_alpha_term(sc_f32x16 value, struct sc_alpha_factor factor, sc_f32x16 alpha)
-{
-    sc_u32x16 one = (sc_u32x16)(sc_f32x16)1.0f & factor.from_one;
-    sc_u32x16 signed_alpha = ((sc_u32x16)alpha & factor.uses_alpha) ^ factor.from_one << 31;
-    sc_f32x16 product = value * ((sc_f32x16)one + (sc_f32x16)signed_alpha);
+/* What a factor may be: floats, or pairs of channels with 65535 for one. */
+struct sc_factor_values {
+    sc_u32x16 source_alpha, source, destination, destination_alpha;
+};
 
-    return (sc_f32x16)((sc_u32x16)product & (factor.uses_alpha | factor.from_one));
+/* Before it is taken from one. */
+SC_INLINE sc_u32x16 sc_pick_factor(const struct sc_color_writer *writer, struct sc_factor factor,
+                                   struct sc_factor_values values)
+{
+    sc_u32x16 picked = values.source_alpha & factor.source_alpha;
+
+    if (!writer->has_rare_factors)
+        return picked;
+    return picked | (values.source & factor.source) | (values.destination & factor.destination) |
+           (values.destination_alpha & factor.destination_alpha);
 }
 
-/* SC_COLOR_ALPHA_BLEND, in place of the destination. */
-SC_INLINE void sc_blend_by_alpha(const struct sc_color_writer *writer, const union sc_row source[4],
-                                 union sc_row destination[4])
+/* A factor of zero leaves its value out, even an infinite one or NaN. */
+SC_INLINE sc_f32x16 sc_sum_term(const struct sc_color_writer *writer, sc_f32x16 value,
+                                struct sc_factor factor, struct sc_factor_values values)
 {
-    struct sc_alpha_factors taken = writer->source_factors, kept = writer->destination_factors;
-    sc_f32x16 alpha = source[SC_ALPHA].f;
+    sc_u32x16 one = (sc_u32x16)(sc_f32x16)1.0f & factor.from_one;
+    sc_u32x16 picked = sc_pick_factor(writer, factor, values) ^ factor.from_one << 31;
+    sc_f32x16 product = value * ((sc_f32x16)one + (sc_f32x16)picked);
+
+    return (sc_f32x16)((sc_u32x16)product & (factor.from_one | factor.source_alpha | factor.source |
+                                             factor.destination | factor.destination_alpha));
+}
+
+/* SC_COLOR_SUM, in place of the destination. */
+SC_INLINE void sc_sum_floats(const struct sc_color_writer *writer, const union sc_row source[4],
+                             union sc_row destination[4])
+{
+    struct sc_factors taken = writer->source_factors, kept = writer->destination_factors;
 
 #pragma unroll
     for (int i = 0; i < 4; i++) {
+        struct sc_factor_values values = {source[SC_ALPHA].u, source[i].u, destination[i].u,
+                                          destination[SC_ALPHA].u};
+
         destination[i].f =
-            sc_alpha_term(source[i].f, i == SC_ALPHA ? taken.alpha : taken.color, alpha) +
-            sc_alpha_term(destination[i].f, i == SC_ALPHA ? kept.alpha : kept.color, alpha);
+            sc_sum_term(writer, source[i].f, i == SC_ALPHA ? taken.alpha : taken.color, values) +
+            sc_sum_term(writer, destination[i].f, i == SC_ALPHA ? kept.alpha : kept.color, values);
     }
 }
 
-/* Factors for a pair of channels, with 65535 for one. `alpha` is in both halves. */
-SC_INLINE sc_u16x32 sc_alpha_factor_pair(struct sc_alpha_factor low, struct sc_alpha_factor high,
-                                         sc_u16x32 alpha)
+/* The factors of channels 0 and 2, or of 1 and 3, each in its half of a word. */
+SC_INLINE struct sc_factor sc_factors_of_pair(struct sc_factors factors, bool has_alpha)
 {
-    return (alpha & (sc_u16x32)sc_pair(low.uses_alpha, high.uses_alpha)) ^
-           (sc_u16x32)sc_pair(low.from_one, high.from_one);
+    struct sc_factor low = factors.color, high = has_alpha ? factors.alpha : factors.color;
+
+#define BOTH(member) (low.member >> 16 | high.member << 16)
+    return (struct sc_factor){BOTH(from_one), BOTH(source_alpha), BOTH(source), BOTH(destination),
+                              BOTH(destination_alpha)};
+#undef BOTH
 }
 
 /* In fixed point, values have eight bits of fraction below a byte's code. This is 1.0. */
 #define SC_WHOLE_CODES 0xff00
 
-/* The same in fixed point, on channels 0 and 2, and on 1 and 3. The sums get `bias` too. */
-SC_INLINE void sc_blend_pairs_by_alpha(const struct sc_color_writer *writer,
-                                       const union sc_row source[4], uint16_t bias,
-                                       sc_u16x32 pairs[2])
+SC_INLINE sc_u32x16 sc_pair_as_factors(sc_u16x32 pair)
 {
-    struct sc_alpha_factors taken = writer->source_factors, kept = writer->destination_factors;
+    return (sc_u32x16)(pair + (pair >> 8));
+}
+
+/* The same in fixed point, on channels 0 and 2, and on 1 and 3. The sums get `bias` too. */
+SC_INLINE void sc_sum_pairs(const struct sc_color_writer *writer, const union sc_row source[4],
+                            uint16_t bias, sc_u16x32 pairs[2])
+{
     sc_i32x16 fixed[4];
 
 #pragma unroll
     for (int i = 0; i < 4; i++)
         fixed[i] = sc_round_to_int(sc_min(1.0f, source[i].f) * (float)SC_WHOLE_CODES);
 
-    sc_u16x32 alpha = sc_saturate_to_pair(fixed[SC_ALPHA], fixed[SC_ALPHA]);
+    struct sc_factor_values values = {
+        .source_alpha = sc_pair_as_factors(sc_saturate_to_pair(fixed[SC_ALPHA], fixed[SC_ALPHA])),
+        .destination_alpha =
+            sc_pair_as_factors(sc_high_halves((sc_u32x16)pairs[1], (sc_u32x16)pairs[1])),
+    };
 
-    alpha += alpha >> 8;
 #pragma unroll
     for (int i = 0; i < 2; i++) {
-        sc_u16x32 incoming = sc_multiply_high(
-            sc_saturate_to_pair(fixed[i], fixed[i + 2]),
-            sc_alpha_factor_pair(taken.color, i ? taken.alpha : taken.color, alpha));
-        sc_u16x32 stored = sc_multiply_high(
-            pairs[i], sc_alpha_factor_pair(kept.color, i ? kept.alpha : kept.color, alpha));
+        struct sc_factor taken = sc_factors_of_pair(writer->source_factors, i),
+                         kept = sc_factors_of_pair(writer->destination_factors, i);
+        sc_u16x32 incoming = sc_saturate_to_pair(fixed[i], fixed[i + 2]);
 
-        pairs[i] = __builtin_elementwise_add_sat(incoming, stored + bias);
+        values.source = sc_pair_as_factors(incoming);
+        values.destination = sc_pair_as_factors(pairs[i]);
+        pairs[i] = __builtin_elementwise_add_sat(
+            sc_multiply_high(incoming,
+                             (sc_u16x32)(sc_pick_factor(writer, taken, values) ^ taken.from_one)),
+            sc_multiply_high(pairs[i],
+                             (sc_u16x32)(sc_pick_factor(writer, kept, values) ^ kept.from_one)) +
+                bias);
     }
 }
 
@@ -98,24 +133,24 @@ SC_INLINE void sc_blend_pairs_by_alpha(const struct sc_color_writer *writer,
 #define SC_BLEND_BIAS 1
 #define SC_HALF_CODE 0x80
 
-SC_INLINE sc_u32x16 sc_blend_bytes_by_alpha(const struct sc_color_writer *writer,
-                                            const union sc_row source[4], sc_u32x16 destination)
+SC_INLINE sc_u32x16 sc_sum_bytes(const struct sc_color_writer *writer, const union sc_row source[4],
+                                 sc_u32x16 destination)
 {
     sc_u16x32 pairs[2] = {(sc_u16x32)destination << 8, (sc_u16x32)destination & SC_WHOLE_CODES};
 
-    sc_blend_pairs_by_alpha(writer, source, SC_BLEND_BIAS + SC_HALF_CODE, pairs);
+    sc_sum_pairs(writer, source, SC_BLEND_BIAS + SC_HALF_CODE, pairs);
     return (sc_u32x16)(pairs[0] >> 8 | (pairs[1] & SC_WHOLE_CODES));
 }
 
-SC_INLINE sc_u32x16 sc_blend_srgb_by_alpha(const struct sc_color_writer *writer,
-                                           const union sc_row source[4], sc_u32x16 destination)
+SC_INLINE sc_u32x16 sc_sum_srgb(const struct sc_color_writer *writer, const union sc_row source[4],
+                                sc_u32x16 destination)
 {
     const sc_u16x32 alpha_byte = sc_uniform_pair(0xff000000), low_half = sc_uniform_pair(0xffff);
     sc_u16x32 bytes = (sc_u16x32)destination;
     sc_u16x32 pairs[2] = {sc_srgb_to_fixed(bytes & 0xff),
                           (sc_srgb_to_fixed(bytes >> 8) & low_half) | (bytes & alpha_byte)};
 
-    sc_blend_pairs_by_alpha(writer, source, SC_BLEND_BIAS, pairs);
+    sc_sum_pairs(writer, source, SC_BLEND_BIAS, pairs);
     return sc_fixed_to_srgb(sc_pair_low(pairs[0])) | sc_fixed_to_srgb(sc_pair_low(pairs[1])) << 8 |
            sc_fixed_to_srgb(sc_pair_high(pairs[0])) << 16 |
            (sc_u32x16)(__builtin_elementwise_add_sat(pairs[1], (sc_u16x32)SC_HALF_CODE) &

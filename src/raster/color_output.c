@@ -70,17 +70,22 @@ SC_INLINE void split_pixels(const struct sc_color_output *output, enum sc_shape 
 
 /* Colours */
 
-/* With the usual defaults for the components that the shader lacks. */
-static void complete_color(const struct sc_color_output *output, const uint8_t rows[4],
-                           size_t vector, union sc_row color[4])
-{
-    const struct sc_batch *batch = output->batch;
-    const union sc_row *outputs =
-        &batch->outputs[vector * batch->draw->state->shader->info.outputs.count];
+/* Where one component of the colour is, for each vector of a batch. */
+struct component {
+    const union sc_row *first;
+    size_t stride;
+};
 
-    for (int i = 0; i < 4; i++) {
-        color[i] = rows[i] != SC_NO_ROW ? outputs[rows[i]] : sc_missing_channel(output->format, i);
-    }
+/* A component that the shader lacks has the usual default. */
+SC_INLINE struct component find_component(const struct sc_color_output *output, int index)
+{
+    static const union sc_row zero, one = {.f = 1.0f};
+    const struct sc_batch *batch = output->batch;
+    uint8_t row = output->writer->rows[index];
+
+    if (row == SC_NO_ROW)
+        return (struct component){index == SC_ALPHA ? &one : &zero, 0};
+    return (struct component){&batch->outputs[row], batch->draw->state->shader->info.outputs.count};
 }
 
 /* The packing instructions do the clamping from below. */
@@ -101,17 +106,16 @@ SC_INLINE void combine(const struct sc_color_writer *writer, const struct sc_for
     union sc_row color[4];
 
     if (format->format == VK_FORMAT_R8G8B8A8_UNORM) {
-        words->u =
-            blends ? sc_blend_bytes_by_alpha(writer, source, stored->u) : pack_unorm8(source);
+        words->u = blends ? sc_sum_bytes(writer, source, stored->u) : pack_unorm8(source);
     } else if (!blends) {
         sc_pack_inline(format, source, words);
     } else if (format->numeric == SC_SRGB) {
-        words->u = sc_blend_srgb_by_alpha(writer, source, stored->u);
+        words->u = sc_sum_srgb(writer, source, stored->u);
     } else {
         for (int i = 0; i < 4; i++)
             source[i].f = sc_limit_blend_input(format->numeric, source[i].f);
         sc_unpack_inline(format, stored, color);
-        sc_blend_by_alpha(writer, source, color);
+        sc_sum_floats(writer, source, color);
         sc_pack_inline(format, color, words);
     }
 }
@@ -124,27 +128,32 @@ struct instance {
     bool overwrites;
     bool simple; /* One sample and no write mask. */
     enum sc_shape shape;
+    bool has_rare_factors;
 };
 
 /* It works from copies, which stores to the planes can't seem to change. */
 SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instance instance)
 {
     const struct sc_color_output output = *shared;
-    const struct sc_color_writer writer = *output.writer;
-    const size_t rows[4] = {output.rows[0], output.rows[1], output.rows[2], output.rows[3]};
+    struct sc_color_writer writer = *output.writer;
+    struct component colors[4] = {find_component(shared, 0), find_component(shared, 1),
+                                  find_component(shared, 2), find_component(shared, 3)};
     const size_t word_count = sc_format_words(instance.format);
     const size_t samples = instance.simple ? 1 : output.samples;
     const struct sc_stamp *stamps = output.batch->stamps;
 
+    writer.has_rare_factors = instance.has_rare_factors;
     for (size_t vector = 0, count = output.batch->call.vector_count; vector < count; vector++) {
         struct sc_fragments fragments = sc_fragments_of(
             NULL, instance.shape, &stamps[vector * sc_stamps_per_vector(instance.shape)]);
         const sc_lane_mask *masks = &output.masks[samples > 1 ? vector * SC_MAX_SAMPLES : vector];
-        const union sc_row *colors = &output.colors[vector * output.stride];
-        union sc_row source[4] = {colors[rows[0]], colors[rows[1]], colors[rows[2]],
-                                  colors[rows[3]]};
-        union sc_row stored[4], words[4];
+        union sc_row source[4], stored[4], words[4];
 
+#pragma unroll
+        for (int i = 0; i < 4; i++) {
+            source[i] = *colors[i].first;
+            colors[i].first += colors[i].stride;
+        }
         if (instance.overwrites)
             combine(&writer, instance.format, !instance.overwrites, source, stored, words);
         for (size_t sample = 0; sample < samples; sample++) {
@@ -170,9 +179,12 @@ SC_INLINE void write_as(const struct sc_color_output *output, const struct sc_fo
                         bool overwrites)
 {
     enum sc_shape shape = output->batch->shape;
+    bool is_rare = !overwrites && output->writer->has_rare_factors;
 
     if (output->samples > 1 || output->writer->masked)
-        write_vectors(output, (struct instance){format, overwrites, false, shape});
+        write_vectors(output, (struct instance){format, overwrites, false, shape, is_rare});
+    else if (is_rare)
+        write_vectors(output, (struct instance){format, overwrites, true, shape, true});
     else if (shape == SC_SHAPE_BLOCK)
         write_vectors(output, (struct instance){format, overwrites, true, SC_SHAPE_BLOCK});
     else
@@ -197,11 +209,9 @@ static void (*const writers[][2])(const struct sc_color_output *) = {
 
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
-    static const uint8_t rows_in_order[4] = {0, 1, 2, 3};
     const struct sc_target *target = &tile->pass->targets[writer->target];
     const struct sc_batch *batch = &tile->batch;
     sc_sample_masks masks[SC_BATCH_VECTORS];
-    union sc_row completed[SC_BATCH_VECTORS][4];
     struct sc_color_output output = {
         .batch = batch,
         .writer = writer,
@@ -209,15 +219,8 @@ void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
         .planes = sc_tile_planes(tile, writer->target, 0),
         .words = target->words,
         .samples = batch->draw->state->samples,
-        .colors = writer->complete ? batch->outputs : completed[0],
-        .rows = writer->complete ? writer->rows : rows_in_order,
-        .stride = writer->complete ? batch->draw->state->shader->info.outputs.count : 4,
     };
 
-    for (size_t vector = 0;
-         !writer->complete && writer->codec != SC_CODEC_ANY && vector < batch->call.vector_count;
-         vector++)
-        complete_color(&output, writer->rows, vector, completed[vector]);
     output.masks = output.samples > 1 ? (const sc_lane_mask *)masks : batch->masks;
     if (output.samples > 1 && batch->shape == SC_SHAPE_BLOCK)
         split_pixels(&output, SC_SHAPE_BLOCK, tile->split[writer->target], masks);

@@ -15,13 +15,9 @@ struct sc_color_output {
     struct sc_plane *planes;
     uint32_t words, samples;
 
-    /* The colour of vector v is in the rows colors[v * stride + rows[i]]. */
-    const union sc_row *colors;
-    const uint8_t *rows;
-    size_t stride;
     /* Where to write: the batch's masks, or with several samples an sc_sample_masks for each. */
     const sc_lane_mask *masks;
 };
 
-/* The loop for SC_CODEC_ANY. It reads the shader's rows by the writer, not by `colors`. */
+/* The loop for SC_CODEC_ANY. */
 void sc_write_any_colors(const struct sc_color_output *output) SC_PER_ISA(sc_write_any_colors);

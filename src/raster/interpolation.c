@@ -268,16 +268,22 @@ static void interpolate_off_centre(struct sc_batch *batch, enum sc_input_kind ki
     }
 }
 
+/* The batches of a large triangle find their rows as the batch before left them. */
 static void copy_flat_inputs(struct sc_batch *batch)
 {
     struct work work = find_work(batch, SC_INPUT_FLAT);
 
     for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
         struct vertices vertices = find_vertices(sc_batch_fragments(batch, batch->shape, vector));
+        const char *const *first = vertices.of[0];
+        bool is_shared = first[0] == first[1] && first[0] == first[2] && first[0] == first[3];
 
+        if (is_shared && batch->flat_vertices[vector] == first[0])
+            continue;
+        batch->flat_vertices[vector] = is_shared ? first[0] : NULL;
         for (const struct sc_input_group *next = work.first; next < work.end; next++) {
             struct sc_input_group group = *next;
-            sc_f32x16 values = load_values(vertices.of[0], group.offset);
+            sc_f32x16 values = load_values(first, group.offset);
 
 #pragma unroll
             for (uint32_t i = 0; i < 4; i++) {

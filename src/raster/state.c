@@ -188,38 +188,39 @@ static enum sc_color_codec codec_of(VkFormat format)
     }
 }
 
-static bool is_alpha_term(VkBlendFactor factor)
+static bool is_plain_sum(const VkColorBlendEquationEXT *equation)
 {
-    return factor == VK_BLEND_FACTOR_ZERO || factor == VK_BLEND_FACTOR_ONE ||
-           factor == VK_BLEND_FACTOR_SRC_ALPHA || factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
-}
+    VkBlendFactor last =
+        SC_MAX(SC_MAX(equation->srcColorBlendFactor, equation->dstColorBlendFactor),
+               SC_MAX(equation->srcAlphaBlendFactor, equation->dstAlphaBlendFactor));
 
-static bool is_alpha_blend(const VkColorBlendEquationEXT *equation)
-{
     return equation->colorBlendOp == VK_BLEND_OP_ADD && equation->alphaBlendOp == VK_BLEND_OP_ADD &&
-           is_alpha_term(equation->srcColorBlendFactor) &&
-           is_alpha_term(equation->dstColorBlendFactor) &&
-           is_alpha_term(equation->srcAlphaBlendFactor) &&
-           is_alpha_term(equation->dstAlphaBlendFactor);
+           last <= VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA;
 }
 
-static struct sc_alpha_factor alpha_factor(VkBlendFactor factor)
+/* Vulkan numbers each of these factors just before its complement. */
+static struct sc_factor plan_factor(struct sc_color_writer *writer, VkBlendFactor name)
 {
-    bool complement = factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
-
-    return (struct sc_alpha_factor){
-        .uses_alpha = complement || factor == VK_BLEND_FACTOR_SRC_ALPHA ? UINT32_MAX : 0,
-        .from_one = complement || factor == VK_BLEND_FACTOR_ONE ? UINT32_MAX : 0,
+    uint32_t value = name & ~1u;
+    struct sc_factor factor = {
+        .from_one = -(name & 1u),
+        .source_alpha = -(uint32_t)(value == VK_BLEND_FACTOR_SRC_ALPHA),
+        .source = -(uint32_t)(value == VK_BLEND_FACTOR_SRC_COLOR),
+        .destination = -(uint32_t)(value == VK_BLEND_FACTOR_DST_COLOR),
+        .destination_alpha = -(uint32_t)(value == VK_BLEND_FACTOR_DST_ALPHA),
     };
+
+    writer->has_rare_factors |= factor.source || factor.destination || factor.destination_alpha;
+    return factor;
 }
 
 static void set_equation(struct sc_color_writer *writer, VkColorBlendEquationEXT equation)
 {
     writer->equation = equation;
-    writer->source_factors.color = alpha_factor(equation.srcColorBlendFactor);
-    writer->source_factors.alpha = alpha_factor(equation.srcAlphaBlendFactor);
-    writer->destination_factors.color = alpha_factor(equation.dstColorBlendFactor);
-    writer->destination_factors.alpha = alpha_factor(equation.dstAlphaBlendFactor);
+    writer->source_factors.color = plan_factor(writer, equation.srcColorBlendFactor);
+    writer->source_factors.alpha = plan_factor(writer, equation.srcAlphaBlendFactor);
+    writer->destination_factors.color = plan_factor(writer, equation.dstColorBlendFactor);
+    writer->destination_factors.alpha = plan_factor(writer, equation.dstAlphaBlendFactor);
 }
 
 static enum sc_color_operation operation_of(const struct sc_fragment_state *fixed, uint32_t target,
@@ -235,8 +236,8 @@ static enum sc_color_operation operation_of(const struct sc_fragment_state *fixe
     }
     if (!fixed->blend_enable[target] || integer)
         return SC_COLOR_REPLACE;
-    if (is_alpha_blend(&fixed->blend_equations[target]) && codec_of(format->format) != SC_CODEC_ANY)
-        return SC_COLOR_ALPHA_BLEND;
+    if (is_plain_sum(&fixed->blend_equations[target]) && codec_of(format->format) != SC_CODEC_ANY)
+        return SC_COLOR_SUM;
     return SC_COLOR_BLEND;
 }
 
@@ -261,19 +262,18 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
         .operation = operation_of(fixed, target, format),
         .masked = channels != sc_format_channel_mask(format),
         .channels = channels,
-        .complete = true,
     };
     if (writer->operation == SC_COLOR_REPLACE && writer->masked &&
         codec_of(format->format) == SC_CODEC_R8G8B8A8_UNORM) {
         /* The loop that blends bytes is the quickest that reads the destination. */
-        writer->operation = SC_COLOR_ALPHA_BLEND;
+        writer->operation = SC_COLOR_SUM;
         set_equation(writer, (VkColorBlendEquationEXT){.srcColorBlendFactor = VK_BLEND_FACTOR_ONE,
                                                        .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE});
     } else {
         set_equation(writer, fixed->blend_equations[target]);
     }
 
-    bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_ALPHA_BLEND;
+    bool common = sc_writer_overwrites(writer) || writer->operation == SC_COLOR_SUM;
     uint32_t used = sc_format_channel_mask(format) |
                     (writer->operation == SC_COLOR_REPLACE ? 0 : VK_COLOR_COMPONENT_A_BIT);
 
@@ -284,7 +284,6 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
 
         /* Any row will do for a component that plays no part. */
         writer->rows[place] = used >> i & 1 ? rows[i] : 0;
-        writer->complete &= writer->rows[place] != SC_NO_ROW;
         writer->second_rows[i] = outputs->of[SC_SLOT_SECOND_SOURCE + i];
         writer->word_masks[i] = format->numeric == SC_SHARED_EXPONENT
                                     ? UINT32_MAX

@@ -93,16 +93,19 @@ enum sc_color_codec { SC_COLOR_CODECS(SC_CODEC_NAME) SC_CODEC_ANY };
 
 enum sc_color_operation {
     SC_COLOR_REPLACE,
-    SC_COLOR_ALPHA_BLEND, /* A sum whose factors are 0, 1, source alpha or 1 less that. */
+    SC_COLOR_SUM, /* A blend that adds, whose factors are all struct sc_factor. */
     SC_COLOR_BLEND,
     SC_COLOR_LOGIC,
 };
 
-/* A factor of SC_COLOR_ALPHA_BLEND is alpha or 0, perhaps taken from 1. All bits, or none. */
-struct sc_alpha_factors {
-    struct sc_alpha_factor {
-        uint32_t uses_alpha, from_one;
-    } color, alpha;
+/* A factor is one of four values or 0, perhaps taken from 1. Each member has all bits, or none. */
+struct sc_factor {
+    uint32_t from_one, source_alpha;
+    uint32_t source, destination, destination_alpha; /* These are rarer. */
+};
+
+struct sc_factors {
+    struct sc_factor color, alpha;
 };
 
 /* How a fragment changes one colour attachment. */
@@ -112,10 +115,10 @@ struct sc_color_writer {
     uint8_t operation; /* enum sc_color_operation */
     bool masked;       /* Only the bits in `word_masks` change. */
     uint8_t channels;  /* VkColorComponentFlags */
-    bool complete;     /* No row is SC_NO_ROW. */
+    bool has_rare_factors;
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
-    struct sc_alpha_factors source_factors, destination_factors;
+    struct sc_factors source_factors, destination_factors;
     VkColorBlendEquationEXT equation;
 };
 

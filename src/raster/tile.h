@@ -76,6 +76,8 @@ struct sc_batch {
     const struct sc_setups *setups;
     const struct sc_stamp *stamps; /* One or four for each vector. */
 
+    /* For each vector, the vertex whose flat inputs its rows still hold in all lanes, or null. */
+    const void *flat_vertices[SC_BATCH_VECTORS];
     sc_lane_mask masks[SC_BATCH_VECTORS];
     struct sc_stamp_samples samples[SC_BATCH_VECTORS]; /* Of multisampled draws only. */
     union sc_row inputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];

@@ -1,7 +1,7 @@
 /* Directions, and the faces of a cube that they point at: +x, -x, +y, -y, +z, -z. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/quarters.h"
 
 #define SC_CUBE_FACES 6
 
@@ -14,10 +14,11 @@ struct sc_face_vector {
 SC_INLINE sc_i32x16 sc_cube_face(const sc_f32x16 direction[3])
 {
     sc_f32x16 x = sc_abs(direction[0]), y = sc_abs(direction[1]), z = sc_abs(direction[2]);
-    sc_i32x16 is_z = (z >= x) & (z >= y), is_y = y >= x;
-    sc_f32x16 major = is_z ? direction[2] : is_y ? direction[1] : direction[0];
+    sc_i32x16 is_z = sc_keep_wide((z >= x) & (z >= y)), is_y = sc_keep_wide(y >= x) & ~is_z;
+    sc_f32x16 major =
+        sc_select_wide(is_z, direction[2], sc_select_wide(is_y, direction[1], direction[0]));
 
-    return (is_z ? (sc_i32x16)4 : is_y & 2) + ((major < 0.0f) & 1);
+    return (is_z & 4) + (is_y & 2) - sc_keep_wide(major < 0.0f);
 }
 
 SC_INLINE sc_f32x16 sc_negate_on_far_faces(sc_i32x16 face, sc_f32x16 value)
@@ -27,19 +28,15 @@ SC_INLINE sc_f32x16 sc_negate_on_far_faces(sc_i32x16 face, sc_f32x16 value)
 
 SC_INLINE struct sc_face_vector sc_onto_face(sc_i32x16 face, const sc_f32x16 vector[3])
 {
-    sc_i32x16 is_x = face < 2, is_z = face > 3;
+    sc_i32x16 is_x = sc_keep_wide(face < 2), is_z = sc_keep_wide(face > 3);
     sc_f32x16 x = sc_negate_on_far_faces(face, vector[0]);
     sc_f32x16 y = sc_negate_on_far_faces(face, vector[1]);
     sc_f32x16 z = sc_negate_on_far_faces(face, vector[2]);
 
     return (struct sc_face_vector){
-        .across = is_x   ? -z
-                  : is_z ? x
-                         : vector[0],
-        .down = (is_x | is_z) ? -vector[1] : z,
-        .out = is_x   ? x
-               : is_z ? z
-                      : y,
+        .across = sc_select_wide(is_x, -z, sc_select_wide(is_z, x, vector[0])),
+        .down = sc_select_wide(is_x | is_z, -vector[1], z),
+        .out = sc_select_wide(is_x, x, sc_select_wide(is_z, z, y)),
     };
 }
 

@@ -1,161 +1,10 @@
-/*
- * A filter is told how many taps its probes have: four, the top two, or one. The others have no
- * weight in any lane, and leaving them out changes no bit of the result.
- */
+/* Filters in floating point, and the choice of a filter for each format. */
 #include "texture/filter.h"
 
 #include "base/eights.h"
 #include "base/specialized.h"
 #include "format/pack.h"
 #include "format/words.h"
-
-/* Where a probe's channels go. It is a copy, which no store to the result can seem to change. */
-struct destination {
-    union sc_row *texel;
-    const union sc_row *before, *share;
-};
-
-SC_INLINE struct destination destination_of(const struct sc_probe *probe)
-{
-    return (struct destination){probe->request->texel, probe->before, &probe->share};
-}
-
-/* Channels of 8 bits, in fixed point */
-
-/* The four weights of a probe add up to this exactly, so equal texels give their own value. */
-#define FIXED_WEIGHT_BITS 14
-
-/* Pairs: the weights of the left and the right texel of each row. */
-SC_INLINE void find_fixed_weights(const struct sc_probe *probe, uint32_t taps, sc_u32x16 rows[2])
-{
-    const int scale = FIXED_WEIGHT_BITS - SC_SUBTEXEL_BITS;
-    sc_u32x16 fractions = probe->fractions.u, right = fractions << (16 + scale);
-    sc_u16x32 across = (sc_u16x32)(right + (1 << FIXED_WEIGHT_BITS) - (right >> 16));
-    sc_u16x32 down = sc_high_halves(fractions, fractions) << 8;
-
-    rows[1] = taps == 4 ? (sc_u32x16)sc_multiply_high(across, down) : 0;
-    rows[0] = (sc_u32x16)(across - (sc_u16x32)rows[1]);
-}
-
-SC_INLINE void deliver(struct destination to, size_t channel, sc_f32x16 value)
-{
-    to.texel[channel].f = to.before ? sc_fma(value, to.share->f, to.before[channel].f) : value;
-}
-
-/* `codes` are pairs of one channel: the left and the right texel of each row. */
-SC_INLINE sc_f32x16 weigh_codes(const sc_u16x32 codes[2], const sc_u32x16 weights[2], uint32_t taps,
-                                bool srgb)
-{
-    /* The multiplication has signs, so linear light is moved into their range and back. */
-    const uint16_t middle = srgb ? 1 << 15 : 0;
-    sc_i32x16 sum = middle << FIXED_WEIGHT_BITS;
-
-#pragma unroll
-    for (uint32_t row = 0; row < taps / 2; row++) {
-        sc_u16x32 values = srgb ? sc_srgb_to_fixed(codes[row]) ^ middle : codes[row];
-
-        sum += sc_dot_pairs((sc_u32x16)values, weights[row]);
-    }
-    return sc_to_float(sum) * (1.0f / UINT8_MAX / (srgb ? 256 : 1) / (1 << FIXED_WEIGHT_BITS));
-}
-
-/* Which bytes of a texel are wanted, and the channel that each is. */
-struct byte_channels {
-    uint32_t wanted;
-    size_t channels[4];
-};
-
-SC_INLINE void filter_bytes(const struct sc_probe *probe, struct byte_channels bytes, uint32_t taps,
-                            bool srgb)
-{
-    struct destination to = destination_of(probe);
-    sc_u32x16 weights[2];
-
-    find_fixed_weights(probe, taps, weights);
-#pragma unroll
-    for (uint32_t half = 0; half < 2; half++) {
-        sc_u16x32 pairs[2] = {0};
-
-        if (!(bytes.wanted >> 2 * half & 3))
-            continue;
-#pragma unroll
-        for (uint32_t row = 0; row < taps / 2; row++) {
-            sc_u32x16 left = probe->taps.words[2 * row][0].u,
-                      right = probe->taps.words[2 * row + 1][0].u;
-
-            pairs[row] = half ? sc_high_halves(left, right) : sc_pair(left, right);
-        }
-#pragma unroll
-        for (uint32_t byte = 2 * half; byte < 2 * half + 2; byte++) {
-            sc_u16x32 codes[2] = {byte % 2 ? pairs[0] >> 8 : pairs[0] & 0xff,
-                                  byte % 2 ? pairs[1] >> 8 : pairs[1] & 0xff};
-
-            /* In every sRGB format, alpha is the fourth byte. */
-            if (bytes.wanted >> byte & 1)
-                deliver(to, bytes.channels[byte],
-                        weigh_codes(codes, weights, taps, srgb && byte < 3));
-        }
-    }
-}
-
-SC_INLINE void convert_bytes(const struct sc_probe *probe, struct byte_channels bytes, bool srgb)
-{
-    struct destination to = destination_of(probe);
-    sc_u32x16 texel = probe->taps.words[0][0].u;
-
-#pragma unroll
-    for (uint32_t parity = 0; parity < 2; parity++) {
-        if (!(bytes.wanted >> parity & 5))
-            continue;
-
-        sc_u16x32 codes = parity ? (sc_u16x32)texel >> 8 : (sc_u16x32)texel & 0xff;
-        sc_u16x32 linear = srgb ? sc_srgb_to_fixed(codes) : codes;
-
-#pragma unroll
-        for (uint32_t byte = parity; byte < 4; byte += 2) {
-            bool is_curved = srgb && byte < 3;
-            sc_u16x32 pair = is_curved ? linear : codes;
-
-            if (bytes.wanted >> byte & 1)
-                deliver(to, bytes.channels[byte],
-                        sc_to_float(byte < 2 ? sc_pair_low(pair) : sc_pair_high(pair)) *
-                            (1.0f / UINT8_MAX / (is_curved ? 256 : 1)));
-        }
-    }
-}
-
-SC_INLINE void filter_all_bytes(const struct sc_probe_queue *queue, uint32_t taps, bool srgb)
-{
-    const struct sc_channel *channels = queue->view->texel_format->channels;
-    struct byte_channels bytes = {0};
-
-    SC_FOR_EACH_BIT (channel, queue->channels) {
-        bytes.wanted |= 1u << channels[channel].shift / 8;
-        bytes.channels[channels[channel].shift / 8] = channel;
-    }
-    if (taps == 4) {
-        SC_FOR_EACH_PROBE (probe, queue)
-            filter_bytes(probe, bytes, 4, srgb);
-    } else if (taps == 2) {
-        SC_FOR_EACH_PROBE (probe, queue)
-            filter_bytes(probe, bytes, 2, srgb);
-    } else {
-        SC_FOR_EACH_PROBE (probe, queue)
-            convert_bytes(probe, bytes, srgb);
-    }
-}
-
-static void filter_unorm_bytes(const struct sc_probe_queue *queue, uint32_t taps)
-{
-    filter_all_bytes(queue, taps, false);
-}
-
-static void filter_srgb_bytes(const struct sc_probe_queue *queue, uint32_t taps)
-{
-    filter_all_bytes(queue, taps, true);
-}
-
-/* Other channels, in floating point */
 
 /* They are exact, and add up to 1. */
 SC_INLINE void find_weights(const struct sc_probe *probe, uint32_t taps, sc_f32x16 weights[4])
@@ -250,7 +99,7 @@ SC_INLINE sc_f32x16 add_weighted(sc_f32x16 sum, sc_f32x16 value, sc_f32x16 weigh
 }
 
 /* Adding zero makes -0 into 0, as a tap without weight might or might not. */
-SC_INLINE sc_f32x16 add_to_result(struct destination to, size_t channel, sc_f32x16 value,
+SC_INLINE sc_f32x16 add_to_result(struct sc_destination to, size_t channel, sc_f32x16 value,
                                   bool careful)
 {
     return (to.before ? add_weighted(to.before[channel].f, value, to.share->f, careful) : value) +
@@ -287,7 +136,7 @@ static void filter_carefully(const struct sc_probe_queue *queue, const struct sc
             compare_taps(probe, format, queue->sampler->compare_op, taps, values);
         probe->request->texel[channel].f =
             queue->keeps_bits ? values[0]
-                              : add_to_result(destination_of(probe), channel,
+                              : add_to_result(sc_destination_of(probe), channel,
                                               weigh(values, weights, taps, true), true);
     }
 }
@@ -308,7 +157,7 @@ struct instance {
 
 /* The channels of one word share some steps of their unpacking, so they go together. */
 SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_probe *probe,
-                           struct destination to, struct instance instance, uint32_t channels,
+                           struct sc_destination to, struct instance instance, uint32_t channels,
                            const sc_f32x16 weights[4])
 {
     const struct sc_format *format = instance.format;
@@ -353,23 +202,28 @@ SC_INLINE uint32_t channels_in_word(const struct sc_format *format, uint32_t wor
     return channels;
 }
 
+SC_INLINE void filter_probe(const struct sc_probe_queue *queue, const struct sc_probe *probe,
+                            struct instance instance, uint32_t wanted)
+{
+    struct sc_destination to = sc_destination_of(probe);
+    sc_f32x16 weights[4];
+
+    find_weights(probe, instance.taps, weights);
+#pragma unroll
+    for (uint32_t word = 0; word < 4; word++) {
+        uint32_t channels = channels_in_word(instance.format, word);
+
+        if (channels & wanted)
+            filter_word(queue, probe, to, instance, channels, weights);
+    }
+}
+
 SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance instance)
 {
     uint32_t wanted = queue->channels;
 
-    SC_FOR_EACH_PROBE (probe, queue) {
-        struct destination to = destination_of(probe);
-        sc_f32x16 weights[4];
-
-        find_weights(probe, instance.taps, weights);
-#pragma unroll
-        for (uint32_t word = 0; word < 4; word++) {
-            uint32_t channels = channels_in_word(instance.format, word);
-
-            if (channels & wanted)
-                filter_word(queue, probe, to, instance, channels, weights);
-        }
-    }
+    SC_FOR_EACH_PROBE (probe, queue)
+        filter_probe(queue, probe, instance, wanted);
 }
 
 SC_INLINE void filter_as(const struct sc_probe_queue *queue, uint32_t taps, VkFormat name,
@@ -476,10 +330,12 @@ SC_INLINE void weigh_whole_texels(const uint8_t *base, const struct sc_probe *pr
 
 SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool halves)
 {
+    const struct sc_format *format =
+        sc_format_constant(halves ? VK_FORMAT_R16G16B16A16_SFLOAT : VK_FORMAT_R32G32B32A32_SFLOAT);
     const uint8_t *base = queue->view->levels[0].base;
 
     SC_FOR_EACH_PROBE (probe, queue) {
-        struct destination to = destination_of(probe);
+        struct sc_destination to = sc_destination_of(probe);
         union sc_row channels[4];
 
         if (!probe->is_loaded) {
@@ -499,7 +355,7 @@ SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool ha
                                         halves ? 8 : 16, probe->taps.words[tap],
                                         probe->taps.words[tap + 1]);
         }
-        filter_carefully(queue, probe, queue->channels, taps);
+        filter_probe(queue, probe, (struct instance){format, false, taps}, queue->channels);
     }
 }
 
@@ -578,9 +434,9 @@ sc_filter_function *sc_filter_for(const struct sc_format *format, bool exact)
     if (sc_format_is_integer(format))
         return convert_integers;
     if (has_byte_channels(format) && format->numeric == SC_UNORM)
-        return filter_unorm_bytes;
+        return sc_filter_unorm_bytes;
     if (has_byte_channels(format) && format->numeric == SC_SRGB && !exact)
-        return filter_srgb_bytes;
+        return sc_filter_srgb_bytes;
     return find_filter(quick, SC_COUNT(quick), format);
 }
 

@@ -1,4 +1,7 @@
-/* The filter stage: see probes.h. */
+/*
+ * The filter stage: see probes.h. A filter is told how many taps its probes have: four, the top
+ * two, or one. The others have no weight in any lane, and leaving them out changes no bit.
+ */
 #pragma once
 
 #include "texture/probes.h"
@@ -18,3 +21,18 @@ sc_load_function *sc_whole_filter_for(const struct sc_format *format)
 /* These two take any format. The first is the sampler's minimum or maximum. */
 sc_filter_function sc_filter_extremes SC_PER_ISA(sc_filter_extremes);
 sc_filter_function sc_filter_gather SC_PER_ISA(sc_filter_gather);
+
+/* For formats whose channels are all bytes. */
+sc_filter_function sc_filter_unorm_bytes SC_PER_ISA(sc_filter_unorm_bytes);
+sc_filter_function sc_filter_srgb_bytes SC_PER_ISA(sc_filter_srgb_bytes);
+
+/* Where a probe's channels go. It is a copy, which no store to the result can seem to change. */
+struct sc_destination {
+    union sc_row *texel;
+    const union sc_row *before, *share;
+};
+
+SC_INLINE struct sc_destination sc_destination_of(const struct sc_probe *probe)
+{
+    return (struct sc_destination){probe->request->texel, probe->before, &probe->share};
+}

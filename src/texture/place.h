@@ -100,6 +100,13 @@ SC_INLINE sc_i32x16 sc_fixed_coordinate(const struct sc_sampling *sampling,
                                              : sampling->modes[axis];
     sc_f32x16 scaled = sc_reduce_coordinate(mode, coordinate) * placement.rows->scales[axis].f;
     sc_i32x16 end = placement.rows->ends[axis].i;
+
+    /* Neither cares about the fraction, nor which way a negative coordinate is rounded. */
+    if (placement.filtering == SC_NEAREST && placement.addressing == SC_REPEATS)
+        return sc_truncate_to_int(scaled);
+    if (placement.filtering == SC_NEAREST && placement.addressing == SC_CLAMPS)
+        return sc_clamp_texel(sc_truncate_to_int(sc_min(SC_FAR_COORDINATE, scaled)), end);
+
     bool is_reduced = placement.addressing == SC_REPEATS || placement.addressing == SC_MIRRORS;
     sc_i32x16 fixed = placement.filtering == SC_NEAREST ? sc_nearest_coordinate(scaled, is_reduced)
                                                         : sc_linear_coordinate(scaled, is_reduced);

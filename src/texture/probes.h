@@ -5,7 +5,7 @@
  *
  * Probes wait in a queue, and go through three stages together, each a short loop:
  *
- *     place    sample.c, access.c   from coordinates to offsets and weights
+ *     place    place.c, access.c    from coordinates to offsets and weights
  *     load     texels.c, blocks.c   from offsets to the words of the texels
  *     filter   filter.c             from words to the result of the request
  *
@@ -59,7 +59,8 @@ struct sc_probe_queue {
     sc_filter_function *filter;
     uint32_t channels;  /* A bit for each channel of the format that the result needs. */
     bool has_fractions; /* If not, every probe is single texels. */
-    bool keeps_bits; /* No result could be a blend, so -0 and NaNs come out as they are stored. */
+    bool keeps_bits;   /* No result could be a blend, so -0 and NaNs come out as they are stored. */
+    bool skips_filter; /* It would only copy, so the load stage writes the results. */
     struct sc_probe *end;
     struct sc_probe probes[SC_QUEUED_PROBES];
 };

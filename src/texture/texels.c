@@ -26,10 +26,16 @@ SC_SPECIALIZED struct sc_probe *load_in_order(struct sc_probe_queue *queue, stru
 {
     const uint8_t *base = queue->view->levels[0].base;
     const struct sc_probe *end = queue->end;
+    bool skips_filter = taps == 1 && queue->skips_filter;
 
     for (; probe < end; probe++) {
-        if (SC_UNLIKELY(probe->is_loaded))
+        union sc_row *first = skips_filter ? probe->request->texel : probe->taps.words[0];
+
+        if (SC_UNLIKELY(probe->is_loaded)) {
+            for (uint32_t i = 0; skips_filter && i < bytes / 4; i++)
+                first[i] = probe->taps.words[0][i];
             continue;
+        }
         if (order != SC_SCATTERED) {
             sc_i32x16 fits = sc_lies_in_order(probe->offsets[0].u, bytes, order);
 
@@ -44,7 +50,8 @@ SC_SPECIALIZED struct sc_probe *load_in_order(struct sc_probe_queue *queue, stru
                 break;
 
             const uint32_t *offsets = sc_lanes_in_memory(&probe->offsets[tap / 2]);
-            union sc_row *left = probe->taps.words[tap], *right = probe->taps.words[tap + 1];
+            union sc_row *left = tap ? probe->taps.words[tap] : first,
+                         *right = probe->taps.words[tap + 1];
 
             if (order != SC_SCATTERED) {
                 load_runs(base, offsets, bytes, order, left);

@@ -46,6 +46,7 @@ struct sc_view {
     bool arrayed, cube;
     bool direct;       /* Texels are loaded where they lie, by offsets of 32 bits. */
     bool small_blocks; /* Compressed blocks decode to 4x4 texels of 32 bits. */
+    bool raw;          /* The words of a texel are its channels, as a shader sees them. */
     bool converted;    /* `ycbcr` is set. */
     uint8_t swizzle[4];
     uint8_t swizzled_rows;        /* A bit for each row of a result that is not its own channel. */

@@ -72,9 +72,6 @@ static void choose_tests(struct sc_fragment_state *fixed, uint64_t *seed)
 
 static void choose_blending(struct sc_fragment_state *fixed, uint64_t *seed)
 {
-    static const VkBlendFactor by_alpha[] = {VK_BLEND_FACTOR_ZERO, VK_BLEND_FACTOR_ONE,
-                                             VK_BLEND_FACTOR_SRC_ALPHA,
-                                             VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA};
     VkColorBlendEquationEXT *equation = &fixed->blend_equations[0];
     VkBlendFactor *factors[] = {&equation->srcColorBlendFactor, &equation->dstColorBlendFactor,
                                 &equation->srcAlphaBlendFactor, &equation->dstAlphaBlendFactor};
@@ -82,8 +79,8 @@ static void choose_blending(struct sc_fragment_state *fixed, uint64_t *seed)
 
     fixed->blend_enable[0] = one_in(seed, 3);
     for (int i = 0; i < 4; i++) {
-        *factors[i] = common ? by_alpha[random_below(seed, 4)]
-                             : random_below(seed, VK_BLEND_FACTOR_SRC1_COLOR);
+        *factors[i] = random_below(seed, common ? VK_BLEND_FACTOR_CONSTANT_COLOR
+                                                : VK_BLEND_FACTOR_SRC1_COLOR);
         fixed->blend_constants[i] = random_between(seed, 0, 1);
     }
     equation->colorBlendOp = common ? VK_BLEND_OP_ADD : random_below(seed, 5);
