@@ -34,6 +34,7 @@ static struct {
         size_t size;
     } list[SPARE_COUNT];
     uint32_t count;
+    size_t freed_sizes[SPARE_COUNT]; /* The latest first. Only a size that recurs is kept. */
 } spares = {PTHREAD_MUTEX_INITIALIZER};
 
 /* It is not rounded up to a huge page, so its tail has small ones. */
@@ -94,16 +95,28 @@ void sc_release_spare_pages(void)
     pthread_mutex_unlock(&spares.lock);
 }
 
+static bool keep_locked(uint8_t *start, size_t size)
+{
+    bool recurs = false;
+
+    for (uint32_t i = SPARE_COUNT; i-- > 0;) {
+        recurs |= spares.freed_sizes[i] == size;
+        spares.freed_sizes[i] = i ? spares.freed_sizes[i - 1] : size;
+    }
+    if (!recurs || spares.count == SPARE_COUNT)
+        return false;
+    spares.list[spares.count++] = (struct spare){start, size};
+    return true;
+}
+
 void sc_unmap_pages(uint8_t *start, size_t size)
 {
     pthread_mutex_lock(&spares.lock);
 
-    bool keeps = size >= SC_HUGE_PAGE_SIZE && size <= MAX_SPARE_SIZE && spares.count < SPARE_COUNT;
+    bool is_kept = size >= SC_HUGE_PAGE_SIZE && size <= MAX_SPARE_SIZE && keep_locked(start, size);
 
-    if (keeps)
-        spares.list[spares.count++] = (struct spare){start, size};
     pthread_mutex_unlock(&spares.lock);
-    if (!keeps)
+    if (!is_kept)
         munmap(start, size);
 }
 

@@ -16,6 +16,28 @@
                             SC_QUAD_PATTERN(4, a, b, c, d), SC_QUAD_PATTERN(8, a, b, c, d), \
                             SC_QUAD_PATTERN(12, a, b, c, d))
 
+/* Each lane takes that lane of its own quad which the low two bits of its index name. */
+SC_INLINE sc_u32x16 sc_permute_quads(sc_u32x16 vector, sc_u32x16 index)
+{
+#if defined(__AVX512F__)
+    return (sc_u32x16)_mm512_permutevar_ps((__m512)vector, (__m512i)index);
+#elif defined(__AVX2__)
+    union sc_vector_parts parts = {.integers = (sc_i32x16)vector},
+                          by = {.integers = (sc_i32x16)index};
+
+    for (int i = 0; i < 2; i++)
+        parts.halves[i] = _mm256_permutevar_ps(parts.halves[i], (__m256i)by.halves[i]);
+    return (sc_u32x16)parts.integers;
+#else
+    sc_u32x16 even = (index & 2) != 0 ? SC_QUAD_SHUFFLE(vector, 2, 2, 2, 2)
+                                      : SC_QUAD_SHUFFLE(vector, 0, 0, 0, 0);
+    sc_u32x16 odd = (index & 2) != 0 ? SC_QUAD_SHUFFLE(vector, 3, 3, 3, 3)
+                                     : SC_QUAD_SHUFFLE(vector, 1, 1, 1, 1);
+
+    return (index & 1) != 0 ? odd : even;
+#endif
+}
+
 /* Of 32 words in order, those at even places go to `even` and the rest to `odd`. */
 SC_INLINE void sc_deinterleave(sc_u32x16 first, sc_u32x16 second, sc_u32x16 *even, sc_u32x16 *odd)
 {

@@ -45,6 +45,7 @@ SC_INLINE sc_i32x16 find_position(const struct sc_view *view, struct sc_image_op
 /* The usual access is to the first level of a direct view. These are its sizes, less one. */
 struct first_level {
     bool is_usual;
+    bool is_plane; /* It has two dimensions, one slice and one sample. */
     uint32_t last[2], bytes, row_pitch;
 };
 
@@ -56,6 +57,7 @@ SC_INLINE struct first_level first_level_of(const struct sc_view *view,
     return (struct first_level){
         .is_usual = view->direct && !view->converted && view->min_lod < 1.0f && first->width &&
                     !(operation.flags & SC_SAMPLE_LOD),
+        .is_plane = view->dimensions == 2 && !view->slice_coordinate && first->samples == 1,
         .last = {first->width - 1, first->height - 1},
         .bytes = first->block_bytes,
         .row_pitch = first->row_pitch,
@@ -81,12 +83,12 @@ SC_INLINE sc_lane_mask find_offsets(const struct sc_view *view, struct first_lev
     sc_u32x16 sum = 0;
 
     add_axis(request->coordinates[0].u, level.last[0], level.bytes, &sum, &inside);
-    if (view->dimensions > 1)
+    if (level.is_plane || view->dimensions > 1)
         add_axis(request->coordinates[1].u, level.last[1], level.row_pitch, &sum, &inside);
-    if (view->slice_coordinate)
+    if (!level.is_plane && view->slice_coordinate)
         add_axis(request->coordinates[view->slice_coordinate].u, first->slices - 1,
                  first->slice_pitch, &sum, &inside);
-    if (first->samples > 1)
+    if (!level.is_plane && first->samples > 1)
         add_axis(request->sample.u, first->samples - 1, first->sample_pitch, &sum, &inside);
     offsets->u = sum;
     return sc_mask_of(inside);
@@ -120,6 +122,27 @@ static void place_unusual_read(const struct sc_probe_queue *queue, struct sc_pro
     probe->is_loaded = true;
 }
 
+SC_INLINE void place_reads(struct sc_probe_queue *queue, struct first_level level,
+                           struct sc_texel_request *requests, uint32_t vectors)
+{
+    const struct sc_view *view = queue->view;
+    struct sc_probe *probe = queue->probes;
+
+    _Static_assert(SC_MAX_REQUESTS <= SC_QUEUED_PROBES, "a read is one probe, so they all fit");
+    SC_FOR_EACH_BIT (vector, vectors) {
+        struct sc_texel_request *request = &requests[vector];
+
+        probe->request = request;
+        probe->before = NULL;
+        probe->is_loaded = false;
+        if (!level.is_usual ||
+            SC_UNLIKELY(request->mask & ~find_offsets(view, level, request, probe->offsets)))
+            place_unusual_read(queue, probe);
+        probe++;
+    }
+    queue->end = probe;
+}
+
 void sc_read_texels(const struct sc_view *view, const struct sc_sampler *sampler,
                     struct sc_image_operation operation, struct sc_texel_request *requests,
                     uint32_t vectors)
@@ -131,13 +154,14 @@ void sc_read_texels(const struct sc_view *view, const struct sc_sampler *sampler
     queue.filter = view->convert;
     queue.has_fractions = false;
     queue.keeps_bits = true;
-    SC_FOR_EACH_BIT (vector, vectors) {
-        struct sc_texel_request *request = &requests[vector];
-        struct sc_probe *probe = sc_next_probe(&queue, request, NULL);
-
-        if (!level.is_usual || request->mask & ~find_offsets(view, level, request, probe->offsets))
-            place_unusual_read(&queue, probe);
-        sc_add_probe(&queue, probe);
+    if (level.is_usual && level.is_plane) {
+        /* As constants, these take the tests out of the loop. */
+        place_reads(&queue,
+                    (struct first_level){
+                        true, true, {level.last[0], level.last[1]}, level.bytes, level.row_pitch},
+                    requests, vectors);
+    } else {
+        place_reads(&queue, level, requests, vectors);
     }
     sc_end_probes(&queue, requests, vectors);
 }

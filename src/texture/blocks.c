@@ -1,9 +1,9 @@
 #include "texture/blocks.h"
 
+#include "format/bc1.h"
+
 /* A window is the blocks around one lane's. It has a bit of a word for each. */
 #define WINDOW_SIDE 5
-/* With fewer lanes in a window, it is quicker to take them one at a time. */
-#define MIN_WINDOW_LANES 3
 
 /* True if the slot held another block, and must now be decoded from the tag's bits. */
 SC_INLINE bool claim(struct sc_block_tag *tag, const struct sc_format *format, const uint8_t *block)
@@ -20,18 +20,13 @@ SC_INLINE bool claim(struct sc_block_tag *tag, const struct sc_format *format, c
     return true;
 }
 
-/* Where in the cache a picture's first block goes, so that pictures seldom evict each other. */
-struct origin {
-    uint32_t column, row;
-};
-
-SC_INLINE struct origin origin_of(const uint8_t *picture)
-{
-    const uint32_t golden_ratio = 0x9e3779b9;
-    uint32_t hash = (uint32_t)((uintptr_t)picture / SC_CACHE_LINE) * golden_ratio;
-
-    return (struct origin){hash >> 16, hash >> 27};
-}
+/*
+ * A pair of a column and a row: the slot of a picture's first block. It comes from the low bits of
+ * the picture's address, so that pictures seldom evict each other.
+ */
+#define ORIGIN_OF(address) \
+    ((address) * 0x9e3779b9u >> 27 | ((address) * 0x9e3779b9u >> 6 & 0x1f0000))
+_Static_assert(SC_CACHED_COLUMNS == 32 && SC_CACHED_ROWS == 32, "an origin is twice five bits");
 
 /* Returns the block's first texel in the cache's picture. `column` and `row` may be any number. */
 SC_INLINE const uint32_t *cache_small_block(struct sc_block_cache *cache,
@@ -55,68 +50,89 @@ SC_INLINE const uint32_t *cache_small_block(struct sc_block_cache *cache,
     return &cache->picture[4 * row][4 * column];
 }
 
-/* Some lanes of a probe that are in one picture, and whose blocks are close together. */
-struct window {
-    uint32_t picture;
-    int32_t left, top; /* In blocks. They may be outside the picture. */
-    uint32_t blocks;   /* A bit for each that a lane reads, row by row. */
-    sc_lane_mask lanes;
-};
-
-/* The one around the first lane of `mask`. */
-SC_INLINE struct window find_window(const struct sc_probe *probe, sc_lane_mask mask)
-{
-    size_t leader = __builtin_ctz(mask);
-    const uint16_t *first = (const uint16_t *)&probe->offsets[0] + 2 * leader;
-    struct window window = {((const uint32_t *)&probe->picture)[leader],
-                            first[0] / 4 - WINDOW_SIDE / 2, first[1] / 4 - WINDOW_SIDE / 2};
-    sc_u16x32 corner = sc_uniform_pair((uint16_t)window.left | (uint32_t)window.top << 16);
-    sc_u16x32 near = ((sc_u16x32)probe->offsets[0].u >> 2) - corner,
-              far = ((sc_u16x32)probe->offsets[1].u >> 2) - corner;
-    sc_u16x32 excess =
-        __builtin_elementwise_sub_sat(SC_VECTOR_MAX(near, far), (sc_u16x32)(WINDOW_SIDE - 1));
-    sc_i32x16 inside = ((sc_u32x16)excess | (probe->picture.u ^ window.picture)) == 0;
-
-    if (mask != SC_ALL_LANES)
-        inside &= sc_condition_of(mask);
-
-    sc_u32x16 columns = (sc_u32x16)1 << ((sc_u32x16)near & 7) | (sc_u32x16)1
-                                                                    << ((sc_u32x16)far & 7);
-    sc_u32x16 blocks = columns << ((sc_u32x16)(near * WINDOW_SIDE) >> 16 & 31) |
-                       columns << ((sc_u32x16)(far * WINDOW_SIDE) >> 16 & 31);
-
-    window.lanes = sc_mask_of(inside);
-    window.blocks = __builtin_reduce_or(blocks & (sc_u32x16)inside);
-    return window;
-}
-
 /* The bytes from the start of the cache to a texel, from a pair of its column and its row. */
-SC_INLINE union sc_row cached_offset(sc_u32x16 texel, struct origin origin)
+SC_INLINE union sc_row cached_offset(sc_u32x16 texel, sc_u32x16 origin)
 {
     const uint32_t last = (4 * SC_CACHED_COLUMNS - 1) | (4 * SC_CACHED_ROWS - 1) << 16;
-    sc_u16x32 moved =
-        (sc_u16x32)texel + sc_uniform_pair((uint16_t)(4 * origin.column) | 4 * origin.row << 16);
+    sc_u16x32 moved = (sc_u16x32)texel + (sc_u16x32)(4 * origin);
 
     return (union sc_row){
         .i = sc_dot_pairs((sc_u32x16)moved & last, (1 | SC_CACHED_PITCH << 16) * sizeof(uint32_t))};
 }
 
-/* Sets every lane of the first word of the taps, but only those of the window are right. */
+/* A pair of a column and a row. */
+SC_INLINE sc_u32x16 texel_of_tap(const struct sc_probe *probe, uint32_t tap)
+{
+    return (probe->offsets[tap % 2].u & 0xffff) | (probe->offsets[tap / 2].u & 0xffff0000);
+}
+
+/* The cache holds all the blocks that the probe's active lanes read. */
+SC_INLINE void load_from_cache(const struct sc_block_cache *cache, struct sc_probe *probe,
+                               sc_u32x16 origin, uint32_t taps)
+{
+    const uint8_t *base = (const uint8_t *)cache->picture;
+    union sc_row offsets[2] = {cached_offset(texel_of_tap(probe, 0), origin),
+                               cached_offset(texel_of_tap(probe, 2), origin)};
+    bool has_seam = !sc_all(sc_pair_low((sc_u16x32)probe->offsets[1].u) >
+                            sc_pair_low((sc_u16x32)probe->offsets[0].u));
+
+    if (taps == 1) {
+        probe->taps.words[0][0].u = sc_load_words(base, sc_lanes_in_memory(&offsets[0]));
+        return;
+    }
+    for (uint32_t tap = 0; tap < taps; tap += 2) {
+        sc_load_scattered_pairs(base, sc_lanes_in_memory(&offsets[tap / 2]), sizeof(uint32_t),
+                                probe->taps.words[tap], probe->taps.words[tap + 1]);
+        if (SC_UNLIKELY(has_seam))
+            probe->taps.words[tap + 1][0].u =
+                sc_gather(base, cached_offset(texel_of_tap(probe, tap + 1), origin).i);
+    }
+}
+
+/* Probes of a large triangle: all lanes are in one picture, and their blocks are close together. */
+
+struct window {
+    uint32_t picture;
+    int32_t left, top; /* In blocks. They may be outside the picture. */
+    uint32_t blocks;   /* A bit for each that a lane reads, row by row. */
+};
+
+/* The one around the first active lane. False if some active lane is outside it. */
+SC_INLINE bool find_window(const struct sc_probe *probe, struct window *window)
+{
+    sc_lane_mask mask = probe->request->mask;
+    size_t leader = __builtin_ctz(mask);
+    const uint16_t *first = (const uint16_t *)&probe->offsets[0] + 2 * leader;
+
+    *window = (struct window){((const uint32_t *)&probe->picture)[leader],
+                              first[0] / 4 - WINDOW_SIDE / 2, first[1] / 4 - WINDOW_SIDE / 2};
+
+    sc_u16x32 corner = sc_uniform_pair((uint16_t)window->left | (uint32_t)window->top << 16);
+    sc_u16x32 near = ((sc_u16x32)probe->offsets[0].u >> 2) - corner,
+              far = ((sc_u16x32)probe->offsets[1].u >> 2) - corner;
+    sc_u16x32 excess =
+        __builtin_elementwise_sub_sat(SC_VECTOR_MAX(near, far), (sc_u16x32)(WINDOW_SIDE - 1));
+    sc_i32x16 active = sc_condition_of(mask);
+
+    if (sc_any(active & (((sc_u32x16)excess | (probe->picture.u ^ window->picture)) != 0)))
+        return false;
+
+    const sc_u32x16 one = 1;
+    sc_u32x16 columns = one << ((sc_u32x16)near & 7) | one << ((sc_u32x16)far & 7);
+    sc_u32x16 blocks = columns << ((sc_u32x16)(near * WINDOW_SIDE) >> 16 & 31) |
+                       columns << ((sc_u32x16)(far * WINDOW_SIDE) >> 16 & 31);
+
+    window->blocks = __builtin_reduce_or(blocks & (sc_u32x16)active);
+    return true;
+}
+
 SC_INLINE void load_window(struct sc_block_cache *cache, const struct sc_view *view,
-                           struct window window, const struct sc_probe *probe, uint32_t tap_count,
-                           struct sc_taps *taps)
+                           struct window window, struct sc_probe *probe, uint32_t taps)
 {
     const struct sc_format *format = view->format;
     const struct sc_surface *level = &view->levels[window.picture % SC_LANES];
     const uint8_t *picture = sc_surface_texel(level, 0, 0, window.picture / SC_LANES, 0);
-    const uint8_t *base = (const uint8_t *)cache->picture;
-    struct origin origin = origin_of(picture);
-    sc_u32x16 near = probe->offsets[0].u, far = probe->offsets[1].u;
-    union sc_row offsets[2] = {
-        cached_offset(near, origin),
-        cached_offset((near & 0xffff) | (far & 0xffff0000), origin),
-    };
-    bool has_seam = !sc_all(sc_pair_low((sc_u16x32)far) > sc_pair_low((sc_u16x32)near));
+    uint32_t origin = ORIGIN_OF((uint32_t)(uintptr_t)picture);
 
     SC_FOR_EACH_BIT (bit, window.blocks) {
         size_t column = window.left + (int32_t)bit % WINDOW_SIDE,
@@ -124,72 +140,206 @@ SC_INLINE void load_window(struct sc_block_cache *cache, const struct sc_view *v
 
         cache_small_block(cache, format,
                           picture + row * level->row_pitch + column * format->block_bytes,
-                          column + origin.column, row + origin.row);
+                          column + origin, row + (origin >> 16));
     }
-    if (tap_count == 1) {
-        taps->words[0][0].u = sc_load_words(base, sc_lanes_in_memory(&offsets[0]));
-        return;
-    }
-    for (uint32_t tap = 0; tap < tap_count; tap += 2) {
-        sc_load_scattered_pairs(base, sc_lanes_in_memory(&offsets[tap / 2]), sizeof(uint32_t),
-                                taps->words[tap], taps->words[tap + 1]);
-        if (SC_UNLIKELY(has_seam)) {
-            sc_u32x16 right = tap ? far : (far & 0xffff) | (near & 0xffff0000);
-
-            taps->words[tap + 1][0].u = sc_gather(base, cached_offset(right, origin).i);
-        }
-    }
+    load_from_cache(cache, probe, origin, taps);
 }
 
-/* The lanes that were not in the probe's first window. */
-static void load_stragglers(struct sc_block_cache *cache, const struct sc_view *view,
-                            struct sc_probe *probe, sc_lane_mask mask, uint32_t taps)
+/* Other probes: each lane names one block, and all 16 are checked without a branch. */
+
+struct lane_blocks {
+    union sc_row offsets; /* From the start of the view. */
+    union sc_row slots;
+    sc_u32x16 origin;
+};
+
+/* `blocks` are pairs of a column and a row, inside the picture in every lane. */
+SC_INLINE struct lane_blocks find_blocks(const struct sc_view *view, sc_i32x16 picture,
+                                         sc_u16x32 blocks)
 {
-    sc_u16x32 near = (sc_u16x32)probe->offsets[0].u, far = (sc_u16x32)probe->offsets[1].u;
-    sc_lane_mask alone = 0;
+    const uint32_t last = (SC_CACHED_COLUMNS - 1) | (SC_CACHED_ROWS - 1) << 16;
+    sc_i32x16 level = picture & (SC_LANES - 1);
+    sc_u32x16 start = sc_slice_offset(view, level, picture >> __builtin_ctz(SC_LANES));
+    sc_u32x16 origin = ORIGIN_OF(start + (uint32_t)(uintptr_t)view->levels[0].base);
+    sc_i32x16 within = sc_pair_high(blocks) * sc_at_level(view, view->tables.row_pitches, level) +
+                       sc_pair_low(blocks) * (int32_t)view->format->block_bytes;
 
-    while (mask) {
-        struct window window = find_window(probe, mask);
-        /* A lane is not in its own window if its taps lie across a seam. */
-        sc_lane_mask lanes = window.lanes | (mask & -mask);
-        struct sc_taps more;
+    return (struct lane_blocks){
+        .offsets.u = start + (sc_u32x16)within,
+        .slots.i = sc_dot_pairs((sc_u32x16)(blocks + (sc_u16x32)origin) & last,
+                                1 | SC_CACHED_COLUMNS << 16),
+        .origin = origin,
+    };
+}
 
-        mask &= ~lanes;
-        if (__builtin_popcount(window.lanes) < MIN_WINDOW_LANES) {
-            alone |= lanes;
-            continue;
-        }
-        alone |= lanes & ~window.lanes;
-        load_window(cache, view, window, probe, taps, &more);
-        for (uint32_t tap = 0; tap < taps; tap++)
-            sc_merge_row(&probe->taps.words[tap][0], more.words[tap][0].u, window.lanes);
+SC_INLINE bool are_cached(const struct sc_block_cache *cache, const struct sc_view *view,
+                          const struct lane_blocks *blocks)
+{
+    const uint32_t *offsets = sc_lanes_in_memory(&blocks->offsets),
+                   *slots = sc_lanes_in_memory(&blocks->slots);
+    const struct sc_format *format = view->format;
+    const uint8_t *first = view->levels[0].base,
+                  *last = first + format->block_bytes - sizeof(uint64_t);
+    uint64_t differences = 0;
+
+#pragma unroll
+    for (int lane = 0; lane < SC_LANES; lane++) {
+        const struct sc_block_tag *tag =
+            (const struct sc_block_tag *)cache->small_tags + slots[lane];
+
+        differences |= (tag->bits[0] ^ *(const sc_loose_u64 *)(first + offsets[lane])) |
+                       (tag->bits[1] ^ *(const sc_loose_u64 *)(last + offsets[lane])) |
+                       ((uintptr_t)tag->format ^ (uintptr_t)format);
     }
-    for (uint32_t tap = 0; alone && tap < taps; tap++) {
-        struct sc_texel_position position = {sc_pair_low(tap % 2 ? far : near),
-                                             sc_pair_high(tap / 2 ? far : near),
-                                             probe->picture.i >> 4, probe->picture.i & 15};
+    return !differences;
+}
 
-        sc_load_compressed_lanes(view, &position, alone, probe->taps.words[tap]);
+/* False if two of the blocks want the same slot. */
+static bool cache_blocks(struct sc_block_cache *cache, const struct sc_view *view,
+                         const struct lane_blocks *blocks)
+{
+    for (bool is_second_try = false; !are_cached(cache, view, blocks); is_second_try = true) {
+        if (is_second_try)
+            return false;
+        for (int lane = 0; lane < SC_LANES; lane++) {
+            uint32_t slot = sc_lanes_in_memory(&blocks->slots)[lane];
+
+            cache_small_block(cache, view->format,
+                              view->levels[0].base + sc_lanes_in_memory(&blocks->offsets)[lane],
+                              slot, slot / SC_CACHED_COLUMNS);
+        }
+    }
+    return true;
+}
+
+SC_INLINE sc_u16x32 largest_in_quads(sc_u16x32 pairs)
+{
+    pairs = SC_VECTOR_MAX(pairs, (sc_u16x32)SC_QUAD_SHUFFLE((sc_u32x16)pairs, 1, 0, 3, 2));
+    return SC_VECTOR_MAX(pairs, (sc_u16x32)SC_QUAD_SHUFFLE((sc_u32x16)pairs, 2, 3, 0, 1));
+}
+
+/* The two columns and the two rows of blocks that a quad reads: one block for each of its lanes. */
+struct quad_blocks {
+    sc_u16x32 low, own; /* Pairs: the first column and row, and those of the lane's block. */
+    sc_i32x16 picture;
+};
+
+/* False if some quad reads more, which mipmaps make rare. */
+SC_INLINE bool find_quad_blocks(const struct sc_probe *probe, struct quad_blocks *quads)
+{
+    const sc_u32x16 takes_high =
+        (sc_u32x16)(SC_LANE_INDEX & 1) * 0xffff | (sc_u32x16)(SC_LANE_INDEX >> 1 & 1) * 0xffff0000;
+    sc_u16x32 active = (sc_u16x32)sc_condition_of(probe->request->mask);
+    sc_u16x32 near = (sc_u16x32)probe->offsets[0].u >> 2, far = (sc_u16x32)probe->offsets[1].u >> 2;
+    sc_u16x32 high = largest_in_quads(SC_VECTOR_MAX(near, far) & active);
+    sc_u16x32 low = SC_VECTOR_MIN(~largest_in_quads(~SC_VECTOR_MIN(near, far) & active), high);
+    sc_u16x32 picture = largest_in_quads((sc_u16x32)probe->picture.u & active);
+    sc_u16x32 misfits = SC_VECTOR_MIN(near ^ low, near ^ high) |
+                        SC_VECTOR_MIN(far ^ low, far ^ high) |
+                        (picture ^ (sc_u16x32)probe->picture.u);
+
+    *quads =
+        (struct quad_blocks){low, low ^ ((low ^ high) & (sc_u16x32)takes_high), (sc_i32x16)picture};
+    return sc_all((sc_u32x16)(misfits & active) == 0);
+}
+
+SC_INLINE bool load_by_quads(struct sc_block_cache *cache, const struct sc_view *view,
+                             struct sc_probe *probe, uint32_t taps)
+{
+    struct quad_blocks quads;
+
+    if (!find_quad_blocks(probe, &quads))
+        return false;
+
+    struct lane_blocks blocks = find_blocks(view, quads.picture, quads.own);
+
+    if (!cache_blocks(cache, view, &blocks))
+        return false;
+    load_from_cache(cache, probe, blocks.origin, taps);
+    return true;
+}
+
+static void load_by_taps(struct sc_block_cache *cache, const struct sc_view *view,
+                         struct sc_probe *probe, uint32_t taps)
+{
+    sc_lane_mask mask = probe->request->mask;
+    sc_i32x16 active = sc_condition_of(mask), picture = probe->picture.i & active;
+
+    for (uint32_t tap = 0; tap < taps; tap++) {
+        sc_u16x32 texel = (sc_u16x32)(texel_of_tap(probe, tap) & (sc_u32x16)active);
+        struct lane_blocks blocks = find_blocks(view, picture, texel >> 2);
+        struct sc_texel_position position = {sc_pair_low(texel), sc_pair_high(texel),
+                                             picture / SC_LANES, picture % SC_LANES};
+
+        if (cache_blocks(cache, view, &blocks))
+            probe->taps.words[tap][0].u =
+                sc_gather(cache->picture, cached_offset((sc_u32x16)texel, blocks.origin).i);
+        else
+            sc_load_compressed_lanes(view, &position, mask, probe->taps.words[tap]);
     }
 }
 
+/* The probes of a queue are alike, so once one has no window, none is looked for again. */
 void sc_load_small_blocks(struct sc_probe_queue *queue, uint32_t taps)
 {
     struct sc_block_cache *cache = sc_block_cache();
-    struct window windows[SC_QUEUED_PROBES], *window = windows;
+    struct window windows[SC_QUEUED_PROBES];
+    size_t window_count = 0, done = 0;
 
-    SC_FOR_EACH_PROBE (probe, queue) {
-        if (!probe->is_loaded && probe->request->mask)
-            *window++ = find_window(probe, probe->request->mask);
-    }
-    window = windows;
     SC_FOR_EACH_PROBE (probe, queue) {
         if (probe->is_loaded || !probe->request->mask)
             continue;
-        load_window(cache, queue->view, *window, probe, taps, &probe->taps);
-        if (window->lanes != probe->request->mask)
-            load_stragglers(cache, queue->view, probe, probe->request->mask & ~window->lanes, taps);
-        window++;
+        if (!find_window(probe, &windows[window_count]))
+            break;
+        window_count++;
+    }
+    SC_FOR_EACH_PROBE (probe, queue) {
+        if (probe->is_loaded || !probe->request->mask)
+            continue;
+        if (done < window_count)
+            load_window(cache, queue->view, windows[done++], probe, taps);
+        else if (!load_by_quads(cache, queue->view, probe, taps))
+            load_by_taps(cache, queue->view, probe, taps);
+    }
+}
+
+SC_INLINE struct sc_bc1_blocks load_bc1_blocks(const struct sc_view *view, sc_i32x16 picture,
+                                               sc_u16x32 blocks)
+{
+    union sc_row offsets = find_blocks(view, picture, blocks).offsets, words[2];
+
+    sc_load_scattered(view->levels[0].base, sc_lanes_in_memory(&offsets), sizeof(uint64_t), words);
+    return sc_open_bc1_blocks(words, view->format->compression == SC_BC1_RGBA);
+}
+
+void sc_load_bc1(struct sc_probe_queue *queue, uint32_t taps)
+{
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct quad_blocks quads;
+
+        if (probe->is_loaded)
+            continue;
+        if (taps == 1 || !find_quad_blocks(probe, &quads)) {
+            for (uint32_t tap = 0; tap < taps; tap++) {
+                sc_u32x16 texel = texel_of_tap(probe, tap);
+                struct sc_bc1_blocks blocks =
+                    load_bc1_blocks(queue->view, probe->picture.i, (sc_u16x32)texel >> 2);
+
+                probe->taps.words[tap][0].u =
+                    sc_decode_bc1_texels(&blocks, (sc_u32x16)SC_LANE_INDEX, texel);
+            }
+            continue;
+        }
+
+        struct sc_bc1_blocks blocks = load_bc1_blocks(queue->view, quads.picture, quads.own);
+
+        for (uint32_t tap = 0; tap < taps; tap++) {
+            sc_u32x16 texel = texel_of_tap(probe, tap);
+            sc_u16x32 is_high = SC_VECTOR_MIN(((sc_u16x32)texel >> 2) - quads.low, (sc_u16x32)1);
+
+            probe->taps.words[tap][0].u = sc_decode_bc1_texels(
+                &blocks, (sc_u32x16)sc_dot_pairs((sc_u32x16)is_high, 1 | 2 << 16), texel);
+        }
     }
 }
 
@@ -234,8 +384,8 @@ void sc_load_compressed_lanes(const struct sc_view *view, const struct sc_texel_
                                (size_t)column[lane] * format->block_bytes;
 
         if (!texels || block != last_block) {
-            struct origin origin = origin_of(picture);
-            size_t x = column[lane] + origin.column, y = row[lane] + origin.row;
+            uint32_t origin = ORIGIN_OF((uint32_t)(uintptr_t)picture);
+            size_t x = column[lane] + origin, y = row[lane] + (origin >> 16);
 
             texels = view->small_blocks
                          ? (const uint8_t *)cache_small_block(cache, format, block, x, y)
