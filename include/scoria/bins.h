@@ -40,6 +40,8 @@ enum sc_raster_flags {
     SC_RASTER_WHOLE_PIXELS = 1 << 1,
     /* One more value ends each vertex. Interpolated and clamped to [0, 1], it scales alpha. */
     SC_RASTER_SMOOTH = 1 << 2,
+    /* A triangle covers all of the box around it. It is half of a point, which has one sample. */
+    SC_RASTER_BOXES = 1 << 3,
 };
 
 /* What triangles share. Changing draws ends a batch, so share one for as long as it holds. */

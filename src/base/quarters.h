@@ -157,13 +157,15 @@ SC_INLINE void sc_merge_row(union sc_row *row, sc_u32x16 value, sc_lane_mask mas
 /* Likewise, each quarter to its own address. Quarters may share an address, but not lanes of it. */
 SC_INLINE void sc_merge_quarters(sc_u32x4 *const addresses[4], sc_u32x16 value, sc_lane_mask mask)
 {
+    __attribute__((unused)) sc_u32x16 condition = (sc_u32x16)sc_keep_wide(sc_condition_of(mask));
+
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
 #ifdef __AVX512F__
         _mm_mask_store_epi32(addresses[i], (__mmask8)(mask >> 4 * i),
                              (__m128i)sc_quarter(value, i));
 #else
-        sc_u32x4 taken = sc_quarter((sc_u32x16)sc_condition_of(mask), i);
+        sc_u32x4 taken = sc_quarter(condition, i);
 
         *addresses[i] = (sc_quarter(value, i) & taken) | (*addresses[i] & ~taken);
 #endif

@@ -26,6 +26,8 @@ static struct column_range trim_columns(const struct sc_triangle *triangle, stru
     float top = (float)row * TILE_SUBPIXELS, bottom = top + TILE_SUBPIXELS;
     float left = FLT_MAX, right = -FLT_MAX;
 
+    if (triangle->draw->flags & SC_RASTER_BOXES)
+        return (struct column_range){box.first_column, box.last_column};
     for (int edge = 0; edge < 3; edge++) {
         const struct sc_raster_vertex *a = triangle->vertices[edge];
         const struct sc_raster_vertex *b = triangle->vertices[edge == 2 ? 0 : edge + 1];

@@ -87,25 +87,29 @@ SC_INLINE sc_lane_mask sc_misses_pixel(const sc_i32x16 x[3], const sc_i32x16 y[3
     return sc_mask_of((outside < 0) & (spread < 2 * reach));
 }
 
-/* Of the triangles in `lanes`. */
-SC_INLINE struct sc_boxed sc_box_triangles(const struct sc_sample_grid *grid, const sc_i32x16 x[3],
-                                           const sc_i32x16 y[3], sc_i32x16 sign, sc_lane_mask lanes)
+SC_INLINE struct sc_boxed sc_box_ranges(struct sc_pixel_range across, struct sc_pixel_range down,
+                                        sc_lane_mask lanes)
 {
-    struct sc_pixel_range across = sc_pixel_range(grid, x, 0), down = sc_pixel_range(grid, y, 1);
-    sc_lane_mask visible =
-        lanes & sc_mask_of((across.first <= across.last) & (down.first <= down.last));
-
-    /* In a dense mesh, most triangles with one sample in their box miss it. */
-    sc_lane_mask specks =
-        visible & sc_mask_of((across.first == across.last) & (down.first == down.last));
-    if (grid->inset && __builtin_popcount(specks) >= SC_MIN_TESTED_SPECKS)
-        visible &= ~(specks & sc_misses_pixel(x, y, sign, across.first, down.first));
-
     return (struct sc_boxed){
-        .visible = visible,
+        .visible = lanes & sc_mask_of((across.first <= across.last) & (down.first <= down.last)),
         .boxes.u = (sc_u32x16)across.first >> SC_TILE_BITS |
                    (sc_u32x16)down.first >> SC_TILE_BITS << 8 |
                    (sc_u32x16)across.last >> SC_TILE_BITS << 16 |
                    (sc_u32x16)down.last >> SC_TILE_BITS << 24,
     };
+}
+
+/* Of the triangles in `lanes`. */
+SC_INLINE struct sc_boxed sc_box_triangles(const struct sc_sample_grid *grid, const sc_i32x16 x[3],
+                                           const sc_i32x16 y[3], sc_i32x16 sign, sc_lane_mask lanes)
+{
+    struct sc_pixel_range across = sc_pixel_range(grid, x, 0), down = sc_pixel_range(grid, y, 1);
+    struct sc_boxed boxed = sc_box_ranges(across, down, lanes);
+
+    /* In a dense mesh, most triangles with one sample in their box miss it. */
+    sc_lane_mask specks =
+        boxed.visible & sc_mask_of((across.first == across.last) & (down.first == down.last));
+    if (grid->inset && __builtin_popcount(specks) >= SC_MIN_TESTED_SPECKS)
+        boxed.visible &= ~(specks & sc_misses_pixel(x, y, sign, across.first, down.first));
+    return boxed;
 }

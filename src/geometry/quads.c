@@ -1,6 +1,7 @@
 /*
  * The short path for points and rectangular lines: 16 are widened to quads and boxed at a time.
  * The quads are those that points.c and lines.c would make, and what must be clipped goes there.
+ * With one sample a pixel, the first half of a point stands for all of it.
  */
 #include "base/gather.h"
 #include "geometry/culling.h"
@@ -18,6 +19,7 @@ struct setup {
     size_t corner_count, vertex_size;
     const uint8_t *sources; /* A raster vertex for each shaded one. */
     uint8_t point_coord_values[2];
+    bool are_boxes;
 };
 
 /* A vector of them. Corners 0 and 1 have the values of a line's start, and 2 and 3 of its end. */
@@ -98,6 +100,14 @@ SC_INLINE void box_halves(const struct setup *setup, struct quads *quads, sc_lan
 {
     bool clockwise = setup->worker->draw->state->clockwise_is_front;
 
+    if (setup->are_boxes) {
+        quads->halves[0] =
+            (struct half){sc_box_ranges(sc_pixel_range(&setup->grid, &quads->x->i, 0),
+                                        sc_pixel_range(&setup->grid, &quads->y->i, 1), lanes),
+                          clockwise ? 0 : SC_ALL_LANES};
+        quads->halves[1].boxed.visible = 0;
+        return;
+    }
     for (int i = 0; i < 2; i++) {
         const sc_i32x16 x[3] = {quads->x[i].i, quads->x[i + 1].i, quads->x[i + 2].i};
         const sc_i32x16 y[3] = {quads->y[i].i, quads->y[i + 1].i, quads->y[i + 2].i};
@@ -127,7 +137,7 @@ SC_INLINE void write_corner(const struct setup *setup, const struct quads *quads
     }
 }
 
-/* Only the corners of visible halves get vertices. A point of one pixel has one such half. */
+/* Only the corners of visible halves get vertices. */
 SC_INLINE void bin_quad(const struct setup *setup, const struct quads *quads, uint32_t lane,
                         const uint32_t *sources)
 {
@@ -199,19 +209,21 @@ uint32_t sc_draw_quads(struct sc_worker *worker, const struct sc_projection *pro
     const struct sc_viewport *viewport = &worker->draw->state->viewports[0];
     const struct sc_primitive any = {.worker = worker, .layer = worker->draw->raster->layer};
     bool are_points = primitives->corner_count == 1;
+    bool are_boxes = are_points && !worker->draw->state->multisampled;
     uint8_t *sources =
         sc_worker_scratch(worker, SC_SCRATCH_SHARED_VERTICES,
                           sc_raster_vertices_size(linkage, projection->screen.count));
     const struct setup setup = {
         .worker = worker,
         .projection = projection,
-        .raster =
-            sc_primitive_raster_draw(&any, are_points ? SC_PAST_VIEWPORT : SC_WITHIN_VIEWPORT, 0),
+        .raster = sc_primitive_raster_draw(&any, are_points ? SC_PAST_VIEWPORT : SC_WITHIN_VIEWPORT,
+                                           are_boxes ? SC_RASTER_BOXES : 0),
         .grid = {are_points ? viewport->scissor : viewport->inside,
                  sc_sample_inset(worker->draw->state->multisampled)},
         .corner_count = primitives->corner_count,
         .vertex_size = sc_vertex_size(linkage),
         .sources = sources,
+        .are_boxes = are_boxes,
         .point_coord_values = {are_points ? linkage->point_coord_values[0] : SC_NO_ROW,
                                are_points ? linkage->point_coord_values[1] : SC_NO_ROW},
     };

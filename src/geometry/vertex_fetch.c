@@ -1,19 +1,20 @@
 #include "geometry/vertex_fetch.h"
 
+#include "base/gather.h"
 #include "base/quarters.h"
 #include "format/pack.h"
 
 /* What sc_load_records reads for each lane. */
 #define LOAD_WORDS 4
-#define LOAD_BYTES (LOAD_WORDS * sizeof(uint32_t))
 
-/* Where each lane's attribute can be loaded from, LOAD_BYTES at a time. */
-struct sources {
+/* What the attributes of one binding share, for one vector. */
+struct elements {
     union {
         sc_u64x16 numbers;
-        const void *pointers[SC_LANES];
-    };
-    uint32_t copies[SC_LANES][SC_MAX_ATTRIBUTE_WORDS];
+        size_t of[SC_LANES];
+    } offsets; /* In bytes. */
+    sc_u32x16 indices;
+    bool are_equal; /* As those of an instance mostly are. */
 };
 
 SC_INLINE sc_u32x16 elements_of(const struct sc_queued_draw *draw, struct sc_vertex_rate rate,
@@ -28,19 +29,19 @@ SC_INLINE sc_u32x16 elements_of(const struct sc_queued_draw *draw, struct sc_ver
     return instances + draw->parameters.first_instance;
 }
 
-/* Points lanes near or past the end of the buffer at copies, which a whole load may read. */
-static void copy_lanes(const struct sc_attribute *attribute, sc_lane_mask lanes,
-                       struct sources *sources)
+/* For lanes near or past the end of the buffer, where a whole load may not read. */
+static void copy_lanes(const struct sc_attribute *attribute, const struct elements *elements,
+                       union sc_row words[SC_MAX_ATTRIBUTE_WORDS])
 {
-    uint32_t size = attribute->format->block_bytes;
+    uint32_t size = attribute->format->block_bytes, word_count = sc_format_words(attribute->format);
 
-    SC_FOR_EACH_BIT (lane, lanes) {
-        uint64_t offset = (uintptr_t)sources->pointers[lane] - (uintptr_t)attribute->range.address;
+    for (size_t lane = 0; lane < SC_LANES; lane++) {
+        uint32_t copy[SC_MAX_ATTRIBUTE_WORDS] = {0};
 
-        memset(sources->copies[lane], 0, sizeof(sources->copies[lane]));
-        if (offset + size <= attribute->range.size)
-            memcpy(sources->copies[lane], attribute->range.address + offset, size);
-        sources->pointers[lane] = sources->copies[lane];
+        if (elements->offsets.of[lane] + size <= attribute->range.size)
+            memcpy(copy, attribute->range.address + elements->offsets.of[lane], size);
+        for (uint32_t i = 0; i < word_count; i++)
+            words[i].u[lane] = copy[i];
     }
 }
 
@@ -68,50 +69,110 @@ SC_INLINE void prefetch_next_fetch(const struct sc_attribute *attribute, uintptr
         __builtin_prefetch((const void *)(start + offset));
 }
 
-static void fetch_attribute(const struct sc_queued_draw *draw, const struct sc_attribute *attribute,
-                            const struct sc_fetch *fetch)
+SC_INLINE void load_words(const uint8_t *base, const struct elements *elements,
+                          union sc_row words[LOAD_WORDS])
+{
+    const void *addresses[SC_LANES];
+
+    if (elements->are_equal) {
+        for (size_t i = 0; i < LOAD_WORDS; i++)
+            words[i].u = ((const sc_loose_u32 *)(base + elements->offsets.of[0]))[i];
+        return;
+    }
+#pragma unroll
+    for (size_t lane = 0; lane < SC_LANES; lane++)
+        addresses[lane] = base + elements->offsets.of[lane];
+    sc_load_records(addresses, &words->u);
+}
+
+/* What is decided about an attribute once for a whole fetch. */
+struct plan {
+    uint32_t readable;
+    bool is_raw;      /* Whole words reach the shader as they are. */
+    bool is_in_order; /* And it reads the first four or fewer. */
+    bool is_first;    /* Its elements are not those of the attribute before. */
+};
+
+static struct plan plan_attribute(const struct sc_attribute *attribute,
+                                  const struct sc_attribute *before)
 {
     const struct sc_format *format = attribute->format;
-    uint32_t word_count = sc_format_words(format), row_count = attribute->row_count;
-    bool two_loads = word_count > LOAD_WORDS;
-    uint32_t readable = count_readable(attribute, two_loads ? 2 * LOAD_BYTES : LOAD_BYTES);
-    /* Whole words reach the shader as they are, if it reads none that the format lacks. */
+    uint32_t word_count = sc_format_words(format),
+             last = attribute->components[attribute->row_count - 1];
     bool is_raw =
-        format->channels[0].bits == 64 ||
-        (format->channels[0].bits == 32 && attribute->components[row_count - 1] < word_count);
+        format->channels[0].bits == 64 || (format->channels[0].bits == 32 && last < word_count);
 
-    for (uint32_t vector = 0; vector < fetch->vector_count; vector++) {
-        union sc_row *inputs = &fetch->inputs[vector * fetch->row_count + attribute->first_row];
-        union sc_row words[SC_MAX_ATTRIBUTE_WORDS], unpacked[4];
-        sc_u32x16 elements = elements_of(draw, attribute->rate, fetch, vector);
-        sc_lane_mask unreadable = sc_mask_of(elements >= readable);
-        struct sources sources;
+    return (struct plan){
+        .readable =
+            count_readable(attribute, sc_align_up(word_count, LOAD_WORDS) * sizeof(uint32_t)),
+        .is_raw = is_raw,
+        .is_in_order = is_raw && last + 1 == attribute->row_count && last < LOAD_WORDS,
+        .is_first = !before || before->stride != attribute->stride ||
+                    before->rate.per_instance != attribute->rate.per_instance ||
+                    before->rate.divisor != attribute->rate.divisor,
+    };
+}
 
-        sources.numbers = SC_CONVERT(elements, sc_u64x16) * (uint64_t)attribute->stride +
-                          (uint64_t)(uintptr_t)attribute->range.address;
-        if (SC_UNLIKELY(unreadable))
-            copy_lanes(attribute, unreadable, &sources);
-        else if (fetch->vector_count == SC_FETCH_VECTORS)
-            prefetch_next_fetch(attribute, sources.numbers[0]);
-        sc_load_records(sources.pointers, &words[0].u);
-        if (SC_UNLIKELY(two_loads)) {
-            sources.numbers += LOAD_BYTES;
-            sc_load_records(sources.pointers, &words[LOAD_WORDS].u);
-        }
+static void fetch_any_attribute(const struct sc_attribute *attribute, struct plan plan,
+                                const struct elements *elements, union sc_row *inputs)
+{
+    union sc_row words[SC_MAX_ATTRIBUTE_WORDS], unpacked[4];
 
-        if (!is_raw)
-            sc_unpack(format, words, unpacked);
-        for (uint32_t row = 0; row < row_count; row++)
-            inputs[row] = (is_raw ? words : unpacked)[attribute->components[row]];
+    if (sc_any(elements->indices >= plan.readable)) {
+        copy_lanes(attribute, elements, words);
+    } else {
+        for (size_t i = 0; i < sc_format_words(attribute->format); i += LOAD_WORDS)
+            load_words(attribute->range.address + i * sizeof(uint32_t), elements, &words[i]);
+    }
+    if (!plan.is_raw)
+        sc_unpack(attribute->format, words, unpacked);
+    for (uint32_t row = 0; row < attribute->row_count; row++)
+        inputs[row] = (plan.is_raw ? words : unpacked)[attribute->components[row]];
+}
+
+SC_INLINE void fetch_attribute(const struct sc_attribute *attribute, struct plan plan,
+                               const struct elements *elements, union sc_row *inputs)
+{
+    uint32_t row_count = attribute->row_count;
+    union sc_row words[LOAD_WORDS];
+
+    if (!plan.is_in_order || sc_any(elements->indices >= plan.readable)) {
+        fetch_any_attribute(attribute, plan, elements, inputs);
+        return;
+    }
+    load_words(attribute->range.address, elements, words);
+#pragma unroll
+    for (uint32_t row = 0; row < LOAD_WORDS; row++) {
+        if (row < row_count)
+            inputs[row] = words[row];
     }
 }
 
 void sc_fetch_vertices(const struct sc_queued_draw *draw, const struct sc_fetch *fetch)
 {
     const struct sc_vertex_input *input = draw->vertex_input;
+    struct plan plans[SC_MAX_VERTEX_ATTRIBUTES];
+    struct elements elements = {0};
 
     for (uint32_t i = 0; i < input->attribute_count; i++)
-        fetch_attribute(draw, &input->attributes[i], fetch);
+        plans[i] = plan_attribute(&input->attributes[i], i ? &input->attributes[i - 1] : NULL);
+    for (uint32_t vector = 0; vector < fetch->vector_count; vector++) {
+        for (uint32_t i = 0; i < input->attribute_count; i++) {
+            const struct sc_attribute *attribute = &input->attributes[i];
+
+            if (plans[i].is_first) {
+                elements.indices = elements_of(draw, attribute->rate, fetch, vector);
+                elements.offsets.numbers =
+                    SC_CONVERT(elements.indices, sc_u64x16) * (uint64_t)attribute->stride;
+                elements.are_equal = sc_all(elements.indices == elements.indices[0]);
+                if (fetch->vector_count == SC_FETCH_VECTORS && !attribute->rate.per_instance)
+                    prefetch_next_fetch(attribute, (uintptr_t)attribute->range.address +
+                                                       elements.offsets.of[0]);
+            }
+            fetch_attribute(attribute, plans[i], &elements,
+                            &fetch->inputs[vector * fetch->row_count + attribute->first_row]);
+        }
+    }
     for (uint32_t vector = 0; input->index_row != SC_NO_ROW && vector < fetch->vector_count;
          vector++)
         fetch->inputs[vector * fetch->row_count + input->index_row] = fetch->vertex_indices[vector];

@@ -34,6 +34,7 @@ void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_b
 /* What a factor may be: floats, or pairs of channels with 65535 for one. */
 struct sc_factor_values {
     sc_u32x16 source_alpha, source, destination, destination_alpha;
+    bool has_alpha; /* `source` and `destination` are alpha, or pairs with it. */
 };
 
 /* Before it is taken from one. */
@@ -42,10 +43,12 @@ SC_INLINE sc_u32x16 sc_pick_factor(const struct sc_color_writer *writer, struct 
 {
     sc_u32x16 picked = values.source_alpha & factor.source_alpha;
 
-    if (!writer->has_rare_factors)
-        return picked;
-    return picked | (values.source & factor.source) | (values.destination & factor.destination) |
-           (values.destination_alpha & factor.destination_alpha);
+    if (writer->rare_factors == SC_RARE_COLOR)
+        picked |=
+            (values.source & factor.source) | (values.destination_alpha & factor.destination_alpha);
+    if (writer->rare_factors >= (values.has_alpha ? SC_RARE_ALPHA : SC_RARE_COLOR))
+        picked |= values.destination & factor.destination;
+    return picked;
 }
 
 /* A factor of zero leaves its value out, even an infinite one or NaN. */
@@ -69,7 +72,7 @@ SC_INLINE void sc_sum_floats(const struct sc_color_writer *writer, const union s
 #pragma unroll
     for (int i = 0; i < 4; i++) {
         struct sc_factor_values values = {source[SC_ALPHA].u, source[i].u, destination[i].u,
-                                          destination[SC_ALPHA].u};
+                                          destination[SC_ALPHA].u, i == SC_ALPHA};
 
         destination[i].f =
             sc_sum_term(writer, source[i].f, i == SC_ALPHA ? taken.alpha : taken.color, values) +
@@ -118,6 +121,7 @@ SC_INLINE void sc_sum_pairs(const struct sc_color_writer *writer, const union sc
                          kept = sc_factors_of_pair(writer->destination_factors, i);
         sc_u16x32 incoming = sc_saturate_to_pair(fixed[i], fixed[i + 2]);
 
+        values.has_alpha = i;
         values.source = sc_pair_as_factors(incoming);
         values.destination = sc_pair_as_factors(pairs[i]);
         pairs[i] = __builtin_elementwise_add_sat(

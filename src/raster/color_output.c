@@ -128,7 +128,7 @@ struct instance {
     bool overwrites;
     bool simple; /* One sample and no write mask. */
     enum sc_shape shape;
-    bool has_rare_factors;
+    bool has_rare_color; /* It may have SC_RARE_COLOR. */
 };
 
 /* It works from copies, which stores to the planes can't seem to change. */
@@ -142,7 +142,8 @@ SC_INLINE void write_vectors(const struct sc_color_output *shared, struct instan
     const size_t samples = instance.simple ? 1 : output.samples;
     const struct sc_stamp *stamps = output.batch->stamps;
 
-    writer.has_rare_factors = instance.has_rare_factors;
+    if (!instance.has_rare_color)
+        writer.rare_factors = writer.rare_factors ? SC_RARE_ALPHA : SC_RARE_NONE;
     for (size_t vector = 0, count = output.batch->call.vector_count; vector < count; vector++) {
         struct sc_fragments fragments = sc_fragments_of(
             NULL, instance.shape, &stamps[vector * sc_stamps_per_vector(instance.shape)]);
@@ -179,7 +180,7 @@ SC_INLINE void write_as(const struct sc_color_output *output, const struct sc_fo
                         bool overwrites)
 {
     enum sc_shape shape = output->batch->shape;
-    bool is_rare = !overwrites && output->writer->has_rare_factors;
+    bool is_rare = !overwrites && output->writer->rare_factors == SC_RARE_COLOR;
 
     if (output->samples > 1 || output->writer->masked)
         write_vectors(output, (struct instance){format, overwrites, false, shape, is_rare});

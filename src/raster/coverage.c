@@ -408,6 +408,40 @@ SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges
         cover_block(writer, edges, crossed[i], false, multisampled);
 }
 
+/* Points */
+
+/* The lanes of a block that lie between two of the tile's columns, or rows. */
+SC_INLINE uint32_t lanes_between(uint32_t first, uint32_t last, uint32_t block, bool across)
+{
+    static const uint16_t from[2][SC_BLOCK_SIZE + 1] = {{0xffff, 0xffcc, 0xff00, 0xcc00},
+                                                        {0xffff, 0xfafa, 0xf0f0, 0xa0a0}};
+    uint32_t start = block * SC_BLOCK_SIZE;
+
+    return from[across][SC_MAX(first, start) - start] &
+           ~from[across][SC_MIN(last - start + 1, SC_BLOCK_SIZE)];
+}
+
+/* The bounds are within the scissor already. Returns the lanes that are left. */
+static sc_lane_mask cover_boxes(struct stamp_writer *writer, const struct sc_triangle_group *group,
+                                uint32_t lanes, uint32_t limit)
+{
+    for (; lanes && writer->count < limit; lanes &= lanes - 1) {
+        size_t lane = __builtin_ctz(lanes);
+        uint32_t left = lane_of(&group->left, lane), right = lane_of(&group->right, lane),
+                 top = lane_of(&group->top, lane), bottom = lane_of(&group->bottom, lane);
+        uint64_t triangle = SC_STAMP_FIELD(triangle, (uint64_t)writer->queue->setup_count + lane);
+
+        for (uint32_t row = top / SC_BLOCK_SIZE; row <= bottom / SC_BLOCK_SIZE; row++) {
+            uint32_t of_row = lanes_between(top, bottom, row, false);
+
+            for (uint32_t column = left / SC_BLOCK_SIZE; column <= right / SC_BLOCK_SIZE; column++)
+                add_stamp(writer, triangle | SC_STAMP_FIELD(quad, row * QUADS_ACROSS + column * 4) |
+                                      (of_row & lanes_between(left, right, column, true)));
+        }
+    }
+    return lanes;
+}
+
 /* Choosing the way */
 
 SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer,
@@ -455,6 +489,8 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
 
     if (sc_draw_covers_samples(draw))
         left = cover_by_blocks(&writer, group, lanes, limit, true);
+    else if (draw->flags & SC_RASTER_BOXES)
+        left = cover_boxes(&writer, group, lanes, limit);
     else if (are_tiny(group, lanes))
         cover_tiny(&writer, group, lanes);
     else

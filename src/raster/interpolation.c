@@ -69,51 +69,33 @@ SC_INLINE sc_f32x16 spread(sc_f32x16 values, uint32_t index)
     return (sc_f32x16)sc_spread_in_quarters((sc_u32x16)values, index);
 }
 
-/* One value of the vertices of each lane. */
-struct attribute {
+/* Four neighbouring values of the vertices, with a quarter for each quad. */
+struct group_values {
     sc_f32x16 first, to_second, to_third;
 };
 
-SC_INLINE void load_group(const struct vertices *vertices, enum sc_shape shape, size_t offset,
-                          struct attribute group[4])
+SC_INLINE struct group_values load_group(const struct vertices *vertices, size_t offset)
 {
-#pragma unroll
-    for (uint32_t i = 0; i < 4; i++) {
-        if (shape == SC_SHAPE_BLOCK) {
-            sc_f32x16 values[3];
+    sc_f32x16 first = load_values(vertices->of[0], offset);
 
-            for (int vertex = 0; vertex < 3; vertex++)
-                values[vertex] = ((const float *)(vertices->of[vertex][0] + offset))[i];
-            group[i] = (struct attribute){values[0], values[1] - values[0], values[2] - values[0]};
-        } else {
-            sc_f32x16 first = load_values(vertices->of[0], offset);
-
-            group[i] = (struct attribute){spread(first, i),
-                                          spread(load_values(vertices->of[1], offset) - first, i),
-                                          spread(load_values(vertices->of[2], offset) - first, i)};
-        }
-    }
+    return (struct group_values){first, load_values(vertices->of[1], offset) - first,
+                                 load_values(vertices->of[2], offset) - first};
 }
 
-SC_INLINE sc_f32x16 weigh(struct attribute attribute, struct weights weights)
+SC_INLINE sc_f32x16 weigh(struct group_values values, uint32_t index, struct weights weights)
 {
-    return sc_fma(weights.third, attribute.to_third,
-                  sc_fma(weights.second, attribute.to_second, attribute.first));
+    return sc_fma(
+        weights.third, spread(values.to_third, index),
+        sc_fma(weights.second, spread(values.to_second, index), spread(values.first, index)));
 }
 
-SC_INLINE void store_group(const struct attribute attributes[4], struct weights weights,
+SC_INLINE void store_group(struct group_values values, struct weights weights,
                            struct sc_input_group group, union sc_row *rows)
 {
-    if (group.end - group.first == 4) {
-#pragma unroll
-        for (uint32_t i = 0; i < 4; i++)
-            rows[(ptrdiff_t)group.row + i].f = weigh(attributes[i], weights);
-        return;
-    }
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++) {
         if (i >= group.first && i < group.end)
-            rows[(ptrdiff_t)group.row + i].f = weigh(attributes[i], weights);
+            rows[(ptrdiff_t)group.row + i].f = weigh(values, i, weights);
     }
 }
 
@@ -177,65 +159,93 @@ SC_INLINE struct work find_work(struct sc_batch *batch, enum sc_input_kind kind)
 }
 
 SC_INLINE void interpolate_vector(struct work work, struct sc_fragments fragments,
-                                  struct weights weights)
+                                  const struct weights *weights)
 {
     struct vertices vertices = find_vertices(fragments);
 
-    for (const struct sc_input_group *group = work.first; group < work.end; group++) {
-        struct attribute attributes[4];
-
-        load_group(&vertices, fragments.shape, group->offset, attributes);
-        store_group(attributes, weights, *group, work.rows);
-    }
+    for (const struct sc_input_group *group = work.first; group < work.end; group++)
+        store_group(load_group(&vertices, group->offset), *weights, *group, work.rows);
 }
 
-SC_INLINE void interpolate_at_centres(struct sc_batch *batch, struct work work, enum sc_shape shape,
-                                      bool perspective)
+/* A loop of its own, so that the divisions of several vectors overlap. */
+SC_INLINE void find_weights(const struct sc_batch *batch, enum sc_shape shape, bool perspective,
+                            struct weights *weights)
 {
     const struct sc_setups *setups = batch->setups;
+    const struct sc_stamp *stamps = batch->stamps;
 
-    for (const struct sc_stamp *stamps = batch->stamps; work.rows < work.rows_end;
-         work.rows += work.stride) {
-        struct sc_fragments fragments = sc_fragments_of(setups, shape, stamps);
+    for (size_t vector = 0, count = batch->call.vector_count; vector < count; vector++) {
+        struct sc_fragments fragments =
+            sc_fragments_of(setups, shape, &stamps[vector * sc_stamps_per_vector(shape)]);
         struct sc_gradients gradients = sc_fragments_gradients(fragments);
 
-        interpolate_vector(
-            work, fragments,
-            weights_at(&gradients, sc_from_vertex(fragments, &gradients), perspective));
-        stamps += sc_stamps_per_vector(shape);
+        weights[vector] =
+            weights_at(&gradients, sc_from_vertex(fragments, &gradients), perspective);
     }
 }
 
-/* Blocks of one triangle: its values stay in registers, and it is the weights that are loaded. */
-SC_INLINE void interpolate_one_triangle(struct sc_batch *batch, struct work work, bool perspective)
+SC_INLINE void interpolate_vectors(const struct sc_batch *batch, struct work work,
+                                   enum sc_shape shape, bool perspective)
+{
+    const struct sc_setups *setups = batch->setups;
+    struct weights all[SC_BATCH_VECTORS], *weights = all;
+
+    find_weights(batch, shape, perspective, all);
+    for (const struct sc_stamp *stamps = batch->stamps; work.rows < work.rows_end;
+         work.rows += work.stride, stamps += sc_stamps_per_vector(shape))
+        interpolate_vector(work, sc_fragments_of(setups, shape, stamps), weights++);
+}
+
+/* Blocks of one triangle, whose gradients and values stay in registers. */
+struct one_triangle {
+    const struct sc_stamp *stamps;
+    size_t count;
+    struct sc_gradients gradients;
+    const struct weights *weights; /* Null without perspective: finding them is then as quick. */
+};
+
+SC_INLINE struct weights weights_of_block(const struct one_triangle *triangle, size_t vector,
+                                          bool perspective)
+{
+    struct sc_fragments block = sc_fragments_of(NULL, SC_SHAPE_BLOCK, &triangle->stamps[vector]);
+
+    return weights_at(&triangle->gradients, sc_from_vertex(block, &triangle->gradients),
+                      perspective);
+}
+
+SC_INLINE void store_groups(const struct one_triangle *triangle, struct work work,
+                            struct group_values values, struct sc_input_group group)
+{
+    for (size_t vector = 0; vector < triangle->count; vector++) {
+        store_group(values,
+                    triangle->weights ? triangle->weights[vector]
+                                      : weights_of_block(triangle, vector, false),
+                    group, &work.rows[vector * work.stride]);
+    }
+}
+
+SC_INLINE void interpolate_one_triangle(const struct sc_batch *batch, struct work work,
+                                        bool perspective)
 {
     struct sc_fragments first = sc_batch_fragments(batch, SC_SHAPE_BLOCK, 0);
-    struct sc_gradients gradients = sc_fragments_gradients(first);
     struct vertices vertices = find_vertices(first);
     struct weights weights[SC_BATCH_VECTORS];
-    size_t count = batch->call.vector_count;
+    const struct one_triangle triangle = {first.stamps, batch->call.vector_count,
+                                          sc_fragments_gradients(first),
+                                          perspective ? weights : NULL};
 
+    for (size_t vector = 0; perspective && vector < triangle.count; vector++)
+        weights[vector] = weights_of_block(&triangle, vector, true);
     for (const struct sc_input_group *next = work.first; next < work.end; next++) {
         struct sc_input_group group = *next;
-        struct attribute attributes[4];
+        struct group_values values = load_group(&vertices, group.offset);
 
-        load_group(&vertices, SC_SHAPE_BLOCK, group.offset, attributes);
-        for (size_t vector = 0; vector < count; vector++) {
-            struct weights here;
-
-            /* Without perspective, working them out again is as quick as storing them. */
-            if (!perspective || next == work.first) {
-                struct sc_fragments fragments =
-                    sc_fragments_of(first.setups, SC_SHAPE_BLOCK, &first.stamps[vector]);
-
-                here = weights_at(&gradients, sc_from_vertex(fragments, &gradients), perspective);
-                if (perspective)
-                    weights[vector] = here;
-            } else {
-                here = weights[vector];
-            }
-            store_group(attributes, here, group, &work.rows[vector * work.stride]);
-        }
+        if (group.first == 0 && group.end == 4)
+            store_groups(&triangle, work, values, (struct sc_input_group){0, group.row, 0, 4});
+        else if (group.first == 0 && group.end == 2)
+            store_groups(&triangle, work, values, (struct sc_input_group){0, group.row, 0, 2});
+        else
+            store_groups(&triangle, work, values, group);
     }
 }
 
@@ -245,9 +255,9 @@ static void interpolate_usual_inputs(struct sc_batch *batch, enum sc_input_kind 
     bool perspective = kind == SC_INPUT_PERSPECTIVE && batch->perspective;
 
     if (batch->shape == SC_SHAPE_QUADS)
-        interpolate_at_centres(batch, work, SC_SHAPE_QUADS, perspective);
+        interpolate_vectors(batch, work, SC_SHAPE_QUADS, perspective);
     else if (batch->stamps[0].triangle != batch->stamps[batch->call.vector_count - 1].triangle)
-        interpolate_at_centres(batch, work, SC_SHAPE_BLOCK, perspective);
+        interpolate_vectors(batch, work, SC_SHAPE_BLOCK, perspective);
     else if (perspective)
         interpolate_one_triangle(batch, work, true);
     else
@@ -261,10 +271,10 @@ static void interpolate_off_centre(struct sc_batch *batch, enum sc_input_kind ki
 
     for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
         struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
+        struct weights weights =
+            weights_with_offsets(fragments, centroid_offsets(batch, vector), perspective);
 
-        interpolate_vector(
-            work, fragments,
-            weights_with_offsets(fragments, centroid_offsets(batch, vector), perspective));
+        interpolate_vector(work, fragments, &weights);
     }
 }
 
@@ -374,10 +384,9 @@ static sc_f32x16 interpolate_value(const struct sc_batch *batch, uint32_t vector
 {
     struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
     struct vertices vertices = find_vertices(fragments);
-    struct attribute attributes[4];
 
-    load_group(&vertices, SC_SHAPE_QUADS, sc_group_offset(value), attributes);
-    return weigh(attributes[value % 4], weights_with_offsets(fragments, offsets, perspective));
+    return weigh(load_group(&vertices, sc_group_offset(value)), value % 4,
+                 weights_with_offsets(fragments, offsets, perspective));
 }
 
 static struct sc_points offsets_of_samples(const struct sc_raster_state *state, sc_u32x16 indices)

@@ -54,6 +54,30 @@ SC_INLINE void copy_whole_block(struct picture picture, uint8_t *memory, uint32_
     }
 }
 
+/*
+ * Four blocks of 32-bit texels are a cache line of each of their rows. With a quarter as many
+ * stores, four times as many lines can be on their way.
+ */
+SC_INLINE void store_four_blocks(const union sc_row blocks[4], uint8_t *memory, size_t pitch)
+{
+    typedef uint64_t pairs __attribute__((ext_vector_type(8)));
+    const pairs *in = (const pairs *)blocks;
+    pairs upper[2], lower[2];
+
+    for (size_t i = 0; i < 2; i++) {
+        upper[i] = __builtin_shufflevector(in[2 * i], in[2 * i + 1], 0, 2, 8, 10, 1, 3, 9, 11);
+        lower[i] = __builtin_shufflevector(in[2 * i], in[2 * i + 1], 4, 6, 12, 14, 5, 7, 13, 15);
+    }
+    for (size_t i = 0; i < 2; i++) {
+        const pairs *two = i ? lower : upper;
+
+        sc_store(memory + 2 * i * pitch,
+                 (sc_u32x16)__builtin_shufflevector(two[0], two[1], 0, 1, 2, 3, 8, 9, 10, 11));
+        sc_store(memory + (2 * i + 1) * pitch,
+                 (sc_u32x16)__builtin_shufflevector(two[0], two[1], 4, 5, 6, 7, 12, 13, 14, 15));
+    }
+}
+
 /* A tile's rows are too short for the processor to see that they will be wanted. */
 SC_INLINE void prefetch_blocks(const uint8_t *memory, size_t row_pitch, uint32_t bytes)
 {
@@ -66,22 +90,27 @@ SC_INLINE void prefetch_blocks(const uint8_t *memory, size_t row_pitch, uint32_t
 SC_INLINE void copy_blocks(const struct picture *shared, uint32_t bytes, enum direction direction)
 {
     const struct picture picture = *shared;
-    int32_t last_row = picture.box.bottom / SC_BLOCK_SIZE;
+    int32_t last_row = picture.box.bottom / SC_BLOCK_SIZE,
+            last_column = picture.box.right / SC_BLOCK_SIZE;
 
     for (int32_t row = picture.box.top / SC_BLOCK_SIZE; row <= last_row; row++) {
         uint8_t *start = picture.corner + row * SC_BLOCK_SIZE * picture.row_pitch;
 
         if (direction != STREAMING && row < last_row)
             prefetch_blocks(start + SC_BLOCK_SIZE * picture.row_pitch, picture.row_pitch, bytes);
-        for (int32_t column = picture.box.left / SC_BLOCK_SIZE;
-             column <= picture.box.right / SC_BLOCK_SIZE; column++) {
+        for (int32_t column = picture.box.left / SC_BLOCK_SIZE; column <= last_column; column++) {
             uint32_t block = row * SC_BLOCKS_ACROSS + column;
             uint8_t *memory = start + (size_t)column * SC_BLOCK_SIZE * bytes;
 
-            if (sc_is_plain_size(bytes) && picture.masks[block] == SC_ALL_LANES)
+            if (bytes == 4 && direction == STORING && column + 3 <= last_column &&
+                *(const sc_loose_u64 *)&picture.masks[block] == UINT64_MAX) {
+                store_four_blocks(&picture.planes->blocks[block], memory, picture.row_pitch);
+                column += 3;
+            } else if (sc_is_plain_size(bytes) && picture.masks[block] == SC_ALL_LANES) {
                 copy_whole_block(picture, memory, bytes, block, direction);
-            else
+            } else {
                 copy_some_texels(shared, memory, bytes, block, direction != LOADING);
+            }
         }
     }
 }

@@ -199,9 +199,17 @@ static bool is_plain_sum(const VkColorBlendEquationEXT *equation)
 }
 
 /* Vulkan numbers each of these factors just before its complement. */
-static struct sc_factor plan_factor(struct sc_color_writer *writer, VkBlendFactor name)
+static struct sc_factor plan_factor(struct sc_color_writer *writer, VkBlendFactor name,
+                                    bool of_alpha)
 {
     uint32_t value = name & ~1u;
+
+    /* For alpha, each has two names. */
+    if (of_alpha && value == VK_BLEND_FACTOR_SRC_COLOR)
+        value = VK_BLEND_FACTOR_SRC_ALPHA;
+    if (of_alpha && value == VK_BLEND_FACTOR_DST_ALPHA)
+        value = VK_BLEND_FACTOR_DST_COLOR;
+
     struct sc_factor factor = {
         .from_one = -(name & 1u),
         .source_alpha = -(uint32_t)(value == VK_BLEND_FACTOR_SRC_ALPHA),
@@ -210,17 +218,19 @@ static struct sc_factor plan_factor(struct sc_color_writer *writer, VkBlendFacto
         .destination_alpha = -(uint32_t)(value == VK_BLEND_FACTOR_DST_ALPHA),
     };
 
-    writer->has_rare_factors |= factor.source || factor.destination || factor.destination_alpha;
+    if (factor.source || factor.destination || factor.destination_alpha)
+        writer->rare_factors =
+            SC_MAX(writer->rare_factors, of_alpha ? SC_RARE_ALPHA : SC_RARE_COLOR);
     return factor;
 }
 
 static void set_equation(struct sc_color_writer *writer, VkColorBlendEquationEXT equation)
 {
     writer->equation = equation;
-    writer->source_factors.color = plan_factor(writer, equation.srcColorBlendFactor);
-    writer->source_factors.alpha = plan_factor(writer, equation.srcAlphaBlendFactor);
-    writer->destination_factors.color = plan_factor(writer, equation.dstColorBlendFactor);
-    writer->destination_factors.alpha = plan_factor(writer, equation.dstAlphaBlendFactor);
+    writer->source_factors.color = plan_factor(writer, equation.srcColorBlendFactor, false);
+    writer->source_factors.alpha = plan_factor(writer, equation.srcAlphaBlendFactor, true);
+    writer->destination_factors.color = plan_factor(writer, equation.dstColorBlendFactor, false);
+    writer->destination_factors.alpha = plan_factor(writer, equation.dstAlphaBlendFactor, true);
 }
 
 static enum sc_color_operation operation_of(const struct sc_fragment_state *fixed, uint32_t target,

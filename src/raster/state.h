@@ -104,6 +104,9 @@ struct sc_factor {
     uint32_t source, destination, destination_alpha; /* These are rarer. */
 };
 
+/* Which of a sum's channels have one of those. */
+enum sc_rare_factors { SC_RARE_NONE, SC_RARE_ALPHA, SC_RARE_COLOR };
+
 struct sc_factors {
     struct sc_factor color, alpha;
 };
@@ -111,11 +114,11 @@ struct sc_factors {
 /* How a fragment changes one colour attachment. */
 struct sc_color_writer {
     uint8_t target;
-    uint8_t codec;     /* enum sc_color_codec */
-    uint8_t operation; /* enum sc_color_operation */
-    bool masked;       /* Only the bits in `word_masks` change. */
-    uint8_t channels;  /* VkColorComponentFlags */
-    bool has_rare_factors;
+    uint8_t codec;        /* enum sc_color_codec */
+    uint8_t operation;    /* enum sc_color_operation */
+    bool masked;          /* Only the bits in `word_masks` change. */
+    uint8_t channels;     /* VkColorComponentFlags */
+    uint8_t rare_factors; /* enum sc_rare_factors */
     uint8_t rows[4], second_rows[4];
     uint32_t word_masks[4];
     struct sc_factors source_factors, destination_factors;

@@ -15,7 +15,11 @@ sc_request_gradients(uint32_t flags, const struct sc_texel_request *request, int
 {
     struct sc_gradients gradients = {0};
 
-    for (int i = 0; i < count; i++) {
+#pragma unroll
+    for (int i = 0; i < 3; i++) {
+        if (i >= count)
+            break;
+
         sc_f32x16 coordinate = request->coordinates[i].f;
         sc_f32x16 corner = SC_QUAD_SHUFFLE(coordinate, 0, 0, 0, 0);
 
@@ -36,7 +40,11 @@ SC_INLINE sc_f32x16 sc_squared_scale(const struct sc_view *view, const sc_f32x16
 {
     sc_f32x16 sum = 0.0f;
 
-    for (int i = 0; i < count; i++) {
+#pragma unroll
+    for (int i = 0; i < 3; i++) {
+        if (i >= count)
+            break;
+
         sc_f32x16 texels = gradient[i] * view->float_size[i];
 
         sum = i ? sum + texels * texels : texels * texels;
@@ -91,13 +99,16 @@ SC_INLINE sc_i32x16 sc_array_layer(const struct sc_view *view, sc_f32x16 coordin
     return sc_round_to_int(sc_clamp(coordinate, 0.0f, (float)(view->header.layers - 1)));
 }
 
+SC_INLINE sc_f32x16 sc_total_bias(const struct sc_sampler *sampler, sc_f32x16 of_shader)
+{
+    return sc_clamp(of_shader + sampler->lod_bias, -SC_MAX_LOD_BIAS, SC_MAX_LOD_BIAS);
+}
+
 SC_INLINE sc_f32x16 sc_add_bias(const struct sc_sampler *sampler, uint32_t flags,
                                 const struct sc_texel_request *request, sc_f32x16 lod)
 {
-    if (flags & SC_SAMPLE_BIAS)
-        return lod +
-               sc_clamp(request->lod.f + sampler->lod_bias, -SC_MAX_LOD_BIAS, SC_MAX_LOD_BIAS);
-    return lod + sampler->lod_bias;
+    return lod +
+           (flags & SC_SAMPLE_BIAS ? sc_total_bias(sampler, request->lod.f) : sampler->lod_bias);
 }
 
 SC_INLINE sc_f32x16 sc_clamp_lod(const struct sc_sampler *sampler, uint32_t flags,

@@ -144,8 +144,17 @@ SC_INLINE uint32_t choose_by_quads(struct sc_sample_call *call,
     if (call->anisotropic)
         scale = sc_measure_patch(view, call->sampling.sampler, &gradients, &patch);
 
-    sc_f32x16 lod = sc_lod_of_squared_scale(scale) + call->sampling.sampler->lod_bias;
-    struct sc_levels levels = levels_at(call, 0, NULL, lod, &patch);
+    sc_f32x16 bias = call->sampling.sampler->lod_bias;
+
+    if (call->sampling.flags & SC_SAMPLE_BIAS) {
+        union sc_row biases[4] = {four[0]->lod, four[1]->lod, four[2]->lod, four[3]->lod};
+
+        sc_transpose_quarters(&biases->u);
+        bias = sc_total_bias(call->sampling.sampler, biases[0].f);
+    }
+
+    struct sc_levels levels =
+        levels_at(call, 0, NULL, sc_lod_of_squared_scale(scale) + bias, &patch);
 
 #pragma unroll
     for (uint32_t i = 0; i < 4; i++)
@@ -199,15 +208,25 @@ SC_INLINE bool choose_by_lanes(const struct sc_sample_call *call,
     return true;
 }
 
+static bool has_one_bias_in_each_quad(const struct sc_texel_request *requests, uint32_t vectors)
+{
+    sc_i32x16 same = -1;
+
+    SC_FOR_EACH_BIT (i, vectors)
+        same &= requests[i].lod.u == sc_spread_in_quarters(requests[i].lod.u, 0);
+    return sc_all(same);
+}
+
 uint32_t sc_choose_levels(struct sc_sample_call *call, const struct sc_texel_request *requests,
                           uint32_t vectors)
 {
-    const uint32_t by_lanes = SC_SAMPLE_BIAS | SC_SAMPLE_LOD | SC_SAMPLE_GRADIENTS |
-                              SC_SAMPLE_MIN_LOD | SC_SAMPLE_QUERY_LOD;
+    const uint32_t by_lanes =
+        SC_SAMPLE_LOD | SC_SAMPLE_GRADIENTS | SC_SAMPLE_MIN_LOD | SC_SAMPLE_QUERY_LOD;
     const struct sc_view *view = call->sampling.view;
     uint32_t minified = 0;
 
-    if (view->cube || call->sampling.flags & by_lanes) {
+    if (view->cube || call->sampling.flags & by_lanes ||
+        (call->sampling.flags & SC_SAMPLE_BIAS && !has_one_bias_in_each_quad(requests, vectors))) {
         SC_FOR_EACH_BIT (i, vectors)
             minified |= choose_by_lanes(call, &requests[i], &call->points[i]) << i;
         return minified;

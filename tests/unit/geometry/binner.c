@@ -7,9 +7,11 @@
 #define TRIANGLES 301
 
 static struct sc_binner binner;
+static const struct sc_raster_draw plain_draw, box_draw = {.flags = SC_RASTER_BOXES};
 static struct sc_raster_vertex vertices[TRIANGLES][3];
 
-static void add_triangle(const struct sc_raster_vertex corners[3])
+static void add_triangle(const struct sc_raster_vertex corners[3],
+                         const struct sc_raster_draw *draw)
 {
     struct sc_tile_box box = {UINT8_MAX, UINT8_MAX, 0, 0};
 
@@ -21,7 +23,8 @@ static void add_triangle(const struct sc_raster_vertex corners[3])
     }
     assert_true(sc_binner_make_room(&binner));
     binner.boxes[binner.count] = box;
-    binner.triangles[binner.count++] = (struct sc_triangle){{corners, corners + 1, corners + 2}};
+    binner.triangles[binner.count++] =
+        (struct sc_triangle){{corners, corners + 1, corners + 2}, draw};
 }
 
 /* Whether the triangle and the tile overlap: no edge of either has all of the other outside it. */
@@ -65,7 +68,7 @@ TEST(a_tile_lists_in_order_what_touches_it_and_little_else)
             vertices[i][corner].x = (int32_t)(2 * TILE_SUBPIXELS + random_below(&seed, reach));
             vertices[i][corner].y = (int32_t)(3 * TILE_SUBPIXELS + random_below(&seed, reach));
         }
-        add_triangle(vertices[i]);
+        add_triangle(vertices[i], &plain_draw);
     }
     sc_binner_finish_chunk(&binner);
 
@@ -87,6 +90,23 @@ TEST(a_tile_lists_in_order_what_touches_it_and_little_else)
         assert_int_equal(next, chunk->starts[tile + 1]);
     }
     assert_true(chunk->starts[TILES * TILES] < touching + touching / 10);
+    sc_bin_allocator_reset(&binner.allocator);
+    sc_bin_memory_release(&memory);
+}
+
+TEST(a_large_point_is_listed_in_all_of_its_box)
+{
+    const struct sc_raster_vertex corners[3] = {
+        {0, 0}, {4 * TILE_SUBPIXELS - 1, 0}, {0, 4 * TILE_SUBPIXELS - 1}};
+    struct sc_bin_memory memory;
+    struct sc_bin_list *list = NULL;
+
+    sc_bin_memory_init(&memory, 1);
+    binner = (struct sc_binner){.allocator.memory = &memory, .tail = &list};
+    add_triangle(corners, &box_draw);
+    sc_binner_finish_chunk(&binner);
+    for (uint32_t tile = 0; tile <= 4 * 4; tile++)
+        assert_int_equal(list->chunk.starts[tile], tile);
     sc_bin_allocator_reset(&binner.allocator);
     sc_bin_memory_release(&memory);
 }
@@ -115,6 +135,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tile_lists_in_order_what_touches_it_and_little_else),
+        cmocka_unit_test(a_large_point_is_listed_in_all_of_its_box),
         cmocka_unit_test(work_that_passes_the_budget_still_gets_memory),
     };
 
