@@ -178,7 +178,7 @@ static void append_scalar(struct line *line, const struct conversion *conversion
 }
 
 static void print_lane(const union sc_frame_cell *frame, const struct sc_print_site *site,
-                       uint32_t lane)
+                       uint32_t lane, struct sc_log_batch *batch)
 {
     const char *format = site->text + site->scalar_count;
     struct line line = {0};
@@ -191,23 +191,30 @@ static void print_lane(const union sc_frame_cell *frame, const struct sc_print_s
 
         if (!conversion.letter) {
             format += character == '%' && *format == '%';
-            append(&line, "%c", character == '\n' || character == '\t' ? ' ' : character);
+            if (line.length < MAX_LINE - 1)
+                line.text[line.length++] =
+                    (char)(character == '\n' || character == '\t' ? ' ' : character);
             continue;
         }
         for (uint32_t i = 0; i < conversion.components && used < site->scalar_count; i++, used++) {
-            append(&line, "%s", i ? ", " : "");
+            if (i)
+                append(&line, ", ");
             append_scalar(&line, &conversion, site->text[used], frame[used].wide[lane]);
         }
     }
     while (line.length && line.text[line.length - 1] == ' ')
         line.text[--line.length] = 0;
-    sc_log("printf: %s", line.text);
+    sc_log_later(batch, "printf", line.text);
 }
 
 void sc_print(const void *call, uint32_t lanes, const union sc_frame_cell *frame,
               const struct sc_print_site *site)
 {
+    struct sc_log_batch batch;
+
     (void)call;
+    batch.length = 0;
     SC_FOR_EACH_BIT (lane, lanes)
-        print_lane(frame, site, lane);
+        print_lane(frame, site, lane, &batch);
+    sc_flush_log(&batch);
 }

@@ -2,26 +2,50 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/settings.h"
 
 /* Bytes. Longer messages are cut. */
 #define MESSAGE_SIZE 2048
 
+/* Messages quote names that applications and shaders chose. */
+static void hide_control_characters(char *message)
+{
+    for (char *letter = message; *letter; letter++) {
+        if ((unsigned char)*letter < ' ' || *letter == '\x7f')
+            *letter = '?';
+    }
+}
+
 static void log_line(FILE *copy, const char *format, va_list arguments)
 {
     char message[MESSAGE_SIZE];
 
     vsnprintf(message, sizeof(message), format, arguments);
-
-    /* Messages quote names that applications and shaders chose. */
-    for (char *letter = message; *letter; letter++) {
-        if ((unsigned char)*letter < ' ' || *letter == '\x7f')
-            *letter = '?';
-    }
+    hide_control_characters(message);
     fprintf(stderr, "scoria: %s\n", message);
     if (copy)
         fprintf(copy, "%s\n", message);
+}
+
+void sc_flush_log(struct sc_log_batch *batch)
+{
+    fwrite(batch->text, 1, batch->length, stderr);
+    batch->length = 0;
+}
+
+void sc_log_later(struct sc_log_batch *batch, const char *topic, const char *message)
+{
+    if (batch->length + MESSAGE_SIZE > sizeof(batch->text))
+        sc_flush_log(batch);
+
+    char *line = batch->text + batch->length;
+
+    snprintf(line, MESSAGE_SIZE, "scoria: %s: %s", topic, message);
+    hide_control_characters(line);
+    batch->length += strlen(line);
+    batch->text[batch->length++] = '\n';
 }
 
 void sc_log(const char *format, ...)

@@ -142,8 +142,16 @@ void sc_clear_box(struct sc_tile *tile, const VkClearAttachment *clear, struct s
 void sc_finish_targets(struct sc_tile *tile)
 {
     const struct sc_pass *pass = tile->pass;
+    uint32_t cleared = tile->to_clear & pass->stored;
 
-    sc_load_targets(tile, (tile->to_clear & pass->stored) | pass->resolved);
+    /* Nothing has been drawn in these. */
+    SC_FOR_EACH_BIT (target, cleared & pass->present & ~tile->loaded & ~pass->resolved) {
+        const struct sc_target *layout = &pass->targets[target];
+
+        if (sc_fill_picture(tile, &layout->attachment->surface, layout->clear_words))
+            cleared &= ~(1u << target);
+    }
+    sc_load_targets(tile, cleared | pass->resolved);
     sc_store_targets(tile, pass->stored);
     SC_FOR_EACH_BIT (target, pass->resolved) {
         sc_resolve_target(tile, target);

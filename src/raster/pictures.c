@@ -147,3 +147,29 @@ void sc_store_picture(const struct sc_tile *tile, const struct sc_surface *surfa
         SC_WITH_TEXEL_SIZE(surface->block_bytes, STORE);
     }
 }
+
+bool sc_fill_picture(const struct sc_tile *tile, const struct sc_surface *surface,
+                     const void *texel)
+{
+    struct sc_box box = tile->area.box;
+    size_t bytes = surface->block_bytes, row_size = (size_t)(box.right - box.left + 1) * bytes;
+    union sc_row line;
+
+    if (!sc_is_plain_size(bytes) || row_size % sizeof(line) || tile->pass->streams)
+        return false;
+    memcpy(&line, texel, bytes);
+    for (size_t filled = bytes; filled < sizeof(line); filled *= 2)
+        memcpy((uint8_t *)&line + filled, &line, filled);
+    for (uint32_t sample = 0; sample < surface->samples; sample++) {
+        uint8_t *row =
+            sc_surface_texel(surface, tile->x + box.left, tile->y + box.top, tile->layer, sample);
+        const size_t pitch = surface->row_pitch;
+        const sc_u32x16 value = line.u;
+
+        for (int32_t y = box.top; y <= box.bottom; y++, row += pitch) {
+            for (size_t offset = 0; offset < row_size; offset += sizeof(line))
+                sc_store(row + offset, value);
+        }
+    }
+    return true;
+}

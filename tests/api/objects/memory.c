@@ -111,7 +111,10 @@ TEST(the_largest_storage_buffer_works_at_its_far_end)
 
 TEST(memory_starts_as_zeros_and_counts_against_the_budget)
 {
-    static const VkDeviceSize sizes[] = {1, 5000, 5000, 128 << 10, (2 << 20) - 64, (4 << 20) + 1};
+    /* The last size recurs, so its pages are used again. */
+    static const VkDeviceSize sizes[] = {
+        1,       5000,    5000,    128 << 10, (2 << 20) - 64, (4 << 20) + 1,
+        3 << 20, 3 << 20, 3 << 20, 3 << 20};
     struct client *client = open_client();
     VkDeviceSize heap_size;
     VkDeviceMemory memory;

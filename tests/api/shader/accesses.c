@@ -8,6 +8,7 @@
 #include "copy_records.comp.h"
 #include "local_arrays.comp.h"
 #include "one_counter.comp.h"
+#include "scaled_tile.comp.h"
 #include "small_values.comp.h"
 #include "tally.comp.h"
 #include "walk_rows.comp.h"
@@ -95,6 +96,30 @@ TEST(robust_accesses_are_cut_at_both_ends_word_by_word)
 
         copy.first -= 5;
         check_copy(client, copy, 41);
+    }
+    client_close(client);
+}
+
+TEST(shared_words_are_read_whether_or_not_they_lie_close_together)
+{
+    static const int32_t lines[][2] = {{0, 255}, {4, 0},   {8, 230}, {9, 3},
+                                       {-5, 30}, {6, -20}, {40, 0},  {3, 1 << 29}};
+    struct client *client = client_open(NULL);
+
+    for (size_t i = 0; i < sizeof(lines) / sizeof(*lines); i++) {
+        struct kernel kernel = {CLIENT_SHADER(scaled_tile_comp),
+                                .output_size = sizeof(uint32_t[64])};
+
+        memcpy(&kernel.push, lines[i], sizeof(kernel.push));
+
+        const uint32_t *results = run_kernel(client, &kernel);
+
+        for (int32_t index = 0; index < 64; index++) {
+            int32_t place = lines[i][1] + index * lines[i][0] / 8;
+
+            assert_int_equal(results[index],
+                             place >= 0 && place < 256 && index % 5 ? place * place + 1 : 0);
+        }
     }
     client_close(client);
 }
@@ -274,6 +299,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_shape_of_address_reaches_its_own_words),
         cmocka_unit_test(robust_accesses_are_cut_at_both_ends_word_by_word),
+        cmocka_unit_test(shared_words_are_read_whether_or_not_they_lie_close_together),
         cmocka_unit_test(bytes_and_halves_leave_their_neighbours_alone),
         cmocka_unit_test(local_arrays_of_any_size_belong_to_one_invocation),
         cmocka_unit_test(a_walk_along_a_row_takes_each_step_once_whatever_its_length),
