@@ -23,7 +23,7 @@ CHROMIUM_LOADER = Path("/usr/lib/chromium/libvulkan.so.1")
 BATCH_SIZE = 2000
 
 NO_DEQP = """Set DEQP_VK to the path of a deqp-vk binary, in the folder that it was built in.
-It comes from KhronosGroup/VK-GL-CTS at the tag vulkan-cts-1.4.1.3, whose
+It comes from KhronosGroup/VK-GL-CTS at the tag vulkan-cts-1.4.6.1, whose
 external/vulkancts/README.md says how to build it."""
 
 

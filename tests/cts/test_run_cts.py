@@ -54,7 +54,7 @@ class RunnerTest(unittest.TestCase):
     def test_says_what_is_needed_without_deqp(self):
         run = self.run_cts(DEQP_VK="")
         self.assertEqual(run.returncode, 2)
-        self.assertIn("vulkan-cts-1.4.1.3", run.stderr)
+        self.assertIn("vulkan-cts-1.4.6.1", run.stderr)
 
     def test_survives_crashes_and_hangs(self):
         run = self.run_cts("dEQP-VK.bad.*", "dEQP-VK.bad.group.absent", "-j1")
