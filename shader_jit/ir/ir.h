@@ -207,7 +207,6 @@ struct ir_program {
     bool in_subroutine;
     bool is_stoppable;
     bool orders_buffers;      /* A barrier or an atomic names buffer or image memory. */
-    bool lanes_are_block;     /* A subgroup is 4x4 invocations, in the order of the rasterizer. */
     bool has_one_vector_loop; /* Once regions are formed: no barrier or tally has added others. */
     bool vectors_share_variables; /* In scratch, so each vector must end before the next begins. */
     uint32_t vector_count;        /* Of a workgroup or a patch. Zero if the call gives it. */

@@ -149,22 +149,6 @@ static bool looks_at_neighbours(SpvOp opcode)
     }
 }
 
-static bool sees_subgroups(SpvCapability capability)
-{
-    switch (capability) {
-    case SpvCapabilityGroupNonUniform ... SpvCapabilityGroupNonUniformQuad:
-    case SpvCapabilitySubgroupBallotKHR:
-    case SpvCapabilitySubgroupVoteKHR:
-    case SpvCapabilityGroupNonUniformRotateKHR:
-    case SpvCapabilityQuadControlKHR:
-    case SpvCapabilityComputeDerivativeGroupQuadsKHR:
-    case SpvCapabilityComputeDerivativeGroupLinearKHR:
-        return true;
-    default:
-        return false;
-    }
-}
-
 static bool ends_block(SpvOp opcode)
 {
     return (opcode >= SpvOpBranch && opcode <= SpvOpUnreachable) ||
@@ -188,15 +172,6 @@ static struct spirv_block *index_instruction(struct spirv_reader *reader, struct
     case SpvOpGroupDecorate:
     case SpvOpGroupMemberDecorate:
         read_group_decoration(reader, opcode == SpvOpGroupMemberDecorate);
-        break;
-    case SpvOpCapability:
-        reader->cooperates |= sees_subgroups(spirv_word(reader, 1));
-        break;
-    case SpvOpVariable:
-        reader->cooperates |= spirv_word(reader, 3) == SpvStorageClassWorkgroup;
-        break;
-    case SpvOpImageWrite:
-        reader->writes_images = true;
         break;
     case SpvOpString:
     case SpvOpExtInstImport:

@@ -152,8 +152,6 @@ struct spirv_reader {
     bool forbids_contraction; /* By default. */
     bool has_float_controls;  /* The shader may care about signed zeros and NaN. */
     bool groups_in_quads;     /* A compute shader's invocations, for derivatives. */
-    bool writes_images;       /* Somewhere in the module. */
-    bool cooperates;          /* The module has shared memory, or sees its subgroups. */
     uint32_t aliased_shared_offset;
     struct spirv_interface *outputs;
 

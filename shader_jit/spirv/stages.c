@@ -4,7 +4,6 @@
 
 /* One bit of each quad in a mask. */
 #define FIRST_LANES_OF_QUADS 0x1111
-#define BLOCK_SIDE 4
 
 static void read_workgroup_size(struct spirv_reader *reader, bool from_ids)
 {
@@ -95,16 +94,6 @@ static struct ir_node *modulo(struct ir_program *ir, struct ir_node *x, uint32_t
                      ir_with(ir, IR_IMUL, ir_with(ir, IR_UDIV, x, divisor), divisor));
 }
 
-/* A coordinate of each lane, when the vector is that 4x4 block of the workgroup. */
-static struct ir_node *in_block(struct ir_program *ir, struct ir_node *block, uint32_t axis)
-{
-    struct ir_node *bits = ir_with(ir, IR_LSHR, ir_leaf(ir, IR_LANE_INDEX, IR_I32), axis);
-    struct ir_node *place = ir_binary(ir, IR_IADD, ir_with(ir, IR_AND, bits, 1),
-                                      ir_with(ir, IR_AND, ir_with(ir, IR_LSHR, bits, 1), 2));
-
-    return ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, block, BLOCK_SIDE), place);
-}
-
 /* Written so that the analysis of shapes sees what is uniform or linear in a subgroup. */
 static struct ir_node *local_id(struct spirv_reader *reader, uint32_t axis)
 {
@@ -114,12 +103,7 @@ static struct ir_node *local_id(struct spirv_reader *reader, uint32_t axis)
 
     if (size[axis] == 1)
         return ir_u32(ir, 0);
-    if (ir->lanes_are_block) {
-        struct ir_node *block = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
-
-        x = in_block(ir, modulo(ir, block, size[0] / BLOCK_SIDE), 0);
-        row = in_block(ir, ir_with(ir, IR_UDIV, block, size[0] / BLOCK_SIDE), 1);
-    } else if (reader->groups_in_quads && size[0] > 1) {
+    if (reader->groups_in_quads && size[0] > 1) {
         struct ir_node *quad = ir_with(ir, IR_LSHR, linear_index(ir), 2);
 
         x = ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, modulo(ir, quad, size[0] / 2), 2),
@@ -153,7 +137,7 @@ static struct ir_node *local_index(struct spirv_reader *reader)
     const uint32_t *size = ir->info.workgroup_size;
     struct ir_node *index = ir_u32(ir, 0);
 
-    if (!reader->groups_in_quads && !ir->lanes_are_block && size[0] * size[1] * size[2] > 1)
+    if (!reader->groups_in_quads && size[0] * size[1] * size[2] > 1)
         return linear_index(ir);
     for (uint32_t axis = 3; axis--;) {
         index =
@@ -274,9 +258,6 @@ static struct ir_node *begin_workgroup(struct spirv_reader *reader)
                 size[2], SC_MAX_WORKGROUP_INVOCATIONS);
     }
     ir->vector_count = sc_divide_up(count, SC_LANES);
-    /* A square reads fewer texels of a source image. Buffers and shared arrays want rows. */
-    ir->lanes_are_block = reader->writes_images && !reader->cooperates &&
-                          size[0] % BLOCK_SIDE == 0 && size[1] % BLOCK_SIDE == 0;
     return ir_with(ir, IR_ULT, linear_index(ir), count);
 }
 

@@ -96,8 +96,10 @@ static double measure_error(struct client *client, const struct client_image *te
         client_finish(client, commands);
         client_read_image(client, &image, 0, 0, pictures[is_reference], sizeof(pictures[0]));
     }
-    for (int i = 0; i < SIDE * SIDE * 3; i++)
-        sum += pow(pictures[0][i / 3][i % 3] - pictures[1][i / 3][i % 3], 2);
+    for (int i = 0; i < SIDE * SIDE; i++) {
+        for (int channel = 0; channel < 3; channel++)
+            sum += pow(pictures[0][i][channel] - pictures[1][i][channel], 2);
+    }
     return sqrt(sum / (SIDE * SIDE * 3));
 }
 
