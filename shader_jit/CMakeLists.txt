@@ -19,7 +19,8 @@ ask_llvm_config(llvm_system_libraries --link-static --system-libs x86codegen)
 find_library(SCORIA_SPIRV_TOOLS NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
 
 scoria_part(shader_jit
-    SOURCES compiler.c dump.c link.c load.c reports.c runtime.c
+    SOURCES compiler.c dump.c interpreted.c link.c load.c reports.c runtime.c
+        bytecode/assemble.c bytecode/slots.c
         spirv/arithmetic.c spirv/composites.c spirv/control_flow.c spirv/conversions.c
         spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
         spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
@@ -37,6 +38,7 @@ scoria_part(shader_jit
         passes/windows.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
+    PER_ISA bytecode/accesses.c bytecode/interpret.c
     USES base format
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}

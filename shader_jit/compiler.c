@@ -1,22 +1,48 @@
 #include "shader_jit/compiler.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/log.h"
 #include "base/thread.h"
+#include "shader_jit/binary.h"
+#include "shader_jit/bytecode/bytecode.h"
 #include "shader_jit/link.h"
 #include "shader_jit/llvm/generate.h"
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/spirv/read.h"
 
 struct compilation {
-    struct sc_translation translation;
     struct ir_program ir;
     struct sc_shader_dump dump;
-    char entry_point[64]; /* For messages. */
+    bool is_translated; /* It has been through all passes. */
 };
 
-static VkResult translate(struct compilation *compilation, const struct sc_shader_source *source)
+void sc_make_binary(struct ir_program *ir, struct sc_binary_header *header, const uint8_t *image,
+                    struct sc_shader_binary *binary)
+{
+    size_t size = sizeof(*header) + header->image_size;
+    uint8_t *bytes = malloc(size);
+
+    if (!bytes)
+        ir_fail_out_of_memory(ir);
+    memcpy(&header->info, &ir->info, sizeof(ir->info));
+    memcpy(mempcpy(bytes, header, sizeof(*header)), image, header->image_size);
+    *binary = (struct sc_shader_binary){bytes, size};
+}
+
+static bool make_bytecode(struct ir_program *ir, struct sc_shader_binary *binary)
+{
+    size_t size;
+    const uint8_t *image = bc_assemble(ir, &size);
+
+    if (image)
+        sc_make_binary(ir, &(struct sc_binary_header){SC_BYTECODE_MAGIC, size}, image, binary);
+    return image;
+}
+
+static VkResult compile(struct compilation *compilation, const struct sc_shader_source *source,
+                        enum sc_tier tier, struct sc_shader_binary *binary)
 {
     struct ir_program *ir = &compilation->ir;
 
@@ -26,63 +52,49 @@ static VkResult translate(struct compilation *compilation, const struct sc_shade
     ir_run_passes(ir, compilation->dump.ir);
     if (ir->info.scratch_size)
         ir_reserve_scratch(ir, IR_SCRATCH_SLACK);
-    compilation->translation = (struct sc_translation){&ir->info, ir->node_count};
+    compilation->is_translated = true;
+    if (tier == SC_TIER_MACHINE_CODE || !make_bytecode(ir, binary))
+        sc_link(ir, sc_generate_object(ir, &compilation->dump), binary);
     return VK_SUCCESS;
 }
 
-static VkResult generate(struct compilation *compilation, struct sc_shader_binary *binary)
+static bool fall_back_on_bytecode(struct ir_program *ir, struct sc_shader_binary *binary)
 {
-    struct ir_program *ir = &compilation->ir;
-
     if (setjmp(ir->on_failure))
-        return ir->result;
-    sc_link(ir, sc_generate_object(ir, &compilation->dump), binary);
-    return VK_SUCCESS;
+        return false;
+    return make_bytecode(ir, binary);
 }
 
-static void end_compilation(struct compilation *compilation, VkResult result)
-{
-    if (result == VK_ERROR_UNKNOWN) {
-        sc_log("can't compile the %s shader \"%s\": %s", sc_stage_name(compilation->ir.info.stage),
-               compilation->entry_point, compilation->ir.message);
-    }
-    sc_shader_dump_close(&compilation->dump);
-    sc_arena_release(&compilation->ir.arena);
-    free(compilation);
-}
-
-VkResult sc_shader_translate(const struct sc_shader_source *source,
-                             struct sc_translation **translation)
+VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier tier,
+                           struct sc_shader_binary *binary)
 {
     struct compilation *compilation = calloc(1, sizeof(*compilation));
 
-    *translation = NULL;
+    *binary = (struct sc_shader_binary){0};
     if (!compilation)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    snprintf(compilation->entry_point, sizeof(compilation->entry_point), "%s", source->entry_point);
 
     /* Constants must fold as the shader would compute them. */
     uint32_t environment = sc_float_environment_enter();
+    struct ir_program *ir = &compilation->ir;
 
     compilation->dump = sc_shader_dump_open(source);
 
-    VkResult result = translate(compilation, source);
+    VkResult result = compile(compilation, source, tier, binary);
+    const char *stage = sc_stage_name(source->options.stage);
 
+    if (result != VK_SUCCESS && tier == SC_TIER_MACHINE_CODE && compilation->is_translated &&
+        fall_back_on_bytecode(ir, binary)) {
+        sc_log("the %s shader \"%.64s\" stays interpreted: %s", stage, source->entry_point,
+               result == VK_ERROR_UNKNOWN ? ir->message : "LLVM ran out of memory");
+        result = VK_SUCCESS;
+    } else if (result == VK_ERROR_UNKNOWN) {
+        sc_log("can't compile the %s shader \"%.64s\": %s", stage, source->entry_point,
+               ir->message);
+    }
     sc_float_environment_leave(environment);
-    if (result == VK_SUCCESS)
-        *translation = &compilation->translation;
-    else
-        end_compilation(compilation, result);
-    return result;
-}
-
-VkResult sc_shader_generate(struct sc_translation *translation, struct sc_shader_binary *binary)
-{
-    struct compilation *compilation = (struct compilation *)translation;
-    uint32_t environment = sc_float_environment_enter();
-    VkResult result = generate(compilation, binary);
-
-    sc_float_environment_leave(environment);
-    end_compilation(compilation, result);
+    sc_shader_dump_close(&compilation->dump);
+    sc_arena_release(&ir->arena);
+    free(compilation);
     return result;
 }

@@ -28,7 +28,7 @@ struct sc_compile_options {
     uint32_t subgroup_size; /* One that the pipeline requires, or zero for a whole vector. */
 };
 
-/* All that shapes a shader's code. It is only read, and only during the translation. */
+/* All that shapes a shader's code. It is only read, and only during the compile. */
 struct sc_shader_source {
     const uint32_t *words;
     size_t word_count;
@@ -44,39 +44,38 @@ struct sc_shader_binary {
     size_t size;
 };
 
-/* A shader that has been understood, and lacks only its machine code: nine tenths of the time. */
-struct sc_translation {
-    const struct sc_shader_info *info;
-    uint32_t size; /* In operations. */
-};
+/* Bytecode takes a tenth of the time to make, and runs several times slower. */
+enum sc_tier { SC_TIER_BYTECODE, SC_TIER_MACHINE_CODE };
 
 /*
- * Gives VK_ERROR_OUT_OF_HOST_MEMORY, or VK_ERROR_UNKNOWN for a module that is broken, unsupported
- * or too large, after logging a message that names the instruction.
+ * A shader that is too large for the interpreter gets machine code, whatever `tier` is. Gives
+ * VK_ERROR_OUT_OF_HOST_MEMORY, or VK_ERROR_UNKNOWN for a module that is broken, unsupported or too
+ * large, after logging a message that names the instruction. If it is only LLVM that fails, that is
+ * logged, and the binary is bytecode.
  */
-VkResult sc_shader_translate(const struct sc_shader_source *source,
-                             struct sc_translation **translation);
+VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier tier,
+                           struct sc_shader_binary *binary);
 
-/* Takes the translation. Fails in the same ways, but not for any fault of the module. */
-VkResult sc_shader_generate(struct sc_translation *translation, struct sc_shader_binary *binary);
-
-/* Both steps. */
-static inline VkResult sc_shader_compile(const struct sc_shader_source *source,
-                                         struct sc_shader_binary *binary)
-{
-    struct sc_translation *translation;
-    VkResult result = sc_shader_translate(source, &translation);
-
-    *binary = (struct sc_shader_binary){0};
-    return result == VK_SUCCESS ? sc_shader_generate(translation, binary) : result;
-}
+/* Of any bytes. */
+enum sc_tier sc_binary_tier(const void *bytes, size_t size);
 
 /*
  * Makes a binary runnable. The bytes may have any alignment and are not kept. Gives
- * VK_ERROR_OUT_OF_HOST_MEMORY, or silently VK_ERROR_UNKNOWN if the bytes are not laid out as a
- * binary. The machine code in them is trusted: a cache checks its own checksum first.
+ * VK_ERROR_OUT_OF_HOST_MEMORY, VK_ERROR_INITIALIZATION_FAILED if the system refuses to run machine
+ * code, or silently VK_ERROR_UNKNOWN if the bytes are not laid out as a binary. The code in them is
+ * trusted: a cache checks its own checksum first.
  */
 VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader);
+
+/*
+ * For a shader of bytecode that has not run yet. The thread that finds it worth machine code calls
+ * `on_hot`, once.
+ */
+void sc_shader_watch(struct sc_shader *shader, void (*on_hot)(void *context), void *context);
+
+/* Later calls of `interpreted` go to `compiled`, which has the same source and must outlive them.
+ */
+void sc_shader_take_code(struct sc_shader *interpreted, const struct sc_shader *compiled);
 
 /* No thread may be running the shader. It may be null. */
 void sc_shader_unload(struct sc_shader *shader);

@@ -117,7 +117,7 @@ void sc_link(struct ir_program *ir, const uint8_t *object, struct sc_shader_bina
         .sections = (const Elf64_Shdr *)(object + file->e_shoff),
         .section_count = file->e_shnum,
         .section_offsets = IR_NEW(ir, uint32_t, file->e_shnum),
-        .header.magic = SC_BINARY_MAGIC,
+        .header.magic = SC_MACHINE_CODE_MAGIC,
     };
 
     lay_out(&linker);
@@ -137,14 +137,5 @@ void sc_link(struct ir_program *ir, const uint8_t *object, struct sc_shader_bina
         if (section->sh_type == SHT_RELA && linker.sections[section->sh_info].sh_flags & SHF_ALLOC)
             relocate(&linker, section);
     }
-
-    size_t size = sizeof(linker.header) + linker.header.image_size;
-    uint8_t *bytes = malloc(size);
-
-    if (!bytes)
-        ir_fail_out_of_memory(ir);
-    memcpy(&linker.header.info, &ir->info, sizeof(ir->info));
-    memcpy(bytes, &linker.header, sizeof(linker.header));
-    memcpy(bytes + sizeof(linker.header), linker.image, linker.header.image_size);
-    *binary = (struct sc_shader_binary){bytes, size};
+    sc_make_binary(ir, &linker.header, linker.image, binary);
 }

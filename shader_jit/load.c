@@ -1,4 +1,4 @@
-/* Maps a binary's image as code. It needs nothing of LLVM, which a warm cache never initialises. */
+/* Makes a binary runnable. It needs nothing of LLVM, which a warm cache never initialises. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -9,16 +9,9 @@
 
 #include "base/log.h"
 #include "base/settings.h"
-#include "shader_jit/binary.h"
-#include "shader_jit/compiler.h"
+#include "shader_jit/loaded.h"
 #include "shader_jit/reports.h"
 #include "shader_jit/runtime.h"
-
-struct loaded_shader {
-    struct sc_shader shader;
-    uint8_t *image;
-    size_t image_size;
-};
 
 const char *sc_stage_name(enum sc_stage stage)
 {
@@ -43,7 +36,8 @@ static bool header_is_valid(const struct sc_binary_header *header, size_t size)
 {
     const struct sc_shader_info *info = &header->info;
 
-    return header->magic == SC_BINARY_MAGIC && header->image_size == size - sizeof(*header) &&
+    return (header->magic == SC_MACHINE_CODE_MAGIC || header->magic == SC_BYTECODE_MAGIC) &&
+           header->image_size == size - sizeof(*header) &&
            header->entry_offset < header->image_size &&
            header->import_count <= header->image_size / sizeof(uint64_t) &&
            (uint32_t)info->stage <= SC_STAGE_COMPUTE && info->capture_count <= SC_SLOT_COUNT &&
@@ -68,7 +62,7 @@ static bool resolve_imports(uint8_t *end, uint32_t count)
 }
 
 /* perf looks for this file to name code that belongs to no library. */
-static void add_to_perf_map(const struct loaded_shader *loaded)
+static void add_to_perf_map(const struct sc_loaded_shader *loaded)
 {
     char path[64];
 
@@ -83,7 +77,7 @@ static void add_to_perf_map(const struct loaded_shader *loaded)
     fclose(map);
 }
 
-static VkResult map_image(struct loaded_shader *loaded, const struct sc_binary_header *header,
+static VkResult map_image(struct sc_loaded_shader *loaded, const struct sc_binary_header *header,
                           const void *image)
 {
     void *memory = mmap(NULL, header->image_size, PROT_READ | PROT_WRITE,
@@ -95,14 +89,20 @@ static VkResult map_image(struct loaded_shader *loaded, const struct sc_binary_h
     loaded->image_size = header->image_size;
     if (!resolve_imports(loaded->image + loaded->image_size, header->import_count))
         return VK_ERROR_UNKNOWN;
-    if (mprotect(memory, header->image_size, PROT_READ | PROT_EXEC) != 0) {
-        if (errno != ENOMEM)
-            sc_log("the system does not let a compiled shader run: %m");
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    loaded->shader.info = header->info;
+    if (mprotect(memory, header->image_size, PROT_READ | PROT_EXEC) != 0)
+        return errno == ENOMEM ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_INITIALIZATION_FAILED;
+    if (sc_settings()->perf_map)
+        add_to_perf_map(loaded);
     loaded->shader.run = (void (*)(struct sc_shader_call *))(loaded->image + header->entry_offset);
     return VK_SUCCESS;
+}
+
+enum sc_tier sc_binary_tier(const void *bytes, size_t size)
+{
+    const uint32_t magic = SC_BYTECODE_MAGIC;
+
+    return size >= sizeof(magic) && !memcmp(bytes, &magic, sizeof(magic)) ? SC_TIER_BYTECODE
+                                                                          : SC_TIER_MACHINE_CODE;
 }
 
 VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader)
@@ -116,30 +116,35 @@ VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shade
     if (!header_is_valid(&header, size))
         return VK_ERROR_UNKNOWN;
 
-    struct loaded_shader *loaded = calloc(1, sizeof(*loaded));
+    struct sc_loaded_shader *loaded = calloc(1, sizeof(*loaded));
 
     if (!loaded)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    VkResult result = map_image(loaded, &header, (const uint8_t *)bytes + sizeof(header));
+    loaded->shader.info = header.info;
+    loaded->tier = sc_binary_tier(bytes, size);
+
+    VkResult result = (loaded->tier == SC_TIER_BYTECODE ? sc_load_bytecode : map_image)(
+        loaded, &header, (const uint8_t *)bytes + sizeof(header));
 
     if (result != VK_SUCCESS) {
         sc_shader_unload(&loaded->shader);
         return result;
     }
-    if (sc_settings()->perf_map)
-        add_to_perf_map(loaded);
     *shader = &loaded->shader;
     return VK_SUCCESS;
 }
 
 void sc_shader_unload(struct sc_shader *shader)
 {
-    struct loaded_shader *loaded = (struct loaded_shader *)shader;
+    struct sc_loaded_shader *loaded = (struct sc_loaded_shader *)shader;
 
     if (loaded && loaded->image) {
         sc_forget_reports(loaded->image, loaded->image_size);
-        munmap(loaded->image, loaded->image_size);
+        if (loaded->tier == SC_TIER_BYTECODE)
+            free(loaded->image);
+        else
+            munmap(loaded->image, loaded->image_size);
     }
     free(loaded);
 }

@@ -38,6 +38,16 @@ SC_PRINTF(2, 3) static void append(struct line *line, const char *format, ...)
 }
 
 /* Without the memory to remember a site, it is reported again. */
+static void remember_locked(const void *site)
+{
+    struct reported_site *added = malloc(sizeof(*added));
+
+    if (added) {
+        *added = (struct reported_site){reported.sites, site};
+        reported.sites = added;
+    }
+}
+
 static bool is_first_report(const void *site)
 {
     pthread_mutex_lock(&reported.lock);
@@ -46,13 +56,8 @@ static bool is_first_report(const void *site)
 
     while (known && known->site != site)
         known = known->next;
-
-    struct reported_site *added = known ? NULL : malloc(sizeof(*added));
-
-    if (added) {
-        *added = (struct reported_site){reported.sites, site};
-        reported.sites = added;
-    }
+    if (!known)
+        remember_locked(site);
     pthread_mutex_unlock(&reported.lock);
     return !known;
 }
@@ -67,6 +72,21 @@ void sc_forget_reports(const void *image, size_t size)
         } else {
             link = &each->next;
         }
+    }
+    pthread_mutex_unlock(&reported.lock);
+}
+
+void sc_carry_reports_over(const void *from, size_t from_size, const void *to, size_t to_size)
+{
+    const size_t size = sizeof(struct sc_check_site);
+
+    pthread_mutex_lock(&reported.lock);
+    for (const struct reported_site *each = reported.sites; each; each = each->next) {
+        if ((uintptr_t)each->site - (uintptr_t)from >= from_size)
+            continue;
+        for (const char *twin = to, *end = twin + to_size;
+             (twin = memmem(twin, end - twin, each->site, size)); twin += size)
+            remember_locked(twin);
     }
     pthread_mutex_unlock(&reported.lock);
 }

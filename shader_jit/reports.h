@@ -43,3 +43,6 @@ void sc_print(const void *call, uint32_t lanes, const union sc_frame_cell *frame
 
 /* For an image that is about to be unmapped, whose addresses another may get. */
 void sc_forget_reports(const void *image, size_t size);
+
+/* What has been reported of one image counts for the same sites in another of the same shader. */
+void sc_carry_reports_over(const void *from, size_t from_size, const void *to, size_t to_size);

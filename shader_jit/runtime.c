@@ -57,8 +57,8 @@ static void access_by_lanes(struct image_access access, struct sc_texel_request 
 }
 
 /* Neighbouring vectors that name one pair of descriptors throughout still share a call. */
-static void access_images(enum sc_image_routine routine, struct sc_image_operation operation,
-                          struct sc_texel_request *requests, uint32_t vectors)
+void sc_access_images(enum sc_image_routine routine, struct sc_image_operation operation,
+                      struct sc_texel_request *requests, uint32_t vectors)
 {
     struct image_access access = {routine, operation};
 
@@ -80,7 +80,7 @@ static void access_images(enum sc_image_routine routine, struct sc_image_operati
 }
 
 /* A word that the limit cuts through is out of bounds. */
-static void pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, uint32_t limit)
+void sc_pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, uint32_t limit)
 {
     for (uint32_t word = 0; word < size / sizeof(*copy); word++)
         copy[word] = word < limit / sizeof(*copy) ? buffer[word] : 0;
@@ -113,8 +113,8 @@ static const struct {
     void (*function)(void);
 } functions[] = {
 #define FUNCTION(name) {#name, (void (*)(void))name}
-    FUNCTION(access_images),
-    FUNCTION(pad_buffer),
+    FUNCTION(sc_access_images),
+    FUNCTION(sc_pad_buffer),
     FUNCTION(fma_rows),
     FUNCTION(half_to_float_rows),
     FUNCTION(float_to_half_rows),
@@ -152,4 +152,12 @@ bool sc_runtime_find(const char *name, uint64_t *index)
 uintptr_t sc_runtime_address(uint64_t index)
 {
     return index < SC_COUNT(functions) ? (uintptr_t)functions[index].function : 0;
+}
+
+/* The three that an IR_CALL can name differ only in the types of their pointers. */
+__attribute__((no_sanitize("function"))) void
+sc_call_runtime(uint64_t index, void *call, uint32_t lanes, void *frame, const void *site)
+{
+    ((void (*)(void *, uint32_t, void *, const void *))functions[index].function)(call, lanes,
+                                                                                  frame, site);
 }

@@ -9,20 +9,24 @@ function(scoria_unit_test file)
     list(TRANSFORM test_USES PREPEND scoria_)
     scoria_test_program(unit ${file} ${test_SOURCES})
     target_link_libraries(${program} PRIVATE ${test_USES})
-    scoria_register_test()
+    scoria_register_test(auto)
 endfunction()
 
 # scoria_api_test(<file.c> [SOURCES ...] [SHADERS ...] [LIBRARIES ...] [EACH_ISA] [LABELS ...])
 #
-# A cmocka program that reaches the driver through the Vulkan loader. For SHADERS, see
-# scoria_embed_shaders.
+# A cmocka program that reaches the driver through the Vulkan loader. It runs twice, with compiled
+# shaders and with interpreted ones. For SHADERS, see scoria_embed_shaders.
 function(scoria_api_test file)
     cmake_parse_arguments(PARSE_ARGV 1 test "EACH_ISA" "" "SOURCES;SHADERS;LIBRARIES;LABELS")
     scoria_test_program(api ${file} ${test_SOURCES})
     target_link_libraries(${program} PRIVATE scoria_client ${test_LIBRARIES})
     add_dependencies(${program} vulkan_scoria)
     scoria_embed_shaders(${program} ${test_SHADERS})
-    scoria_register_test()
+    if(test_EACH_ISA)
+        scoria_register_test(eager never)
+    else()
+        scoria_register_test(eager auto)
+    endif()
 endfunction()
 
 macro(scoria_test_program kind file)
@@ -34,20 +38,34 @@ macro(scoria_test_program kind file)
     target_link_libraries(${program} PRIVATE PkgConfig::cmocka Threads::Threads m)
 endmacro()
 
+# The driver would fall back on a lower instruction set, and the test would pass under a wrong name.
+file(STRINGS /proc/cpuinfo processor_flags REGEX "^flags" LIMIT_COUNT 1)
+set(flag_of_baseline sse2)
+set(flag_of_avx2 avx2)
+set(flag_of_avx512 avx512vl)
+
+# The arguments are values of SCORIA_COMPILE.
 macro(scoria_register_test)
     set(environment "VK_ICD_FILENAMES=${PROJECT_BINARY_DIR}/scoria_icd.json"
         "VK_DRIVER_FILES=${PROJECT_BINARY_DIR}/scoria_icd.json" SCORIA_CACHE=off NODEVICE_SELECT=1)
+    set(isas best)
     if(test_EACH_ISA)
-        foreach(isa IN ITEMS baseline avx2 avx512)
-            add_test(NAME ${program}.${isa} COMMAND ${program})
-            set_tests_properties(${program}.${isa} PROPERTIES
-                ENVIRONMENT "${environment};SCORIA_ISA=${isa}" LABELS "${test_LABELS}" TIMEOUT 300)
-        endforeach()
-    else()
-        add_test(NAME ${program} COMMAND ${program})
-        set_tests_properties(${program} PROPERTIES
-            ENVIRONMENT "${environment}" LABELS "${test_LABELS}" TIMEOUT 300)
+        set(isas baseline avx2 avx512)
     endif()
+    foreach(isa IN LISTS isas)
+        foreach(mode IN ITEMS ${ARGN})
+            string(REGEX REPLACE "\\.(best|auto)" "" name ${program}.${isa}.${mode})
+            add_test(NAME ${name} COMMAND ${program})
+            set_tests_properties(${name} PROPERTIES LABELS "${test_LABELS}" TIMEOUT 300
+                ENVIRONMENT "${environment};SCORIA_COMPILE=${mode}")
+            if(test_EACH_ISA)
+                set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT SCORIA_ISA=${isa})
+                if(NOT processor_flags MATCHES " ${flag_of_${isa}}")
+                    set_property(TEST ${name} PROPERTY DISABLED TRUE)
+                endif()
+            endif()
+        endforeach()
+    endforeach()
     if("threads" IN_LIST test_LABELS)
         add_dependencies(thread_tests ${program})
     endif()

@@ -17,6 +17,19 @@ static void destroy_device(struct sc_device *device)
     sc_free(device->allocator, device);
 }
 
+static struct sc_shader_cache_options cache_options(const struct sc_settings *settings)
+{
+    bool dumps = settings->dump_folder[0];
+
+    /* A dump would lack a shader that comes from the disk, and the assembly of a cold one. */
+    return (struct sc_shader_cache_options){
+        .disk_folder = dumps ? "" : settings->cache_folder,
+        .mode = dumps && settings->compile == SC_COMPILE_WHEN_HOT ? SC_COMPILE_EAGERLY
+                                                                  : settings->compile,
+        .thread_count = settings->thread_count,
+    };
+}
+
 static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo *info)
 {
     const struct sc_settings *settings = sc_settings();
@@ -29,9 +42,7 @@ static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo 
         return result;
 
     device->thread_pool = sc_thread_pool_create(device->allocator, settings->thread_count);
-    /* A shader that comes from the disk would be missing from the dump. */
-    device->shader_cache = sc_shader_cache_create(
-        settings->dump_folder[0] ? "" : settings->cache_folder, device->thread_pool);
+    device->shader_cache = sc_shader_cache_create(cache_options(settings));
     if (!device->thread_pool || !device->shader_cache)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     return sc_queues_create(device, info, device->thread_pool, &device->queues);

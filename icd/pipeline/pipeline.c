@@ -40,15 +40,12 @@ struct batch {
     struct pipeline_job *pipelines;
     struct stage_job *stages;
     uint32_t stages_done;
-    bool has_few_stages; /* Too few to keep the threads evenly busy. */
 };
 
 /* With no memory, nulls every handle and gives false. */
 static bool begin_batch(struct batch *batch, VkPipelineCache cache, size_t most_stages,
                         VkPipeline *handles, uint32_t count)
 {
-    uint32_t threads = sc_thread_pool_width(batch->device->thread_pool);
-
     for (uint32_t i = 0; i < count; i++)
         handles[i] = VK_NULL_HANDLE;
 
@@ -59,7 +56,6 @@ static bool begin_batch(struct batch *batch, VkPipelineCache cache, size_t most_
     if (!batch->pipelines)
         return false;
     batch->stages = (struct stage_job *)(batch->pipelines + count);
-    batch->has_few_stages = threads > 1 && count < threads;
     batch->pipeline_cache = cache ? &sc_pipeline_cache_from_handle(cache)->entries : NULL;
     return true;
 }
@@ -94,7 +90,6 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
         .request.pipeline_cache = batch->pipeline_cache,
         .request.must_not_compile =
             job->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
-        .request.may_wait = batch->has_few_stages,
         .module = sc_object_from_handle(VK_OBJECT_TYPE_SHADER_MODULE, (uint64_t)info->module),
         .index = index,
     };
@@ -243,7 +238,6 @@ static VkResult finish_batch(struct batch *batch, VkPipeline *handles)
         }
     }
     sc_free(sc_device_allocator(batch->device, batch->allocator), batch->pipelines);
-    sc_shader_cache_catch_up(batch->device->shader_cache);
     return batch_result;
 }
 

@@ -14,12 +14,6 @@ static VkPipelineCacheHeaderVersionOne data_header(void)
     return header;
 }
 
-/* Entries may be waiting for their machine code. */
-static void complete_caches(VkDevice device)
-{
-    sc_shader_cache_finish(sc_device_from_handle(device)->shader_cache);
-}
-
 /* Data of another driver or build is ignored. False when memory runs out. */
 static bool read_data(struct sc_pipeline_cache *cache, const char *data, size_t size)
 {
@@ -56,7 +50,6 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyPipelineCache(VkDevice device, VkPipelineCa
 
     if (!cache)
         return;
-    complete_caches(device);
     sc_entry_set_finish(&cache->entries);
     sc_object_destroy(cache, allocator);
 }
@@ -68,7 +61,10 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPipelineCacheData(VkDevice device, VkPipeli
     size_t entries_size = 0;
     char *entries = NULL;
 
-    complete_caches(device);
+    /* Only when asked for the size, which the data must then still have. */
+    if (!data)
+        sc_shader_cache_update(sc_device_from_handle(device)->shader_cache,
+                               &sc_pipeline_cache_from_handle(handle)->entries);
     if (data && *size < sizeof(header)) {
         *size = 0;
         return VK_INCOMPLETE;
@@ -88,7 +84,6 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_MergePipelineCaches(VkDevice device, VkPipelin
                                                       uint32_t count,
                                                       const VkPipelineCache *sources)
 {
-    complete_caches(device);
     for (uint32_t i = 0; i < count; i++) {
         if (!sc_entry_set_merge(&sc_pipeline_cache_from_handle(handle)->entries,
                                 &sc_pipeline_cache_from_handle(sources[i])->entries))

@@ -6,7 +6,6 @@
 #include "base/files.h"
 #include "base/log.h"
 #include "base/settings.h"
-#include "cache/shader_cache.h"
 #include "command/printer.h"
 #include "generated/enum_names.h"
 #include "icd/command/command_buffer.h"
@@ -54,10 +53,6 @@ static VkResult begin(struct builder *builder, VkQueue handle, size_t step_count
 {
     struct sc_queue *queue = sc_queue_from_handle(handle);
 
-    if (!sc_shader_cache_finish(queue->base.device->shader_cache) && !queue->worker.hub->lost) {
-        sc_log("the device is lost: a shader's machine code could not be made");
-        sc_hub_lose_device(queue->worker.hub);
-    }
     if (atomic_load(&queue->worker.hub->lost))
         return VK_ERROR_DEVICE_LOST;
     *builder = (struct builder){queue, sc_worker_prepare(&queue->worker, step_count + 1)};

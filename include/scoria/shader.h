@@ -108,6 +108,8 @@ struct sc_shader_info {
     uint32_t push_constant_size; /* Bytes, from the first, in which all that it reads lie. */
 };
 
+struct sc_shader;
+
 enum sc_interpolate_at { SC_AT_CENTROID, SC_AT_SAMPLE, SC_AT_OFFSET };
 
 /*
@@ -122,6 +124,7 @@ enum sc_interpolate_at { SC_AT_CENTROID, SC_AT_SAMPLE, SC_AT_OFFSET };
  */
 struct sc_shader_call {
     const struct sc_bindings *bindings;
+    const struct sc_shader *shader;
     void *scratch; /* Aligned to 64. */
     uint32_t vector_count;
 
@@ -155,13 +158,17 @@ struct sc_shader_call {
 /* One call of a compute shader: `run_length` whole workgroups along x, from `first_group`. */
 struct sc_compute_call {
     const struct sc_bindings *bindings;
+    const struct sc_shader *shader;
     void *scratch; /* Aligned to 64. Shared memory lives here too. */
     uint32_t group_count[3];
     uint32_t first_group[3];
     uint32_t run_length;
 };
 
-/* Immutable. Any number of threads may run it at once. */
+/*
+ * Any number of threads may run it at once, through the two functions below. Its code may change
+ * between calls, from the interpreter to machine code that gives the same results.
+ */
 struct sc_shader {
     union {
         void (*run)(struct sc_shader_call *call);
@@ -169,3 +176,15 @@ struct sc_shader {
     };
     struct sc_shader_info info;
 };
+
+static inline void sc_run_shader(const struct sc_shader *shader, struct sc_shader_call *call)
+{
+    call->shader = shader;
+    __atomic_load_n(&shader->run, __ATOMIC_ACQUIRE)(call);
+}
+
+static inline void sc_run_workgroups(const struct sc_shader *shader, struct sc_compute_call *call)
+{
+    call->shader = shader;
+    __atomic_load_n(&shader->run_workgroups, __ATOMIC_ACQUIRE)(call);
+}

@@ -2,7 +2,7 @@
 find_path(SCORIA_XXHASH_INCLUDE xxhash.h REQUIRED)
 
 scoria_part(cache
-    SOURCES backlog.c disk.c entry.c entry_set.c key.c key_table.c shader_cache.c
+    SOURCES background.c disk.c entry.c entry_set.c key.c key_table.c shader_cache.c source.c
     USES base shader_jit)
 target_include_directories(scoria_cache SYSTEM PRIVATE "${SCORIA_XXHASH_INCLUDE}")
 

@@ -6,6 +6,7 @@
 struct sc_set_member {
     struct sc_keyed keyed;
     struct sc_set_member *next;
+    bool is_replaced; /* It stays in the list, for whoever still reads its entry. */
 };
 
 static const struct sc_cache_entry *entry_of(const struct sc_set_member *member)
@@ -71,6 +72,19 @@ bool sc_entry_set_add(struct sc_entry_set *set, const struct sc_cache_entry *ent
     return add_bytes(set, entry, sc_cache_entry_size(entry));
 }
 
+void sc_entry_set_replace(struct sc_entry_set *set, const struct sc_cache_entry *entry)
+{
+    pthread_mutex_lock(&set->lock);
+
+    struct sc_set_member *old = (void *)sc_key_table_find(&set->table, &entry->key);
+
+    if (append(set, entry, sc_cache_entry_size(entry)) && old) {
+        sc_key_table_remove(&set->table, &old->keyed);
+        old->is_replaced = true;
+    }
+    pthread_mutex_unlock(&set->lock);
+}
+
 /* Never holds both locks, so two sets can be merged into each other at once. */
 bool sc_entry_set_merge(struct sc_entry_set *set, struct sc_entry_set *source)
 {
@@ -79,7 +93,9 @@ bool sc_entry_set_merge(struct sc_entry_set *set, struct sc_entry_set *source)
     pthread_mutex_unlock(&source->lock);
 
     for (; member; member = member == last ? NULL : member->next) {
-        if (!sc_entry_set_add(set, entry_of(member)))
+        const struct sc_cache_entry *latest = sc_entry_set_find(source, &member->keyed.key);
+
+        if (!sc_entry_set_add(set, latest))
             return false;
     }
     return true;
@@ -106,7 +122,7 @@ bool sc_entry_set_write(struct sc_entry_set *set, void *bytes, size_t *size)
 
     pthread_mutex_lock(&set->lock);
     for (member = set->first; member; member = member->next) {
-        size_t entry_size = sc_cache_entry_size(entry_of(member));
+        size_t entry_size = member->is_replaced ? 0 : sc_cache_entry_size(entry_of(member));
 
         if (bytes && entry_size > *size - written)
             break;

@@ -22,6 +22,9 @@ const struct sc_cache_entry *sc_entry_set_find(struct sc_entry_set *set, const s
 bool sc_entry_set_add(struct sc_entry_set *set, const struct sc_cache_entry *entry);
 bool sc_entry_set_merge(struct sc_entry_set *set, struct sc_entry_set *source);
 
+/* Copies an entry in the place of the one with its key, if there is the memory. */
+void sc_entry_set_replace(struct sc_entry_set *set, const struct sc_cache_entry *entry);
+
 /* Takes the entries of untrusted bytes, up to the first that is cut short or damaged. */
 bool sc_entry_set_read(struct sc_entry_set *set, const void *bytes, size_t size);
 

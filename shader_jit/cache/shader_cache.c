@@ -1,37 +1,33 @@
 #include "cache/shader_cache.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "base/log.h"
 #include "base/trace.h"
-#include "cache/backlog.h"
+#include "cache/background.h"
 #include "cache/disk.h"
+#include "cache/source.h"
 
 /* Shaders that stay loaded with no user, for programs that make the same pipeline over and over. */
 #define MAX_IDLE_SHADERS 128
 
-/*
- * Shaders in a row. A program that makes a few and uses them gains nothing from waiting, and hears
- * of a system that can't run compiled code from the call that makes the pipeline.
- */
-#define PROMPT_COMPILES 8
-
-/* A shader whose machine code was put off. */
-struct late_code {
-    struct sc_shader shader; /* What pipelines point to. It gets its function in the end. */
-    struct sc_translation *translation;
-    struct sc_entry_set *pipeline_cache; /* Waits for the entry. May be null. */
-    atomic_bool is_waiting;
+/* A binary as caches keep it, and as it runs. */
+struct code {
+    struct sc_cache_entry *entry;
+    struct sc_shader *loaded;
 };
 
 struct sc_shared_shader {
     struct sc_keyed keyed;
     struct sc_shader_cache *cache;
-    struct sc_cache_entry *entry;
-    struct sc_shader *code;
-    struct late_code *late; /* If set, the two above are read only after it has stopped waiting. */
+    struct code first;               /* What pipelines point to. */
+    struct sc_shader_source *source; /* While it may get machine code. */
+    struct sc_background_item item;
 
     /* Under the cache's lock. */
+    struct code later; /* The machine code, if the first was bytecode. */
     bool ready;
     uint32_t references;
     TAILQ_ENTRY(sc_shared_shader) idle_link;
@@ -39,9 +35,8 @@ struct sc_shared_shader {
 
 struct sc_shader_cache {
     const char *disk_folder;
-    struct sc_backlog backlog;
-    _Atomic uint32_t compiles_in_row; /* Since all code was last asked for. */
-    atomic_bool lacks_code;
+    _Atomic(enum sc_compile_mode) mode;
+    struct sc_background background;
 
     pthread_mutex_t lock;
     pthread_cond_t settled; /* A shader has become ready, or has failed and left the table. */
@@ -50,31 +45,38 @@ struct sc_shader_cache {
     uint32_t idle_count;
 };
 
-static void generate_late(void *item);
+static void promote(struct sc_background_item *item);
 
-struct sc_shader_cache *sc_shader_cache_create(const char *disk_folder, struct sc_thread_pool *pool)
+struct sc_shader_cache *sc_shader_cache_create(struct sc_shader_cache_options options)
 {
     struct sc_shader_cache *cache = malloc(sizeof(*cache));
 
     if (!cache)
         return NULL;
     *cache = (struct sc_shader_cache){
-        .disk_folder = disk_folder,
+        .disk_folder = options.disk_folder,
+        .mode = options.mode,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .settled = PTHREAD_COND_INITIALIZER,
     };
     TAILQ_INIT(&cache->idle);
-    sc_backlog_init(&cache->backlog, pool, generate_late);
+    sc_background_init(&cache->background, options.thread_count, promote);
     return cache;
+}
+
+static void free_code(struct code code)
+{
+    sc_shader_unload(code.loaded);
+    free(code.entry);
 }
 
 static void free_shader(struct sc_shared_shader *shader)
 {
     if (!shader)
         return;
-    sc_shader_unload(shader->code);
-    free(shader->late);
-    free(shader->entry);
+    free_code(shader->first);
+    free_code(shader->later);
+    free(shader->source);
     free(shader);
 }
 
@@ -82,7 +84,7 @@ void sc_shader_cache_destroy(struct sc_shader_cache *cache)
 {
     if (!cache)
         return;
-    sc_backlog_release(&cache->backlog);
+    sc_background_release(&cache->background);
     for (size_t i = 0; i < cache->table.bucket_count; i++) {
         for (struct sc_keyed *item = cache->table.buckets[i], *next; item; item = next) {
             next = item->next;
@@ -148,123 +150,146 @@ static void settle(struct sc_shared_shader *shader, bool ready)
     pthread_mutex_unlock(&cache->lock);
 }
 
-/* Takes `entry`, which is null if memory ran out. */
-static VkResult load(struct sc_shared_shader *shader, struct sc_cache_entry *entry)
+static enum sc_tier tier_of(const struct sc_cache_entry *entry)
 {
-    struct sc_shader *code;
-    VkResult result = entry ? sc_shader_load(entry->binary, entry->binary_size, &code)
-                            : VK_ERROR_OUT_OF_HOST_MEMORY;
-
-    if (result != VK_SUCCESS) {
-        free(entry);
-        return result;
-    }
-    shader->entry = entry;
-    shader->code = code;
-    return VK_SUCCESS;
+    return sc_binary_tier(entry->binary, entry->binary_size);
 }
 
-static VkResult generate(struct sc_shared_shader *shader, struct sc_translation *translation)
+/* Takes `entry`, which is null if memory ran out. */
+static VkResult load(struct sc_shader_cache *cache, struct sc_cache_entry *entry, struct code *code)
 {
-    struct sc_shader_binary binary;
-    VkResult result = sc_shader_generate(translation, &binary);
+    struct sc_shader *loaded;
+    VkResult result = entry ? sc_shader_load(entry->binary, entry->binary_size, &loaded)
+                            : VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    if (result != VK_SUCCESS)
-        return result;
-
-    result = load(shader, sc_cache_entry_create(&shader->keyed.key, binary.bytes, binary.size));
-    free(binary.bytes);
-    if (result == VK_SUCCESS && shader->cache->disk_folder[0])
-        sc_disk_cache_write(shader->cache->disk_folder, shader->entry, SC_DISK_CACHE_BOUND);
+    if (result == VK_ERROR_INITIALIZATION_FAILED &&
+        atomic_exchange(&cache->mode, SC_COMPILE_NEVER) != SC_COMPILE_NEVER)
+        sc_log("shaders stay interpreted: the system does not let compiled code run");
+    if (result == VK_SUCCESS)
+        *code = (struct code){entry, loaded};
+    else
+        free(entry);
     return result;
 }
 
-static void generate_late(void *item)
+static VkResult compile(const struct sc_shared_shader *shader,
+                        const struct sc_shader_source *source, enum sc_tier tier, struct code *code)
 {
-    struct sc_shared_shader *shader = item;
-    struct late_code *late = shader->late;
-    uint64_t span = sc_trace_begin();
-
-    if (generate(shader, late->translation) != VK_SUCCESS) {
-        shader->cache->lacks_code = true;
-    } else {
-        late->shader.run = shader->code->run;
-        if (late->pipeline_cache)
-            sc_entry_set_add(late->pipeline_cache, shader->entry);
-    }
-    if (span)
-        sc_trace_end(span, "compile", "machine code of a %s shader",
-                     sc_stage_name(late->shader.info.stage));
-    late->is_waiting = false;
-    sc_shared_shader_release(shader);
-}
-
-/* The backlog takes a reference. False if it has no room, or memory runs out. */
-static bool put_off(struct sc_shared_shader *shader, struct sc_translation *translation,
-                    struct sc_entry_set *pipeline_cache)
-{
-    shader->late = malloc(sizeof(*shader->late));
-    if (!shader->late)
-        return false;
-    *shader->late =
-        (struct late_code){{.info = *translation->info}, translation, pipeline_cache, true};
-    if (sc_backlog_add(&shader->cache->backlog, sc_shared_shader_retain(shader), translation->size))
-        return true;
-    sc_shared_shader_release(shader);
-    free(shader->late);
-    shader->late = NULL;
-    return false;
-}
-
-static VkResult compile(struct sc_shared_shader *shader, const struct sc_shader_request *request)
-{
-    struct sc_translation *translation;
-    VkResult result = sc_shader_translate(&request->source, &translation);
+    struct sc_shader_cache *cache = shader->cache;
+    struct sc_shader_binary binary;
+    VkResult result = sc_shader_compile(source, tier, &binary);
 
     if (result != VK_SUCCESS)
         return result;
-    if (request->may_wait && ++shader->cache->compiles_in_row > PROMPT_COMPILES &&
-        put_off(shader, translation, request->pipeline_cache))
-        return VK_SUCCESS;
-    return generate(shader, translation);
+
+    result =
+        load(cache, sc_cache_entry_create(&shader->keyed.key, binary.bytes, binary.size), code);
+    free(binary.bytes);
+    if (result == VK_SUCCESS && cache->disk_folder[0])
+        sc_disk_cache_write(cache->disk_folder, code->entry, SC_DISK_CACHE_BOUND);
+    return result;
 }
 
-/* An entry that does not load counts as missing. */
+static void promote(struct sc_background_item *item)
+{
+    struct sc_shared_shader *shader = SC_CONTAINER(item, struct sc_shared_shader, item);
+    struct sc_shader_cache *cache = shader->cache;
+    uint64_t span = sc_trace_begin();
+    struct code code = {0};
+
+    if (cache->mode != SC_COMPILE_NEVER &&
+        compile(shader, shader->source, SC_TIER_MACHINE_CODE, &code) == VK_SUCCESS &&
+        tier_of(code.entry) == SC_TIER_MACHINE_CODE) {
+        pthread_mutex_lock(&cache->lock);
+        shader->later = code;
+        pthread_mutex_unlock(&cache->lock);
+        sc_shader_take_code(shader->first.loaded, code.loaded);
+    } else {
+        free_code(code);
+    }
+    if (span)
+        sc_trace_end(span, "compile", "machine code of a %s shader",
+                     sc_stage_name(shader->source->options.stage));
+    free(shader->source);
+    shader->source = NULL;
+    sc_shared_shader_release(shader);
+}
+
+static void on_hot(void *context)
+{
+    struct sc_shared_shader *shader = sc_shared_shader_retain(context);
+
+    sc_background_add(&shader->cache->background, &shader->item);
+}
+
+/* Takes `entry`, which may be null. One that does not load, or suit the mode, counts as missing. */
+static bool adopt(struct sc_shared_shader *shader, struct sc_cache_entry *entry)
+{
+    enum sc_compile_mode unsuited =
+        entry && tier_of(entry) == SC_TIER_BYTECODE ? SC_COMPILE_EAGERLY : SC_COMPILE_NEVER;
+
+    if (shader->cache->mode != unsuited)
+        return load(shader->cache, entry, &shader->first) == VK_SUCCESS;
+    free(entry);
+    return false;
+}
+
+static VkResult find_or_compile(struct sc_shared_shader *shader,
+                                const struct sc_shader_request *request,
+                                const struct sc_cache_entry *cached)
+{
+    struct sc_shader_cache *cache = shader->cache;
+    bool has_machine_code = cached && tier_of(cached) == SC_TIER_MACHINE_CODE;
+
+    /* The disk may have machine code where the pipeline cache has only bytecode. */
+    if ((has_machine_code && adopt(shader, sc_cache_entry_copy(cached))) ||
+        (cache->disk_folder[0] &&
+         adopt(shader, sc_disk_cache_read(cache->disk_folder, &shader->keyed.key))) ||
+        (cached && !has_machine_code && adopt(shader, sc_cache_entry_copy(cached))))
+        return VK_SUCCESS;
+    if (request->must_not_compile)
+        return VK_PIPELINE_COMPILE_REQUIRED;
+
+    VkResult result = VK_ERROR_INITIALIZATION_FAILED;
+
+    if (cache->mode == SC_COMPILE_EAGERLY)
+        result = compile(shader, &request->source, SC_TIER_MACHINE_CODE, &shader->first);
+    if (result == VK_ERROR_INITIALIZATION_FAILED)
+        result = compile(shader, &request->source, SC_TIER_BYTECODE, &shader->first);
+    return result == VK_ERROR_INITIALIZATION_FAILED ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+}
+
 static VkResult produce(struct sc_shared_shader *shader, const struct sc_shader_request *request,
                         const struct sc_cache_entry *cached)
 {
-    const char *folder = shader->cache->disk_folder;
+    VkResult result = find_or_compile(shader, request, cached);
 
-    if (cached && load(shader, sc_cache_entry_copy(cached)) == VK_SUCCESS)
-        return VK_SUCCESS;
-    if (folder[0] && load(shader, sc_disk_cache_read(folder, &shader->keyed.key)) == VK_SUCCESS)
-        return VK_SUCCESS;
-    return request->must_not_compile ? VK_PIPELINE_COMPILE_REQUIRED : compile(shader, request);
+    if (result != VK_SUCCESS || shader->cache->mode != SC_COMPILE_WHEN_HOT ||
+        tier_of(shader->first.entry) != SC_TIER_BYTECODE)
+        return result;
+    shader->source = sc_copy_source(&request->source);
+    sc_shader_watch(shader->first.loaded, on_hot, shader);
+    return shader->source ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-/* A pipeline cache with no memory to grow is only less useful. */
-static void add_to_pipeline_cache(struct sc_shared_shader *shader, struct sc_entry_set *set)
+/* A device that only interprets has entries of its own, or it would undo the compiles of others. */
+static struct sc_key key_of(const struct sc_shader_cache *cache,
+                            const struct sc_shader_source *source)
 {
-    if (shader->late && shader->late->is_waiting) {
-        if (shader->late->pipeline_cache == set)
-            return;
-        sc_backlog_finish(&shader->cache->backlog);
-    }
-    if (shader->code)
-        sc_entry_set_add(set, shader->entry);
+    struct sc_key key = sc_shader_key(source);
+
+    return cache->mode == SC_COMPILE_NEVER ? sc_key_of_bytes(&key, sizeof(key)) : key;
 }
 
 VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_request *request)
 {
-    struct sc_key key = sc_shader_key(&request->source);
+    struct sc_key key = key_of(cache, &request->source);
     struct sc_entry_set *set = request->pipeline_cache;
     struct sc_shared_shader *shader = find_or_claim(cache, &key);
 
     if (!shader)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    bool is_on_its_way =
-        set && shader->late && shader->late->is_waiting && shader->late->pipeline_cache == set;
     const struct sc_cache_entry *cached = set ? sc_entry_set_find(set, &key) : NULL;
 
     if (!shader->ready) {
@@ -276,32 +301,41 @@ VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_req
             return result;
         }
     }
+    /* A pipeline cache with no memory to grow is only less useful. */
     if (set && !cached)
-        add_to_pipeline_cache(shader, set);
+        sc_entry_set_add(set, shader->first.entry);
     request->shader = shader;
-    request->was_in_pipeline_cache = cached || is_on_its_way;
+    request->was_in_pipeline_cache = cached;
     return VK_SUCCESS;
 }
 
-void sc_shader_cache_catch_up(struct sc_shader_cache *cache)
+static void update_locked(const struct sc_shared_shader *shader, struct sc_entry_set *set)
 {
-    if (sc_backlog_is_ripe(&cache->backlog))
-        sc_backlog_finish(&cache->backlog);
+    const struct sc_cache_entry *best =
+                                    shader->later.entry ? shader->later.entry : shader->first.entry,
+                                *cached = sc_entry_set_find(set, &shader->keyed.key);
+
+    if (cached && tier_of(cached) < tier_of(best))
+        sc_entry_set_replace(set, best);
 }
 
-bool sc_shader_cache_finish(struct sc_shader_cache *cache)
+void sc_shader_cache_update(struct sc_shader_cache *cache, struct sc_entry_set *pipeline_cache)
 {
-    if (cache->compiles_in_row)
-        cache->compiles_in_row = 0;
-    sc_backlog_finish(&cache->backlog);
-    return !cache->lacks_code;
+    pthread_mutex_lock(&cache->lock);
+    for (size_t i = 0; i < cache->table.bucket_count; i++) {
+        for (const struct sc_keyed *item = cache->table.buckets[i]; item; item = item->next) {
+            const struct sc_shared_shader *shader = (const struct sc_shared_shader *)item;
+
+            if (shader->ready)
+                update_locked(shader, pipeline_cache);
+        }
+    }
+    pthread_mutex_unlock(&cache->lock);
 }
 
 const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *shader)
 {
-    if (!shader)
-        return NULL;
-    return shader->late ? &shader->late->shader : shader->code;
+    return shader ? shader->first.loaded : NULL;
 }
 
 struct sc_shared_shader *sc_shared_shader_retain(struct sc_shared_shader *shader)

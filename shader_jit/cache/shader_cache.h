@@ -2,13 +2,12 @@
  * The loaded shaders of a device. Equal sources share one shader, which is compiled at most once
  * even if several threads ask for it together. Any thread may call.
  *
- * A program that makes many pipelines, one to a call, would keep few threads busy. So once several
- * shaders have been compiled with no submission between them, further ones are only translated, and
- * their machine code is generated later, many at a time.
+ * A shader begins as bytecode. Once it is hot, a thread in the background gives it machine code,
+ * which then takes the bytecode's place in the caches too.
  */
 #pragma once
 
-#include "base/thread_pool.h"
+#include "base/settings.h"
 #include "cache/entry_set.h"
 
 struct sc_shader_cache;
@@ -16,18 +15,22 @@ struct sc_shader_cache;
 /* A counted reference to a loaded shader. */
 struct sc_shared_shader;
 
-/* `disk_folder` is empty for no disk cache. Both outlive the cache. Null when memory runs out. */
-struct sc_shader_cache *sc_shader_cache_create(const char *disk_folder,
-                                               struct sc_thread_pool *pool);
+struct sc_shader_cache_options {
+    const char *disk_folder; /* Empty for no disk cache. It outlives the cache. */
+    enum sc_compile_mode mode;
+    uint32_t thread_count; /* The most that compile in the background. */
+};
 
-/* `cache` may be null. */
+/* Null when memory runs out. */
+struct sc_shader_cache *sc_shader_cache_create(struct sc_shader_cache_options options);
+
+/* It waits for no compile that has not begun. `cache` may be null. */
 void sc_shader_cache_destroy(struct sc_shader_cache *cache);
 
 struct sc_shader_request {
     struct sc_shader_source source;
     struct sc_entry_set *pipeline_cache; /* Searched, and given the shader. May be null. */
     bool must_not_compile;
-    bool may_wait; /* Its machine code may be put off. */
 
     /* The answer. */
     struct sc_shared_shader *shader;
@@ -40,14 +43,8 @@ struct sc_shader_request {
  */
 VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_request *request);
 
-/* Generates the code that was put off, if that is now enough for all threads. */
-void sc_shader_cache_catch_up(struct sc_shader_cache *cache);
-
-/*
- * Generates all the code that was put off. Call it before running a shader, and before reading or
- * destroying a pipeline cache. False if some shader has been left without code, now or earlier.
- */
-bool sc_shader_cache_finish(struct sc_shader_cache *cache);
+/* Puts the machine code that shaders have gained in the place of their bytecode. */
+void sc_shader_cache_update(struct sc_shader_cache *cache, struct sc_entry_set *pipeline_cache);
 
 /* All three take null for no shader. */
 const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *shader);

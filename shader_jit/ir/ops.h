@@ -11,9 +11,11 @@ enum ir_op_flags {
     IR_ON_BITS = 1 << 4,     /* The same, or they are Booleans. */
     IR_ON_FLOATS = 1 << 5,
     IR_COMPARES = 1 << 6,
-    IR_EFFECT = 1 << 7, /* It stays even if nothing uses its result. */
-    IR_MASKED = 1 << 8, /* Operand 0 is the lanes that take part: true until masks are made. */
+    IR_EFFECT = 1 << 7,    /* It stays even if nothing uses its result. */
+    IR_MASKED = 1 << 8,    /* Operand 0 is the lanes that take part: true until masks are made. */
+    IR_ADDRESSES = 1 << 9, /* It has the operands of enum ir_access_operand. */
 
+    IR_ACCESS = IR_MASKED | IR_ADDRESSES,
     IR_ARITHMETIC = IR_PURE | IR_LANEWISE,
     IR_INTEGER = IR_ARITHMETIC | IR_ON_INTEGERS,
     IR_LOGIC = IR_ARITHMETIC | IR_ON_BITS,
@@ -110,15 +112,15 @@ enum ir_op_flags {
     OP(RESTORE, 0)                  /* Vector index. */ \
     OP(SAVE, IR_EFFECT | IR_MASKED) /* Mask, vector index, value. */ \
     /* Memory: see enum ir_access_operand. A row is 16 neighbouring elements at one address. */ \
-    OP(LOAD, IR_MASKED) \
-    OP(STORE, IR_EFFECT | IR_MASKED) \
-    OP(LOAD_ROW, IR_MASKED) \
-    OP(LOAD_QUADS, IR_MASKED) /* Four neighbouring words for each of four lanes. */ \
+    OP(LOAD, IR_ACCESS) \
+    OP(STORE, IR_EFFECT | IR_ACCESS) \
+    OP(LOAD_ROW, IR_ACCESS) \
+    OP(LOAD_QUADS, IR_ACCESS) /* Four neighbouring words for each of four lanes. */ \
     /* The base if the limit is the immediate offset or more; else a copy, padded with zeros. */ \
-    OP(LOAD_PADDED, IR_MASKED) /* The value is the address for that copy. */ \
-    OP(STORE_ROW, IR_EFFECT | IR_MASKED) \
-    OP(STORE_QUADS, IR_EFFECT | IR_MASKED) \
-    OP(ATOMIC, IR_EFFECT | IR_MASKED) \
+    OP(LOAD_PADDED, IR_ACCESS) /* The value is the address for that copy. */ \
+    OP(STORE_ROW, IR_EFFECT | IR_ACCESS) \
+    OP(STORE_QUADS, IR_EFFECT | IR_ACCESS) \
+    OP(ATOMIC, IR_EFFECT | IR_ACCESS) \
     OP(FENCE, IR_EFFECT) /* x86 itself keeps the order that acquire and release ask for. */ \
     OP(BARRIER, IR_EFFECT) \
     OP(CALL, IR_EFFECT | IR_MASKED) /* Mask, frame address, site address. */ \

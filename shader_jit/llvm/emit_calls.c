@@ -39,7 +39,7 @@ LLVMValueRef emit_image_call(struct emitter *emitter, const struct ir_node *node
                      SC_COUNT(arguments));
     } else {
         arguments[1] = int32(emitter, routine);
-        call_runtime(emitter, "access_images", arguments + 1, SC_COUNT(arguments) - 1);
+        call_runtime(emitter, "sc_access_images", arguments + 1, SC_COUNT(arguments) - 1);
     }
     return NULL;
 }

@@ -278,7 +278,7 @@ static LLVMValueRef emit_padded(struct emitter *emitter, const struct ir_node *n
     LLVMBasicBlockRef done = branch_rarely(emitter, emit_operator(emitter, IR_ULT, limit, size));
 
     from[1] = LLVMGetInsertBlock(emitter->builder);
-    call_runtime(emitter, "pad_buffer", (LLVMValueRef[]){bases[1], size, bases[0], limit}, 4);
+    call_runtime(emitter, "sc_pad_buffer", (LLVMValueRef[]){bases[1], size, bases[0], limit}, 4);
     join(emitter, done);
 
     LLVMValueRef phi = LLVMBuildPhi(emitter->builder, emitter->types[IR_I64], "");

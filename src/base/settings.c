@@ -47,6 +47,21 @@ static bool parse_isa(struct sc_settings *settings, const char *value)
     return false;
 }
 
+static bool parse_compile(struct sc_settings *settings, const char *value)
+{
+    static const char *const names[] = {[SC_COMPILE_WHEN_HOT] = "auto",
+                                        [SC_COMPILE_EAGERLY] = "eager",
+                                        [SC_COMPILE_NEVER] = "never"};
+
+    for (size_t mode = 0; mode < SC_COUNT(names); mode++) {
+        if (!strcasecmp(value, names[mode])) {
+            settings->compile = mode;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool parse_switch(bool *setting, const char *value)
 {
     *setting = means_on(value);
@@ -124,6 +139,7 @@ static const struct variable {
 } variables[] = {
     {"SCORIA_THREADS", parse_threads, "a whole number from 1 to 256"},
     {"SCORIA_ISA", parse_isa, "avx512, avx2 or baseline"},
+    {"SCORIA_COMPILE", parse_compile, "auto, eager or never"},
     {"SCORIA_CACHE", parse_cache, "a folder, or off"},
     {"SCORIA_FRAMES", parse_frames, "a folder, or off"},
     {"SCORIA_DUMP", parse_dump, "a folder, or off"},

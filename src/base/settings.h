@@ -9,14 +9,18 @@
 /* More threads than this is a typing mistake. */
 #define SC_MAX_THREADS 256
 
+/* When shaders get machine code: see docs/shader-jit.md. */
+enum sc_compile_mode { SC_COMPILE_WHEN_HOT, SC_COMPILE_EAGERLY, SC_COMPILE_NEVER };
+
 /* A path that is not set, or is turned off, is an empty string. */
 struct sc_settings {
-    uint32_t cpu_count;    /* What the process may use. */
-    uint32_t thread_count; /* SCORIA_THREADS */
-    enum sc_isa isa;       /* SCORIA_ISA, at most what the processor has. */
-    bool check;            /* SCORIA_CHECK */
-    uint64_t timeout;      /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
-    bool perf_map;         /* SCORIA_PERF_MAP */
+    uint32_t cpu_count;           /* What the process may use. */
+    uint32_t thread_count;        /* SCORIA_THREADS */
+    enum sc_isa isa;              /* SCORIA_ISA, at most what the processor has. */
+    enum sc_compile_mode compile; /* SCORIA_COMPILE */
+    bool check;                   /* SCORIA_CHECK */
+    uint64_t timeout;             /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
+    bool perf_map;                /* SCORIA_PERF_MAP */
     char cache_folder[PATH_MAX];
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];

@@ -73,7 +73,7 @@ static void run_item(void *context, uint32_t item, uint32_t thread)
         call.first_group[1] = base[1] + row % count[1];
         call.first_group[2] = base[2] + row / count[1];
         call.run_length = SC_MIN(count[0] - x, end - group);
-        job->dispatch->shader->run_workgroups(&call);
+        sc_run_workgroups(job->dispatch->shader, &call);
     }
 }
 

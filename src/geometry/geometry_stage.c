@@ -170,7 +170,7 @@ static void run_vector(struct stage *stage, const struct sc_primitives *primitiv
         memset(stage->strips, 0, sizeof(stage->strips));
         stage->call.masks = &lanes;
         stage->call.invocation_id = invocation;
-        stage->shader->run(&stage->call);
+        sc_run_shader(stage->shader, &stage->call);
     }
 
     sc_count(draw, SC_COUNT_GEOMETRY_INVOCATIONS,

@@ -145,7 +145,7 @@ static void evaluate(struct stage *stage, struct sc_shader_call *call)
         }
         call->masks = &mask;
         call->outputs = &vertices->rows[vertices->count / SC_LANES * vertices->row_count];
-        stage->evaluation->run(call);
+        sc_run_shader(stage->evaluation, call);
         vertices->count += SC_LANES;
     }
 }
@@ -197,7 +197,7 @@ static void run_patches(struct stage *stage, const struct sc_primitives *patches
     call.outputs = stage->patch_outputs;
     call.vertex_outputs = stage->vertex_outputs;
     call.patch_vertices = patches->corner_count;
-    stage->control->run(&call);
+    sc_run_shader(stage->control, &call);
 
     SC_FOR_EACH_BIT (lane, lanes)
         expand_patch(stage, lane, patches->ids[first + lane]);

@@ -85,7 +85,7 @@ static void shade(const struct sc_queued_draw *draw, struct sc_shader_call *call
             call->outputs = &outputs->rows[vector * outputs->row_count];
             call->instance_index =
                 (int32_t)(draw->parameters.first_instance + arrays->instances[vector].u[0]);
-            shader->run(call);
+            sc_run_shader(shader, call);
             vector = next;
             if (vector == group_end)
                 group_end += group;

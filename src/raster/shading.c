@@ -79,7 +79,7 @@ void sc_shade_batch(struct sc_tile *tile)
             __builtin_popcount(batch->masks[vector]);
 
     sc_interpolate_batch(tile);
-    draw->state->shader->run(&batch->call);
+    sc_run_shader(draw->state->shader, &batch->call);
     if (draw->state->samples > 1)
         keep_surviving_samples(batch);
     apply_multisample_coverage(batch);

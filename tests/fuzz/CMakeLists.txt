@@ -5,6 +5,7 @@ function(scoria_fuzzer name runs)
     foreach(part IN LISTS ARGN)
         get_target_property(folder scoria_${part} SOURCE_DIR)
         get_target_property(sources scoria_${part} SOURCES)
+        list(FILTER sources INCLUDE REGEX "\\.c$") # Those of each instruction set come as they are.
         foreach(source IN LISTS sources)
             cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY "${folder}")
             target_sources(${program} PRIVATE "${source}")

@@ -42,7 +42,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     source.options.stage = stage_of(words, source.word_count);
     source.options.flags = source.word_count % 2 ? SC_COMPILE_ROBUST_STORAGE_BUFFERS : 0;
 
-    if (sc_shader_compile(&source, &binary) == VK_SUCCESS) {
+    if (sc_shader_compile(&source, size / 4 % 2 ? SC_TIER_BYTECODE : SC_TIER_MACHINE_CODE,
+                          &binary) == VK_SUCCESS) {
         REQUIRE(sc_shader_load(binary.bytes, binary.size / 2, &shader) != VK_SUCCESS);
         REQUIRE(sc_shader_load(binary.bytes, binary.size, &shader) == VK_SUCCESS);
         sc_shader_unload(shader);

@@ -26,6 +26,7 @@ static const struct setting {
     {"timeout", "SECONDS", "SCORIA_TIMEOUT", "lose the device if a submission runs for longer"},
     {"threads", "N", "SCORIA_THREADS", "default: the CPUs that the process may use"},
     {"isa", "NAME", "SCORIA_ISA", "the highest of avx512, avx2 and baseline to use"},
+    {"compile", "WHEN", "SCORIA_COMPILE", "give shaders machine code: auto, eager or never"},
     {"cache", "DIR|off", "SCORIA_CACHE", "compiled shaders; default: in the XDG cache folder"},
     {"frames", "DIR", "SCORIA_FRAMES", "write each presented frame as a PNG"},
     {"trace", "FILE", "SCORIA_TRACE", "write a timeline that Perfetto opens"},

@@ -7,44 +7,41 @@
 #include "fixture.h"
 
 #define BROKEN_WORD 0
-#define TOO_LARGE_WORD 1000
 #define THREAD_COUNT 8
 
 static atomic_int compile_count, loaded_count;
-
-static struct sc_thread_pool *pool;
-
-struct translation {
-    struct sc_translation public;
-    struct sc_shader_info info;
-};
+static atomic_bool refuses_machine_code;
 
 /* A module is one word, which comes back as the shader's flags. */
-VkResult sc_shader_translate(const struct sc_shader_source *source,
-                             struct sc_translation **translation)
+struct binary {
+    uint32_t word;
+    enum sc_tier tier;
+};
+
+struct shader {
+    struct sc_shader public;
+    _Atomic(enum sc_tier) tier;
+    void (*on_hot)(void *context);
+    void *context;
+};
+
+VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier tier,
+                           struct sc_shader_binary *binary)
 {
     compile_count++;
     usleep(200); /* Lets other threads ask for the same shader. */
     if (source->words[0] == BROKEN_WORD)
         return VK_ERROR_UNKNOWN;
-
-    struct translation *made = malloc(sizeof(*made));
-
-    *made = (struct translation){{&made->info}, {.flags = source->words[0]}};
-    *translation = &made->public;
+    binary->size = sizeof(struct binary);
+    binary->bytes =
+        memcpy(malloc(binary->size), &(struct binary){source->words[0], tier}, binary->size);
     return VK_SUCCESS;
 }
 
-VkResult sc_shader_generate(struct sc_translation *translation, struct sc_shader_binary *binary)
+enum sc_tier sc_binary_tier(const void *bytes, size_t size)
 {
-    uint32_t word = translation->info->flags;
-
-    free(translation);
-    if (word == TOO_LARGE_WORD)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    binary->size = sizeof(word);
-    binary->bytes = memcpy(malloc(binary->size), &word, binary->size);
-    return VK_SUCCESS;
+    return size == sizeof(struct binary) ? ((const struct binary *)bytes)->tier
+                                         : SC_TIER_MACHINE_CODE;
 }
 
 const char *sc_stage_name(enum sc_stage stage)
@@ -52,19 +49,34 @@ const char *sc_stage_name(enum sc_stage stage)
     return stage == SC_STAGE_VERTEX ? "vertex" : "other";
 }
 
-static void run_nothing(struct sc_shader_call *call __attribute__((unused)))
-{
-}
-
 VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader)
 {
-    if (size != sizeof(uint32_t))
+    const struct binary *binary = bytes;
+
+    if (size != sizeof(*binary))
         return VK_ERROR_UNKNOWN;
-    *shader = calloc(1, sizeof(**shader));
-    memcpy(&(*shader)->info.flags, bytes, size);
-    (*shader)->run = run_nothing;
+    if (binary->tier == SC_TIER_MACHINE_CODE && refuses_machine_code)
+        return VK_ERROR_INITIALIZATION_FAILED;
+
+    struct shader *made = calloc(1, sizeof(*made));
+
+    made->public.info.flags = binary->word;
+    made->tier = binary->tier;
+    *shader = &made->public;
     loaded_count++;
     return VK_SUCCESS;
+}
+
+void sc_shader_watch(struct sc_shader *shader, void (*on_hot)(void *context), void *context)
+{
+    ((struct shader *)shader)->on_hot = on_hot;
+    ((struct shader *)shader)->context = context;
+}
+
+void sc_shader_take_code(struct sc_shader *interpreted, const struct sc_shader *compiled)
+{
+    if (compiled->info.flags == interpreted->info.flags)
+        ((struct shader *)interpreted)->tier = ((const struct shader *)compiled)->tier;
 }
 
 void sc_shader_unload(struct sc_shader *shader)
@@ -98,11 +110,16 @@ static VkResult use_word(struct sc_shader_cache *cache, uint32_t word)
     return use(cache, &request);
 }
 
-static struct sc_shader_cache *fresh_cache(const char *folder)
+static struct sc_shader_cache *cache_in_mode(const char *folder, enum sc_compile_mode mode)
 {
     assert_int_equal(loaded_count, 0);
     compile_count = 0;
-    return sc_shader_cache_create(folder, pool);
+    return sc_shader_cache_create((struct sc_shader_cache_options){folder, mode, 2});
+}
+
+static struct sc_shader_cache *fresh_cache(const char *folder)
+{
+    return cache_in_mode(folder, SC_COMPILE_WHEN_HOT);
 }
 
 static void *use_twenty(void *cache)
@@ -198,69 +215,88 @@ TEST(an_entry_that_does_not_load_is_compiled_again)
     free(entry);
 }
 
-/* Loads thirty shaders as a program does at its start. They all have code when it submits. */
-static void *load_thirty(void *cache)
+static struct shader *shader_of(const struct sc_shader_request *request)
 {
-    struct sc_shared_shader *shaders[30];
+    return (struct shader *)sc_shared_shader_code(request->shader);
+}
+
+/* The tier that a new device begins with. */
+static enum sc_tier first_tier(const char *folder, enum sc_compile_mode mode,
+                               struct sc_shader_request request)
+{
+    struct sc_shader_cache *cache = cache_in_mode(folder, mode);
+
+    assert_int_equal(sc_shader_cache_get(cache, &request), VK_SUCCESS);
+
+    enum sc_tier tier = shader_of(&request)->tier;
+
+    sc_shader_cache_destroy(cache);
+    return tier;
+}
+
+TEST(a_hot_shader_gets_machine_code_which_reaches_both_caches)
+{
+    struct folder folder = make_folder();
+    struct sc_shader_cache *cache = fresh_cache(folder.path);
     struct sc_entry_set pipeline_cache;
-    bool right = true;
+    uint32_t word = 5;
+    struct sc_shader_request request = request_for(&word);
+    size_t size_before = 0, size_after = 0;
 
     sc_entry_set_init(&pipeline_cache);
-    for (uint32_t word = 1; word <= SC_COUNT(shaders); word++) {
-        struct sc_shader_request request = request_for(&word);
+    request.pipeline_cache = &pipeline_cache;
+    assert_int_equal(sc_shader_cache_get(cache, &request), VK_SUCCESS);
+    sc_entry_set_write(&pipeline_cache, NULL, &size_before);
 
-        request.pipeline_cache = &pipeline_cache;
-        request.may_wait = true;
-        right &= sc_shader_cache_get(cache, &request) == VK_SUCCESS;
-        shaders[word - 1] = request.shader;
-        right &= use(cache, &request) == VK_SUCCESS && request.was_in_pipeline_cache;
-        sc_shader_cache_catch_up(cache);
-    }
-    right &= sc_shader_cache_finish(cache);
-    for (uint32_t word = 1; word <= SC_COUNT(shaders); word++) {
-        struct sc_shader_request request = request_for(&word);
-        struct sc_key key = sc_shader_key(&request.source);
+    struct shader *shader = shader_of(&request);
 
-        right &= sc_shared_shader_code(shaders[word - 1])->run == run_nothing &&
-                 sc_entry_set_find(&pipeline_cache, &key);
-        sc_shared_shader_release(shaders[word - 1]);
-    }
+    assert_int_equal(shader->tier, SC_TIER_BYTECODE);
+    word = BROKEN_WORD; /* The cache has its own copy. */
+    shader->on_hot(shader->context);
+    while (shader->tier != SC_TIER_MACHINE_CODE)
+        usleep(100);
+    word = 5;
+    sc_shader_cache_update(cache, &pipeline_cache);
+    sc_entry_set_write(&pipeline_cache, NULL, &size_after);
+    assert_int_equal(size_after, size_before);
+    sc_shader_cache_destroy(cache);
+
+    assert_int_equal(first_tier("", SC_COMPILE_WHEN_HOT, request), SC_TIER_MACHINE_CODE);
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_NEVER, request), SC_TIER_BYTECODE);
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_WHEN_HOT, request_for(&word)),
+                     SC_TIER_MACHINE_CODE);
+    assert_int_equal(compile_count, 0);
     sc_entry_set_finish(&pipeline_cache);
-    return right ? cache : NULL;
+    remove_folder(&folder);
 }
 
-TEST(code_that_was_put_off_reaches_pipelines_and_their_caches)
+TEST(an_eager_device_passes_over_bytecode_unless_machine_code_is_refused)
+{
+    struct folder folder = make_folder();
+    struct sc_shader_request request = request_for(&(uint32_t){5});
+
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_WHEN_HOT, request), SC_TIER_BYTECODE);
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_EAGERLY, request), SC_TIER_MACHINE_CODE);
+    refuses_machine_code = true;
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_EAGERLY, request), SC_TIER_BYTECODE);
+    assert_int_equal(first_tier("", SC_COMPILE_EAGERLY, request), SC_TIER_BYTECODE);
+    refuses_machine_code = false;
+    remove_folder(&folder);
+}
+
+TEST(a_device_may_end_with_hot_shaders_still_waiting)
 {
     struct sc_shader_cache *cache = fresh_cache("");
 
-    assert_non_null(load_thirty(cache));
-    sc_shader_cache_destroy(cache);
+    for (uint32_t word = 1; word <= 300; word++) {
+        struct sc_shader_request request = request_for(&word);
 
-    cache = fresh_cache("");
-    run_on_threads(load_thirty, cache);
-    assert_int_equal(compile_count, 30);
+        assert_int_equal(sc_shader_cache_get(cache, &request), VK_SUCCESS);
+        shader_of(&request)->on_hot(shader_of(&request)->context);
+        sc_shared_shader_release(request.shader);
+    }
     sc_shader_cache_destroy(cache);
-}
-
-TEST(only_a_long_run_of_shaders_is_put_off_and_a_late_failure_is_told)
-{
-    struct sc_shader_cache *cache = fresh_cache("");
-    uint32_t word = TOO_LARGE_WORD;
-    struct sc_shader_request request = request_for(&word);
-
-    request.may_wait = true;
-    assert_int_equal(use(cache, &request), VK_ERROR_OUT_OF_HOST_MEMORY);
-    assert_true(sc_shader_cache_finish(cache));
-    for (word = 1; word <= 12; word++)
-        assert_int_equal(use(cache, &request), VK_SUCCESS);
-    assert_in_range(loaded_count, 1, 11);
-    word = BROKEN_WORD;
-    assert_int_equal(use(cache, &request), VK_ERROR_UNKNOWN);
-    word = TOO_LARGE_WORD;
-    assert_int_equal(use(cache, &request), VK_SUCCESS);
-    assert_false(sc_shader_cache_finish(cache));
-    assert_int_equal(loaded_count, 12);
-    sc_shader_cache_destroy(cache);
+    assert_int_equal(loaded_count, 0);
 }
 
 int main(void)
@@ -270,14 +306,10 @@ int main(void)
         cmocka_unit_test(unused_shaders_are_unloaded_and_used_ones_stay),
         cmocka_unit_test(a_pipeline_cache_or_the_disk_spares_another_device_the_compile),
         cmocka_unit_test(an_entry_that_does_not_load_is_compiled_again),
-        cmocka_unit_test(code_that_was_put_off_reaches_pipelines_and_their_caches),
-        cmocka_unit_test(only_a_long_run_of_shaders_is_put_off_and_a_late_failure_is_told),
+        cmocka_unit_test(a_hot_shader_gets_machine_code_which_reaches_both_caches),
+        cmocka_unit_test(an_eager_device_passes_over_bytecode_unless_machine_code_is_refused),
+        cmocka_unit_test(a_device_may_end_with_hot_shaders_still_waiting),
     };
 
-    pool = sc_thread_pool_create(NULL, 3);
-
-    int failures = cmocka_run_group_tests(tests, NULL, NULL);
-
-    sc_thread_pool_destroy(pool, NULL);
-    return failures;
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

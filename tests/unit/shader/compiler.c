@@ -14,6 +14,9 @@
 
 #define HEADER_WORDS 5
 
+/* Every test runs once with each. */
+static enum sc_tier tier;
+
 static struct sc_shader_source source_of(const uint32_t *words, size_t count)
 {
     static const struct sc_binding_layout bindings[] = {
@@ -35,7 +38,7 @@ static void expect_refusal(struct sc_shader_source source, const char *words)
 
     dup2(fileno(log), STDERR_FILENO);
 
-    VkResult result = sc_shader_compile(&source, &binary);
+    VkResult result = sc_shader_compile(&source, tier, &binary);
 
     dup2(standard_error, STDERR_FILENO);
     close(standard_error);
@@ -70,7 +73,7 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
 
     source.options.flags = SC_COMPILE_ROBUST_UNIFORM_BUFFERS;
 
-    assert_int_equal(sc_shader_compile(&source, &binary), VK_SUCCESS);
+    assert_int_equal(sc_shader_compile(&source, tier, &binary), VK_SUCCESS);
     assert_int_equal(sc_shader_load(binary.bytes, binary.size - 1, &shader), VK_ERROR_UNKNOWN);
     assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
     free(binary.bytes);
@@ -96,12 +99,12 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
         .outputs = out,
     };
 
-    shader->run(&call);
+    sc_run_shader(shader, &call);
     assert_true(out[0].f[5] == 4 && out[1].f[5] == 20 && out[2].f[5] == 30 && out[4].f[5] == 1);
 
     /* A uniform block that is cut short reads as zeros from there on. */
     set[1].size--;
-    shader->run(&call);
+    sc_run_shader(shader, &call);
     assert_true(out[0].f[5] == 4 && out[1].f[5] == 0);
     free(call.scratch);
     sc_shader_unload(shader);
@@ -134,7 +137,7 @@ TEST(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction)
     struct sc_shader_binary binary;
     struct sc_shader *shader;
 
-    assert_int_equal(sc_shader_compile(&source, &binary), VK_SUCCESS);
+    assert_int_equal(sc_shader_compile(&source, tier, &binary), VK_SUCCESS);
     assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
     free(binary.bytes);
 
@@ -147,13 +150,64 @@ TEST(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction)
         .outputs = out,
     };
 
-    shader->run(&call);
+    sc_run_shader(shader, &call);
     assert_int_equal(call_count, 3);
+    call_count = 0;
     assert_memory_equal(vectors_of_calls, ((uint32_t[]){0xd, 0x9, 0x8}), 3 * sizeof(uint32_t));
     for (size_t i = 0; i < SC_COUNT(in); i++)
         assert_true(out[i].f[7] == 10.0f * (float)in[i].i[7]);
     free(call.scratch);
     sc_shader_unload(shader);
+}
+
+static void count_call(void *count)
+{
+    ++*(int *)count;
+}
+
+static struct sc_shader *load_interface_shader(enum sc_tier wanted)
+{
+    struct sc_shader_source source = source_of(interface_vert, SC_COUNT(interface_vert));
+    struct sc_shader_binary binary;
+    struct sc_shader *shader;
+
+    assert_int_equal(sc_shader_compile(&source, wanted, &binary), VK_SUCCESS);
+    assert_int_equal(sc_binary_tier(binary.bytes, binary.size), wanted);
+    assert_int_equal(sc_shader_load(binary.bytes, binary.size, &shader), VK_SUCCESS);
+    free(binary.bytes);
+    return shader;
+}
+
+TEST(bytecode_turns_hot_once_after_much_work_and_then_takes_machine_code)
+{
+    struct sc_shader *shader = load_interface_shader(SC_TIER_BYTECODE),
+                     *compiled = load_interface_shader(SC_TIER_MACHINE_CODE);
+    float scale = 10;
+    struct sc_buffer_descriptor set[] = {{0}, {(uint8_t *)&scale, sizeof(scale)}};
+    union sc_row in[] = {{.f = 2}, {.f = 3}, {.f = 4}}, before[5], after[5];
+    struct sc_shader_call call = {
+        .bindings = &(struct sc_bindings){.sets = {(const uint8_t *)set}},
+        .vector_count = 1,
+        .masks = &(sc_lane_mask){SC_ALL_LANES},
+        .inputs = in,
+        .outputs = before,
+    };
+    int hot_count = 0;
+
+    assert_memory_equal(&shader->info, &compiled->info, sizeof(shader->info));
+    sc_shader_watch(shader, count_call, &hot_count);
+    for (int i = 0; i < 100000; i++) {
+        assert_true(i > 1000 || hot_count == 0);
+        sc_run_shader(shader, &call);
+    }
+    assert_int_equal(hot_count, 1);
+    sc_shader_take_code(shader, compiled);
+    assert_true(shader->run == compiled->run);
+    call.outputs = after;
+    sc_run_shader(shader, &call);
+    assert_memory_equal(before, after, sizeof(before));
+    sc_shader_unload(shader);
+    sc_shader_unload(compiled);
 }
 
 TEST(the_same_source_gives_the_same_binary)
@@ -162,8 +216,8 @@ TEST(the_same_source_gives_the_same_binary)
     struct sc_shader_binary first, second;
 
     source.options.flags = SC_COMPILE_ROBUST_UNIFORM_BUFFERS;
-    assert_int_equal(sc_shader_compile(&source, &first), VK_SUCCESS);
-    assert_int_equal(sc_shader_compile(&source, &second), VK_SUCCESS);
+    assert_int_equal(sc_shader_compile(&source, tier, &first), VK_SUCCESS);
+    assert_int_equal(sc_shader_compile(&source, tier, &second), VK_SUCCESS);
     assert_int_equal(first.size, second.size);
     assert_memory_equal(first.bytes, second.bytes, first.size);
     free(first.bytes);
@@ -199,10 +253,14 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_shader_lists_just_what_it_uses_and_runs),
         cmocka_unit_test(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction),
+        cmocka_unit_test(bytecode_turns_hot_once_after_much_work_and_then_takes_machine_code),
         cmocka_unit_test(the_same_source_gives_the_same_binary),
         cmocka_unit_test(a_broken_instruction_is_named),
         cmocka_unit_test(a_module_that_does_not_fit_its_pipeline_is_refused),
     };
 
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+
+    tier = SC_TIER_MACHINE_CODE;
+    return failures + cmocka_run_group_tests(tests, NULL, NULL);
 }
