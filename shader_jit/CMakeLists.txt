@@ -9,8 +9,10 @@ function(ask_llvm_config variable)
 endfunction()
 
 ask_llvm_config(llvm_version --version)
-if(llvm_version VERSION_LESS 19)
-    message(FATAL_ERROR "Scoria needs LLVM 19 or later: set SCORIA_LLVM_CONFIG to its llvm-config.")
+# LLVM 22 changed the arguments of masked loads, stores and gathers.
+if(llvm_version VERSION_LESS 19 OR llvm_version VERSION_GREATER_EQUAL 22)
+    message(FATAL_ERROR "Scoria needs LLVM 19, 20 or 21, and found ${llvm_version}: "
+        "set SCORIA_LLVM_CONFIG to the llvm-config of one of those.")
 endif()
 ask_llvm_config(llvm_include --includedir)
 ask_llvm_config(llvm_libraries --link-static --libfiles x86codegen)
@@ -21,8 +23,8 @@ find_library(SCORIA_SPIRV_TOOLS NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
 scoria_part(shader_jit
     SOURCES compiler.c dump.c interpreted.c link.c load.c reports.c runtime.c
         bytecode/assemble.c bytecode/slots.c
-        spirv/arithmetic.c spirv/composites.c spirv/control_flow.c spirv/conversions.c
-        spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
+        spirv/arithmetic.c spirv/buffer_views.c spirv/composites.c spirv/control_flow.c
+        spirv/conversions.c spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
         spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
         spirv/subgroups.c spirv/synchronization.c

@@ -149,7 +149,6 @@ struct switch_case {
     struct ir_node *chosen;
     struct switch_case *falls_to;
     bool is_fallen_into;
-    struct exit exit;
 };
 
 struct switch_cases {
@@ -253,32 +252,26 @@ static struct switch_cases collect_cases(struct spirv_reader *reader)
     return cases;
 }
 
-/* Each later case of a chain follows a block that holds the cases before it. */
-static void open_later_cases(struct spirv_reader *reader, struct switch_case *first, uint32_t depth)
-{
-    spirv_require(reader, depth < IR_MAX_DEPTH, "too many cases fall through in a row");
-    if (first->falls_to) {
-        open_later_cases(reader, first->falls_to, depth + 1);
-        first->falls_to->exit = open_exit(reader, first->falls_to->label);
-    }
-}
-
-static void read_chain(struct spirv_reader *reader, uint32_t label, struct switch_case *first)
+/* The cases of a chain follow each other, and each is skipped by those who chose a later one. */
+static void read_chain(struct spirv_reader *reader, uint32_t label, const struct switch_case *first)
 {
     struct ir_program *ir = reader->ir;
+    struct ir_node *has_entered = ir_bool(ir, false);
+    const struct switch_case *each;
 
-    open_later_cases(reader, first, 0);
-    for (const struct switch_case *later = first->falls_to; later; later = later->falls_to) {
-        if (!ir->unreachable && ir_begin_if(ir, later->chosen)) {
-            follow_edge(reader, label, later->label);
-            ir_end_if(ir);
-        }
+    /* Whoever falls into a case writes its phis again. */
+    for (each = first; each; each = each->falls_to)
+        write_phis(reader, label, each->label);
+    for (each = first; each->falls_to && !ir->unreachable; each = each->falls_to) {
+        has_entered = ir_binary(ir, IR_OR, has_entered, each->chosen);
+
+        struct exit next = open_exit(reader, each->falls_to->label);
+
+        ir_jump_if(ir, ir_not(ir, has_entered), next.block->target);
+        read_from(reader, each->label);
+        close_exit(reader, next);
     }
-    read_from(reader, follow_edge(reader, label, first->label));
-    for (const struct switch_case *later = first->falls_to; later; later = later->falls_to) {
-        close_exit(reader, later->exit);
-        read_from(reader, later->label);
-    }
+    read_from(reader, arrive(reader, each->label));
 }
 
 static void read_switch(struct spirv_reader *reader, uint32_t label)

@@ -1,4 +1,5 @@
-/* Conversions between types. Out of range, they give the same bits on every instruction set. */
+/* Conversions between types. A float out of an integer's range gives the nearest value, and NaN 0.
+ */
 #include <math.h>
 
 #include "shader_jit/ir/elementary.h"
@@ -50,9 +51,9 @@ static struct ir_node *quantize(struct ir_program *ir, struct ir_node *x)
     return ir_select(ir, denormal, ir_copy_sign(ir, ir_float(ir, IR_F32, 0), x), rounded);
 }
 
-/* Only AVX-512 has such an instruction, and it treats numbers out of range in its own way. */
-static struct ir_node *float_to_unsigned(struct ir_program *ir, enum ir_type type,
-                                         struct ir_node *x)
+/* Only AVX-512 has such an instruction. `x` is not negative. */
+static struct ir_node *truncate_to_unsigned(struct ir_program *ir, enum ir_type type,
+                                            struct ir_node *x)
 {
     uint32_t top = ir_bit_width(type) - 1;
     struct ir_node *small = ir_convert(ir, IR_FLOAT_TO_SIGNED, type, x);
@@ -64,6 +65,29 @@ static struct ir_node *float_to_unsigned(struct ir_program *ir, enum ir_type typ
                      ir_binary(ir, IR_AND, excess, ir_with(ir, IR_ASHR, small, top)));
 }
 
+static struct ir_node *float_to_integer(struct ir_program *ir, enum ir_type type, bool is_signed,
+                                        struct ir_node *x)
+{
+    uint32_t value_bits = ir_bit_width(type) - is_signed;
+    double end = ldexp(1, value_bits);
+    struct ir_node *number =
+        is_signed ? ir_select(ir, ir_binary(ir, IR_FNE, x, x), ir_float(ir, x->type, 0), x)
+                  : ir_with_float(ir, IR_FMAX, x, 0);
+
+    if (type < IR_I32) {
+        number = ir_with_float(ir, IR_FMIN, number, end - 1);
+        number = is_signed ? ir_with_float(ir, IR_FMAX, number, -end) : number;
+        return ir_convert(ir, IR_NARROW, type, ir_convert(ir, IR_FLOAT_TO_SIGNED, IR_I32, number));
+    }
+
+    /* Below the signed range, the instruction itself gives the lowest value. */
+    struct ir_node *truncated = is_signed ? ir_convert(ir, IR_FLOAT_TO_SIGNED, type, number)
+                                          : truncate_to_unsigned(ir, type, number);
+
+    return ir_select(ir, ir_with_float(ir, IR_FLT, number, end), truncated,
+                     ir_constant(ir, type, UINT64_MAX >> (64 - value_bits)));
+}
+
 static struct ir_node *convert(struct spirv_reader *reader, const struct spirv_type *type,
                                struct ir_node *x)
 {
@@ -73,12 +97,8 @@ static struct ir_node *convert(struct spirv_reader *reader, const struct spirv_t
 
     switch (spirv_opcode(reader)) {
     case SpvOpConvertFToU:
-        if (type->scalar >= IR_I32)
-            return float_to_unsigned(ir, type->scalar, x);
-        __attribute__((fallthrough));
     case SpvOpConvertFToS:
-        return ir_convert(ir, IR_NARROW, type->scalar,
-                          ir_convert(ir, IR_FLOAT_TO_SIGNED, SC_MAX(type->scalar, IR_I32), x));
+        return float_to_integer(ir, type->scalar, spirv_opcode(reader) == SpvOpConvertFToS, x);
     case SpvOpConvertSToF:
         return ir_convert(ir, IR_SIGNED_TO_FLOAT, float_type,
                           ir_convert(ir, IR_SIGN_EXTEND, SC_MAX(x->type, IR_I32), x));

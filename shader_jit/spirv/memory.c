@@ -284,6 +284,8 @@ static void read_variable(struct spirv_reader *reader)
     if (!place_variable(reader, &pointer))
         return;
     spirv_define_pointer(reader, pointer);
+    if (pointer.place == SPIRV_IN_DESCRIPTORS)
+        spirv_note_buffer_view(reader, spirv_id(reader, spirv_word(reader, 2))->pointer);
     if (spirv_length(reader) > 4) {
         pointer = spirv_pointer(reader, 2);
         initialize(reader, &pointer);

@@ -154,6 +154,7 @@ struct spirv_reader {
     bool groups_in_quads;     /* A compute shader's invocations, for derivatives. */
     uint32_t aliased_shared_offset;
     struct spirv_interface *outputs;
+    struct spirv_buffer_view *buffer_views;
 
     struct spirv_call call;
     uint32_t call_count, search_count;
@@ -346,6 +347,9 @@ struct spirv_pointer spirv_new_variable(struct spirv_reader *reader, const struc
 struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer);
 void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                  struct ir_node **scalars);
+
+/* buffer_views.c. Call it once the instruction's variable, a descriptor's, is defined. */
+void spirv_note_buffer_view(struct spirv_reader *reader, struct spirv_pointer *pointer);
 
 /* synchronization.c */
 

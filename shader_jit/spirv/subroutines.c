@@ -137,6 +137,7 @@ static void note_needs(struct spirv_reader *reader, struct spirv_survey *survey)
     switch (spirv_opcode(reader)) {
     case SpvOpControlBarrier:
     case SpvOpKill:
+    case SpvOpDemoteToHelperInvocation:
     case SpvOpTerminateInvocation:
     case SpvOpEmitVertex ... SpvOpEndStreamPrimitive:
         survey->must_be_inlined = true;
@@ -349,12 +350,30 @@ static struct cursor copy_back(struct spirv_reader *reader, const struct spirv_s
     return cursor;
 }
 
+/* Copies of one variable in two ports would not see each other's stores. */
+static bool passes_a_variable_twice(struct spirv_reader *reader, const struct spirv_survey *survey)
+{
+    for (const struct port *port = survey->ports; port != survey->globals; port = port->next) {
+        if (port->passing != COPIED_BACK)
+            continue;
+
+        const struct ir_variable *variable = pointer_of(reader, port, true).variable;
+
+        for (const struct port *other = port->next; other; other = other->next) {
+            if (other->passing == COPIED_BACK &&
+                pointer_of(reader, other, true).variable == variable)
+                return true;
+        }
+    }
+    return false;
+}
+
 bool spirv_call_subroutine(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
     struct spirv_survey *survey = spirv_function(reader, spirv_word(reader, 3))->survey;
 
-    if (!survey || !survey->is_subroutine)
+    if (!survey || !survey->is_subroutine || passes_a_variable_twice(reader, survey))
         return false;
 
     const struct spirv_type *result_type = result_type_of(reader, survey);

@@ -4,6 +4,7 @@
 
 #include "count.frag.h"
 #include "count_early.frag.h"
+#include "demote_in_call.frag.h"
 #include "derivatives.frag.h"
 #include "dual_source.frag.h"
 #include "export_stencil.frag.h"
@@ -122,6 +123,22 @@ TEST(a_rendering_with_no_attachments_shades_its_area)
     vkCmdEndRendering(commands);
     client_finish(client, commands);
     assert_int_equal(*(uint32_t *)counter.data, 4 * PIXELS);
+    client_close(client);
+}
+
+TEST(a_demote_counts_in_a_shader_of_any_size)
+{
+    static uint32_t texels[PIXELS];
+    struct client *client = client_open(NULL);
+    struct client_image color = create_attachment(client, VK_FORMAT_R8G8B8A8_UNORM, 0);
+
+    draw_layers(client,
+                (struct client_graphics_info){.fragment = CLIENT_SHADER(demote_in_call_frag),
+                                              .target = &(struct client_target){{&color}}},
+                (float[]){0}, 1);
+    client_read_image(client, &color, 0, 0, texels, sizeof(texels));
+    for (int i = 0; i < PIXELS; i++)
+        assert_int_equal(texels[i] == UINT32_MAX, i % WIDTH >= 10);
     client_close(client);
 }
 
@@ -320,6 +337,7 @@ int main(void)
         cmocka_unit_test(side_effects_happen_even_where_the_depth_test_fails),
         cmocka_unit_test(early_tests_stop_side_effects_but_overdraw_does_not),
         cmocka_unit_test(a_rendering_with_no_attachments_shades_its_area),
+        cmocka_unit_test(a_demote_counts_in_a_shader_of_any_size),
         cmocka_unit_test(derivatives_are_right_where_a_quad_is_partly_covered),
         cmocka_unit_test(an_attachment_too_large_for_the_cache_is_stored_whole),
         cmocka_unit_test(the_second_source_gives_blend_factors),

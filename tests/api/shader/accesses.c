@@ -11,6 +11,7 @@
 #include "scaled_tile.comp.h"
 #include "small_values.comp.h"
 #include "tally.comp.h"
+#include "two_views.comp.h"
 #include "walk_rows.comp.h"
 
 #define GROUPS 2
@@ -294,6 +295,16 @@ TEST(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased)
     client_close(client);
 }
 
+TEST(a_readonly_view_of_a_binding_shows_stores_through_another_view)
+{
+    struct client *client = client_open(NULL);
+    const uint32_t expected[] = {7, 8, 9, 7};
+    const struct kernel kernel = {CLIENT_SHADER(two_views_comp), .output_size = sizeof(expected)};
+
+    assert_memory_equal(run_kernel(client, &kernel), expected, sizeof(expected));
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -306,6 +317,7 @@ int main(void)
         cmocka_unit_test(atomics_at_one_address_act_as_if_the_lanes_took_turns),
         cmocka_unit_test(atomics_whose_results_are_ignored_all_land),
         cmocka_unit_test(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased),
+        cmocka_unit_test(a_readonly_view_of_a_binding_shows_stores_through_another_view),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

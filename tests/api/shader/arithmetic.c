@@ -5,6 +5,7 @@
 #include "kernel.h"
 #include "support/test.h"
 
+#include "conversions.comp.h"
 #include "elementary.comp.h"
 #include "extremes.comp.h"
 #include "integers.comp.h"
@@ -167,6 +168,42 @@ TEST(integers_never_trap_and_fold_as_they_run)
     client_close(client);
 }
 
+/* A long double holds every 64-bit integer. */
+static uint64_t nearest_integer(float x, int width, bool is_signed)
+{
+    long double end = ldexpl(1, width - is_signed);
+    long double nearest = isnan(x) ? 0 : fminl(fmaxl(truncl(x), is_signed ? -end : 0), end - 1);
+
+    return is_signed ? (uint64_t)(int64_t)nearest : (uint64_t)nearest;
+}
+
+TEST(a_float_out_of_range_converts_to_the_nearest_integer_of_any_type)
+{
+    static const float numbers[16] = {-1.5f, 127.9f,  200,      -129,    40000,    70000,
+                                      -7e4f, 0x1p31f, 3e9f,     0x1p32f, -0x1p40f, 0x1p63f,
+                                      2e19f, -1e30f,  INFINITY, NAN};
+    struct client *client = client_open(NULL);
+
+    for (size_t folded = 0; folded < 16; folded += 3) {
+        struct kernel kernel = {CLIENT_SHADER(conversions_comp), .input = numbers,
+                                .input_size = sizeof(numbers),
+                                .output_size = sizeof(uint64_t[17][16])};
+
+        memcpy(kernel.constants, &numbers[folded], sizeof(float));
+
+        const uint64_t(*results)[16] = run_kernel(client, &kernel);
+
+        assert_memory_equal(results[0], results[1 + folded], sizeof(*results));
+        for (int i = 0; i < 16; i++) {
+            for (int type = 0; type < 16; type++) {
+                assert_int_equal(results[1 + i][type],
+                                 nearest_integer(numbers[i], 8 << type / 2 % 4, type % 2 == 0));
+            }
+        }
+    }
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -174,6 +211,7 @@ int main(void)
         cmocka_unit_test(float_controls_keep_signed_zeros_and_infinities),
         cmocka_unit_test(bounded_functions_never_round_past_one),
         cmocka_unit_test(min_and_max_pass_over_nan_on_either_side),
+        cmocka_unit_test(a_float_out_of_range_converts_to_the_nearest_integer_of_any_type),
         cmocka_unit_test(integers_never_trap_and_fold_as_they_run),
     };
 

@@ -1,10 +1,9 @@
-/* Invocations that work together: barriers, subgroups, atomics and calls under masks. */
+/* Invocations that work together: barriers, subgroups and atomics. */
 #include "kernel.h"
 #include "support/test.h"
 
 #include "atomics.comp.h"
 #include "barriers.comp.h"
-#include "call_tree.comp.h"
 #include "hailstones.comp.h"
 #include "subgroups.comp.h"
 
@@ -128,33 +127,6 @@ TEST(atomics_count_every_lane_once)
     client_close(client);
 }
 
-static uint32_t descend(uint32_t level, uint32_t path, uint32_t *trail, uint32_t invocation)
-{
-    if (level == 0)
-        return *trail + invocation;
-    *trail = *trail * 3 + path % 2;
-
-    uint32_t below = descend(level - 1, path / 2, trail, invocation);
-
-    return path % 2 ? below * 2 : below + 1;
-}
-
-TEST(a_deep_call_tree_is_not_inlined_whole)
-{
-    const uint32_t levels = 20, count = 20 * GROUPS;
-    struct client *client = client_open(NULL);
-    const uint32_t *results =
-        run_kernel(client, &(struct kernel){CLIENT_SHADER(call_tree_comp), .groups = {GROUPS},
-                                            .output_size = count * sizeof(uint32_t)});
-
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t trail = 1, value = descend(levels, i * 54321, &trail, i);
-
-        assert_int_equal(results[i], value + trail + levels + 1);
-    }
-    client_close(client);
-}
-
 TEST(subgroups_that_loop_for_different_times_keep_their_own_results)
 {
     const uint32_t count = 40 * GROUPS, most_steps = 100;
@@ -182,7 +154,6 @@ int main(void)
         cmocka_unit_test(subgroup_operations_see_just_the_active_lanes),
         cmocka_unit_test(subgroups_that_loop_for_different_times_keep_their_own_results),
         cmocka_unit_test(atomics_count_every_lane_once),
-        cmocka_unit_test(a_deep_call_tree_is_not_inlined_whole),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

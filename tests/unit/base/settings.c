@@ -17,6 +17,8 @@ static const struct sc_settings *with(const char *name, const char *value)
 TEST(case_and_surrounding_spaces_do_not_matter)
 {
     assert_int_equal(with("SCORIA_ISA", " BaseLine\r\n")->isa, SC_ISA_BASELINE);
+    assert_int_equal(with("SCORIA_COMPILE", "Eager ")->compile, SC_COMPILE_EAGERLY);
+    assert_int_equal(with("SCORIA_COMPILE", " never")->compile, SC_COMPILE_NEVER);
     assert_int_equal(with("SCORIA_THREADS", "\t7 ")->thread_count, 7);
     assert_string_equal(with("SCORIA_CACHE", " OFF ")->cache_folder, "");
     assert_string_equal(with("SCORIA_FRAMES", " My Frames ")->frames_folder, "My Frames");
@@ -38,6 +40,7 @@ TEST(an_empty_or_unreadable_value_leaves_the_default)
     for (int i = 0; i < 7; i++)
         assert_int_equal(with("SCORIA_THREADS", values[i])->thread_count, sc_cpu_count());
     assert_int_equal(with("SCORIA_ISA", "neon")->isa, sc_cpu_isa());
+    assert_int_equal(with("SCORIA_COMPILE", "soon")->compile, SC_COMPILE_WHEN_HOT);
     assert_string_equal(with("SCORIA_DUMP", "1")->dump_folder, "");
 }
 

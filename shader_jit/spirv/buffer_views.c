@@ -1,0 +1,59 @@
+/*
+ * Several variables may be views of one binding. SPIR-V lets a compiler ignore that unless they are
+ * Aliased, but GLSL has no such word, and its users expect a read-only view to show earlier stores.
+ */
+#include "shader_jit/spirv/reader.h"
+
+struct spirv_buffer_view {
+    struct spirv_buffer_view *next;
+    struct spirv_pointer *pointer;
+    uint32_t set, binding;
+    bool is_writable;
+};
+
+static bool is_writable(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                        const struct spirv_type *block)
+{
+    if (spirv_result_decoration(reader, SpvDecorationNonWritable) ||
+        (pointer->storage == SpvStorageClassUniform &&
+         !spirv_decoration(reader, block->id, SPIRV_WHOLE, SpvDecorationBufferBlock)))
+        return false;
+    for (uint32_t i = 0; i < block->length; i++) {
+        if (!block->members[i].is_constant)
+            return true;
+    }
+    return false;
+}
+
+static void expect_stores_by_others(struct spirv_pointer *pointer)
+{
+    pointer->is_unaliased = false;
+    pointer->access.space = IR_SPACE_BUFFER;
+}
+
+void spirv_note_buffer_view(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    const struct spirv_decoration *set =
+        spirv_result_decoration(reader, SpvDecorationDescriptorSet);
+    const struct spirv_decoration *binding = spirv_result_decoration(reader, SpvDecorationBinding);
+    const struct spirv_type *block = pointer->type;
+
+    while (block->opcode == SpvOpTypeArray || block->opcode == SpvOpTypeRuntimeArray)
+        block = block->element;
+    if (!set || !binding || block->opcode != SpvOpTypeStruct)
+        return;
+
+    struct spirv_buffer_view *view = IR_NEW(reader->ir, struct spirv_buffer_view, 1);
+
+    *view = (struct spirv_buffer_view){reader->buffer_views, pointer, set->value, binding->value,
+                                       is_writable(reader, pointer, block)};
+    reader->buffer_views = view;
+    for (const struct spirv_buffer_view *other = view->next; other; other = other->next) {
+        if (other->set != view->set || other->binding != view->binding)
+            continue;
+        if (view->is_writable)
+            expect_stores_by_others(other->pointer);
+        if (other->is_writable)
+            expect_stores_by_others(pointer);
+    }
+}

@@ -1,0 +1,74 @@
+/* Calls and switches that are too large for the usual translation. */
+#include "kernel.h"
+#include "support/test.h"
+
+#include "aliased_parameters.spvasm.h"
+#include "call_tree.comp.h"
+#include "fall_through.comp.h"
+
+#define GROUPS 3
+
+static uint32_t descend(uint32_t level, uint32_t path, uint32_t *trail, uint32_t invocation)
+{
+    if (level == 0)
+        return *trail + invocation;
+    *trail = *trail * 3 + path % 2;
+
+    uint32_t below = descend(level - 1, path / 2, trail, invocation);
+
+    return path % 2 ? below * 2 : below + 1;
+}
+
+TEST(a_deep_call_tree_is_not_inlined_whole)
+{
+    const uint32_t levels = 20, count = 20 * GROUPS;
+    struct client *client = client_open(NULL);
+    const uint32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(call_tree_comp), .groups = {GROUPS},
+                                            .output_size = count * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t trail = 1, value = descend(levels, i * 54321, &trail, i);
+
+        assert_int_equal(results[i], value + trail + levels + 1);
+    }
+    client_close(client);
+}
+
+TEST(a_variable_that_is_passed_twice_to_a_large_function_stays_one_variable)
+{
+    struct client *client = client_open(NULL);
+    const uint32_t expected[] = {1, 2 * 4096};
+    const struct kernel kernel = {CLIENT_SHADER(aliased_parameters_spvasm),
+                                  .output_size = sizeof(expected)};
+
+    assert_memory_equal(run_kernel(client, &kernel), expected, sizeof(expected));
+    client_close(client);
+}
+
+TEST(a_thousand_cases_fall_through_in_a_row)
+{
+    const uint32_t count = 16 * GROUPS;
+    struct client *client = client_open(NULL);
+    const uint32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(fall_through_comp), .groups = {GROUPS},
+                                            .output_size = count * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t first = i * 35, end = first < 700 ? 700 : 1024;
+
+        assert_int_equal(results[i], first < end ? end - first : 0);
+    }
+    client_close(client);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_deep_call_tree_is_not_inlined_whole),
+        cmocka_unit_test(a_variable_that_is_passed_twice_to_a_large_function_stays_one_variable),
+        cmocka_unit_test(a_thousand_cases_fall_through_in_a_row),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
