@@ -31,8 +31,8 @@ scoria_part(shader_jit
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c
         ir/rewrite.c
-        passes/batch_plan.c passes/batches.c passes/dead_code.c passes/gathers.c passes/hoist.c
-        passes/lower_interface.c passes/lower_memory.c
+        passes/batch_plan.c passes/batches.c passes/dead_code.c passes/forward_copies.c
+        passes/gathers.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
         passes/lower_variables.c passes/masks.c passes/pair_vectors.c
         passes/passes.c passes/promote.c passes/regions.c passes/requests.c
         passes/shapes.c passes/tallies.c passes/unroll.c passes/variable_uses.c

@@ -36,6 +36,8 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
         finish_pass(ir, dump, "unrolling");
         promote(ir, dump);
     }
+    if (ir_forward_copies(ir))
+        finish_pass(ir, dump, "forwarding copies");
     ir_lower_variables(ir);
     finish_pass(ir, dump, "lowering variables");
     promote(ir, dump);

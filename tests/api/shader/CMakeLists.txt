@@ -4,7 +4,8 @@ target_link_libraries(shader_kernel PUBLIC scoria_client)
 scoria_api_test(accesses.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/copy_records.comp shaders/small_values.comp shaders/local_arrays.comp
         shaders/one_counter.comp shaders/tally.comp shaders/walk_rows.comp
-        shaders/scaled_tile.comp shaders/aliased_counter.spvasm shaders/two_views.comp)
+        shaders/scaled_tile.comp shaders/aliased_counter.spvasm shaders/two_views.comp
+        shaders/copied_arrays.comp)
 scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/elementary.comp shaders/extremes.comp shaders/integers.comp
         shaders/peaks.comp shaders/signed_zeros.spvasm shaders/conversions.comp)

@@ -5,6 +5,7 @@
 #include "support/test.h"
 
 #include "aliased_counter.spvasm.h"
+#include "copied_arrays.comp.h"
 #include "copy_records.comp.h"
 #include "local_arrays.comp.h"
 #include "one_counter.comp.h"
@@ -305,6 +306,28 @@ TEST(a_readonly_view_of_a_binding_shows_stores_through_another_view)
     client_close(client);
 }
 
+TEST(a_copy_of_a_readonly_array_holds_its_elements_until_it_is_changed)
+{
+    uint32_t words[64 + 4 * 48];
+
+    for (uint32_t i = 0; i < 64 + 4 * 48; i++)
+        words[i] = i;
+    for (int robust = 0; robust < 2; robust++) {
+        struct client *client = client_open(&(struct client_options){.robust = robust});
+        const uint32_t(*results)[4] =
+            run_kernel(client, &(struct kernel){CLIENT_SHADER(copied_arrays_comp), .groups = {3},
+                                                .input = words, .input_size = sizeof(words),
+                                                .output_size = sizeof(uint32_t[48][4])});
+
+        for (uint32_t i = 0; i < 48; i++) {
+            uint32_t expected[] = {63 - i, 64 + 4 * i + 2, i == 3 ? 1000 : i, i % 2 ? 0 : i + 1};
+
+            assert_memory_equal(results[i], expected, sizeof(expected));
+        }
+        client_close(client);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -318,6 +341,7 @@ int main(void)
         cmocka_unit_test(atomics_whose_results_are_ignored_all_land),
         cmocka_unit_test(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased),
         cmocka_unit_test(a_readonly_view_of_a_binding_shows_stores_through_another_view),
+        cmocka_unit_test(a_copy_of_a_readonly_array_holds_its_elements_until_it_is_changed),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

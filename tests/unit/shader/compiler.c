@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/macros.h"
+#include "by_value.vert.h"
 #include "fetches.vert.h"
 #include "interface.vert.h"
 #include "scoria/texture.h"
@@ -108,6 +109,17 @@ TEST(a_shader_lists_just_what_it_uses_and_runs)
     assert_true(out[0].f[5] == 4 && out[1].f[5] == 0);
     free(call.scratch);
     sc_shader_unload(shader);
+}
+
+TEST(a_uniform_array_that_is_passed_by_value_is_not_copied)
+{
+    struct sc_shader_source source = source_of(by_value_vert, SC_COUNT(by_value_vert));
+    struct sc_shader_binary binary;
+
+    /* A copy would take some bytes of code for each of its 4,096 scalars. */
+    assert_int_equal(sc_shader_compile(&source, tier, &binary), VK_SUCCESS);
+    assert_in_range(binary.size, 1, 4 * 4096);
+    free(binary.bytes);
 }
 
 static uint32_t vectors_of_calls[8], call_count;
@@ -252,6 +264,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_shader_lists_just_what_it_uses_and_runs),
+        cmocka_unit_test(a_uniform_array_that_is_passed_by_value_is_not_copied),
         cmocka_unit_test(one_call_reads_an_image_for_all_the_vectors_that_reach_the_instruction),
         cmocka_unit_test(bytecode_turns_hot_once_after_much_work_and_then_takes_machine_code),
         cmocka_unit_test(the_same_source_gives_the_same_binary),
