@@ -86,7 +86,31 @@ void sc_pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, uint32
         copy[word] = word < limit / sizeof(*copy) ? buffer[word] : 0;
 }
 
-/* For what the baseline lacks. The operands are rows, and the result replaces the first. */
+/* Masked accesses for the baseline, of elements that have `size` bytes. */
+
+static inline void copy_element(uint8_t *to, const uint8_t *from, size_t size)
+{
+    /* The usual size is one move, and the others are a call. */
+    if (size == sizeof(uint32_t))
+        memcpy(to, from, sizeof(uint32_t));
+    else
+        memcpy(to, from, size);
+}
+
+static void copy_lanes(uint8_t *to, const uint8_t *from, uint32_t lanes, uint32_t size)
+{
+    SC_FOR_EACH_BIT (lane, lanes)
+        copy_element(to + (size_t)lane * size, from + (size_t)lane * size, size);
+}
+
+static void gather_lanes(uint8_t *to, const uint8_t *const *from, uint32_t lanes, uint32_t size)
+{
+    SC_FOR_EACH_BIT (lane, lanes)
+        copy_element(to + (size_t)lane * size, from[lane], size);
+}
+
+/* For the arithmetic that the baseline lacks. The operands are rows, and the result replaces the
+ * first. */
 
 static void fma_rows(union sc_row *rows)
 {
@@ -115,6 +139,8 @@ static const struct {
 #define FUNCTION(name) {#name, (void (*)(void))name}
     FUNCTION(sc_access_images),
     FUNCTION(sc_pad_buffer),
+    FUNCTION(copy_lanes),
+    FUNCTION(gather_lanes),
     FUNCTION(fma_rows),
     FUNCTION(half_to_float_rows),
     FUNCTION(float_to_half_rows),

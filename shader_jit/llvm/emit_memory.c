@@ -110,22 +110,62 @@ static LLVMValueRef keep_volatile(const struct ir_node *access, LLVMValueRef ins
     return instruction;
 }
 
+/* The baseline has no masked access. LLVM would branch for each lane, and take long to compile. */
+static bool is_left_to_runtime(const struct emitter *emitter, LLVMValueRef conditions)
+{
+    return emitter->isa == SC_ISA_BASELINE && !LLVMIsConstant(conditions);
+}
+
+/* `from` is a pointer, or a vector of them. */
+static void copy_active_lanes(struct emitter *emitter, LLVMTypeRef type, LLVMValueRef to,
+                              LLVMValueRef from, LLVMValueRef conditions)
+{
+    LLVMBuilderRef builder = emitter->builder;
+    LLVMTypeRef bits = LLVMIntTypeInContext(emitter->context, LLVMGetVectorSize(type));
+    LLVMValueRef lanes = LLVMBuildZExt(builder, LLVMBuildBitCast(builder, conditions, bits, ""),
+                                       emitter->types[IR_I32], "");
+    enum ir_type element = IR_I8;
+
+    while (emitter->types[element] != LLVMGetElementType(type))
+        element++;
+    if (is_vector(from))
+        store_at(emitter, from, spill_place(emitter, IR_BASE), 0);
+    call_runtime(emitter, is_vector(from) ? "gather_lanes" : "copy_lanes",
+                 (LLVMValueRef[]){to, is_vector(from) ? spill_place(emitter, IR_BASE) : from, lanes,
+                                  int32(emitter, ir_byte_size(element))},
+                 4);
+}
+
 /* `pointer` is one, or a vector of them. */
 static LLVMValueRef load_masked(struct emitter *emitter, LLVMTypeRef type, LLVMValueRef pointer,
                                 LLVMValueRef conditions)
 {
+    if (is_left_to_runtime(emitter, conditions)) {
+        LLVMValueRef result = spill_place(emitter, IR_MASK);
+
+        store_at(emitter, LLVMConstNull(type), result, 0);
+        copy_active_lanes(emitter, type, result, pointer, conditions);
+        return load_at(emitter, type, result, 0);
+    }
     return call_intrinsic(
         emitter, is_vector(pointer) ? "llvm.masked.gather" : "llvm.masked.load",
         (LLVMTypeRef[]){type, LLVMTypeOf(pointer)}, 2,
         (LLVMValueRef[]){pointer, int32(emitter, 1), conditions, LLVMConstNull(type)}, 4);
 }
 
-static LLVMValueRef store_masked(struct emitter *emitter, LLVMValueRef value, LLVMValueRef pointer,
-                                 LLVMValueRef conditions)
+static void store_masked(struct emitter *emitter, LLVMValueRef value, LLVMValueRef pointer,
+                         LLVMValueRef conditions)
 {
-    return call_intrinsic(emitter, "llvm.masked.store",
-                          (LLVMTypeRef[]){LLVMTypeOf(value), LLVMTypeOf(pointer)}, 2,
-                          (LLVMValueRef[]){value, pointer, int32(emitter, 1), conditions}, 4);
+    if (is_left_to_runtime(emitter, conditions)) {
+        LLVMValueRef place = spill_place(emitter, IR_VALUE);
+
+        store_at(emitter, value, place, 0);
+        copy_active_lanes(emitter, LLVMTypeOf(value), pointer, place, conditions);
+        return;
+    }
+    call_intrinsic(emitter, "llvm.masked.store",
+                   (LLVMTypeRef[]){LLVMTypeOf(value), LLVMTypeOf(pointer)}, 2,
+                   (LLVMValueRef[]){value, pointer, int32(emitter, 1), conditions}, 4);
 }
 
 static LLVMValueRef emit_load(struct emitter *emitter, const struct ir_node *node)
@@ -327,10 +367,12 @@ static struct row describe_row(struct emitter *emitter, const struct ir_node *no
 
 static LLVMValueRef access_row(struct emitter *emitter, const struct row *row, bool masked)
 {
-    if (masked) {
-        return row->value ? store_masked(emitter, row->value, row->pointer, row->conditions)
-                          : load_masked(emitter, row->type, row->pointer, row->conditions);
+    if (masked && row->value) {
+        store_masked(emitter, row->value, row->pointer, row->conditions);
+        return NULL;
     }
+    if (masked)
+        return load_masked(emitter, row->type, row->pointer, row->conditions);
     return keep_volatile(row->node, row->value ? store_at(emitter, row->value, row->pointer, 0)
                                                : load_at(emitter, row->type, row->pointer, 0));
 }
