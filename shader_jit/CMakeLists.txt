@@ -27,7 +27,7 @@ scoria_part(shader_jit
         spirv/conversions.c spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
         spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
-        spirv/subgroups.c spirv/synchronization.c
+        spirv/subgroups.c spirv/switches.c spirv/synchronization.c
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c
         ir/rewrite.c

@@ -13,6 +13,7 @@ scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
         shaders/hailstones.comp)
 scoria_api_test(control.c EACH_ISA LIBRARIES shader_kernel
-    SHADERS shaders/aliased_parameters.spvasm shaders/call_tree.comp shaders/fall_through.comp)
+    SHADERS shaders/aliased_parameters.spvasm shaders/call_tree.comp shaders/fall_through.comp
+        shaders/wide_switch.comp)
 scoria_api_test(reports.c LIBRARIES shader_kernel commands_fixture
     SHADERS shaders/out_of_bounds.comp shaders/print.comp)

@@ -5,6 +5,7 @@
 #include "aliased_parameters.spvasm.h"
 #include "call_tree.comp.h"
 #include "fall_through.comp.h"
+#include "wide_switch.comp.h"
 
 #define GROUPS 3
 
@@ -62,12 +63,29 @@ TEST(a_thousand_cases_fall_through_in_a_row)
     client_close(client);
 }
 
+TEST(a_wide_switch_finds_each_case_in_any_order)
+{
+    struct client *client = client_open(NULL);
+    const int32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(wide_switch_comp), .groups = {9},
+                                            .output_size = sizeof(int32_t[144])});
+
+    for (int32_t selector = -70; selector < 74; selector++) {
+        bool has_square = selector % 2 == 0 && selector >= -64 && selector < 64;
+        int32_t chained = selector == 1 ? -111 : selector == 3 ? -1 : -11;
+
+        assert_int_equal(results[selector + 70], has_square ? selector * selector / 4 : chained);
+    }
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_deep_call_tree_is_not_inlined_whole),
         cmocka_unit_test(a_variable_that_is_passed_twice_to_a_large_function_stays_one_variable),
         cmocka_unit_test(a_thousand_cases_fall_through_in_a_row),
+        cmocka_unit_test(a_wide_switch_finds_each_case_in_any_order),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
