@@ -6,15 +6,18 @@ import shlex
 import subprocess
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from drivers import LAVAPIPE, NEW_LAVAPIPE, ONE_THREAD, SCORIA, Driver, launcher
 from programs import PROGRAMS, Setting
 from workload import BenchError, Workload
 
 PROGRAMS_GROUP = "programs"
+COLD_GROUP = "cold"  # Programs that are timed whole.
 SCREEN = ["-screen", "0", "1920x1080x24"]
 DEVICES = {SCORIA: "Scoria", ONE_THREAD: "Scoria", LAVAPIPE: "llvmpipe", NEW_LAVAPIPE: "llvmpipe"}
 
@@ -23,8 +26,8 @@ PATIENCE = 900
 
 
 def list_programs() -> list[Workload]:
-    return [Workload(program.name, PROGRAMS_GROUP, program.description)
-            for program in PROGRAMS.values()]
+    return [Workload(program.name, PROGRAMS_GROUP if program.read_seconds else COLD_GROUP,
+                     program.description) for program in PROGRAMS.values()]
 
 
 @contextmanager
@@ -70,9 +73,12 @@ class ProgramRunner:
         """
         The command and its variables. Every driver runs with the same libraries. Each has a home
         of its own, where caches of shaders stay from turn to turn and shorten the warming up.
+        A cold start gets a new home each time.
         """
         home = self.setting.folder / driver.name.lower().replace(" ", "_")
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if workload.group == COLD_GROUP:
+            home = Path(tempfile.mkdtemp(dir=home))
         invocation = PROGRAMS[workload.name].prepare(replace(self.setting, folder=home))
         places = ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR")
         return ([*launcher(self.setting.testing, *invocation.libraries), *invocation.command],
@@ -85,15 +91,17 @@ class ProgramRunner:
                            *(f"{name}={value}" for name, value in variables.items()), *command])
 
     def take_turn(self, workload: Workload, driver: Driver) -> tuple[float, int]:
-        """Seconds of a steady frame, and peak bytes."""
+        """Seconds of a steady frame or of a cold start, and peak bytes."""
         program = PROGRAMS[workload.name]
         command, variables = self.prepare(workload, driver)
         with x_server() as display:
+            started = time.monotonic()
             output, peak = run_to_end(command, {**variables, "DISPLAY": display},
                                       self.setting.seconds + PATIENCE)
+            elapsed = time.monotonic() - started
         if set(re.findall(program.device, output)) != {DEVICES[driver.name]}:
             raise BenchError(f"it did not report the Vulkan device {DEVICES[driver.name]}")
-        seconds = program.read_seconds(output)
+        seconds = program.read_seconds(output) if program.read_seconds else elapsed
         if not seconds:
             raise BenchError(f"it reported no frame time: {output.strip()[-300:]}")
         return seconds, peak

@@ -41,6 +41,8 @@ MPV_MOST_SPEED = 20
 GTK_WARM_UP_FRAMES = 2
 GTK_FRAMES_A_SECOND = 10
 
+GODOT_DEVICE = r"Vulkan \S+ - Forward\+ - Using Device #0: .*? - (\w+)"
+
 
 @dataclass
 class Setting:
@@ -62,7 +64,8 @@ class Program:
     name: str
     description: str
     prepare: Callable[[Setting], Invocation]
-    read_seconds: Callable[[str], float | None]  # Of a steady frame, from the output.
+    # Of a steady frame, from the output. With None, the whole process is timed, with no caches.
+    read_seconds: Callable[[str], float | None] | None
     device: str  # Matches the name of the device in output that only Vulkan's code path prints.
 
 
@@ -112,12 +115,13 @@ def read_gtk(output: str) -> float | None:
     return statistics.median(map(float, steady)) if steady else None
 
 
-def prepare_godot(setting: Setting) -> Invocation:
+def prepare_godot(options: list[str], setting: Setting) -> Invocation:
     """Godot writes in a project's folder, so it gets a copy."""
     project = shutil.copytree(SCENES / "godot", setting.folder / "godot", dirs_exist_ok=True)
     return Invocation(
         [f"{setting.testing}/usr/bin/godot", "--path", str(project), "--rendering-driver", "vulkan",
-         "--display-driver", "x11", "--audio-driver", "Dummy", "--", str(setting.seconds)],
+         "--display-driver", "x11", "--audio-driver", "Dummy", *options,
+         "--", str(setting.seconds)],
         libraries=[setting.testing / PULSEAUDIO])
 
 
@@ -135,5 +139,7 @@ PROGRAMS = {program.name: program for program in [
     Program("gtk", "GTK 4 draws 32 cards with text, pictures and shadows at 1920x1080", prepare_gtk,
             read_gtk, r"Vulkan Device 0:\s+(\w+)"),
     Program("godot", "Godot's Forward+ draws 25 shapes under four lights at 1280x720",
-            prepare_godot, read_script, r"Vulkan \S+ - Forward\+ - Using Device #0: .*? - (\w+)"),
+            partial(prepare_godot, []), read_script, GODOT_DEVICE),
+    Program("godot_start", "Godot starts, draws three frames of that scene and quits, caches empty",
+            partial(prepare_godot, ["--quit-after", "3"]), None, GODOT_DEVICE),
 ]}

@@ -12,8 +12,8 @@ import report
 from drivers import (LAVAPIPE, NATIVE, NEW_LAVAPIPE, ONE_THREAD, REFERENCE, SCORIA, SWIFTSHADER,
                      Driver, launcher, lavapipe_in, mesa_version, write_manifest)
 from own_runner import OwnRunner, list_workloads
-from program_runner import PROGRAMS_GROUP, ProgramRunner, list_programs
-from programs import Setting
+from program_runner import COLD_GROUP, PROGRAMS_GROUP, ProgramRunner, list_programs
+from programs import PROGRAMS, Setting
 from workload import BenchError, Workload
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -33,6 +33,7 @@ PLANS = {
     "compute": Plan(serial_share=True),
     "sampling": Plan(rounds=2, seconds=0.08, swiftshader=False),
     PROGRAMS_GROUP: Plan(rounds=2, seconds=2, swiftshader=False),
+    COLD_GROUP: Plan(rounds=2, swiftshader=False),
 }
 
 
@@ -44,7 +45,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--command", action="store_true",
         help="print the shell command that runs each selected program on Scoria, for a profiler")
     add("--rounds", type=int,
-        help="turns that each driver takes (default: 3; sampling and programs: 2)")
+        help="turns that each driver takes (default: 3; sampling, programs and cold: 2)")
     add("--seconds", type=float,
         help="of repeats in one turn (default: 0.4; sampling: 0.08; programs: 2)")
     add("--scale", type=int, default=1, help="times the triangles, draws and workgroups")
@@ -129,7 +130,7 @@ def measure(workload: Workload, drivers: dict[str, Driver], arguments: argparse.
     takes_part = {SWIFTSHADER: plan.swiftshader, NATIVE: workload.native}
     entrants = [driver for name, driver in drivers.items() if takes_part.get(name, True)]
 
-    if workload.group == PROGRAMS_GROUP:
+    if workload.name in PROGRAMS:
         measure_program(workload, entrants, rounds, program_runner(arguments, folder), folder)
         return
     runner = OwnRunner(arguments.build / "scoria-bench", folder, seconds, arguments.scale)
@@ -151,7 +152,7 @@ def main() -> int:
     arguments = parse_arguments()
     workloads = select_workloads(list_workloads(arguments.build / "scoria-bench") + list_programs(),
                                  arguments.selection)
-    programs = [workload for workload in workloads if workload.group == PROGRAMS_GROUP]
+    programs = [workload for workload in workloads if workload.name in PROGRAMS]
     if arguments.needs_programs:
         print("yes" if programs and not arguments.list else "no")
         return 0

@@ -1,12 +1,23 @@
 /* Workloads that are timed from the start of the process to the end of their only run. */
+#include <string.h>
+
 #include "bench/bench.h"
 
 #include "lit.frag.h"
 #include "material.frag.h"
 #include "model.vert.h"
+#include "screen.vert.h"
+#include "small_case.comp.h"
+#include "small_case.frag.h"
 
 #define SIDE 512
 #define PIPELINE_COUNT 200
+
+#define CASE_COUNT 500
+#define CASES_PER_DEVICE 10
+#define CASE_SIDE 64
+#define CASE_PICTURE_BYTES ((size_t)CASE_SIDE * CASE_SIDE * 4)
+#define CASE_WORKGROUP_BYTES ((size_t)64 * 4)
 
 struct stage {
     struct client_image depth, texture;
@@ -83,6 +94,64 @@ static void prepare_pipelines(struct bench *bench)
     vkCmdEndRendering(bench->commands);
 }
 
+/* Each of these returns how many bytes of results it wrote. */
+
+static size_t draw_case(struct client *client, const VkSpecializationInfo *variant, void *results)
+{
+    struct client_image image = client_create_image(
+        client, &(struct client_image_info){.width = CASE_SIDE, .height = CASE_SIDE});
+    struct client_target target = {{&image}};
+    struct client_program program = client_create_graphics(
+        client, &(struct client_graphics_info){.vertex = CLIENT_SHADER(screen_vert),
+                                               .fragment = CLIENT_SHADER(small_case_frag),
+                                               .specialization = variant,
+                                               .target = &target});
+    VkCommandBuffer commands = client_begin(client);
+
+    client_begin_rendering(commands, &target);
+    client_bind(commands, &program);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndRendering(commands);
+    client_finish(client, commands);
+    client_read_image(client, &image, 0, 0, results, CASE_PICTURE_BYTES);
+    return CASE_PICTURE_BYTES;
+}
+
+static size_t dispatch_case(struct client *client, const VkSpecializationInfo *variant,
+                            void *results)
+{
+    struct client_buffer buffer = client_create_buffer(client, CASE_WORKGROUP_BYTES, NULL);
+    struct client_program program = client_create_compute(
+        client, &(struct client_compute_info){
+                    CLIENT_SHADER(small_case_comp), variant, {CLIENT_STORAGE(buffer)}});
+    VkCommandBuffer commands = client_begin(client);
+
+    client_bind(commands, &program);
+    vkCmdDispatch(commands, 1, 1, 1);
+    client_finish(client, commands);
+    memcpy(results, buffer.data, CASE_WORKGROUP_BYTES);
+    return CASE_WORKGROUP_BYTES;
+}
+
+/* Fragment and compute shaders take turns. The results of all go to the first device's buffer. */
+static void prepare_test_suite(struct bench *bench)
+{
+    int32_t variant = 0;
+    VkSpecializationInfo specialization = {1, &(VkSpecializationMapEntry){0, 0, sizeof(variant)},
+                                           sizeof(variant), &variant};
+
+    bench->buffer = client_create_buffer(
+        bench->client, CASE_COUNT / 2 * (CASE_PICTURE_BYTES + CASE_WORKGROUP_BYTES), NULL);
+    for (uint8_t *results = bench->buffer.data; variant < CASE_COUNT;) {
+        struct client *client =
+            client_open(&(struct client_options){.api_version = VK_API_VERSION_1_3});
+
+        for (int i = 0; i < CASES_PER_DEVICE; i++, variant++)
+            results += (i % 2 ? dispatch_case : draw_case)(client, &specialization, results);
+        client_close(client);
+    }
+}
+
 /* run_bench.py turns shader caches on for names that end in _cached. */
 const struct workload startup_workloads[] = {
     {"first_frame", "a new process draws one lit mesh, caches off", OUTPUT_PICTURE,
@@ -90,5 +159,7 @@ const struct workload startup_workloads[] = {
     {"first_frame_cached", "the same with a warm disk cache", OUTPUT_PICTURE, prepare_first_frame},
     {"pipelines", "a new process makes 200 pipelines and uses each once, caches off",
      OUTPUT_PICTURE, prepare_pipelines},
+    {"test_suite", "500 small shaders run once each, on a new device for every ten, caches off",
+     OUTPUT_PICTURE, prepare_test_suite},
     {0},
 };
