@@ -29,8 +29,7 @@ scoria_part(shader_jit
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
         spirv/subgroups.c spirv/switches.c spirv/synchronization.c
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
-        ir/print.c
-        ir/rewrite.c
+        ir/print.c ir/rewrite.c ir/validate.c
         passes/batch_plan.c passes/batches.c passes/dead_code.c passes/forward_copies.c
         passes/gathers.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
         passes/lower_variables.c passes/masks.c passes/pair_vectors.c

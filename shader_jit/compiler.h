@@ -19,6 +19,8 @@ enum sc_compile_flags {
     SC_COMPILE_CHECK = 1 << 3,
     /* Every loop ends when the bindings' sc_stop asks. */
     SC_COMPILE_STOPPABLE = 1 << 4,
+    /* Every function that can be a subroutine is one, whatever its size. */
+    SC_COMPILE_KEEP_CALLS = 1 << 5,
 };
 
 /* Has no padding, so that it can be hashed. */

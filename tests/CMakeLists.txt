@@ -44,10 +44,11 @@ set(flag_of_baseline sse2)
 set(flag_of_avx2 avx2)
 set(flag_of_avx512 avx512vl)
 
+set(scoria_test_environment "VK_ICD_FILENAMES=${PROJECT_BINARY_DIR}/scoria_icd.json"
+    "VK_DRIVER_FILES=${PROJECT_BINARY_DIR}/scoria_icd.json" SCORIA_CACHE=off NODEVICE_SELECT=1)
+
 # The arguments are values of SCORIA_COMPILE.
 macro(scoria_register_test)
-    set(environment "VK_ICD_FILENAMES=${PROJECT_BINARY_DIR}/scoria_icd.json"
-        "VK_DRIVER_FILES=${PROJECT_BINARY_DIR}/scoria_icd.json" SCORIA_CACHE=off NODEVICE_SELECT=1)
     set(isas best)
     if(test_EACH_ISA)
         set(isas baseline avx2 avx512)
@@ -57,7 +58,7 @@ macro(scoria_register_test)
             string(REGEX REPLACE "\\.(best|auto)" "" name ${program}.${isa}.${mode})
             add_test(NAME ${name} COMMAND ${program})
             set_tests_properties(${name} PROPERTIES LABELS "${test_LABELS}" TIMEOUT 300
-                ENVIRONMENT "${environment};SCORIA_COMPILE=${mode}")
+                ENVIRONMENT "${scoria_test_environment};SCORIA_COMPILE=${mode}")
             if(test_EACH_ISA)
                 set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT SCORIA_ISA=${isa})
                 if(NOT processor_flags MATCHES " ${flag_of_${isa}}")

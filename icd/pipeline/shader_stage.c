@@ -44,6 +44,8 @@ static uint32_t compile_flags(const struct sc_stage_context *context,
         flags |= SC_COMPILE_CHECK;
     if (sc_settings()->timeout)
         flags |= SC_COMPILE_STOPPABLE;
+    if (sc_settings()->keep_calls)
+        flags |= SC_COMPILE_KEEP_CALLS;
     return flags;
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "shader_jit/ir/fold.h"
+#include "shader_jit/ir/validate.h"
 
 #define FIRST_KNOWN_CAPACITY 1024
 /* Constant offsets below this move into the immediate, where x86 adds them for nothing. */
@@ -131,65 +132,6 @@ static struct ir_node *find_or_add(struct ir_program *ir, const struct ir_reques
     return node;
 }
 
-static bool conversion_is_valid(enum ir_op op, enum ir_type to, enum ir_type from)
-{
-    bool integers = ir_is_integer(to) && ir_is_integer(from);
-
-    switch (op) {
-    case IR_ZERO_EXTEND ... IR_EXTEND_INDEX:
-        return integers && to >= from;
-    case IR_NARROW:
-        return integers && to <= from;
-    case IR_BITCAST:
-        return ir_bit_width(to) == ir_bit_width(from);
-    case IR_FLOAT_TO_FLOAT:
-        return ir_is_float(to) && ir_is_float(from);
-    case IR_SIGNED_TO_FLOAT:
-    case IR_UNSIGNED_TO_FLOAT:
-        return ir_is_float(to) && ir_is_integer(from);
-    case IR_FLOAT_TO_SIGNED:
-        return (to == IR_I32 || to == IR_I64) && ir_is_float(from);
-    case IR_HALF_TO_FLOAT:
-        return to == IR_F32 && from == IR_I16;
-    default:
-        return to == IR_I16 && from == IR_F32;
-    }
-}
-
-/* The reader leaves most checks of a module's types to this. */
-static bool types_are_valid(const struct ir_request *request)
-{
-    struct ir_node *const *operands = request->operands;
-    uint32_t flags = ir_ops[request->op].flags;
-
-    if (flags & (IR_ON_INTEGERS | IR_ON_BITS | IR_ON_FLOATS)) {
-        enum ir_type type = operands[0]->type;
-
-        for (uint32_t i = 1; i < request->operand_count; i++) {
-            if (operands[i]->type != type)
-                return false;
-        }
-        return flags & IR_ON_FLOATS
-                   ? ir_is_float(type)
-                   : ir_is_integer(type) || (flags & IR_ON_BITS && type == IR_BOOL);
-    }
-    switch (request->op) {
-    case IR_ZERO_EXTEND ... IR_FLOAT_TO_HALF:
-        return conversion_is_valid(request->op, request->type, operands[0]->type);
-    case IR_SELECT:
-        return operands[0]->type == IR_BOOL && operands[1]->type == operands[2]->type;
-    case IR_BALLOT:
-    case IR_ANY:
-        return operands[0]->type == IR_BOOL;
-    case IR_PERMUTE:
-        return operands[1]->type == IR_I32;
-    case IR_LOAD ... IR_ATOMIC:
-        return operands[IR_BASE]->type == IR_I64 && operands[IR_OFFSET]->type == IR_I32;
-    default:
-        return true;
-    }
-}
-
 /* Whether an equal node that is in scope will do instead. */
 static bool prepare_for_sharing(struct ir_program *ir, struct ir_request *request)
 {
@@ -210,7 +152,7 @@ struct ir_node *ir_build(struct ir_program *ir, enum ir_op op, enum ir_type type
 {
     struct ir_request request = {op, type, immediate, operands, operand_count};
 
-    if (!types_are_valid(&request))
+    if (!ir_types_are_valid(&request))
         ir_fail(ir, "an operand has the wrong type");
 
     struct ir_node *node = ir_fold(ir, &request);
@@ -221,7 +163,7 @@ struct ir_node *ir_build(struct ir_program *ir, enum ir_op op, enum ir_type type
         return find_or_add(ir, &request);
     node = ir_new_node(ir, op, type, request.immediate, operands, operand_count);
     ir_append(ir, node);
-    if (op > IR_SAVE && ir_has(node, IR_EFFECT))
+    if (ir_has(node, IR_EFFECT) && ir_has(node, IR_ADDRESSES | IR_KEEPS_ORDER))
         ir->epoch++;
     return node;
 }

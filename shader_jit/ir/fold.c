@@ -292,7 +292,7 @@ struct ir_node *ir_fold(struct ir_program *ir, const struct ir_request *request)
     struct ir_node *const *operands = request->operands;
     uint32_t flags = ir_ops[request->op].flags;
 
-    if (request->op >= IR_LANES_OF && request->op <= IR_PERMUTE)
+    if (flags & IR_ACROSS_LANES && request->operand_count)
         return fold_across_lanes(ir, request);
     if (!(flags & IR_LANEWISE))
         return NULL;

@@ -284,7 +284,7 @@ static inline bool ir_scope_is(const struct ir_scope *scope, enum ir_op op)
 
 static inline bool ir_is_load(enum ir_op op)
 {
-    return op >= IR_LOAD && op <= IR_ATOMIC && !(ir_ops[op].flags & IR_EFFECT);
+    return (ir_ops[op].flags & (IR_ADDRESSES | IR_EFFECT)) == IR_ADDRESSES;
 }
 
 static inline bool ir_is_uniform(const struct ir_node *node)

@@ -14,9 +14,18 @@ enum ir_op_flags {
     IR_EFFECT = 1 << 7,    /* It stays even if nothing uses its result. */
     IR_MASKED = 1 << 8,    /* Operand 0 is the lanes that take part: true until masks are made. */
     IR_ADDRESSES = 1 << 9, /* It has the operands of enum ir_access_operand. */
+    IR_CONVERTS = 1 << 10,
+    IR_ACROSS_LANES = 1 << 11,
+    IR_UNIFORM = 1 << 12,        /* All lanes get one result, whatever the operands. */
+    IR_NAMES_SLOT = 1 << 13,     /* Its immediate is `io`. */
+    IR_NAMES_VARIABLE = 1 << 14, /* Its immediate is a variable of the shader, and an index. */
+    IR_CALLS_ENGINE = 1 << 15,
+    IR_KEEPS_ORDER = 1 << 16, /* No access to memory may move past it. */
+    IR_CONTROL = 1 << 17,
 
     IR_ACCESS = IR_MASKED | IR_ADDRESSES,
     IR_ARITHMETIC = IR_PURE | IR_LANEWISE,
+    IR_CONVERSION = IR_ARITHMETIC | IR_CONVERTS,
     IR_INTEGER = IR_ARITHMETIC | IR_ON_INTEGERS,
     IR_LOGIC = IR_ARITHMETIC | IR_ON_BITS,
     IR_FLOAT = IR_ARITHMETIC | IR_ON_FLOATS,
@@ -72,42 +81,43 @@ enum ir_op_flags {
     OP(FLT, IR_FLOAT | IR_COMPARES) \
     OP(FLE, IR_FLOAT | IR_COMPARES) \
     OP(SELECT, IR_ARITHMETIC) \
-    OP(ZERO_EXTEND, IR_ARITHMETIC) \
-    OP(SIGN_EXTEND, IR_ARITHMETIC) \
-    OP(EXTEND_INDEX, IR_ARITHMETIC) /* By sign, where neighbouring lanes don't wrap apart. */ \
-    OP(NARROW, IR_ARITHMETIC) \
-    OP(BITCAST, IR_ARITHMETIC) \
-    OP(FLOAT_TO_FLOAT, IR_ARITHMETIC) \
-    OP(SIGNED_TO_FLOAT, IR_ARITHMETIC) \
-    OP(UNSIGNED_TO_FLOAT, IR_ARITHMETIC) \
-    OP(FLOAT_TO_SIGNED, IR_ARITHMETIC) /* To 32 or 64 bits; the lowest value if out of range. */ \
-    OP(HALF_TO_FLOAT, IR_ARITHMETIC)   /* A half is held as its 16 bits. */ \
-    OP(FLOAT_TO_HALF, IR_ARITHMETIC) \
+    OP(ZERO_EXTEND, IR_CONVERSION) \
+    OP(SIGN_EXTEND, IR_CONVERSION) \
+    OP(EXTEND_INDEX, IR_CONVERSION) /* By sign, where neighbouring lanes don't wrap apart. */ \
+    OP(NARROW, IR_CONVERSION) \
+    OP(BITCAST, IR_CONVERSION) \
+    OP(FLOAT_TO_FLOAT, IR_CONVERSION) \
+    OP(SIGNED_TO_FLOAT, IR_CONVERSION) \
+    OP(UNSIGNED_TO_FLOAT, IR_CONVERSION) \
+    OP(FLOAT_TO_SIGNED, IR_CONVERSION) /* To 32 or 64 bits; the lowest value if out of range. */ \
+    OP(HALF_TO_FLOAT, IR_CONVERSION)   /* A half is held as its 16 bits. */ \
+    OP(FLOAT_TO_HALF, IR_CONVERSION) \
     /* Across lanes. They see every lane, active or not. */ \
-    OP(LANE_INDEX, IR_PURE) \
-    OP(LANES_OF, IR_PURE) /* From the bits of a uniform integer. */ \
-    OP(BALLOT, IR_PURE) \
-    OP(ANY, IR_PURE) \
-    OP(SHUFFLE, IR_PURE) /* Of two operands, by `lanes`. */ \
-    OP(PERMUTE, IR_PURE) /* A value, and the lane to read it from. */ \
-    OP(ACTIVE, 0)        /* Whether the lane executes this. */ \
+    OP(LANE_INDEX, IR_PURE | IR_ACROSS_LANES) \
+    OP(LANES_OF, IR_PURE | IR_ACROSS_LANES) /* From the bits of a uniform integer. */ \
+    OP(BALLOT, IR_PURE | IR_ACROSS_LANES | IR_UNIFORM) \
+    OP(ANY, IR_PURE | IR_ACROSS_LANES | IR_UNIFORM) \
+    OP(SHUFFLE, IR_PURE | IR_ACROSS_LANES) /* Of two operands, by `lanes`. */ \
+    OP(PERMUTE, IR_PURE | IR_ACROSS_LANES) /* A value, and the lane to read it from. */ \
+    OP(ACTIVE, 0) /* Whether the lane executes this. */ \
     OP(START_LANES, IR_EFFECT) /* The lanes that the shader starts with; never none. */ \
     /* The call. */ \
-    OP(CALL_ADDRESS, IR_PURE) \
-    OP(VECTOR_INDEX, IR_PURE) /* The vector of a call, or the subgroup of a workgroup. */ \
-    OP(WORKGROUP_X, IR_PURE) \
-    OP(CALLER_LANES, IR_PURE) /* In a subroutine, as bits. */ \
-    OP(TABLE_ADDRESS, IR_PURE) /* Of constant bytes in the binary. */ \
-    OP(CLOCK, 0) \
-    OP(READ_SLOT, 0)          /* Vertex. */ \
-    OP(WRITE_SLOT, IR_EFFECT) /* Vertex, value. */ \
-    OP(INTERPOLATE, 0)        /* Vector index, and up to two arguments. */ \
-    OP(EMIT_VERTEX, IR_EFFECT | IR_MASKED) \
-    OP(END_PRIMITIVE, IR_EFFECT | IR_MASKED) \
+    OP(CALL_ADDRESS, IR_PURE | IR_UNIFORM) \
+    /* The vector of a call, or the subgroup of a workgroup. */ \
+    OP(VECTOR_INDEX, IR_PURE | IR_UNIFORM) \
+    OP(WORKGROUP_X, IR_PURE | IR_UNIFORM) \
+    OP(CALLER_LANES, IR_PURE | IR_UNIFORM) /* In a subroutine, as bits. */ \
+    OP(TABLE_ADDRESS, IR_PURE | IR_UNIFORM) /* Of constant bytes in the binary. */ \
+    OP(CLOCK, IR_UNIFORM) \
+    OP(READ_SLOT, IR_NAMES_SLOT) /* Vertex. */ \
+    OP(WRITE_SLOT, IR_EFFECT | IR_NAMES_SLOT) /* Vertex, value. */ \
+    OP(INTERPOLATE, IR_NAMES_SLOT | IR_CALLS_ENGINE) /* Vector index, and up to two arguments. */ \
+    OP(EMIT_VERTEX, IR_EFFECT | IR_MASKED | IR_CALLS_ENGINE) \
+    OP(END_PRIMITIVE, IR_EFFECT | IR_MASKED | IR_CALLS_ENGINE) \
     /* Variables, by the index of a scalar. An operand adds to `index`. */ \
-    OP(DECLARE, IR_EFFECT) \
-    OP(GET, 0)         /* Index. */ \
-    OP(SET, IR_EFFECT) /* Index, value. */ \
+    OP(DECLARE, IR_EFFECT | IR_NAMES_VARIABLE) \
+    OP(GET, IR_NAMES_VARIABLE) /* Index. */ \
+    OP(SET, IR_EFFECT | IR_NAMES_VARIABLE) /* Index, value. */ \
     /* Values kept across barriers, for each subgroup. */ \
     OP(RESTORE, 0)                  /* Vector index. */ \
     OP(SAVE, IR_EFFECT | IR_MASKED) /* Mask, vector index, value. */ \
@@ -117,25 +127,27 @@ enum ir_op_flags {
     OP(LOAD_ROW, IR_ACCESS) \
     OP(LOAD_QUADS, IR_ACCESS) /* Four neighbouring words for each of four lanes. */ \
     /* The base if the limit is the immediate offset or more; else a copy, padded with zeros. */ \
-    OP(LOAD_PADDED, IR_ACCESS) /* The value is the address for that copy. */ \
+    OP(LOAD_PADDED, IR_ACCESS | IR_UNIFORM) /* The value is the address for that copy. */ \
     OP(STORE_ROW, IR_EFFECT | IR_ACCESS) \
     OP(STORE_QUADS, IR_EFFECT | IR_ACCESS) \
     OP(ATOMIC, IR_EFFECT | IR_ACCESS) \
-    OP(FENCE, IR_EFFECT) /* x86 itself keeps the order that acquire and release ask for. */ \
-    OP(BARRIER, IR_EFFECT) \
-    OP(CALL, IR_EFFECT | IR_MASKED) /* Mask, frame address, site address. */ \
+    /* x86 itself keeps the order that acquire and release ask for. */ \
+    OP(FENCE, IR_EFFECT | IR_KEEPS_ORDER) \
+    OP(BARRIER, IR_EFFECT | IR_KEEPS_ORDER) \
+    OP(CALL, IR_EFFECT | IR_MASKED | IR_KEEPS_ORDER) /* Mask, frame address, site address. */ \
     /* Images: see enum ir_image_operand. */ \
-    OP(READ_IMAGE, IR_MASKED) \
-    OP(WRITE_IMAGE, IR_EFFECT | IR_MASKED) \
+    OP(READ_IMAGE, IR_MASKED | IR_KEEPS_ORDER) \
+    OP(WRITE_IMAGE, IR_EFFECT | IR_MASKED | IR_KEEPS_ORDER) \
     OP(TEXEL, 0) /* Row `bits` of the read just before it. */ \
     /* What those three become: see passes/requests.h. Without descriptors, requests have them. */ \
-    OP(CALL_IMAGE, IR_EFFECT) /* Vectors, view, sampler, address of the requests. */ \
+    /* Vectors, view, sampler, address of the requests. */ \
+    OP(CALL_IMAGE, IR_EFFECT | IR_KEEPS_ORDER) \
     /* Control flow: see struct ir_scope. */ \
-    OP(BLOCK, 0) \
-    OP(LOOP, 0) \
-    OP(IF, 0) \
-    OP(JUMP, 0) \
-    OP(PHI, 0)
+    OP(BLOCK, IR_CONTROL | IR_KEEPS_ORDER) \
+    OP(LOOP, IR_CONTROL | IR_KEEPS_ORDER) \
+    OP(IF, IR_CONTROL | IR_KEEPS_ORDER) \
+    OP(JUMP, IR_CONTROL | IR_KEEPS_ORDER) \
+    OP(PHI, IR_CONTROL)
 /* clang-format on */
 
 enum ir_op {

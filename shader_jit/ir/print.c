@@ -37,22 +37,19 @@ static void print_immediate(FILE *file, const struct ir_node *node)
 {
     const union ir_immediate *immediate = &node->immediate;
 
+    if (ir_has(node, IR_NAMES_VARIABLE) || node->op == IR_RESTORE || node->op == IR_SAVE)
+        fprintf(file, " $%05x[%" PRIu64 "]", (uint32_t)((uintptr_t)immediate->variable & 0xfffff),
+                immediate->index);
+    if (ir_has(node, IR_ADDRESSES))
+        fprintf(file, " %s%+d", space_names[immediate->access.space], immediate->access.offset);
+    if (ir_has(node, IR_ADDRESSES) && immediate->access.elements)
+        fprintf(file, " elements %04x", immediate->access.elements);
+    if (ir_has(node, IR_NAMES_SLOT))
+        fprintf(file, " slot %u", immediate->io.slot);
     switch (node->op) {
     case IR_JUMP:
     case IR_PHI:
         fprintf(file, " @%u", immediate->scope->node->position);
-        break;
-    case IR_DECLARE ... IR_SAVE:
-        fprintf(file, " $%05x[%" PRIu64 "]", (uint32_t)((uintptr_t)immediate->variable & 0xfffff),
-                immediate->index);
-        break;
-    case IR_LOAD ... IR_ATOMIC:
-        fprintf(file, " %s%+d", space_names[immediate->access.space], immediate->access.offset);
-        if (immediate->access.elements)
-            fprintf(file, " elements %04x", immediate->access.elements);
-        break;
-    case IR_READ_SLOT ... IR_INTERPOLATE:
-        fprintf(file, " slot %u", immediate->io.slot);
         break;
     case IR_SHUFFLE:
         print_lanes(file, immediate->lanes);

@@ -85,7 +85,7 @@ __attribute__((noinline)) static struct ir_node *copy_operation(struct ir_progra
 
     for (uint32_t i = 0; i < old->operand_count; i++)
         operands[i] = ir_map(ir, old->operands[i]);
-    if (old->op >= IR_LOAD && old->op <= IR_ATOMIC) {
+    if (ir_has(old, IR_ADDRESSES)) {
         return ir_access(ir, old->op, old->type, ir_map_address(ir, old), operands[IR_VALUE],
                          operands[IR_COMPARAND]);
     }

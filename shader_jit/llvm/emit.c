@@ -85,9 +85,13 @@ static LLVMValueRef emit_table(struct emitter *emitter, const struct ir_node *no
 
 static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node *node)
 {
-    switch (node->op) {
-    case IR_LANE_INDEX ... IR_PERMUTE:
+    if (ir_has(node, IR_ACROSS_LANES))
         return emit_across_lanes(emitter, node);
+    if (ir_has(node, IR_CALLS_ENGINE))
+        return emit_engine_call(emitter, node);
+    if (ir_has(node, IR_ADDRESSES))
+        return emit_access(emitter, node);
+    switch (node->op) {
     case IR_CALL_ADDRESS:
         return LLVMBuildPtrToInt(emitter->builder, LLVMGetParam(emitter->function, 0),
                                  emitter->types[IR_I64], "");
@@ -99,10 +103,6 @@ static LLVMValueRef emit_operation(struct emitter *emitter, const struct ir_node
         return emit_table(emitter, node);
     case IR_CLOCK:
         return call_intrinsic(emitter, "llvm.readcyclecounter", NULL, 0, NULL, 0);
-    case IR_INTERPOLATE ... IR_END_PRIMITIVE:
-        return emit_engine_call(emitter, node);
-    case IR_LOAD ... IR_ATOMIC:
-        return emit_access(emitter, node);
     case IR_FENCE:
         return LLVMBuildFence(emitter->builder, LLVMAtomicOrderingAcquireRelease, true, "");
     case IR_CALL_IMAGE:

@@ -194,7 +194,9 @@ LLVMValueRef emit_lanewise(struct emitter *emitter, const struct ir_node *node)
     case IR_UDIV:
     case IR_SDIV:
         return emit_division(emitter, node, x, y);
-    case IR_SHL ... IR_ASHR:
+    case IR_SHL:
+    case IR_LSHR:
+    case IR_ASHR:
         y = LLVMBuildAnd(builder, y, integer_like(emitter, y, ir_bit_width(node->type) - 1), "");
         return emit_operator(emitter, node->op, x, y);
     case IR_LEADING_ZEROS:
@@ -205,9 +207,9 @@ LLVMValueRef emit_lanewise(struct emitter *emitter, const struct ir_node *node)
         return LLVMBuildFNeg(builder, x, "");
     case IR_SELECT:
         return LLVMBuildSelect(builder, to_condition(emitter, x), y, operands[2], "");
-    case IR_ZERO_EXTEND ... IR_FLOAT_TO_HALF:
-        return emit_conversion(emitter, node, x);
     default:
+        if (ir_has(node, IR_CONVERTS))
+            return emit_conversion(emitter, node, x);
         if (node->operand_count != 2)
             return emit_translation(emitter, node->op, operands, node->operand_count);
         x = emit_operator(emitter, node->op, x, y);

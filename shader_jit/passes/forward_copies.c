@@ -86,7 +86,7 @@ static struct ir_node *read_original(struct ir_program *ir, const struct copy *c
 static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     const struct copy *copy =
-        ir_names_variable(old) ? old->immediate.variable->uses->pass_data : NULL;
+        ir_has(old, IR_NAMES_VARIABLE) ? old->immediate.variable->uses->pass_data : NULL;
 
     if (!copy)
         ir_copy(rewriter, old);
@@ -112,7 +112,7 @@ bool ir_forward_copies(struct ir_program *ir)
     }
     IR_FOR_EACH_NODE (node, ir) {
         struct copy *copy =
-            ir_names_variable(node) ? node->immediate.variable->uses->pass_data : NULL;
+            ir_has(node, IR_NAMES_VARIABLE) ? node->immediate.variable->uses->pass_data : NULL;
 
         if (copy && ((node->op == IR_SET && !note_write(copy, node)) ||
                      (node->op == IR_GET && !reads_whole_copy(copy, node)))) {

@@ -62,11 +62,6 @@ static void lower_access(struct lowering *lowering, struct ir_node *old)
     }
 }
 
-static bool names_slot(const struct ir_node *node)
-{
-    return node->op >= IR_READ_SLOT && node->op <= IR_INTERPOLATE;
-}
-
 static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     struct lowering *lowering = (struct lowering *)rewriter;
@@ -75,7 +70,7 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
         rewriter->ir->info.flags |= SC_SHADER_INTERPOLATES;
         old->immediate.io.slot = lowering->rows[IR_INPUTS][old->immediate.io.slot];
     }
-    if (!names_slot(old) || old->op == IR_INTERPOLATE)
+    if (!ir_has(old, IR_NAMES_SLOT) || old->op == IR_INTERPOLATE)
         ir_copy(rewriter, old);
     else if (lowering->listed[old->immediate.io.interface][old->immediate.io.slot])
         lower_access(lowering, old);
@@ -93,7 +88,8 @@ void ir_lower_interface(struct ir_program *ir)
     IR_FOR_EACH_NODE (node, ir) {
         enum ir_interface interface = node->immediate.io.interface;
 
-        if (!names_slot(node) || (interface != IR_INPUTS && interface != IR_VERTEX_INPUTS))
+        if (!ir_has(node, IR_NAMES_SLOT) ||
+            (interface != IR_INPUTS && interface != IR_VERTEX_INPUTS))
             continue;
         lowering.listed[interface][node->immediate.io.slot] = true;
         interpolations[node->immediate.io.slot] = node->immediate.io.interpolation;

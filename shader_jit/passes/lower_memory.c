@@ -76,19 +76,14 @@ static bool belongs(const struct ir_access_group *group, const struct ir_node *o
     return true;
 }
 
-static bool is_access(const struct ir_node *node)
-{
-    return node->op >= IR_LOAD && node->op <= IR_ATOMIC;
-}
-
 /* Whether `access` must keep its order with `other`. */
 static bool is_ordered(const struct ir_node *access, const struct ir_node *other)
 {
-    if (is_access(other)) {
+    if (ir_has(other, IR_ADDRESSES)) {
         return other->immediate.access.space == access->immediate.access.space &&
                (ir_has(access, IR_EFFECT) || ir_has(other, IR_EFFECT));
     }
-    return other->op >= IR_FENCE && other->op != IR_TEXEL && other->op != IR_PHI;
+    return ir_has(other, IR_KEEPS_ORDER);
 }
 
 /* Reads zeros in the place of memory if no lane of `lanes` is active, or the limit is passed. */

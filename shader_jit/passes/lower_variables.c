@@ -134,7 +134,7 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     struct ir_program *ir = rewriter->ir;
     const struct home *home =
-        ir_names_variable(old) ? old->immediate.variable->uses->pass_data : NULL;
+        ir_has(old, IR_NAMES_VARIABLE) ? old->immediate.variable->uses->pass_data : NULL;
 
     if (!home || (home->kind == IN_SELECTS && old->op == IR_DECLARE)) {
         ir_copy(rewriter, old);

@@ -6,6 +6,11 @@
  * A guard skips to the next place where lanes may wait when none is active. It is left out before
  * a few cheap operations, which cost less than a mispredicted branch.
  *
+ *     y = a                                   y = a
+ *     if (x < 0)                  becomes     mask = active & x < 0
+ *         y = load(p)                         if (any(mask))
+ *                                                 y = select(mask, load(p) under mask, y)
+ *
  * The new phis are written as variables, for promotion to resolve.
  */
 #include "shader_jit/ir/rewrite.h"
@@ -50,7 +55,7 @@ static bool needs_active_lane(const struct ir_node *old)
     if (is_scalar_access(old))
         return !(old->immediate.access.flags & IR_ACCESS_SAFE);
     return old->op == IR_LOOP || old->op == IR_CALL || old->op == IR_READ_IMAGE ||
-           old->op == IR_WRITE_IMAGE || (old->op >= IR_INTERPOLATE && old->op <= IR_END_PRIMITIVE);
+           old->op == IR_WRITE_IMAGE || ir_has(old, IR_CALLS_ENGINE);
 }
 
 /* Of the nodes from `first` to the end of their scope, counted until it is too high. */

@@ -56,14 +56,14 @@ static bool can_be_paired(const struct pairer *pairer, const struct ir_node *nod
 
     if (node->op == IR_IF)
         return !differs || ir_body(node)->lane_guard || node == pairer->exit;
-    if (ir_has(node, IR_PURE) || node->op >= IR_BLOCK)
+    if (ir_has(node, IR_PURE | IR_CONTROL))
         return true;
     if (node->op == IR_WRITE_IMAGE) {
         return !pairer->differs[node->operands[IR_IMAGE_VIEW]->position] &&
                ir_is_uniform(node->operands[IR_IMAGE_VIEW]) &&
                (!is_guarded || !ir_equals(node->operands[IR_MASK], true));
     }
-    if (node->op < IR_LOAD || node->op >= IR_ATOMIC ||
+    if (!ir_has(node, IR_ADDRESSES) || node->op == IR_ATOMIC ||
         node->immediate.access.flags & IR_ACCESS_VOLATILE)
         return false;
 

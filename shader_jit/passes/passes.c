@@ -1,6 +1,9 @@
 #include "shader_jit/passes/passes.h"
 
+#include <assert.h>
+
 #include "shader_jit/ir/rewrite.h"
+#include "shader_jit/ir/validate.h"
 #include "shader_jit/passes/shapes.h"
 
 /* Unrolling frees an array, which may hold the bounds of another loop, and so on. */
@@ -12,7 +15,9 @@ static void finish_pass(struct ir_program *ir, FILE *dump, const char *name)
     if (dump) {
         fprintf(dump, "\n; After %s\n", name);
         ir_print(ir, dump);
+        fflush(dump);
     }
+    assert(ir_is_valid(ir, name));
 }
 
 static void promote(struct ir_program *ir, FILE *dump)

@@ -142,7 +142,7 @@ static void promote_construct(struct promoter *promoter, struct ir_node *old)
 
 static bool is_promoted(const struct ir_node *node)
 {
-    return ir_names_variable(node) && node->immediate.variable->uses->pass_data;
+    return ir_has(node, IR_NAMES_VARIABLE) && node->immediate.variable->uses->pass_data;
 }
 
 static void visit(struct ir_rewriter *rewriter, struct ir_node *old)

@@ -8,6 +8,12 @@
  *
  * Where a workgroup can't be shown to stay together, an invocation that jumps ahead saves the
  * position that it waits for, and sits out the regions before it.
+ *
+ *     x = load(input + 4 * i)                 for each subgroup:
+ *     shared[i] = x                               x = load(input + 4 * i)
+ *     barrier                     becomes         shared[i] = x; save x
+ *     result = x + shared[0]                  for each subgroup:
+ *                                                 result = restore x + shared[0]
  */
 #include "shader_jit/ir/rewrite.h"
 #include "shader_jit/passes/passes.h"

@@ -253,11 +253,6 @@ static struct ir_shape shape_in_subgroup(struct ir_program *ir, const struct ir_
     switch (node->op) {
     case IR_LANE_INDEX:
         return (struct ir_shape){lane_indices, SC_LANES, 64};
-    case IR_BALLOT:
-    case IR_ANY:
-    case IR_LOAD_PADDED:
-    case IR_CALL_ADDRESS ... IR_CLOCK:
-        return uniform;
     case IR_SHUFFLE:
         return uniform_if(node->operands[0] == node->operands[1] &&
                           ir_is_uniform(node->operands[0]));
@@ -269,7 +264,7 @@ static struct ir_shape shape_in_subgroup(struct ir_program *ir, const struct ir_
     case IR_RESTORE:
         return node->immediate.variable->shape.row ? node->immediate.variable->shape : varying;
     default:
-        return varying;
+        return uniform_if(ir_has(node, IR_UNIFORM));
     }
 }
 
@@ -293,7 +288,7 @@ static struct ir_shape guess_shape(struct ir_program *ir, const struct ir_node *
     case IR_SDIV:
     case IR_LSHR:
     case IR_ASHR:
-        if (node->op >= IR_LSHR)
+        if (node->op == IR_LSHR || node->op == IR_ASHR)
             constant = ir_is_constant(y) ? (uint64_t)1 << constant % 32 : 0;
         guess = (struct ir_shape){NULL, x->shape.row};
         return constant >= MIN_GUESSED_PERIOD && ir_is_uniform(y) ? guess : known;
@@ -306,7 +301,10 @@ static struct ir_shape guess_shape(struct ir_program *ir, const struct ir_node *
         if (ir_is_constant(y))
             return known;
         break;
-    case IR_UMIN ... IR_SMAX:
+    case IR_UMIN:
+    case IR_UMAX:
+    case IR_SMIN:
+    case IR_SMAX:
     case IR_SELECT:
         break;
     default:

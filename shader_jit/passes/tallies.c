@@ -30,8 +30,7 @@ struct tallying {
 
 static bool is_buffer_access(const struct ir_node *node)
 {
-    return node && node->op >= IR_LOAD && node->op <= IR_ATOMIC &&
-           node->immediate.access.space == IR_SPACE_BUFFER;
+    return node && ir_has(node, IR_ADDRESSES) && node->immediate.access.space == IR_SPACE_BUFFER;
 }
 
 /* Null unless the node accesses a binding that has one. */

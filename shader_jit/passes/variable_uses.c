@@ -20,11 +20,11 @@ struct ir_variable_uses *ir_find_variable_uses(struct ir_program *ir)
 
     ir_number(ir);
     IR_FOR_EACH_NODE (node, ir) {
-        if (ir_names_variable(node))
+        if (ir_has(node, IR_NAMES_VARIABLE))
             node->immediate.variable->uses = NULL;
     }
     IR_FOR_EACH_NODE (node, ir) {
-        if (!ir_names_variable(node))
+        if (!ir_has(node, IR_NAMES_VARIABLE))
             continue;
 
         struct ir_variable *variable = node->immediate.variable;

@@ -18,11 +18,6 @@ struct ir_variable_uses {
 /* Numbers the program and sets `uses` of each variable. Returns the list of them. */
 struct ir_variable_uses *ir_find_variable_uses(struct ir_program *ir);
 
-static inline bool ir_names_variable(const struct ir_node *node)
-{
-    return node->op >= IR_DECLARE && node->op <= IR_SET;
-}
-
 /* Of a GET or SET whose index is a constant. It may be out of range. */
 static inline uint32_t ir_constant_index(const struct ir_node *node)
 {

@@ -1,3 +1,11 @@
+/*
+ * Lane i reads element i of an array of pairs, which would take two gathers:
+ *
+ *     x = load(p + 8 * i)                     low = load_row(p)
+ *     y = load(p + 8 * i + 4)     becomes     high = load_row(p + 64)
+ *                                             x = shuffle(low, high, 0 2 4 ... 30)
+ *                                             y = shuffle(low, high, 1 3 5 ... 31)
+ */
 #include "shader_jit/passes/windows.h"
 
 #include <string.h>

@@ -236,6 +236,11 @@ static struct spirv_survey *survey_of(struct spirv_reader *reader, uint32_t id, 
     return survey;
 }
 
+static bool keeps_calls(const struct spirv_reader *reader)
+{
+    return reader->source->options.flags & SC_COMPILE_KEEP_CALLS;
+}
+
 /* Callees first, so that a function is judged by the size that it will have. */
 static void decide(struct spirv_reader *reader, struct spirv_survey *survey)
 {
@@ -256,8 +261,11 @@ static void decide(struct spirv_reader *reader, struct spirv_survey *survey)
             add_sizes(survey->size, callee->is_subroutine ? callee->port_scalars : callee->size);
     }
     note_parameters(reader, survey);
-    survey->is_subroutine = !survey->must_be_inlined && survey->call_sites > 1 &&
-                            survey->size > MAX_INLINED_FUNCTION + 2 * survey->port_scalars;
+
+    bool is_worth_a_frame =
+        survey->call_sites > 1 && survey->size > MAX_INLINED_FUNCTION + 2 * survey->port_scalars;
+
+    survey->is_subroutine = !survey->must_be_inlined && (is_worth_a_frame || keeps_calls(reader));
     reader->instruction = call;
 }
 
@@ -265,7 +273,7 @@ void spirv_plan_subroutines(struct spirv_reader *reader)
 {
     struct spirv_survey *entry_point = survey_of(reader, reader->entry_point, 0);
 
-    if (entry_point->whole_size > MAX_INLINED_SHADER)
+    if (entry_point->whole_size > MAX_INLINED_SHADER || keeps_calls(reader))
         decide(reader, entry_point);
 }
 

@@ -68,6 +68,11 @@ static bool parse_switch(bool *setting, const char *value)
     return *setting || means_off(value);
 }
 
+static bool parse_keep_calls(struct sc_settings *settings, const char *value)
+{
+    return parse_switch(&settings->keep_calls, value);
+}
+
 static bool parse_perf_map(struct sc_settings *settings, const char *value)
 {
     return parse_switch(&settings->perf_map, value);
@@ -148,6 +153,7 @@ static const struct variable {
     {"SCORIA_CHECK_LOG", parse_check_log, "a file, or off"},
     {"SCORIA_TIMEOUT", parse_timeout, "seconds, such as 30 or 0.5, or off"},
     {"SCORIA_PERF_MAP", parse_perf_map, SWITCH_FORMS},
+    {"SCORIA_KEEP_CALLS", parse_keep_calls, SWITCH_FORMS},
 };
 
 /* False if the value could not be read. */

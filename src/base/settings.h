@@ -21,6 +21,7 @@ struct sc_settings {
     bool check;                   /* SCORIA_CHECK */
     uint64_t timeout;             /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
     bool perf_map;                /* SCORIA_PERF_MAP */
+    bool keep_calls;              /* SCORIA_KEEP_CALLS */
     char cache_folder[PATH_MAX];
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];

@@ -16,7 +16,7 @@ function(scoria_fuzzer name runs)
             $<TARGET_PROPERTY:scoria_${part},COMPILE_DEFINITIONS>)
         target_link_libraries(${program} PRIVATE scoria_${part})
     endforeach()
-    target_compile_options(${program} PRIVATE -fsanitize=fuzzer -O1)
+    target_compile_options(${program} PRIVATE -fsanitize=fuzzer -O1 -UNDEBUG)
     target_link_options(${program} PRIVATE -fsanitize=fuzzer)
 
     add_test(NAME ${program} COMMAND "${CMAKE_COMMAND}" "-DFUZZER=$<TARGET_FILE:${program}>"

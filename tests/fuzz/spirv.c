@@ -40,7 +40,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                        sizeof(struct sc_image_descriptor)};
     source.sets[0] = source.sets[1] = (struct sc_set_layout){bindings, BINDING_COUNT};
     source.options.stage = stage_of(words, source.word_count);
-    source.options.flags = source.word_count % 2 ? SC_COMPILE_ROBUST_STORAGE_BUFFERS : 0;
+    /* The length stands for the options, so that a saved input fails in the same way again. */
+    source.options.flags = source.word_count / 2 % (2 * SC_COMPILE_KEEP_CALLS);
+    source.options.subgroup_size = SC_LANES >> source.word_count % 3;
 
     if (sc_shader_compile(&source, size / 4 % 2 ? SC_TIER_BYTECODE : SC_TIER_MACHINE_CODE,
                           &binary) == VK_SUCCESS) {

@@ -32,6 +32,7 @@ static const struct setting {
     {"trace", "FILE", "SCORIA_TRACE", "write a timeline that Perfetto opens"},
     {"dump", "DIR", "SCORIA_DUMP", "write command streams, SPIR-V, IR and assembly"},
     {"perf-map", NULL, "SCORIA_PERF_MAP", "name compiled shaders for perf"},
+    {"keep-calls", NULL, "SCORIA_KEEP_CALLS", "inline only the shader functions that must be"},
 };
 #define SETTING_COUNT ((int)SC_COUNT(settings))
 
