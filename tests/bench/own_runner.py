@@ -37,7 +37,9 @@ class OwnRunner:
                    str(0 if whole_process else self.seconds), str(self.output(driver.name)),
                    str(self.scale)]
         caches = self.folder if workload.name.endswith("_cached") else None
-        environment = {**os.environ, **driver.variables(caches), **settings}
+        # A turn is too short to wait for shaders to get hot. The user's own choice still counts.
+        tier = {} if whole_process else {"SCORIA_COMPILE": "eager"}
+        environment = {**tier, **os.environ, **driver.variables(caches), **settings}
         started = time.monotonic()
         process = subprocess.run(command, env=environment, capture_output=True, text=True)
         if process.returncode != 0:
