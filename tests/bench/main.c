@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 #include "bench/bench.h"
@@ -119,6 +118,24 @@ static double median_time(struct bench *bench, double seconds)
     return samples[count / 2];
 }
 
+/* Zero if it can't be read. getrusage would count the parent's memory from before the exec. */
+static long peak_bytes(void)
+{
+    static const char label[] = "VmHWM:";
+    FILE *status = fopen("/proc/self/status", "r");
+    char line[256];
+    long kibibytes = 0;
+
+    if (!status)
+        return 0;
+    while (!kibibytes && fgets(line, sizeof(line), status)) {
+        if (strncmp(line, label, strlen(label)) == 0)
+            kibibytes = strtol(line + strlen(label), NULL, 10);
+    }
+    fclose(status);
+    return kibibytes * 1024;
+}
+
 /* Prints the clock after the first run, the median seconds of later ones, and peak bytes. */
 static bool measure(const struct workload *workload, bool native, double seconds,
                     const char *output, uint32_t scale)
@@ -131,7 +148,6 @@ static bool measure(const struct workload *workload, bool native, double seconds
                           .is_native = native,
                           .parameters = workload->parameters,
                           .run = submit};
-    struct rusage resources;
 
     bench.commands = client_begin(bench.client);
     workload->prepare(&bench);
@@ -142,8 +158,7 @@ static bool measure(const struct workload *workload, bool native, double seconds
     bench.run(&bench);
     double first = now();
     double median = seconds > 0 ? median_time(&bench, seconds) : 0;
-    getrusage(RUSAGE_SELF, &resources);
-    printf("first %.6f median %.9f peak %ld\n", first, median, resources.ru_maxrss * 1024);
+    printf("first %.6f median %.9f peak %ld\n", first, median, peak_bytes());
 
     if (bench.finish)
         bench.finish(&bench);
