@@ -45,5 +45,6 @@ SC_INLINE void *bc_get_pointer(const union sc_row *slot)
 }
 
 /* Any load, store or atomic. Returns the last instruction that it has used. */
-const struct bc_instruction *bc_access(union sc_row *frame, const struct bc_instruction *access)
+const struct bc_instruction *bc_access(union sc_row *frame,
+                                       const struct bc_instruction *instruction)
     SC_PER_ISA(bc_access);
