@@ -58,18 +58,24 @@ static struct update update_of(const struct sc_descriptor_set_layout *layout,
     struct update update = {
         layout,
         {write->dstBinding, write->dstArrayElement, write->descriptorCount, write->descriptorType}};
-    VkDescriptorType type = write->descriptorType;
 
-    if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER ||
-        type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
+    switch (write->descriptorType) {
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
         update.data = write->pTexelBufferView;
         update.entry.stride = sizeof(*write->pTexelBufferView);
-    } else if (sc_descriptor_stride(type) == sizeof(struct sc_buffer_descriptor)) {
+        break;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
         update.data = write->pBufferInfo;
         update.entry.stride = sizeof(*write->pBufferInfo);
-    } else {
+        break;
+    default:
         update.data = write->pImageInfo;
         update.entry.stride = sizeof(*write->pImageInfo);
+        break;
     }
     return update;
 }

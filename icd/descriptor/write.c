@@ -86,9 +86,8 @@ void sc_descriptors_init(const struct sc_descriptor_set_layout *layout, uint8_t 
         const struct sc_binding_layout *binding = &layout->layout.bindings[i];
         const struct sc_sampler *const *samplers = layout->immutable_samplers[i];
 
-        /* Buffers and mutable descriptors too: read as a buffer, a null image has a size of zero.
-         */
-        if (binding->stride != sizeof(null_image))
+        /* Any other kind may hold a null image: read as a buffer, it has a size of zero. */
+        if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
             continue;
 
         struct sc_image_descriptor *images = (void *)(descriptors + binding->offset);

@@ -3,7 +3,7 @@ target_link_libraries(commands_fixture PUBLIC scoria_client)
 scoria_embed_shaders(commands_fixture shaders/add.comp shaders/cover.vert shaders/pushed.frag)
 
 scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads
-    SHADERS shaders/fetch.vert shaders/poke.comp shaders/pushed.frag)
+    SHADERS shaders/fetch.vert shaders/paint.comp shaders/poke.comp shaders/pushed.frag)
 scoria_api_test(dump.c LIBRARIES commands_fixture)
 scoria_api_test(pools.c LIBRARIES commands_fixture)
 scoria_api_test(queries.c LIBRARIES commands_fixture)

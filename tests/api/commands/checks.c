@@ -8,6 +8,7 @@
 #include "support/test.h"
 
 #include "fetch.vert.h"
+#include "paint.comp.h"
 #include "poke.comp.h"
 #include "pushed.frag.h"
 
@@ -351,6 +352,34 @@ static void keep_twin(VkGraphicsPipelineCreateInfo *info, void *twin)
     CLIENT_CHECK(vkCreateGraphicsPipelines(client->device, VK_NULL_HANDLE, 1, info, NULL, twin));
 }
 
+TEST(a_buffer_depends_on_the_image_views_in_its_sets)
+{
+    struct client_image image = client_create_image(
+        client,
+        &(struct client_image_info){.width = 1, .height = 1, .usage = VK_IMAGE_USAGE_STORAGE_BIT});
+    struct client_program program = client_create_compute(
+        client, &(struct client_compute_info){CLIENT_SHADER(paint_comp),
+                                              .resources = {CLIENT_STORAGE_IMAGE(image)}});
+    VkImageViewCreateInfo view_info = {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                       .image = image.handle, .viewType = VK_IMAGE_VIEW_TYPE_2D,
+                                       .format = image.info.format,
+                                       .subresourceRange = {image.aspects, 0, 1, 0, 1}};
+    VkDescriptorImageInfo descriptor = {.imageLayout = VK_IMAGE_LAYOUT_GENERAL};
+    VkWriteDescriptorSet write = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, .dstSet = program.set, .descriptorCount = 1,
+        .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .pImageInfo = &descriptor};
+    VkCommandBuffer commands = begin_new(client, PRIMARY, 0);
+
+    CLIENT_CHECK(vkCreateImageView(client->device, &view_info, NULL, &descriptor.imageView));
+    set_name(client, VK_OBJECT_TYPE_IMAGE_VIEW, descriptor.imageView, "doomed");
+    vkUpdateDescriptorSets(client->device, 1, &write, 0, NULL);
+    client_bind(commands, &program);
+    vkCmdDispatch(commands, 1, 1, 1);
+    CLIENT_CHECK(vkEndCommandBuffer(commands));
+    vkDestroyImageView(client->device, descriptor.imageView, NULL);
+    expect_unsubmittable(commands, "00070", "VkImageView \"doomed\" was destroyed");
+}
+
 TEST(a_destroyed_pipeline_invalidates_the_buffers_that_bound_it)
 {
     struct picture picture = create_picture(client);
@@ -565,6 +594,7 @@ int main(void)
         CHECKED(what_happens_to_a_secondary_invalidates_all_above_it),
         CHECKED(memory_behind_a_buffer_stays_while_pending_and_invalidates_afterwards),
         CHECKED(a_buffer_depends_on_its_sets_and_on_what_its_shaders_find_there),
+        CHECKED(a_buffer_depends_on_the_image_views_in_its_sets),
         CHECKED(a_destroyed_pipeline_invalidates_the_buffers_that_bound_it),
         CHECKED(draws_and_dispatches_need_their_state),
         CHECKED(a_draw_needs_only_the_state_that_it_reads),
