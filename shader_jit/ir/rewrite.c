@@ -31,6 +31,11 @@ struct ir_address ir_map_address(struct ir_program *ir, const struct ir_node *ol
     };
 }
 
+struct ir_node *ir_map_index(struct ir_program *ir, const struct ir_node *old)
+{
+    return ir_with(ir, IR_IADD, ir_map(ir, old->operands[0]), old->immediate.index);
+}
+
 void ir_replace_phis(const struct ir_scope *old, struct ir_node *const *values)
 {
     for (uint32_t i = 0; values && i < old->phi_count; i++)

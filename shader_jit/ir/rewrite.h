@@ -30,6 +30,9 @@ struct ir_node **ir_map_operands(struct ir_program *ir, const struct ir_node *ol
 /* The new address of an old access to memory. */
 struct ir_address ir_map_address(struct ir_program *ir, const struct ir_node *old);
 
+/* The new index, immediate included, of an old GET or SET. */
+struct ir_node *ir_map_index(struct ir_program *ir, const struct ir_node *old);
+
 /* Makes `values`, unless it is null, the replacements of an old scope's phis. */
 void ir_replace_phis(const struct ir_scope *old, struct ir_node *const *values);
 

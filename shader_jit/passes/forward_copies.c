@@ -62,11 +62,9 @@ static struct ir_node *read_original(struct ir_program *ir, const struct copy *c
                                      const struct ir_node *get)
 {
     struct ir_address address = ir_map_address(ir, copy->first_load);
-    struct ir_node *index =
-        ir_with(ir, IR_IADD, ir_map(ir, get->operands[0]), get->immediate.index);
+    struct ir_node *index = ir_with(ir, IR_UMIN, ir_map_index(ir, get), copy->count - 1);
     struct ir_node *offset;
 
-    index = ir_with(ir, IR_UMIN, index, copy->count - 1);
     if (copy->is_packed) {
         offset = ir_with(ir, IR_IMUL, index, ir_byte_size(get->type));
     } else {

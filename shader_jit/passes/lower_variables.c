@@ -78,15 +78,10 @@ static void choose_home(struct ir_program *ir, const struct ir_variable_uses *us
     }
 }
 
-static struct ir_node *index_of(struct ir_program *ir, const struct ir_node *old)
-{
-    return ir_with(ir, IR_IADD, ir_map(ir, old->operands[0]), old->immediate.index);
-}
-
 static void lower_to_selects(struct ir_program *ir, struct ir_node *old)
 {
     struct ir_variable *variable = old->immediate.variable;
-    struct ir_node *index = index_of(ir, old);
+    struct ir_node *index = ir_map_index(ir, old);
     enum ir_type type = variable->uses->widest;
 
     old->replacement = ir_get(ir, type, variable, 0);
@@ -106,7 +101,7 @@ static struct ir_address address_of(struct ir_program *ir, const struct ir_node 
     const struct ir_variable *variable = old->immediate.variable;
     const struct home *home = variable->uses->pass_data;
     uint32_t size = variable->length * home->cell_size;
-    struct ir_node *index = ir_with(ir, IR_UMIN, index_of(ir, old), variable->length - 1);
+    struct ir_node *index = ir_with(ir, IR_UMIN, ir_map_index(ir, old), variable->length - 1);
     struct ir_node *offset = ir_with(ir, IR_IMUL, index, home->cell_size);
 
     if (home->kind == IN_TABLE)

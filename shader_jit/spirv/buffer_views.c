@@ -15,8 +15,7 @@ static bool is_writable(struct spirv_reader *reader, const struct spirv_pointer 
                         const struct spirv_type *block)
 {
     if (spirv_result_decoration(reader, SpvDecorationNonWritable) ||
-        (pointer->storage == SpvStorageClassUniform &&
-         !spirv_decoration(reader, block->id, SPIRV_WHOLE, SpvDecorationBufferBlock)))
+        spirv_is_uniform_block(reader, pointer->storage, block))
         return false;
     for (uint32_t i = 0; i < block->length; i++) {
         if (!block->members[i].is_constant)

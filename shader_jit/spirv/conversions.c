@@ -1,5 +1,4 @@
-/* Conversions between types. A float out of an integer's range gives the nearest value, and NaN 0.
- */
+/* Conversions between types. Floats saturate to an integer's range, and NaN becomes zero. */
 #include <math.h>
 
 #include "shader_jit/ir/elementary.h"
@@ -68,8 +67,7 @@ static struct ir_node *truncate_to_unsigned(struct ir_program *ir, enum ir_type 
 static struct ir_node *float_to_integer(struct ir_program *ir, enum ir_type type, bool is_signed,
                                         struct ir_node *x)
 {
-    uint32_t value_bits = ir_bit_width(type) - is_signed;
-    double end = ldexp(1, value_bits);
+    double end = ldexp(1, ir_bit_width(type) - is_signed);
     struct ir_node *number =
         is_signed ? ir_select(ir, ir_binary(ir, IR_FNE, x, x), ir_float(ir, x->type, 0), x)
                   : ir_with_float(ir, IR_FMAX, x, 0);
@@ -85,7 +83,7 @@ static struct ir_node *float_to_integer(struct ir_program *ir, enum ir_type type
                                           : truncate_to_unsigned(ir, type, number);
 
     return ir_select(ir, ir_with_float(ir, IR_FLT, number, end), truncated,
-                     ir_constant(ir, type, UINT64_MAX >> (64 - value_bits)));
+                     ir_constant(ir, type, ir_all_ones(type) >> is_signed));
 }
 
 static struct ir_node *convert(struct spirv_reader *reader, const struct spirv_type *type,

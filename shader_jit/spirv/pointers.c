@@ -82,15 +82,20 @@ struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
                    address.access.offset);
 }
 
+bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage,
+                            const struct spirv_type *block)
+{
+    return storage == SpvStorageClassUniform &&
+           !spirv_decoration(reader, block->id, SPIRV_WHOLE, SpvDecorationBufferBlock);
+}
+
 /* Goes from a buffer's descriptor to its memory. */
 static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
     struct ir_program *ir = reader->ir;
     uint32_t set;
     const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
-    bool is_uniform =
-        pointer->storage == SpvStorageClassUniform &&
-        !spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBufferBlock);
+    bool is_uniform = spirv_is_uniform_block(reader, pointer->storage, pointer->type);
 
     if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
         pointer->base = spirv_descriptor_address(reader, pointer);

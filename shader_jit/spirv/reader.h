@@ -319,6 +319,9 @@ void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matri
 
 /* pointers.c */
 
+/* Before SPIR-V 1.3, storage buffers had Uniform storage too. */
+bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage,
+                            const struct spirv_type *block);
 struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index);
 /* Of an id that is known as a pointer, and not as a value. */
 struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const struct spirv_id *id);
