@@ -72,6 +72,18 @@ SC_INLINE bool sc_all(sc_i32x16 condition)
 #endif
 }
 
+/* Whether every bit is clear. */
+SC_INLINE bool sc_is_zero(sc_u32x16 value)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    __m256i either = (__m256i)(value.lo | value.hi);
+
+    return _mm256_testz_si256(either, either);
+#else
+    return sc_all(value == 0);
+#endif
+}
+
 SC_INLINE sc_i32x16 sc_condition_of(sc_lane_mask mask)
 {
 #ifdef __AVX512F__

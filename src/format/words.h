@@ -65,8 +65,30 @@ SC_INLINE void sc_load_fours(const uint8_t *const at[4], uint32_t bytes, union s
         words[i].u = parts[i];
 }
 
-/* The reverse. If it `streams`, texels have four bytes or more and each address is a multiple
- * of 16. */
+/* The lanes receive a 4x4 block, whose rows begin at `at`. */
+SC_INLINE void sc_load_square(const uint8_t *const at[4], uint32_t bytes, union sc_row *words)
+{
+    const size_t quarter = sizeof(sc_u32x4);
+
+    if (bytes == 16) {
+        const void *addresses[SC_LANES];
+
+#pragma unroll
+        for (size_t lane = 0; lane < SC_LANES; lane++)
+            addresses[lane] = at[lane / 8 * 2 + lane / 2 % 2] + (lane / 4 % 2 * 2 + lane % 2) * 16;
+        sc_load_records(addresses, &words->u);
+    } else if (bytes == 8) {
+        sc_unzip_quarters(sc_load_quarters(at[0], at[0] + quarter, at[2], at[2] + quarter),
+                          sc_load_quarters(at[1], at[1] + quarter, at[3], at[3] + quarter),
+                          &words[0].u, &words[1].u);
+    } else {
+        sc_load_fours(at, bytes, words);
+        words[0].u = sc_reorder_block(words[0].u);
+    }
+}
+
+/* The reverse of sc_load_fours. If it `streams`, texels have four bytes or more and each address is
+ * a multiple of 16. */
 SC_INLINE void sc_store_fours(uint8_t *const at[4], uint32_t bytes, const union sc_row *words,
                               bool streams)
 {

@@ -44,9 +44,9 @@ SC_INLINE void copy_whole_block(struct picture picture, uint8_t *memory, uint32_
     union sc_row words[4];
 
     if (direction == LOADING) {
-        sc_load_fours((const uint8_t **)rows, bytes, words);
+        sc_load_square((const uint8_t **)rows, bytes, words);
         for (uint32_t i = 0; 4 * i < bytes; i++)
-            picture.planes[i].blocks[block].u = sc_reorder_block(words[i].u);
+            picture.planes[i].blocks[block] = words[i];
     } else {
         for (uint32_t i = 0; 4 * i < bytes; i++)
             words[i].u = sc_reorder_block(picture.planes[i].blocks[block].u);

@@ -132,9 +132,7 @@ SC_INLINE void place_reads(struct sc_probe_queue *queue, struct first_level leve
     SC_FOR_EACH_BIT (vector, vectors) {
         struct sc_texel_request *request = &requests[vector];
 
-        probe->request = request;
-        probe->before = NULL;
-        probe->is_loaded = false;
+        sc_begin_probe(probe, request, NULL);
         if (!level.is_usual ||
             SC_UNLIKELY(request->mask & ~find_offsets(view, level, request, probe->offsets)))
             place_unusual_read(queue, probe);
@@ -185,9 +183,9 @@ SC_INLINE void store_texels(uint8_t *base, const union sc_row *offsets, uint32_t
 {
     bool may_be_runs = __builtin_constant_p(bytes) && mask == SC_ALL_LANES;
 
-    if (may_be_runs && sc_all(sc_lies_in_order(offsets->u, bytes, SC_IN_BLOCK))) {
+    if (may_be_runs && sc_is_zero(sc_departure_from(SC_IN_BLOCK, offsets->u, bytes))) {
         store_runs(base, offsets, bytes, SC_IN_BLOCK, words);
-    } else if (may_be_runs && sc_all(sc_lies_in_order(offsets->u, bytes, SC_IN_ROWS))) {
+    } else if (may_be_runs && sc_is_zero(sc_departure_from(SC_IN_ROWS, offsets->u, bytes))) {
         store_runs(base, offsets, bytes, SC_IN_ROWS, words);
     } else {
         SC_FOR_EACH_BIT (lane, mask)

@@ -35,8 +35,8 @@ struct sc_block_cache {
 struct sc_block_cache *sc_block_cache(void);
 
 /* The load stage for a view of small blocks. BC1 has its own, which needs no cache. */
-sc_load_function sc_load_bc1 SC_PER_ISA(sc_load_bc1);
-sc_load_function sc_load_small_blocks SC_PER_ISA(sc_load_small_blocks);
+sc_probe_function sc_load_bc1 SC_PER_ISA(sc_load_bc1);
+sc_probe_function sc_load_small_blocks SC_PER_ISA(sc_load_small_blocks);
 
 /* For any compressed view, a lane at a time. The other lanes stay as they are. */
 void sc_load_compressed_lanes(const struct sc_view *view, const struct sc_texel_position *position,

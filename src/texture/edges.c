@@ -157,15 +157,15 @@ static void load_at_edges(struct sc_sampling *sampling, const struct sc_level_ro
         load_wrapped(sampling, &place, probe);
 }
 
-void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows, bool at_edge,
+void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows,
                     struct sc_probe *probe)
 {
     const struct sc_view *view = sampling->view;
     bool all_taps = sampling->queue.has_fractions;
     sc_u32x16 first[2], second[2];
 
-    probe->is_loaded = at_edge || !view->small_blocks;
-    if (at_edge) {
+    probe->is_loaded = true;
+    if (probe->at_edge) {
         load_at_edges(sampling, rows, probe);
         return;
     }
@@ -176,12 +176,6 @@ void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *ro
         first[axis] = second[axis] = confined >> SC_SUBTEXEL_BITS;
         if (all_taps)
             second[axis] = sc_second_texel(sampling->addressing[axis], confined, rows->ends[axis]);
-    }
-    if (view->small_blocks) {
-        probe->offsets[0].u = (sc_u32x16)sc_pair(first[0], first[1]);
-        probe->offsets[1].u = (sc_u32x16)sc_pair(second[0], second[1]);
-        probe->picture.i = sc_picture_number(rows->level.i, probe->picture.i);
-        return;
     }
     sc_load_footprint(view,
                       &(struct sc_footprint){{(sc_i32x16)first[0], (sc_i32x16)second[0]},

@@ -102,8 +102,9 @@ SC_INLINE sc_f32x16 add_weighted(sc_f32x16 sum, sc_f32x16 value, sc_f32x16 weigh
 SC_INLINE sc_f32x16 add_to_result(struct sc_destination to, size_t channel, sc_f32x16 value,
                                   bool careful)
 {
-    return (to.before ? add_weighted(to.before[channel].f, value, to.share->f, careful) : value) +
-           0.0f;
+    if (to.before)
+        value = add_weighted(to.before[channel].f, value, to.share->f, careful);
+    return value + 0.0f;
 }
 
 /* Each column is summed first, which filter_whole does for all channels at once. */
@@ -123,12 +124,13 @@ SC_INLINE sc_f32x16 weigh(const sc_f32x16 values[4], const sc_f32x16 weights[4],
            add_weighted(right, values[3], weights[3], careful);
 }
 
-static void filter_carefully(const struct sc_probe_queue *queue, const struct sc_probe *probe,
+static void filter_carefully(const struct sc_probe_queue *queue, struct sc_probe *probe,
                              uint32_t channels, uint32_t taps)
 {
     const struct sc_format *format = queue->view->texel_format;
     sc_f32x16 weights[4], values[4];
 
+    sc_load_probe(queue->view, probe, taps);
     find_weights(probe, taps, weights);
     SC_FOR_EACH_BIT (channel, channels) {
         unpack_any_taps(probe, format, channel, taps, values);
@@ -141,7 +143,7 @@ static void filter_carefully(const struct sc_probe_queue *queue, const struct sc
     }
 }
 
-static void filter_any_format(const struct sc_probe_queue *queue, uint32_t taps)
+static void filter_any_format(struct sc_probe_queue *queue, uint32_t taps)
 {
     SC_FOR_EACH_PROBE (probe, queue)
         filter_carefully(queue, probe, queue->channels, taps);
@@ -155,10 +157,29 @@ struct instance {
     bool keeps_bits;
 };
 
+/* A probe on its way through the filter. */
+struct loaded_probe {
+    struct sc_probe *probe;
+    struct sc_destination to;
+    const struct sc_tap_rows *rows;
+    sc_f32x16 weights[4];
+};
+
+/* A channel of a format whose texels have `bytes`, in a tap of the rows. */
+SC_INLINE sc_f32x16 unpack_tap(const struct sc_tap_rows *rows, uint32_t bytes, uint32_t tap,
+                               enum sc_numeric numeric, struct sc_channel place)
+{
+    uint32_t shift = place.shift + tap % 2 * 8 * bytes;
+    /* Where the shift is not a constant, the word still is. */
+    uint32_t word = bytes > 4 ? shift / 32 : tap % 2 * bytes / 4;
+
+    return (sc_f32x16)sc_unpack_channel(numeric, (struct sc_channel){shift % 32, place.bits},
+                                        rows->words[tap / 2][word]);
+}
+
 /* The channels of one word share some steps of their unpacking, so they go together. */
-SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_probe *probe,
-                           struct sc_destination to, struct instance instance, uint32_t channels,
-                           const sc_f32x16 weights[4])
+SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct loaded_probe *loaded,
+                           struct instance instance, uint32_t channels)
 {
     const struct sc_format *format = instance.format;
     bool may_be_nan = format->numeric >= SC_SFLOAT && !instance.compares && !instance.keeps_bits;
@@ -171,23 +192,31 @@ SC_INLINE void filter_word(const struct sc_probe_queue *queue, const struct sc_p
 
         if (!(channels >> channel & 1))
             continue;
-        unpack_taps(probe, format, format->numeric, channel, instance.taps, values);
+#pragma unroll
+        for (uint32_t tap = 0; tap < 4; tap++) {
+            if (tap < instance.taps)
+                values[tap] = unpack_tap(loaded->rows, format->block_bytes, tap, format->numeric,
+                                         format->channels[channel]);
+        }
         if (instance.compares)
-            compare_taps(probe, format, queue->sampler->compare_op, instance.taps, values);
-        results[channel] =
-            instance.keeps_bits
-                ? values[0]
-                : add_to_result(to, channel, weigh(values, weights, instance.taps, false), false);
+            compare_taps(loaded->probe, format, queue->sampler->compare_op, instance.taps, values);
+        results[channel] = weigh(values, loaded->weights, instance.taps, false);
+    }
+#pragma unroll
+    for (size_t channel = 0; channel < 4; channel++) {
+        if (instance.keeps_bits || !(channels >> channel & 1))
+            continue;
+        results[channel] = add_to_result(loaded->to, channel, results[channel], false);
         is_nan |= results[channel] != results[channel]; /* NOLINT(misc-redundant-expression) */
     }
     if (may_be_nan && SC_UNLIKELY(sc_any(is_nan))) {
-        filter_carefully(queue, probe, channels, instance.taps);
+        filter_carefully(queue, loaded->probe, channels, instance.taps);
         return;
     }
 #pragma unroll
     for (size_t channel = 0; channel < 4; channel++) {
         if (channels >> channel & 1)
-            to.texel[channel].f = results[channel];
+            loaded->to.texel[channel].f = results[channel];
     }
 }
 
@@ -202,77 +231,35 @@ SC_INLINE uint32_t channels_in_word(const struct sc_format *format, uint32_t wor
     return channels;
 }
 
-SC_INLINE void filter_probe(const struct sc_probe_queue *queue, const struct sc_probe *probe,
-                            struct instance instance, uint32_t wanted)
+SC_INLINE void filter_probe(const struct sc_probe_queue *queue, struct sc_probe *probe,
+                            const struct sc_tap_rows *rows, struct instance instance,
+                            uint32_t wanted)
 {
-    struct sc_destination to = sc_destination_of(probe);
-    sc_f32x16 weights[4];
+    struct loaded_probe loaded = {probe, sc_destination_of(probe), rows};
 
-    find_weights(probe, instance.taps, weights);
+    find_weights(probe, instance.taps, loaded.weights);
 #pragma unroll
     for (uint32_t word = 0; word < 4; word++) {
         uint32_t channels = channels_in_word(instance.format, word);
 
-        if (channels & wanted)
-            filter_word(queue, probe, to, instance, channels, weights);
+        if (channels && (instance.format->block_bytes <= 4 || channels & wanted))
+            filter_word(queue, &loaded, instance, channels);
     }
 }
 
-SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance instance)
+SC_INLINE void filter_probes(struct sc_probe_queue *queue, struct instance instance)
 {
+    struct sc_tap_loader loader =
+        sc_begin_loading(queue, instance.format->block_bytes, instance.taps);
     uint32_t wanted = queue->channels;
 
-    SC_FOR_EACH_PROBE (probe, queue)
-        filter_probe(queue, probe, instance, wanted);
-}
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct sc_tap_rows rows;
 
-SC_INLINE void filter_as(const struct sc_probe_queue *queue, uint32_t taps, VkFormat name,
-                         bool compares)
-{
-    const struct sc_format *format = sc_format_constant(name);
-
-    if (!SC_SPECIALIZES)
-        filter_any_format(queue, taps);
-    else if (queue->keeps_bits)
-        filter_probes(queue, (struct instance){format, compares, 1, true});
-    else if (taps == 4)
-        filter_probes(queue, (struct instance){format, compares, 4});
-    else if (taps == 2)
-        filter_probes(queue, (struct instance){format, compares, 2});
-    else
-        filter_probes(queue, (struct instance){format, compares, 1});
-}
-
-/* The formats that have loops of their own, as do those whose texels are like theirs. */
-#define QUICK_FORMATS(X)        \
-    X(R16_UNORM)                \
-    X(R16G16_UNORM)             \
-    X(R16G16B16A16_UNORM)       \
-    X(A2B10G10R10_UNORM_PACK32) \
-    X(X8_D24_UNORM_PACK32)      \
-    X(B10G11R11_UFLOAT_PACK32)  \
-    X(E5B9G9R9_UFLOAT_PACK32)   \
-    X(R16_SFLOAT)               \
-    X(R16G16_SFLOAT)            \
-    X(R16G16B16A16_SFLOAT)      \
-    X(R32_SFLOAT)               \
-    X(R32G32_SFLOAT)            \
-    X(R32G32B32A32_SFLOAT)
-#define DEPTH_FORMATS(X) X(D16_UNORM) X(X8_D24_UNORM_PACK32) X(D32_SFLOAT)
-
-#define DEFINE_FILTER(name)                                                      \
-    static void filter_##name(const struct sc_probe_queue *queue, uint32_t taps) \
-    {                                                                            \
-        filter_as(queue, taps, VK_FORMAT_##name, false);                         \
+        sc_load_taps(&loader, probe, &rows);
+        filter_probe(queue, probe, &rows, instance, wanted);
     }
-QUICK_FORMATS(DEFINE_FILTER)
-
-#define DEFINE_COMPARING_FILTER(name)                                             \
-    static void compare_##name(const struct sc_probe_queue *queue, uint32_t taps) \
-    {                                                                             \
-        filter_as(queue, taps, VK_FORMAT_##name, true);                           \
-    }
-DEPTH_FORMATS(DEFINE_COMPARING_FILTER)
+}
 
 /* Texels of four floats or halves, where a pair fills a register of AVX2 */
 
@@ -328,10 +315,9 @@ SC_INLINE void weigh_whole_texels(const uint8_t *base, const struct sc_probe *pr
     sc_transpose_quarters(&channels->u);
 }
 
-SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool halves)
+SC_INLINE void filter_whole(struct sc_probe_queue *queue, const struct sc_format *format,
+                            uint32_t taps)
 {
-    const struct sc_format *format =
-        sc_format_constant(halves ? VK_FORMAT_R16G16B16A16_SFLOAT : VK_FORMAT_R32G32B32A32_SFLOAT);
     const uint8_t *base = queue->view->levels[0].base;
 
     SC_FOR_EACH_PROBE (probe, queue) {
@@ -339,7 +325,7 @@ SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool ha
         union sc_row channels[4];
 
         if (!probe->is_loaded) {
-            weigh_whole_texels(base, probe, taps, halves, channels);
+            weigh_whole_texels(base, probe, taps, format->channels[0].bits == 16, channels);
 
             /* The sum is not finite unless every channel is. */
             sc_f32x16 sum = (channels[0].f + channels[1].f) + (channels[2].f + channels[3].f);
@@ -350,41 +336,74 @@ SC_INLINE void filter_whole(struct sc_probe_queue *queue, uint32_t taps, bool ha
                     to.texel[i].f = add_to_result(to, i, channels[i].f, false);
                 continue;
             }
-            for (uint32_t tap = 0; tap < taps; tap += 2)
-                sc_load_scattered_pairs(base, sc_lanes_in_memory(&probe->offsets[tap / 2]),
-                                        halves ? 8 : 16, probe->taps.words[tap],
-                                        probe->taps.words[tap + 1]);
+            sc_load_probe(queue->view, probe, taps);
         }
-        filter_probe(queue, probe, (struct instance){format, false, taps}, queue->channels);
+
+        struct sc_tap_rows rows;
+
+        sc_read_taps(probe, format->block_bytes, taps, &rows);
+        filter_probe(queue, probe, &rows, (struct instance){format, false, taps}, queue->channels);
     }
 }
 
-static void filter_whole_halves(struct sc_probe_queue *queue, uint32_t taps)
+SC_INLINE void filter_as(struct sc_probe_queue *queue, uint32_t taps, VkFormat name, bool compares)
 {
-    taps == 4 ? filter_whole(queue, 4, true) : filter_whole(queue, 2, true);
-}
+    const struct sc_format *format = sc_format_constant(name);
+    bool is_whole = name == VK_FORMAT_R16G16B16A16_SFLOAT || name == VK_FORMAT_R32G32B32A32_SFLOAT;
 
-static void filter_whole_floats(struct sc_probe_queue *queue, uint32_t taps)
-{
-    taps == 4 ? filter_whole(queue, 4, false) : filter_whole(queue, 2, false);
-}
-
-sc_load_function *sc_whole_filter_for(const struct sc_format *format)
-{
     if (!SC_SPECIALIZES)
-        return NULL;
-    return format->format == VK_FORMAT_R16G16B16A16_SFLOAT   ? filter_whole_halves
-           : format->format == VK_FORMAT_R32G32B32A32_SFLOAT ? filter_whole_floats
-                                                             : NULL;
+        filter_any_format(queue, taps);
+    else if (queue->keeps_bits)
+        filter_probes(queue, (struct instance){format, compares, 1, true});
+    else if (taps == 1)
+        filter_probes(queue, (struct instance){format, compares, 1});
+    else if (is_whole)
+        taps == 4 ? filter_whole(queue, format, 4) : filter_whole(queue, format, 2);
+    else if (taps == 4)
+        filter_probes(queue, (struct instance){format, compares, 4});
+    else
+        filter_probes(queue, (struct instance){format, compares, 2});
 }
+
+/* The formats that have loops of their own, as do those whose texels are like theirs. */
+#define QUICK_FORMATS(X)        \
+    X(R16_UNORM)                \
+    X(R16G16_UNORM)             \
+    X(R16G16B16A16_UNORM)       \
+    X(A2B10G10R10_UNORM_PACK32) \
+    X(X8_D24_UNORM_PACK32)      \
+    X(B10G11R11_UFLOAT_PACK32)  \
+    X(E5B9G9R9_UFLOAT_PACK32)   \
+    X(R16_SFLOAT)               \
+    X(R16G16_SFLOAT)            \
+    X(R16G16B16A16_SFLOAT)      \
+    X(R32_SFLOAT)               \
+    X(R32G32_SFLOAT)            \
+    X(R32G32B32A32_SFLOAT)
+#define DEPTH_FORMATS(X) X(D16_UNORM) X(X8_D24_UNORM_PACK32) X(D32_SFLOAT)
+
+#define DEFINE_FILTER(name)                                                \
+    static void filter_##name(struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                      \
+        filter_as(queue, taps, VK_FORMAT_##name, false);                   \
+    }
+QUICK_FORMATS(DEFINE_FILTER)
+
+#define DEFINE_COMPARING_FILTER(name)                                       \
+    static void compare_##name(struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                       \
+        filter_as(queue, taps, VK_FORMAT_##name, true);                     \
+    }
+DEPTH_FORMATS(DEFINE_COMPARING_FILTER)
 
 /* Integers are never blended. */
-static void convert_integers(const struct sc_probe_queue *queue, uint32_t taps)
+static void convert_integers(struct sc_probe_queue *queue, uint32_t taps)
 {
     const struct sc_format *format = queue->view->texel_format;
     bool is_signed = format->numeric == SC_SINT;
 
     (void)taps;
+    sc_load_probes(queue, 1);
     SC_FOR_EACH_BIT (channel, queue->channels) {
         /* The two rows of a 64-bit channel are its two words. */
         struct sc_channel place = format->channels[0].bits == 64
@@ -400,21 +419,34 @@ static void convert_integers(const struct sc_probe_queue *queue, uint32_t taps)
     }
 }
 
+#define INTEGER_FORMATS(X) \
+    X(R8_UINT) X(R8G8B8A8_UINT) X(R16_UINT) X(R32_UINT) X(R32G32_UINT) X(R32G32B32A32_UINT)
+#define DEFINE_INTEGER_FILTER(name)                                                              \
+    static void filter_##name(struct sc_probe_queue *queue, uint32_t taps)                       \
+    {                                                                                            \
+        if (SC_SPECIALIZES)                                                                      \
+            filter_probes(                                                                       \
+                queue, (struct instance){sc_format_constant(VK_FORMAT_##name), false, 1, true}); \
+        else                                                                                     \
+            convert_integers(queue, taps);                                                       \
+    }
+INTEGER_FORMATS(DEFINE_INTEGER_FILTER)
+
 /* Choosing */
 
 struct quick_filter {
     VkFormat format;
-    sc_filter_function *filter;
+    sc_probe_function *filter;
 };
 
-static sc_filter_function *find_filter(const struct quick_filter *list, size_t count,
-                                       const struct sc_format *format)
+static sc_probe_function *find_filter(const struct quick_filter *list, size_t count,
+                                      const struct sc_format *format)
 {
     for (size_t i = 0; i < count; i++) {
         if (sc_format_is_like(format, list[i].format))
             return list[i].filter;
     }
-    return filter_any_format;
+    return sc_format_is_integer(format) ? convert_integers : filter_any_format;
 }
 
 static bool has_byte_channels(const struct sc_format *format)
@@ -426,21 +458,19 @@ static bool has_byte_channels(const struct sc_format *format)
     return true;
 }
 
-sc_filter_function *sc_filter_for(const struct sc_format *format, bool exact)
+sc_probe_function *sc_filter_for(const struct sc_format *format, bool exact)
 {
 #define FILTER_ROW(name) {VK_FORMAT_##name, filter_##name},
-    static const struct quick_filter quick[] = {QUICK_FORMATS(FILTER_ROW)};
+    static const struct quick_filter quick[] = {QUICK_FORMATS(FILTER_ROW)
+                                                    INTEGER_FORMATS(FILTER_ROW)};
 
-    if (sc_format_is_integer(format))
-        return convert_integers;
-    if (has_byte_channels(format) && format->numeric == SC_UNORM)
-        return sc_filter_unorm_bytes;
-    if (has_byte_channels(format) && format->numeric == SC_SRGB && !exact)
-        return sc_filter_srgb_bytes;
+    if (has_byte_channels(format) &&
+        (format->numeric == SC_UNORM || (format->numeric == SC_SRGB && !exact)))
+        return sc_byte_filter_for(format);
     return find_filter(quick, SC_COUNT(quick), format);
 }
 
-sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
+sc_probe_function *sc_comparing_filter_for(const struct sc_format *format)
 {
 #define COMPARING_ROW(name) {VK_FORMAT_##name, compare_##name},
     static const struct quick_filter quick[] = {DEPTH_FORMATS(COMPARING_ROW)};
@@ -452,13 +482,14 @@ sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
 /* Filters that pick among the taps */
 
 /* A texel with no weight plays no part. The first probe of a request has some in every lane. */
-void sc_filter_extremes(const struct sc_probe_queue *queue, uint32_t taps)
+void sc_filter_extremes(struct sc_probe_queue *queue, uint32_t taps)
 {
     bool least = queue->sampler->reduction == VK_SAMPLER_REDUCTION_MODE_MIN;
 
     SC_FOR_EACH_PROBE (probe, queue) {
         sc_f32x16 weights[4], values[4];
 
+        sc_load_probe(queue->view, probe, taps);
         find_weights(probe, taps, weights);
         SC_FOR_EACH_BIT (channel, queue->channels) {
             union sc_row *row = &probe->request->texel[channel];
@@ -480,25 +511,81 @@ void sc_filter_extremes(const struct sc_probe_queue *queue, uint32_t taps)
     }
 }
 
-void sc_filter_gather(const struct sc_probe_queue *queue, uint32_t taps)
+/* From the order of a gather's results to that of the taps. */
+static const int gathered_taps[4] = {2, 3, 1, 0};
+
+SC_INLINE void store_gathered(const struct sc_probe_queue *queue, const struct sc_probe *probe,
+                              sc_f32x16 values[4])
 {
-    static const int order[4] = {2, 3, 1, 0};
+    union sc_row *texel = probe->request->texel;
+
+    if (queue->operation.flags & SC_SAMPLE_COMPARE)
+        compare_taps(probe, queue->view->texel_format, queue->sampler->compare_op, 4, values);
+#pragma unroll
+    for (uint32_t i = 0; i < 4; i++)
+        texel[i].f = values[gathered_taps[i]];
+}
+
+/* For texels of up to four bytes. */
+SC_INLINE void gather_quickly(struct sc_probe_queue *queue, uint32_t bytes, enum sc_numeric numeric,
+                              struct sc_channel place)
+{
+    struct sc_tap_loader loader = sc_begin_loading(queue, bytes, 4);
+
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct sc_tap_rows rows;
+        sc_f32x16 values[4];
+
+        sc_load_taps(&loader, probe, &rows);
+#pragma unroll
+        for (uint32_t tap = 0; tap < 4; tap++)
+            values[tap] = unpack_tap(&rows, bytes, tap, numeric, place);
+        store_gathered(queue, probe, values);
+    }
+}
+
+/* False if the channel is not of a usual kind. */
+static bool gather_usual_channel(struct sc_probe_queue *queue, int channel)
+{
+    const struct sc_format *format = queue->view->texel_format;
+    struct sc_channel place = format->channels[channel];
+    bool is_unorm = sc_channel_numeric(format, channel) == SC_UNORM;
+
+    if (format->block_bytes == 4 && place.bits == 32)
+        gather_quickly(queue, 4, SC_UINT, (struct sc_channel){0, 32});
+    else if (format->block_bytes == 4 && place.bits == 8 && is_unorm)
+        gather_quickly(queue, 4, SC_UNORM, (struct sc_channel){place.shift, 8});
+    else if (format->block_bytes == 2 && place.bits == 16 && is_unorm)
+        gather_quickly(queue, 2, SC_UNORM, (struct sc_channel){0, 16});
+    else
+        return false;
+    return true;
+}
+
+void sc_filter_gather(struct sc_probe_queue *queue, uint32_t taps)
+{
     const struct sc_view *view = queue->view;
     const struct sc_format *format = view->texel_format;
     bool compares = queue->operation.flags & SC_SAMPLE_COMPARE;
     int source = view->swizzle[compares ? 0 : queue->operation.component % 4];
     /* It reads the first level, which the view's minimum may have taken away. */
     bool is_constant = source >= 4 || view->min_lod >= 1.0f || format->channels[0].bits == 64;
-    sc_f32x16 constant = sc_missing_channel(format, source == SC_SWIZZLE_ONE ? 3 : 0).f;
+
+    if (SC_SPECIALIZES && !is_constant && gather_usual_channel(queue, source))
+        return;
+
+    union sc_row constant = sc_missing_channel(format, source == SC_SWIZZLE_ONE ? 3 : 0);
 
     SC_FOR_EACH_PROBE (probe, queue) {
-        sc_f32x16 values[4] = {constant, constant, constant, constant};
+        sc_f32x16 values[4];
 
-        if (!is_constant)
-            unpack_any_taps(probe, format, source, taps, values);
-        if (!is_constant && compares)
-            compare_taps(probe, format, queue->sampler->compare_op, 4, values);
-        for (int i = 0; i < 4; i++)
-            probe->request->texel[i].f = values[order[i]];
+        if (is_constant) {
+            for (int i = 0; i < 4; i++)
+                probe->request->texel[i] = constant;
+            continue;
+        }
+        sc_load_probe(view, probe, taps);
+        unpack_any_taps(probe, format, source, taps, values);
+        store_gathered(queue, probe, values);
     }
 }

@@ -4,27 +4,23 @@
  */
 #pragma once
 
-#include "texture/probes.h"
+#include "texture/taps.h"
 
 /* The weighted average, for texels of a format. With `exact`, sRGB is decoded by the table. */
-sc_filter_function *sc_filter_for(const struct sc_format *format, bool exact)
+sc_probe_function *sc_filter_for(const struct sc_format *format, bool exact)
     SC_PER_ISA(sc_filter_for);
 
 /* The same, of the results of comparing each depth with the request's reference. */
-sc_filter_function *sc_comparing_filter_for(const struct sc_format *format)
+sc_probe_function *sc_comparing_filter_for(const struct sc_format *format)
     SC_PER_ISA(sc_comparing_filter_for);
 
-/* Null unless the format's texels are best filtered whole, as they are loaded. */
-sc_load_function *sc_whole_filter_for(const struct sc_format *format)
-    SC_PER_ISA(sc_whole_filter_for);
-
 /* These two take any format. The first is the sampler's minimum or maximum. */
-sc_filter_function sc_filter_extremes SC_PER_ISA(sc_filter_extremes);
-sc_filter_function sc_filter_gather SC_PER_ISA(sc_filter_gather);
+sc_probe_function sc_filter_extremes SC_PER_ISA(sc_filter_extremes);
+sc_probe_function sc_filter_gather SC_PER_ISA(sc_filter_gather);
 
-/* For formats whose channels are all bytes. */
-sc_filter_function sc_filter_unorm_bytes SC_PER_ISA(sc_filter_unorm_bytes);
-sc_filter_function sc_filter_srgb_bytes SC_PER_ISA(sc_filter_srgb_bytes);
+/* For formats whose channels are all bytes of UNORM or sRGB. */
+sc_probe_function *sc_byte_filter_for(const struct sc_format *format)
+    SC_PER_ISA(sc_byte_filter_for);
 
 /* Where a probe's channels go. It is a copy, which no store to the result can seem to change. */
 struct sc_destination {

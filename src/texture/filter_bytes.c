@@ -1,4 +1,5 @@
 /* The filter for channels of 8 bits, in fixed point. */
+#include "base/eights.h"
 #include "base/quarters.h"
 #include "base/specialized.h"
 #include "format/srgb.h"
@@ -8,10 +9,10 @@
 #define FIXED_WEIGHT_BITS 14
 
 /* Pairs: the weights of the left and the right texel of each row. */
-SC_INLINE void find_fixed_weights(const struct sc_probe *probe, uint32_t taps, sc_u32x16 rows[2])
+SC_INLINE void find_fixed_weights(sc_u32x16 fractions, uint32_t taps, sc_u32x16 rows[2])
 {
     const int scale = FIXED_WEIGHT_BITS - SC_SUBTEXEL_BITS;
-    sc_u32x16 fractions = probe->fractions.u, right = fractions << (16 + scale);
+    sc_u32x16 right = fractions << (16 + scale);
     sc_u16x32 across = (sc_u16x32)(right + (1 << FIXED_WEIGHT_BITS) - (right >> 16));
     sc_u16x32 down = sc_high_halves(fractions, fractions) << 8;
 
@@ -38,18 +39,28 @@ SC_INLINE sc_f32x16 weigh_codes(const sc_u16x32 codes[2], const sc_u32x16 weight
 
 /* What an instance of the loop takes as constant, and the channel that each byte is. */
 struct instance {
-    uint32_t taps;
+    uint32_t bytes, taps;
     bool srgb;
     uint32_t wanted; /* A bit for each byte. */
     size_t channels[4];
 };
 
-SC_INLINE void filter_bytes(const struct sc_probe *probe, struct instance instance,
-                            sc_f32x16 values[4])
+/* Two bytes of the left texel, and above them the same two of the right. */
+SC_INLINE sc_u16x32 pair_of_row(const sc_u32x16 *words, uint32_t bytes, uint32_t half)
+{
+    if (bytes == 1)
+        return sc_pair(words[0], words[0] >> 8);
+    if (bytes == 2)
+        return (sc_u16x32)words[0];
+    return half ? sc_high_halves(words[0], words[1]) : sc_pair(words[0], words[1]);
+}
+
+SC_INLINE void filter_bytes(const struct sc_tap_rows *rows, sc_u32x16 fractions,
+                            struct instance instance, sc_f32x16 values[4])
 {
     sc_u32x16 weights[2];
 
-    find_fixed_weights(probe, instance.taps, weights);
+    find_fixed_weights(fractions, instance.taps, weights);
 #pragma unroll
     for (uint32_t half = 0; half < 2; half++) {
         sc_u16x32 pairs[2] = {0};
@@ -57,12 +68,8 @@ SC_INLINE void filter_bytes(const struct sc_probe *probe, struct instance instan
         if (!(instance.wanted >> 2 * half & 3))
             continue;
 #pragma unroll
-        for (uint32_t row = 0; row < instance.taps / 2; row++) {
-            sc_u32x16 left = probe->taps.words[2 * row][0].u,
-                      right = probe->taps.words[2 * row + 1][0].u;
-
-            pairs[row] = half ? sc_high_halves(left, right) : sc_pair(left, right);
-        }
+        for (uint32_t row = 0; row < instance.taps / 2; row++)
+            pairs[row] = pair_of_row(rows->words[row], instance.bytes, half);
 #pragma unroll
         for (uint32_t byte = 2 * half; byte < 2 * half + 2; byte++) {
             sc_u16x32 codes[2] = {byte % 2 ? pairs[0] >> 8 : pairs[0] & 0xff,
@@ -76,10 +83,8 @@ SC_INLINE void filter_bytes(const struct sc_probe *probe, struct instance instan
     }
 }
 
-SC_INLINE void convert_bytes(const struct sc_probe *probe, struct instance instance,
-                             sc_f32x16 values[4])
+SC_INLINE void convert_bytes(sc_u32x16 texel, struct instance instance, sc_f32x16 values[4])
 {
-    sc_u32x16 texel = probe->taps.words[0][0].u;
     sc_i32x16 codes[4];
 
 #pragma unroll
@@ -87,9 +92,12 @@ SC_INLINE void convert_bytes(const struct sc_probe *probe, struct instance insta
         codes[byte] = (sc_i32x16)(texel >> 8 * byte & 0xff);
     if (instance.srgb) {
         sc_u16x32 outer = sc_srgb_to_fixed((sc_u16x32)texel & 0xff);
+        /* The greens of all lanes fit in half a vector. */
+        sc_u32x8 greens = (sc_u32x8)(codes[1].lo | codes[1].hi << 16);
 
+        greens = ((sc_u32x16)sc_srgb_to_fixed((sc_u16x32)greens.s0123456701234567)).lo;
         codes[0] = sc_pair_low(outer);
-        codes[1] = sc_pair_low(sc_srgb_to_fixed((sc_u16x32)texel >> 8));
+        codes[1] = (sc_i32x16)sc_join_eights((sc_f32x8)(greens & 0xffff), (sc_f32x8)(greens >> 16));
         codes[2] = sc_pair_high(outer);
     }
 #pragma unroll
@@ -99,48 +107,54 @@ SC_INLINE void convert_bytes(const struct sc_probe *probe, struct instance insta
     }
 }
 
-SC_INLINE void filter_probes(const struct sc_probe_queue *queue, struct instance instance)
+SC_INLINE void store_values(struct sc_destination to, struct instance instance, sc_f32x16 values[4])
 {
-    SC_FOR_EACH_PROBE (probe, queue) {
-        struct sc_destination to = sc_destination_of(probe);
-        sc_f32x16 values[4];
-
-        if (instance.taps > 1)
-            filter_bytes(probe, instance, values);
-        else
-            convert_bytes(probe, instance, values);
-        if (to.before) {
-#pragma unroll
-            for (uint32_t byte = 0; byte < 4; byte++) {
-                if (instance.wanted >> byte & 1)
-                    values[byte] =
-                        sc_fma(values[byte], to.share->f, to.before[instance.channels[byte]].f);
-            }
-        }
+    if (to.before) {
 #pragma unroll
         for (uint32_t byte = 0; byte < 4; byte++) {
             if (instance.wanted >> byte & 1)
-                to.texel[instance.channels[byte]].f = values[byte];
+                values[byte] =
+                    sc_fma(values[byte], to.share->f, to.before[instance.channels[byte]].f);
         }
+    }
+#pragma unroll
+    for (uint32_t byte = 0; byte < 4; byte++) {
+        if (instance.wanted >> byte & 1)
+            to.texel[instance.channels[byte]].f = values[byte];
+    }
+}
+
+SC_INLINE void filter_probes(struct sc_probe_queue *queue, struct instance instance)
+{
+    struct sc_tap_loader loader = sc_begin_loading(queue, instance.bytes, instance.taps);
+
+    SC_FOR_EACH_PROBE (probe, queue) {
+        struct sc_tap_rows rows;
+        sc_f32x16 values[4];
+
+        sc_load_taps(&loader, probe, &rows);
+        if (instance.taps > 1)
+            filter_bytes(&rows, probe->fractions.u, instance, values);
+        else
+            convert_bytes(rows.words[0][0], instance, values);
+        store_values(sc_destination_of(probe), instance, values);
     }
 }
 
 /* The usual sets of bytes have loops without tests. */
-SC_INLINE void filter_wanted(const struct sc_probe_queue *queue, uint32_t taps, bool srgb)
+SC_INLINE void filter_wanted(struct sc_probe_queue *queue, uint32_t bytes, uint32_t taps, bool srgb)
 {
-    const struct sc_channel *places = queue->view->texel_format->channels;
-    size_t channels[4] = {0};
-    uint32_t wanted = 0;
+    const struct sc_view *view = queue->view;
+    const uint8_t *channels = view->channels_of_bytes;
+    uint32_t wanted = view->bytes_of_channels[queue->channels];
 
-    SC_FOR_EACH_BIT (channel, queue->channels) {
-        wanted |= 1u << places[channel].shift / 8;
-        channels[places[channel].shift / 8] = channel;
-    }
-#define FILTER(bytes)                \
-    filter_probes(queue,             \
-                  (struct instance){ \
-                      taps, srgb, bytes, {channels[0], channels[1], channels[2], channels[3]}})
-    if (SC_SPECIALIZES && wanted == 0xf)
+#define FILTER(set)               \
+    filter_probes(                \
+        queue, (struct instance){ \
+                   bytes, taps, srgb, set, {channels[0], channels[1], channels[2], channels[3]}})
+    if (bytes < 4)
+        FILTER((1u << bytes) - 1);
+    else if (SC_SPECIALIZES && wanted == 0xf)
         FILTER(0xf);
     else if (SC_SPECIALIZES && wanted == 0x7)
         FILTER(0x7);
@@ -149,22 +163,28 @@ SC_INLINE void filter_wanted(const struct sc_probe_queue *queue, uint32_t taps, 
 #undef FILTER
 }
 
-SC_INLINE void filter_all_bytes(const struct sc_probe_queue *queue, uint32_t taps, bool srgb)
-{
-    if (taps == 4)
-        filter_wanted(queue, 4, srgb);
-    else if (taps == 2)
-        filter_wanted(queue, 2, srgb);
-    else
-        filter_wanted(queue, 1, srgb);
-}
+#define DEFINE_FILTER(name, bytes, srgb)                                   \
+    static void filter_##name(struct sc_probe_queue *queue, uint32_t taps) \
+    {                                                                      \
+        if (queue->view->texel_format->block_bytes != (bytes))             \
+            sc_load_probes(queue, taps);                                   \
+        if (taps == 4)                                                     \
+            filter_wanted(queue, bytes, 4, srgb);                          \
+        else if (taps == 2)                                                \
+            filter_wanted(queue, bytes, 2, srgb);                          \
+        else                                                               \
+            filter_wanted(queue, bytes, 1, srgb);                          \
+    }
+DEFINE_FILTER(one_byte, 1, false)
+DEFINE_FILTER(two_bytes, 2, false)
+DEFINE_FILTER(four_bytes, 4, false)
+DEFINE_FILTER(srgb, 4, true)
 
-void sc_filter_unorm_bytes(const struct sc_probe_queue *queue, uint32_t taps)
+/* Texels of any other size are loaded first, and filtered as four bytes. */
+sc_probe_function *sc_byte_filter_for(const struct sc_format *format)
 {
-    filter_all_bytes(queue, taps, false);
-}
-
-void sc_filter_srgb_bytes(const struct sc_probe_queue *queue, uint32_t taps)
-{
-    filter_all_bytes(queue, taps, true);
+    return format->numeric == SC_SRGB ? filter_srgb
+           : format->block_bytes == 1 ? filter_one_byte
+           : format->block_bytes == 2 ? filter_two_bytes
+                                      : filter_four_bytes;
 }

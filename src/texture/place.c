@@ -91,54 +91,82 @@ static void change_levels(struct sc_sample_call *call, const struct sc_point *po
                       SC_VECTOR_MIN(point->levels.finer + 1, (sc_i32x16)last));
 }
 
+/* The views that have loops of their own. Both are direct, and have one slice. */
+enum shape { PLANE, LINE, ANY_SHAPE };
+
 SC_INLINE struct sc_placement begin_placing(const struct sc_sample_call *call,
                                             enum sc_filtering filtering,
-                                            enum sc_addressing addressing)
+                                            enum sc_addressing addressing, enum shape shape)
 {
     const struct sc_view *view = call->sampling.view;
 
-    return (struct sc_placement){filtering,
-                                 addressing,
-                                 view->slice_coordinate,
-                                 view->direct,
-                                 view->levels[0].block_bytes,
-                                 .rows = &call->rows[0]};
+    return (struct sc_placement){
+        .filtering = filtering,
+        .addressing = addressing,
+        .has_slices = shape == ANY_SHAPE && view->slice_coordinate,
+        .is_direct = shape != ANY_SHAPE || view->direct,
+        .has_small_blocks = shape == ANY_SHAPE && view->small_blocks,
+        .is_line = shape == LINE,
+        .texel_bytes = view->levels[0].block_bytes,
+    };
 }
 
-SC_INLINE bool has_own_coordinates(const struct sc_view *view)
+/* For a point of one probe. The one row of a 1D view is read at its centre. */
+SC_INLINE struct sc_spot find_spot_of_point(const struct sc_sampling *sampling,
+                                            struct sc_placement placement, enum shape shape,
+                                            const struct sc_point *point)
 {
-    return view->cube || view->dimensions == 1;
+    static const sc_f32x16 centre = 0.5f;
+    const struct sc_view *view = sampling->view;
+    const sc_f32x16 *at =
+        shape == ANY_SHAPE && view->cube ? point->coordinates : &placement.request->coordinates->f;
+
+    return sc_find_spot(sampling, placement, at[0],
+                        *(shape == ANY_SHAPE && view->dimensions == 1 ? &centre : &at[1]));
 }
 
+/* Its loop makes no call, so the sizes of the level can stay in registers. */
 SC_INLINE void place_magnified(struct sc_sample_call *call, struct sc_placement placement,
-                               struct sc_texel_request *requests, uint32_t vectors)
+                               enum shape shape, struct sc_texel_request *requests,
+                               uint32_t vectors)
 {
     struct sc_sampling *sampling = &call->sampling;
-    bool is_own = has_own_coordinates(sampling->view);
+    struct sc_probe *probes = sampling->queue.probes, *probe = probes;
+    struct sc_level_rows rows;
+    uint32_t apart = 0, bit = 1;
 
+    sc_set_shared_level(sampling, &rows, 0);
+    rows.start.u = 0;
+    placement.rows = &rows;
     SC_FOR_EACH_BIT (i, vectors) {
         const struct sc_point *point = &call->points[i];
-        const sc_f32x16 *at = is_own ? point->coordinates : &requests[i].coordinates->f;
 
-        placement.request = &requests[i];
-        sc_queue_spot(sampling, placement, sc_find_spot(sampling, placement, at[0], at[1]),
-                      &point->slice, sc_next_probe(&sampling->queue, &requests[i], NULL));
+        sc_begin_probe(probe, placement.request = &requests[i], NULL);
+        if (!sc_place_spot(sampling, placement,
+                           find_spot_of_point(sampling, placement, shape, point), &point->slice,
+                           probe++))
+            apart |= bit;
+        bit <<= 1;
     }
+    sampling->queue.end = probe;
+    if (apart)
+        sc_set_shared_level(sampling, &call->rows[0], 0);
+    SC_FOR_EACH_BIT (i, apart)
+        sc_place_apart(sampling, &call->rows[0], &probes[i]);
 }
 
 /* Also for every vector of a 3D view. */
 SC_INLINE void place_minified(struct sc_sample_call *call, struct sc_placement placement,
-                              struct sc_texel_request *requests, uint32_t vectors)
+                              enum shape shape, struct sc_texel_request *requests, uint32_t vectors)
 {
     struct sc_sampling *sampling = &call->sampling;
-    bool is_own = has_own_coordinates(sampling->view), is_volume = sampling->view->dimensions == 3;
+    bool is_volume = shape == ANY_SHAPE && sampling->view->dimensions == 3;
     bool anisotropic = call->anisotropic;
 
     call->rows[0].level.i = -1;
     SC_FOR_EACH_BIT (vector, vectors) {
         const struct sc_point *point = &call->points[vector];
         struct sc_texel_request *request = placement.request = &requests[vector];
-        const sc_f32x16 *at = is_own ? point->coordinates : &request->coordinates->f;
         bool is_long = anisotropic && point->most_probes[0] > 1;
         int count = 1 + (anisotropic ? point->most_probes[1] > 0
                                      : sc_any_active(point->levels.weight > 0, request));
@@ -161,8 +189,9 @@ SC_INLINE void place_minified(struct sc_sample_call *call, struct sc_placement p
                     sc_next_probe(&sampling->queue, request, count > 1 ? before : NULL);
 
                 probe->share.f = sc_to_float(weight) * (1.0f / SC_WEIGHT_ONE);
-                sc_queue_spot(sampling, placement, sc_find_spot(sampling, placement, at[0], at[1]),
-                              &point->slice, probe);
+                sc_queue_spot(sampling, placement,
+                              find_spot_of_point(sampling, placement, shape, point), &point->slice,
+                              probe);
             }
         }
     }
@@ -171,30 +200,42 @@ SC_INLINE void place_minified(struct sc_sample_call *call, struct sc_placement p
 typedef void place_function(struct sc_sample_call *call, struct sc_texel_request *requests,
                             uint32_t vectors);
 
-#define DEFINE_PLACER(loop, name, filtering, addressing)                                      \
-    static void loop##_##name(struct sc_sample_call *call, struct sc_texel_request *requests, \
-                              uint32_t vectors)                                               \
-    {                                                                                         \
-        place_##loop(call, begin_placing(call, filtering, addressing), requests, vectors);    \
+#define DEFINE_PLACER(loop, name, filtering, addressing, shape)                                \
+    static void loop##_##name(struct sc_sample_call *call, struct sc_texel_request *requests,  \
+                              uint32_t vectors)                                                \
+    {                                                                                          \
+        place_##loop(call, begin_placing(call, filtering, addressing, shape), shape, requests, \
+                     vectors);                                                                 \
     }
-#define DEFINE_PLACERS(addressing)                                              \
-    DEFINE_PLACER(magnified, nearest_##addressing, SC_NEAREST, SC_##addressing) \
-    DEFINE_PLACER(magnified, linear_##addressing, SC_LINEAR, SC_##addressing)   \
-    DEFINE_PLACER(minified, linear_##addressing, SC_LINEAR, SC_##addressing)
-#define PLACERS(addressing)                                                             \
-    [SC_##addressing] = {magnified_nearest_##addressing, magnified_linear_##addressing, \
-                         minified_linear_##addressing},
-#define EACH_ADDRESSING(X) X(REPEATS) X(CLAMPS) X(MIRRORS) X(LEAVES_EDGES)
+#define DEFINE_PLACERS(addressing, shape)                                                        \
+    DEFINE_PLACER(magnified, nearest_##addressing##_##shape, SC_NEAREST, SC_##addressing, shape) \
+    DEFINE_PLACER(magnified, linear_##addressing##_##shape, SC_LINEAR, SC_##addressing, shape)   \
+    DEFINE_PLACER(minified, linear_##addressing##_##shape, SC_LINEAR, SC_##addressing, shape)
+#define PLACERS(addressing, shape)                                        \
+    [shape][SC_##addressing] = {magnified_nearest_##addressing##_##shape, \
+                                magnified_linear_##addressing##_##shape,  \
+                                minified_linear_##addressing##_##shape},
+#define EACH_ADDRESSING(X, shape) \
+    X(REPEATS, shape) X(CLAMPS, shape) X(MIRRORS, shape) X(LEAVES_EDGES, shape)
+#define EACH_KIND(X) \
+    EACH_ADDRESSING(X, PLANE) EACH_ADDRESSING(X, ANY_SHAPE) X(REPEATS, LINE) X(CLAMPS, LINE)
 
-EACH_ADDRESSING(DEFINE_PLACERS)
-DEFINE_PLACER(magnified, any, call->magnifying, SC_BY_AXIS)
-DEFINE_PLACER(minified, any, call->filtering, SC_BY_AXIS)
+EACH_KIND(DEFINE_PLACERS)
+DEFINE_PLACER(magnified, any, call->magnifying, SC_BY_AXIS, ANY_SHAPE)
+DEFINE_PLACER(minified, any, call->filtering, SC_BY_AXIS, ANY_SHAPE)
 
-static place_function *placer_for(const struct sc_sample_call *call, bool minified)
+static enum shape shape_of(const struct sc_view *view, enum sc_addressing addressing)
 {
-    static const struct {
+    if (!view->direct || view->slice_coordinate)
+        return ANY_SHAPE;
+    return view->dimensions == 2 ? PLANE : addressing <= SC_CLAMPS ? LINE : ANY_SHAPE;
+}
+
+SC_INLINE place_function *placer_for(const struct sc_sample_call *call, bool minified)
+{
+    static const struct placers {
         place_function *nearest, *linear, *minified;
-    } placers[] = {EACH_ADDRESSING(PLACERS)};
+    } table[][SC_BY_AXIS] = {EACH_KIND(PLACERS)};
     const struct sc_sampling *sampling = &call->sampling;
     enum sc_addressing addressing = sampling->addressing[0];
     bool mirrors_once = sampling->modes[0] == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE;
@@ -202,15 +243,21 @@ static place_function *placer_for(const struct sc_sample_call *call, bool minifi
     if (!SC_SPECIALIZES || sampling->modes[0] != sampling->modes[1] || mirrors_once ||
         sampling->flags & SC_SAMPLE_OFFSET || call->filtering == SC_BY_LANE)
         return minified ? minified_any : magnified_any;
+
+    const struct placers *placers = &table[shape_of(sampling->view, addressing)][addressing];
+
     if (call->filtering == SC_NEAREST)
-        return minified ? minified_any : placers[addressing].nearest;
-    return minified ? placers[addressing].minified : placers[addressing].linear;
+        return minified ? minified_any : placers->nearest;
+    return minified ? placers->minified : placers->linear;
 }
 
 void sc_place_points(struct sc_sample_call *call, struct sc_texel_request *requests,
-                     uint32_t vectors, bool have_levels)
+                     uint32_t vectors, uint32_t minified)
 {
-    if (!have_levels)
-        sc_set_shared_level(&call->sampling, &call->rows[0], 0);
-    placer_for(call, have_levels)(call, requests, vectors);
+    _Static_assert(SC_MAX_REQUESTS <= SC_QUEUED_PROBES, "the magnified vectors all fit");
+
+    if (minified != vectors)
+        placer_for(call, false)(call, requests, vectors & ~minified);
+    if (minified)
+        placer_for(call, true)(call, requests, minified);
 }

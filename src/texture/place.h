@@ -11,6 +11,7 @@
 struct sc_level_rows {
     union sc_row scales[3]; /* From a coordinate to 256ths of a texel. */
     union sc_row ends[3];   /* The last texel, in those. */
+    union sc_row limits[2]; /* Its centre, as a float. */
     union sc_row start, row_pitch, slice_pitch, level;
 };
 
@@ -30,6 +31,8 @@ SC_INLINE void sc_set_shared_level(const struct sc_sampling *sampling, struct sc
 
         rows->scales[axis].f = (float)(unnormalized ? SC_WEIGHT_ONE : size);
         rows->ends[axis].i = size - SC_WEIGHT_ONE;
+        if (axis < 2)
+            rows->limits[axis].f = (float)size - SC_TEXEL_CENTRE;
     }
     rows->start.u = tables->offsets[level];
     rows->row_pitch.u = tables->row_pitches[level];
@@ -56,6 +59,8 @@ SC_INLINE void sc_set_levels(const struct sc_sampling *sampling, struct sc_level
 
         rows->scales[axis].f = sc_to_float(size);
         rows->ends[axis].i = size - SC_WEIGHT_ONE;
+        if (axis < 2)
+            rows->limits[axis].f = sc_to_float(size) - SC_TEXEL_CENTRE;
     }
     rows->start.u = sc_permute(sc_load(tables->offsets), (sc_u32x16)levels);
     rows->row_pitch.u = sc_permute(sc_load(tables->row_pitches), (sc_u32x16)levels);
@@ -74,7 +79,8 @@ enum sc_filtering { SC_NEAREST, SC_LINEAR, SC_BY_LANE };
 struct sc_placement {
     enum sc_filtering filtering;
     enum sc_addressing addressing; /* Of the first two axes. As a constant, SC_MIRRORS repeats. */
-    bool has_slices, is_direct;
+    bool has_slices, is_direct, has_small_blocks;
+    bool is_line; /* If it is set, the second axis is not looked at. */
     uint32_t texel_bytes;
     struct sc_texel_request *request;
     const struct sc_level_rows *rows;
@@ -104,8 +110,11 @@ SC_INLINE sc_i32x16 sc_fixed_coordinate(const struct sc_sampling *sampling,
     /* Neither cares about the fraction, nor which way a negative coordinate is rounded. */
     if (placement.filtering == SC_NEAREST && placement.addressing == SC_REPEATS)
         return sc_truncate_to_int(scaled);
-    if (placement.filtering == SC_NEAREST && placement.addressing == SC_CLAMPS)
-        return sc_clamp_texel(sc_truncate_to_int(sc_min(SC_FAR_COORDINATE, scaled)), end);
+    if (placement.addressing == SC_CLAMPS) {
+        scaled = sc_clamp(scaled, SC_TEXEL_CENTRE, placement.rows->limits[axis].f);
+        return placement.filtering == SC_NEAREST ? sc_truncate_to_int(scaled)
+                                                 : sc_linear_coordinate(scaled, true);
+    }
 
     bool is_reduced = placement.addressing == SC_REPEATS || placement.addressing == SC_MIRRORS;
     sc_i32x16 fixed = placement.filtering == SC_NEAREST ? sc_nearest_coordinate(scaled, is_reduced)
@@ -173,6 +182,9 @@ SC_INLINE struct sc_spot sc_find_spot(const struct sc_sampling *sampling,
 
 #pragma unroll
     for (int axis = 0; axis < 2; axis++) {
+        if (axis == 1 && placement.is_line)
+            break;
+
         enum sc_addressing addressing = sc_addressing_of(sampling, placement, axis);
         sc_i32x16 fixed = sc_fixed_coordinate(sampling, placement, axis, axis ? v : u);
 
@@ -194,11 +206,14 @@ SC_INLINE struct sc_spot sc_find_spot(const struct sc_sampling *sampling,
  * Places a probe whose texels two loads of each lane can't reach. Its offsets hold the spot's fixed
  * coordinates, and its picture holds the slice.
  */
-void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows, bool at_edge,
+void sc_place_apart(struct sc_sampling *sampling, const struct sc_level_rows *rows,
                     struct sc_probe *probe) SC_PER_ISA(sc_place_apart);
 
-/* `slice` is not read if the view has only one. It is negative for the border of a 3D view. */
-SC_INLINE void sc_queue_spot(struct sc_sampling *sampling, struct sc_placement placement,
+/*
+ * `slice` is not read if the view has only one. It is negative for the border of a 3D view. Returns
+ * false if the probe must go on to sc_place_apart.
+ */
+SC_INLINE bool sc_place_spot(const struct sc_sampling *sampling, struct sc_placement placement,
                              struct sc_spot spot, const sc_i32x16 *slice, struct sc_probe *probe)
 {
     const struct sc_level_rows *rows = placement.rows;
@@ -209,22 +224,41 @@ SC_INLINE void sc_queue_spot(struct sc_sampling *sampling, struct sc_placement p
     if (has_fractions)
         probe->fractions.u =
             (sc_u32x16)(sc_pair((sc_u32x16)spot.fixed[0], (sc_u32x16)spot.fixed[1]) & 0xff);
-    if (SC_LIKELY(placement.is_direct && !spot.at_edge && !spot.at_seam)) {
-        sc_u32x16 start = rows->start.u + x * placement.texel_bytes, row = y * rows->row_pitch.u;
+    if (placement.has_small_blocks && !spot.at_edge) {
+        sc_u32x16 second[2] = {x, y};
 
-        if (placement.has_slices)
-            start += (sc_u32x16)*slice * rows->slice_pitch.u;
-        probe->offsets[0].u = start + row;
-        /* After the last row comes the first, which has no weight unless the axis repeats. */
-        if (has_fractions)
-            probe->offsets[1].u =
-                start + ((row + rows->row_pitch.u) &
-                         (sc_u32x16)(rows->ends[1].i > (sc_i32x16)spot.confined[1]));
-    } else {
+        for (int axis = 0; has_fractions && axis < 2; axis++)
+            second[axis] = sc_second_texel(sc_addressing_of(sampling, placement, axis),
+                                           spot.confined[axis], rows->ends[axis]);
+        probe->offsets[0].u = (sc_u32x16)sc_pair(x, y);
+        probe->offsets[1].u = (sc_u32x16)sc_pair(second[0], second[1]);
+        probe->picture.i = sc_picture_number(rows->level.i, placement.has_slices ? *slice : 0);
+        return true;
+    }
+    if (SC_UNLIKELY(!placement.is_direct || spot.at_edge || spot.at_seam)) {
         probe->offsets[0].i = spot.fixed[0];
         probe->offsets[1].i = spot.fixed[1];
         probe->picture.i = placement.has_slices ? *slice : 0;
-        sc_place_apart(sampling, rows, spot.at_edge, probe);
+        probe->at_edge = spot.at_edge;
+        return false;
     }
+
+    sc_u32x16 start = rows->start.u + x * placement.texel_bytes, row = y * rows->row_pitch.u;
+    sc_i32x16 goes_on = placement.is_line ? 0 : rows->ends[1].i > (sc_i32x16)spot.confined[1];
+
+    if (placement.has_slices)
+        start += (sc_u32x16)*slice * rows->slice_pitch.u;
+    probe->offsets[0].u = start + row;
+    /* After the last row comes the first, which has no weight unless the axis repeats. */
+    if (has_fractions)
+        probe->offsets[1].u = start + ((row + rows->row_pitch.u) & (sc_u32x16)goes_on);
+    return true;
+}
+
+SC_INLINE void sc_queue_spot(struct sc_sampling *sampling, struct sc_placement placement,
+                             struct sc_spot spot, const sc_i32x16 *slice, struct sc_probe *probe)
+{
+    if (!sc_place_spot(sampling, placement, spot, slice, probe))
+        sc_place_apart(sampling, placement.rows, probe);
     sc_add_probe(&sampling->queue, probe);
 }

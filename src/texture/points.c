@@ -48,12 +48,8 @@ void sc_find_points(struct sc_sample_call *call, const struct sc_texel_request *
             project_cube(call, &requests[i], &points[i]);
         return;
     }
-    SC_FOR_EACH_BIT (i, view->arrayed ? vectors : 0)
+    SC_FOR_EACH_BIT (i, vectors)
         points[i].slice = sc_array_layer(view, requests[i].coordinates[dimensions].f);
-    SC_FOR_EACH_BIT (i, dimensions == 1 ? vectors : 0) {
-        points[i].coordinates[0] = requests[i].coordinates[0].f;
-        points[i].coordinates[1] = 0.5f;
-    }
 }
 
 /* `lod` has its bias. `patch` is read only with anisotropy, and `request` only for a minimum. */

@@ -13,7 +13,7 @@ struct sc_levels {
 };
 
 struct sc_point {
-    sc_f32x16 coordinates[2]; /* Set for a cube, on its face, and for a 1D view. */
+    sc_f32x16 coordinates[2]; /* Set for a cube, on its face. */
     sc_i32x16 slice;
     sc_f32x16 lod; /* For a query, unclamped. For a cube, it is at first the squared scale. */
     struct sc_levels levels;
@@ -31,7 +31,7 @@ struct sc_sample_call {
     struct sc_point points[SC_MAX_REQUESTS];
 };
 
-/* Sets each point's slice, and the coordinates of those that are not the request's. */
+/* For a cube or an array: sets each point's slice, and its coordinates on a cube's face. */
 void sc_find_points(struct sc_sample_call *call, const struct sc_texel_request *requests,
                     uint32_t vectors) SC_PER_ISA(sc_find_points);
 
@@ -39,9 +39,9 @@ void sc_find_points(struct sc_sample_call *call, const struct sc_texel_request *
 uint32_t sc_choose_levels(struct sc_sample_call *call, const struct sc_texel_request *requests,
                           uint32_t vectors) SC_PER_ISA(sc_choose_levels);
 
-/* Queues the probes of some points: those that have levels, or those that have not. */
+/* Queues the probes of `vectors`. Those that are `minified` have levels. The queue is empty. */
 void sc_place_points(struct sc_sample_call *call, struct sc_texel_request *requests,
-                     uint32_t vectors, bool have_levels) SC_PER_ISA(sc_place_points);
+                     uint32_t vectors, uint32_t minified) SC_PER_ISA(sc_place_points);
 
 SC_INLINE bool sc_any_active(sc_i32x16 condition, const struct sc_texel_request *request)
 {

@@ -23,16 +23,13 @@ static uint32_t count_taps(const struct sc_probe_queue *queue)
 void sc_finish_probes(struct sc_probe_queue *queue)
 {
     uint32_t taps = count_taps(queue);
-    const struct sc_view *view = queue->view;
 
-    queue->skips_filter = queue->keeps_bits && view->raw && queue->filter == view->filter;
-    if (taps > 1 && queue->filter == view->filter && view->filter_whole) {
-        view->filter_whole(queue, taps);
-    } else {
-        view->load(queue, taps);
-        if (!queue->skips_filter)
-            queue->filter(queue, taps);
+    if (queue->view->decode) {
+        queue->view->decode(queue, taps);
+        SC_FOR_EACH_PROBE (probe, queue)
+            probe->is_loaded = true;
     }
+    queue->filter(queue, taps);
     queue->end = queue->probes;
 }
 

@@ -3,16 +3,17 @@
  * texels, in one slice of one level. A trilinear sample is two probes, and an anisotropic one is
  * several along a line.
  *
- * Probes wait in a queue, and go through three stages together, each a short loop:
+ * Probes wait in a queue, and go through three stages together:
  *
  *     place    place.c, access.c    from coordinates to offsets and weights
- *     load     texels.c, blocks.c   from offsets to the words of the texels
+ *     load     taps.h, blocks.c     from offsets to the words of the texels
  *     filter   filter.c             from words to the result of the request
  *
- * No loop waits on a long chain of steps, and each is built only for what it depends on: the size
- * of a texel, or its format. Where two loads of each lane can't reach a probe's texels, they are
- * loaded while it is placed (edges.c). The filter sees the same words either way, so no
- * lane's result depends on the other lanes or vectors of its call.
+ * Placing is one short loop, and loading and filtering are another, so neither waits on a long
+ * chain of steps. Each is built only for what it depends on: the sampler, or the format. Where two
+ * loads of each lane can't reach a probe's texels, they are loaded while it is placed (edges.c).
+ * The filter sees the same words either way, so no lane's result depends on the other lanes or
+ * vectors of its call.
  */
 #pragma once
 
@@ -45,6 +46,7 @@ struct sc_probe {
     struct sc_texel_request *request;
     const union sc_row *before; /* The four rows that it adds to. Null if it is the whole result. */
     bool is_loaded;             /* The taps are set, and the offsets are not. */
+    bool at_edge;               /* For sc_place_apart: a tap that counts lies outside the level. */
 };
 
 SC_INLINE sc_i32x16 sc_picture_number(sc_i32x16 level, sc_i32x16 slice)
@@ -56,11 +58,10 @@ struct sc_probe_queue {
     const struct sc_view *view;
     const struct sc_sampler *sampler; /* Null for a read. */
     struct sc_image_operation operation;
-    sc_filter_function *filter;
+    sc_probe_function *filter;
     uint32_t channels;  /* A bit for each channel of the format that the result needs. */
     bool has_fractions; /* If not, every probe is single texels. */
-    bool keeps_bits;   /* No result could be a blend, so -0 and NaNs come out as they are stored. */
-    bool skips_filter; /* It would only copy, so the load stage writes the results. */
+    bool keeps_bits; /* No result could be a blend, so -0 and NaNs come out as they are stored. */
     struct sc_probe *end;
     struct sc_probe probes[SC_QUEUED_PROBES];
 };
@@ -84,6 +85,14 @@ SC_INLINE void sc_begin_probes(struct sc_probe_queue *queue, const struct sc_vie
 /* Loads and filters the probes, and empties the queue. */
 void sc_finish_probes(struct sc_probe_queue *queue) SC_PER_ISA(sc_finish_probes);
 
+SC_INLINE void sc_begin_probe(struct sc_probe *probe, struct sc_texel_request *request,
+                              const union sc_row *before)
+{
+    probe->request = request;
+    probe->before = before;
+    probe->is_loaded = false;
+}
+
 /* The caller fills it in, and then queues it with sc_add_probe. */
 SC_INLINE struct sc_probe *sc_next_probe(struct sc_probe_queue *queue,
                                          struct sc_texel_request *request,
@@ -91,9 +100,7 @@ SC_INLINE struct sc_probe *sc_next_probe(struct sc_probe_queue *queue,
 {
     struct sc_probe *probe = queue->end;
 
-    probe->request = request;
-    probe->is_loaded = false;
-    probe->before = before;
+    sc_begin_probe(probe, request, before);
     return probe;
 }
 

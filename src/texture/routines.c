@@ -21,11 +21,9 @@ void sc_view_choose_routines(struct sc_view *view)
     view->direct = !compressed && span <= UINT32_MAX;
     view->small_blocks = compressed && span <= UINT32_MAX && view->format->block_width == 4 &&
                          view->format->block_height == 4 && format->block_bytes == 4;
-    view->raw = !compressed && format->channels[0].bits == 32;
-    view->load = !view->small_blocks                        ? sc_loader_for(first->block_bytes)
-                 : view->format->compression <= SC_BC1_RGBA ? sc_load_bc1
-                                                            : sc_load_small_blocks;
-    view->filter_whole = view->direct ? sc_whole_filter_for(format) : NULL;
+    view->decode = !view->small_blocks                        ? NULL
+                   : view->format->compression <= SC_BC1_RGBA ? sc_load_bc1
+                                                              : sc_load_small_blocks;
     view->filter = sc_filter_for(format, false);
     view->convert = sc_filter_for(format, true);
     view->compare = sc_comparing_filter_for(format);

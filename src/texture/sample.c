@@ -18,7 +18,7 @@ static enum sc_addressing addressing_of(const struct sc_sampling *sampling, int 
                                                            : SC_MIRRORS;
 }
 
-static sc_filter_function *filter_of(const struct sc_sampling *sampling)
+static sc_probe_function *filter_of(const struct sc_sampling *sampling)
 {
     if (sampling->flags & SC_SAMPLE_GATHER)
         return sc_filter_gather;
@@ -96,7 +96,7 @@ void sc_sample(const struct sc_view *view, const struct sc_sampler *sampler,
 
     begin_sampling(&call.sampling, view, sampler, operation);
     begin_call(&call);
-    if (view->slice_coordinate || view->dimensions == 1)
+    if (view->cube || view->arrayed)
         sc_find_points(&call, requests, vectors);
     if (operation.flags & SC_SAMPLE_QUERY_LOD) {
         query_levels(&call, requests, vectors);
@@ -115,9 +115,6 @@ void sc_sample(const struct sc_view *view, const struct sc_sampler *sampler,
         }
         minified = vectors;
     }
-    if (minified != vectors)
-        sc_place_points(&call, requests, vectors & ~minified, false);
-    if (minified)
-        sc_place_points(&call, requests, minified, true);
+    sc_place_points(&call, requests, vectors, minified);
     sc_end_probes(&call.sampling.queue, requests, vectors);
 }

@@ -31,8 +31,15 @@ void sc_load_surface_texels(const struct sc_surface *surface,
                             const struct sc_texel_position *position, union sc_row words[4])
     SC_PER_ISA(sc_load_surface_texels);
 
-/* The load stage for texels of a size. */
-sc_load_function *sc_loader_for(uint32_t bytes) SC_PER_ISA(sc_loader_for);
+/* Loads the taps into a probe that lacks them, for a filter that takes texels of any size. */
+void sc_load_probe(const struct sc_view *view, struct sc_probe *probe, uint32_t taps)
+    SC_PER_ISA(sc_load_probe);
+
+SC_INLINE void sc_load_probes(struct sc_probe_queue *queue, uint32_t taps)
+{
+    SC_FOR_EACH_PROBE (probe, queue)
+        sc_load_probe(queue->view, probe, taps);
+}
 
 /* Each lane's entry of one of the view's level tables. */
 SC_INLINE sc_i32x16 sc_at_level(const struct sc_view *view, const uint32_t table[SC_LANES],
@@ -86,12 +93,12 @@ enum sc_lane_order {
     SC_SCATTERED,
 };
 
-/* The condition that a lane's offset is as `order`, which is not SC_SCATTERED, has it. */
-SC_INLINE sc_i32x16 sc_lies_in_order(sc_u32x16 offsets, uint32_t bytes, enum sc_lane_order order)
+/* Zero in each lane whose offset is as `order`, which is not SC_SCATTERED, has it. */
+SC_INLINE sc_u32x16 sc_departure_from(enum sc_lane_order order, sc_u32x16 offsets, uint32_t bytes)
 {
     if (order == SC_IN_BLOCK)
-        return offsets - (sc_u32x16)SC_BLOCK_X * bytes == offsets.s0022002288aa88aa;
-    return offsets - (sc_u32x16)(SC_LANE_INDEX & 3) * bytes == sc_spread_in_quarters(offsets, 0);
+        return (offsets - (sc_u32x16)SC_BLOCK_X * bytes) ^ offsets.s0022002288aa88aa;
+    return (offsets - (sc_u32x16)(SC_LANE_INDEX & 3) * bytes) ^ sc_spread_in_quarters(offsets, 0);
 }
 
 /* The lane that starts one of the four runs. */

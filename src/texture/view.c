@@ -55,6 +55,20 @@ static void set_swizzle(struct sc_view *view, const VkComponentMapping *mapping)
     }
 }
 
+static void find_bytes(struct sc_view *view)
+{
+    for (uint32_t channel = 0; channel < 4; channel++) {
+        struct sc_channel place = view->texel_format->channels[channel];
+        uint32_t byte = place.shift / 8;
+
+        if (place.bits != 8)
+            continue;
+        view->channels_of_bytes[byte] = channel;
+        for (uint32_t channels = 0; channels < SC_COUNT(view->bytes_of_channels); channels++)
+            view->bytes_of_channels[channels] |= (channels >> channel & 1) << byte;
+    }
+}
+
 static void fill_tables(struct sc_view *view)
 {
     struct sc_level_tables *tables = &view->tables;
@@ -89,6 +103,7 @@ static void finish(struct sc_view *view, const VkComponentMapping *mapping)
         sc_format_get(view->format->decoded ? view->format->decoded : first->format);
     view->slice_coordinate = is_3d || view->cube ? 2 : view->arrayed ? view->dimensions : 0;
     set_swizzle(view, mapping);
+    find_bytes(view);
     fill_tables(view);
     SC_ISA_PICK(sc_view_choose_routines)(view);
 }

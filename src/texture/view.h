@@ -28,17 +28,15 @@ struct sc_view_ycbcr {
     bool linear_chroma;
 };
 
-/* Two of the stages of probes.h. `taps` is 1, 2 or 4. */
+/* A stage of probes.h. `taps` is 1, 2 or 4. */
 struct sc_probe_queue;
-typedef void sc_load_function(struct sc_probe_queue *queue, uint32_t taps);
-typedef void sc_filter_function(const struct sc_probe_queue *queue, uint32_t taps);
+typedef void sc_probe_function(struct sc_probe_queue *queue, uint32_t taps);
 
 struct sc_view {
     struct sc_view_header header;
-    sc_load_function *load;
-    sc_filter_function *filter, *compare;
-    sc_load_function *filter_whole; /* Null, or `load` and `filter` in one, for two taps or four. */
-    sc_filter_function *convert;    /* For reads. */
+    sc_probe_function *decode; /* Loads the taps from small blocks. Null for other views. */
+    sc_probe_function *filter, *compare;
+    sc_probe_function *convert; /* For reads. */
     const struct sc_format *format;
     const struct sc_format *texel_format; /* Of the words that loading a texel gives. */
     uint8_t dimensions;                   /* 2 for a cube. */
@@ -46,14 +44,15 @@ struct sc_view {
     bool arrayed, cube;
     bool direct;       /* Texels are loaded where they lie, by offsets of 32 bits. */
     bool small_blocks; /* Compressed blocks decode to 4x4 texels of 32 bits. */
-    bool raw;          /* The words of a texel are its channels, as a shader sees them. */
     bool converted;    /* `ycbcr` is set. */
     uint8_t swizzle[4];
     uint8_t swizzled_rows;        /* A bit for each row of a result that is not its own channel. */
     bool moves_channels;          /* One of those is another channel, and not a constant. */
     uint8_t channels_of_rows[16]; /* For each set of rows, the set of channels that they show. */
-    float float_size[3];          /* The header's. */
-    float min_lod, max_lod;       /* From the view's first level. */
+    /* If the channels are bytes: the set that holds each set of channels, and what each byte is. */
+    uint8_t bytes_of_channels[16], channels_of_bytes[4];
+    float float_size[3];    /* The header's. */
+    float min_lod, max_lod; /* From the view's first level. */
     struct sc_level_tables tables;
     struct sc_surface levels[SC_MAX_MIP_LEVELS];
     struct sc_view_ycbcr ycbcr;

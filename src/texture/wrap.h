@@ -6,6 +6,9 @@
 /* Scaled coordinates stop here, well within 32 bits. A float has lost its fraction long before. */
 #define SC_FAR_COORDINATE 0x1p30f
 
+/* In 256ths of a texel. */
+#define SC_TEXEL_CENTRE (SC_WEIGHT_ONE / 2.0f)
+
 /*
  * From a coordinate in 256ths of a texel to the first texel to read, above the weight of the next.
  * One too large to convert gives INT32_MIN, which the subtraction turns into a large one again.

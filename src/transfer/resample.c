@@ -160,24 +160,42 @@ static uint32_t source_slice(const struct sc_resampling *job, struct sc_band ban
     return (uint32_t)job->axes[2].origin + band.picture;
 }
 
-/* Sixteen texels of a row, or as many as it has left from `x` on. */
-SC_INLINE sc_u32x16 load_part(const uint8_t *row, size_t x, size_t width)
+/* Sixteen texels of a row, or as many as it has left from `x` on. `is_whole` rules out the second.
+ */
+SC_INLINE sc_u32x16 load_part(const uint8_t *row, size_t x, size_t width, bool is_whole)
 {
     sc_u32x16 texels = 0;
 
-    if (SC_LIKELY(x + SC_LANES <= width))
+    if (is_whole)
         return sc_load(row + x * sizeof(uint32_t));
     if (x < width)
-        memcpy(&texels, row + x * sizeof(uint32_t), (width - x) * sizeof(uint32_t));
+        memcpy(&texels, row + x * sizeof(uint32_t), SC_MIN(width - x, SC_LANES) * sizeof(uint32_t));
     return texels;
 }
 
-SC_INLINE void store_part(uint8_t *row, size_t x, size_t width, sc_u32x16 texels)
+SC_INLINE void store_part(uint8_t *row, size_t x, size_t width, bool is_whole, sc_u32x16 texels)
 {
-    if (SC_LIKELY(x + SC_LANES <= width))
+    if (is_whole)
         sc_store(row + x * sizeof(uint32_t), texels);
     else
         memcpy(row + x * sizeof(uint32_t), &texels, (width - x) * sizeof(uint32_t));
+}
+
+/* `from` is the first of two rows of the source. `x` and `width` are the destination's. */
+SC_INLINE void halve_part(const uint8_t *from, size_t row_pitch, uint8_t *to, size_t x,
+                          size_t width, bool is_whole)
+{
+    sc_u32x16 corners[4];
+
+#pragma unroll
+    for (size_t i = 0; i < 2; i++) {
+        const uint8_t *row = from + i * row_pitch;
+
+        sc_deinterleave(load_part(row, 2 * x, 2 * width, is_whole),
+                        load_part(row, 2 * x + SC_LANES, 2 * width, is_whole), &corners[2 * i],
+                        &corners[2 * i + 1]);
+    }
+    store_part(to, x, width, is_whole, average_bytes(corners, 2));
 }
 
 void sc_halve_bytes(const void *context, struct sc_band band)
@@ -189,20 +207,12 @@ void sc_halve_bytes(const void *context, struct sc_band band)
     for (uint32_t y = band.top; y < band.bottom; y++) {
         const uint8_t *from = sc_surface_texel(&source, 0, 2 * y, source_slice(job, band), 0);
         uint8_t *to = sc_surface_texel(&destination, 0, y, job->first_slice + band.picture, 0);
+        size_t x = 0;
 
-        for (size_t x = 0; x < destination.width; x += SC_LANES) {
-            sc_u32x16 corners[4];
-
-#pragma unroll
-            for (size_t i = 0; i < 2; i++) {
-                const uint8_t *row = from + i * source.row_pitch;
-
-                sc_deinterleave(load_part(row, 2 * x, source.width),
-                                load_part(row, 2 * x + SC_LANES, source.width), &corners[2 * i],
-                                &corners[2 * i + 1]);
-            }
-            store_part(to, x, destination.width, average_bytes(corners, 2));
-        }
+        for (; x + SC_LANES <= destination.width; x += SC_LANES)
+            halve_part(from, source.row_pitch, to, x, destination.width, true);
+        if (x < destination.width)
+            halve_part(from, source.row_pitch, to, x, destination.width, false);
     }
 }
 
@@ -218,10 +228,12 @@ void sc_average_bytes(const void *context, struct sc_band band)
 
         for (size_t x = 0; x < destination.width; x += SC_LANES) {
             sc_u32x16 samples[SC_MAX_SAMPLES];
+            bool is_whole = x + SC_LANES <= destination.width;
 
             for (uint32_t i = 0; i < source.samples; i++)
-                samples[i] = load_part(from + i * source.sample_pitch, x, source.width);
-            store_part(to, x, destination.width,
+                samples[i] =
+                    load_part(from + i * source.sample_pitch, x, destination.width, is_whole);
+            store_part(to, x, destination.width, is_whole,
                        average_bytes(samples, __builtin_ctz(source.samples)));
         }
     }
