@@ -44,6 +44,8 @@ scoria_part(shader_jit
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}
         -Wl,--as-needed ${llvm_system_libraries} stdc++ m)
+# Vectorizing the addresses of an instruction's operands only delays them.
+set_property(SOURCE bytecode/interpret.c PROPERTY COMPILE_OPTIONS -fno-slp-vectorize)
 target_include_directories(scoria_shader_jit SYSTEM PRIVATE "${llvm_include}")
 
 set(constructors "${CMAKE_CURRENT_SOURCE_DIR}/llvm/constructors.ld")

@@ -7,10 +7,11 @@
 #include "shader_jit/reports.h"
 
 /*
- * In steps of the interpreter: about a quarter of the time that LLVM would take, for any shader and
- * for each of its operations. Work that has gone on for that long mostly goes on for much longer.
+ * In steps of the interpreter. The first is about the time that LLVM takes for the smallest shader,
+ * and the second a quarter of what each operation adds. Work that has gone on for that long mostly
+ * goes on for much longer.
  */
-#define HOT_STEPS 250000
+#define HOT_STEPS 2000000
 #define HOT_STEPS_PER_OPERATION 2000
 
 struct run {

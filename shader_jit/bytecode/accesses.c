@@ -151,10 +151,10 @@ const struct bc_instruction *bc_access(union sc_row *frame,
         .instruction = instruction,
         .type = instruction->type,
         .size = ir_byte_size(instruction->type),
-        .mask = sc_mask_of(frame[instruction->operands[IR_MASK]].i),
-        .base = &frame[instruction->operands[IR_BASE]],
-        .offset = &frame[instruction->operands[IR_OFFSET]],
-        .value = &frame[instruction->result],
+        .mask = sc_mask_of(bc_slot(frame, instruction->operands[IR_MASK])->i),
+        .base = bc_slot(frame, instruction->operands[IR_BASE]),
+        .offset = bc_slot(frame, instruction->operands[IR_OFFSET]),
+        .value = bc_slot(frame, instruction->result),
     };
     const struct bc_instruction *more = instruction + 1;
 
@@ -193,10 +193,10 @@ const struct bc_instruction *bc_access(union sc_row *frame,
         break;
     case IR_ATOMIC:
         bc_set_all(access.value, access.type, 0);
-        update_lanes(&access, &frame[more->operands[0]], &frame[more->operands[1]]);
+        update_lanes(&access, bc_slot(frame, more->operands[0]), bc_slot(frame, more->operands[1]));
         return more;
     default:
-        pad(&access, &frame[more->operands[0]], frame[more->operands[1]].u[0]);
+        pad(&access, bc_slot(frame, more->operands[0]), bc_slot(frame, more->operands[1])->u[0]);
         return more;
     }
     return instruction;

@@ -53,7 +53,7 @@ static uint32_t new_slot(struct assembler *assembler, enum ir_type type)
     uint32_t slot = assembler->header.slot_count;
 
     assembler->header.slot_count += 1 + bc_is_wide(type);
-    return slot;
+    return slot * BC_SLOT_STRIDE;
 }
 
 /* A constant is in no scope, and gets its slot when it is first used. */
@@ -62,7 +62,7 @@ static uint16_t slot_of(struct assembler *assembler, const struct ir_node *node)
     if (!node)
         return 0;
     if (node->position)
-        return assembler->slots[node->position];
+        return assembler->slots[node->position] * BC_SLOT_STRIDE;
     if (!node->emitted) {
         struct constant *constant = IR_NEW(assembler->ir, struct constant, 1);
         uint64_t bits = ir_is_constant(node) ? node->immediate.bits : 0;
@@ -177,16 +177,28 @@ static uint32_t offset_of_table(struct assembler *assembler, const struct ir_nod
     return table->offset;
 }
 
+static uint8_t code_of_access(const struct ir_node *node)
+{
+    bool has_one_address =
+        ir_is_uniform(node->operands[IR_BASE]) && ir_is_uniform(node->operands[IR_OFFSET]);
+    bool has_words = is_word((node->type == IR_VOID ? node->operands[IR_VALUE] : node)->type);
+    bool is_whole = has_words && node->immediate.access.elements == SC_ALL_LANES &&
+                    ir_equals(node->operands[IR_MASK], true);
+
+    if (node->op == IR_LOAD && ir_is_uniform(node))
+        return has_words ? BC_LOAD_WORD_ONCE : BC_LOAD_ONCE;
+    if (node->op == IR_STORE && has_one_address)
+        return BC_STORE_ONCE;
+    if (node->op == IR_LOAD_ROW && is_whole)
+        return BC_LOAD_WORDS;
+    return node->op == IR_STORE_ROW && is_whole ? BC_STORE_WORDS : node->op;
+}
+
 static void add_access(struct assembler *assembler, const struct ir_node *node)
 {
     const struct ir_access *access = &node->immediate.access;
-    bool has_one_address =
-        ir_is_uniform(node->operands[IR_BASE]) && ir_is_uniform(node->operands[IR_OFFSET]);
-    uint8_t code = node->op == IR_LOAD && ir_is_uniform(node) ? BC_LOAD_ONCE
-                   : node->op == IR_STORE && has_one_address  ? BC_STORE_ONCE
-                                                              : node->op;
     uint16_t value = operand_slot(assembler, node, IR_VALUE);
-    struct bc_instruction *instruction = add_node(assembler, code, node);
+    struct bc_instruction *instruction = add_node(assembler, code_of_access(node), node);
 
     instruction->immediate = access->offset;
     instruction->detail = access->elements;

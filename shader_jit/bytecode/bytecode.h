@@ -13,8 +13,12 @@
 #include "base/isa.h"
 #include "shader_jit/ir/ir.h"
 
-/* 1 MiB, on the stack of the thread that runs the shader. */
-#define BC_MAX_SLOTS 16384
+/* Instructions name a slot by its offset in these bytes, which an address can be scaled by. */
+#define BC_OFFSET_UNIT 8
+#define BC_SLOT_STRIDE (sizeof(union sc_row) / BC_OFFSET_UNIT)
+
+/* As many as 16 bits can name: 512 KiB, on the stack of the thread that runs the shader. */
+#define BC_MAX_SLOTS ((UINT16_MAX + 1) / BC_SLOT_STRIDE)
 
 struct bc_header {
     uint32_t instruction_count, constant_count, slot_count;
@@ -44,21 +48,26 @@ enum bc_code {
     BC_COMMIT, /* What follows can be seen from outside, so the call can no longer begin again. */
     BC_RETURN,
     BC_LOAD_ONCE,
+    BC_LOAD_WORD_ONCE,
+    BC_LOAD_WORDS, /* A whole row of 32-bit values, with no mask. */
+    BC_STORE_WORDS,
     BC_STORE_ONCE, /* At one address, the value of the last active lane. */
     BC_CALL_RUNTIME,
+    BC_CODE_COUNT,
 };
-_Static_assert(BC_CALL_RUNTIME <= UINT8_MAX, "a code is a byte");
+_Static_assert(BC_CODE_COUNT <= UINT8_MAX, "a code is a byte");
 
 /*
  * The operands are the first three of the IR's, and a store has its value as its `result`.
  *
- *     code           detail                            immediate          the next instruction's
- * place an access      the elements of a row or a quad   the offset quads          also, from bit
- * 8, the first lane  the offset ATOMIC         enum ir_atomic                    the offset the
- * value and the comparand LOAD_PADDED                                      the size           the
- * limit and the copy SHUFFLE                                                             the lanes
- *     INTERPOLATE    enum sc_interpolate_at            the input row
- *     CALL_IMAGE     the routine, and bc_image_flags   the operation
+ *     code          detail                          immediate      in the next instruction
+ *     an access     the elements of a row           the offset
+ *     quads         the same; first lane at bit 8   the offset
+ *     ATOMIC        enum ir_atomic                  the offset     the value and the comparand
+ *     LOAD_PADDED                                   the size       the copy and the limit
+ *     SHUFFLE                                                      the lanes
+ *     INTERPOLATE   enum sc_interpolate_at          the input row
+ *     CALL_IMAGE    the routine, bc_image_flags     the operation
  */
 struct bc_instruction {
     uint8_t code;

@@ -7,6 +7,11 @@
 /* A slot of 64 bits. It is aligned as a row is. */
 typedef sc_u64x16 bc_wide __attribute__((aligned(sizeof(union sc_row)), may_alias));
 
+SC_INLINE union sc_row *bc_slot(union sc_row *frame, size_t offset)
+{
+    return (union sc_row *)((char *)frame + offset * BC_OFFSET_UNIT);
+}
+
 SC_INLINE uint64_t bc_get_lane(const union sc_row *slot, enum ir_type type, size_t lane)
 {
     uint64_t wide;

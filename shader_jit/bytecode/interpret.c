@@ -15,7 +15,9 @@ struct machine {
     const struct bc_instruction *instructions;
     const uint8_t *tables;
     union sc_row *frame;
-    uint64_t steps; /* Not yet reported. */
+    uint64_t steps;                       /* Not yet reported. */
+    const struct bc_instruction *stretch; /* Steps are counted at each jump, from the one before. */
+    uint32_t caller_lanes;
     bool has_committed, has_given_up;
 };
 
@@ -23,14 +25,14 @@ static void evaluate(union sc_row *frame, const struct bc_instruction *instructi
 {
     enum ir_op op = instruction->detail & UINT8_MAX;
     enum ir_type from = instruction->immediate, type = instruction->type;
-    union sc_row *result = &frame[instruction->result];
+    union sc_row *result = bc_slot(frame, instruction->result);
 
     for (size_t lane = 0; lane < lanes; lane++) {
         uint64_t operands[3] = {0};
 
         for (int i = 0; i < instruction->detail >> 8; i++)
-            operands[i] =
-                bc_get_lane(&frame[instruction->operands[i]], from, lane) & ir_all_ones(from);
+            operands[i] = bc_get_lane(bc_slot(frame, instruction->operands[i]), from, lane) &
+                          ir_all_ones(from);
 
         uint64_t value = ir_evaluate(op, type, from, operands);
 
@@ -43,26 +45,26 @@ static void evaluate(union sc_row *frame, const struct bc_instruction *instructi
 }
 
 /* `lanes` number those of `x` and then those of `y`. */
-static void shuffle(union sc_row *result, enum ir_type type, const union sc_row *x,
-                    const union sc_row *y, const sc_u32x16 *lanes)
+SC_INLINE void shuffle(union sc_row *result, enum ir_type type, const union sc_row *x,
+                       const union sc_row *y, sc_u32x16 lanes)
 {
     if (!bc_is_wide(type)) {
-        result->u = (*lanes & SC_LANES) != 0 ? sc_permute(y->u, *lanes) : sc_permute(x->u, *lanes);
+        result->u = (lanes & SC_LANES) != 0 ? sc_permute(y->u, lanes) : sc_permute(x->u, lanes);
         return;
     }
     for (size_t lane = 0; lane < SC_LANES; lane++) {
-        uint32_t from = (*lanes)[lane];
+        uint32_t from = lanes[lane];
 
         bc_set_lane(result, type, lane,
                     bc_get_lane(from & SC_LANES ? y : x, type, from % SC_LANES));
     }
 }
 
-static void call_image(const union sc_row *frame, const struct bc_instruction *instruction)
+static void call_image(union sc_row *frame, const struct bc_instruction *instruction)
 {
     enum sc_image_routine routine = instruction->detail & UINT8_MAX;
-    struct sc_texel_request *requests = bc_get_pointer(&frame[instruction->result]);
-    uint32_t vectors = frame[instruction->operands[0]].u[0];
+    struct sc_texel_request *requests = bc_get_pointer(bc_slot(frame, instruction->result));
+    uint32_t vectors = bc_slot(frame, instruction->operands[0])->u[0];
     struct sc_image_operation operation;
 
     memcpy(&operation, &instruction->immediate, sizeof(operation));
@@ -72,11 +74,11 @@ static void call_image(const union sc_row *frame, const struct bc_instruction *i
     }
 
     const struct sc_image_descriptor *image = bc_get_pointer(
-                                         &frame[instruction->operands[IR_IMAGE_VIEW]]),
+                                         bc_slot(frame, instruction->operands[IR_IMAGE_VIEW])),
                                      *sampler = NULL;
 
     if (instruction->detail & BC_HAS_SAMPLER)
-        sampler = bc_get_pointer(&frame[instruction->operands[IR_IMAGE_SAMPLER]]);
+        sampler = bc_get_pointer(bc_slot(frame, instruction->operands[IR_IMAGE_SAMPLER]));
     ((const struct sc_view_header *)image->view)
         ->routines[routine](image->view, sampler ? sampler->sampler : NULL, operation, requests,
                             vectors);
@@ -86,14 +88,14 @@ static void call_engine(const struct machine *machine, const struct bc_instructi
 {
     struct sc_shader_call *call = machine->run->call;
     union sc_row *frame = machine->frame;
-    const union sc_row *first = &frame[instruction->operands[0]];
+    const union sc_row *first = bc_slot(frame, instruction->operands[0]);
 
     if (instruction->code == IR_INTERPOLATE) {
-        union sc_row arguments[] = {frame[instruction->operands[1]],
-                                    frame[instruction->operands[2]]};
+        union sc_row arguments[] = {*bc_slot(frame, instruction->operands[1]),
+                                    *bc_slot(frame, instruction->operands[2])};
 
         call->interpolate(call, first->u[0], instruction->immediate, instruction->detail, arguments,
-                          &frame[instruction->result]);
+                          bc_slot(frame, instruction->result));
     } else {
         (instruction->code == IR_EMIT_VERTEX ? call->emit_vertex : call->end_primitive)(
             call, instruction->immediate, sc_mask_of(first->i));
@@ -137,176 +139,216 @@ SC_INLINE loose_row *row_address(const struct bc_instruction *instruction, const
 
 /* The operations on rows that are one expression: the member of the result, and its value. */
 /* clang-format off */
-#define EXPRESSIONS(X) \
-    X(IR_IADD, u, x->u + y->u) \
-    X(IR_ISUB, u, x->u - y->u) \
-    X(IR_IMUL, u, x->u * y->u) \
-    X(IR_SHL, u, x->u << (y->u & 31)) \
-    X(IR_LSHR, u, x->u >> (y->u & 31)) \
-    X(IR_ASHR, i, x->i >> (y->i & 31)) \
-    X(IR_UMIN, u, SC_VECTOR_MIN(x->u, y->u)) \
-    X(IR_UMAX, u, SC_VECTOR_MAX(x->u, y->u)) \
-    X(IR_SMIN, i, SC_VECTOR_MIN(x->i, y->i)) \
-    X(IR_SMAX, i, SC_VECTOR_MAX(x->i, y->i)) \
-    X(IR_AND, u, x->u & y->u) \
-    X(IR_OR, u, x->u | y->u) \
-    X(IR_XOR, u, x->u ^ y->u) \
-    X(IR_IEQ, i, x->u == y->u) \
-    X(IR_INE, i, x->u != y->u) \
-    X(IR_ULT, i, x->u < y->u) \
-    X(IR_ULE, i, x->u <= y->u) \
-    X(IR_SLT, i, x->i < y->i) \
-    X(IR_SLE, i, x->i <= y->i) \
-    X(IR_FADD, f, x->f + y->f) \
-    X(IR_FSUB, f, x->f - y->f) \
-    X(IR_FMUL, f, x->f * y->f) \
-    X(IR_FDIV, f, x->f / y->f) \
-    X(IR_FMA, f, sc_fma(x->f, y->f, Z->f)) \
-    X(IR_FMIN, f, sc_min(x->f, y->f)) \
-    X(IR_FMAX, f, sc_max(x->f, y->f)) \
-    X(IR_FNEG, f, -x->f) \
-    X(IR_FABS, f, sc_abs(x->f)) \
-    X(IR_SQRT, f, sc_sqrt(x->f)) \
-    X(IR_FLOOR, f, sc_floor(x->f)) \
-    X(IR_CEIL, f, __builtin_elementwise_ceil(x->f)) \
-    X(IR_TRUNC, f, __builtin_elementwise_trunc(x->f)) \
-    X(IR_ROUND_EVEN, f, __builtin_elementwise_nearbyint(x->f)) \
-    X(IR_FEQ, i, x->f == y->f) \
-    X(IR_FNE, i, x->f != y->f) \
-    X(IR_FLT, i, x->f < y->f) \
-    X(IR_FLE, i, x->f <= y->f) \
-    X(IR_SELECT, u, x->i < 0 ? y->u : Z->u) \
-    X(IR_NARROW, u, x->u & (uint32_t)ir_all_ones(at->type)) \
-    X(IR_BITCAST, u, x->u) \
-    X(IR_SIGNED_TO_FLOAT, f, sc_to_float(x->i)) \
-    X(IR_UNSIGNED_TO_FLOAT, f, SC_CONVERT(x->u, sc_f32x16)) \
-    X(IR_FLOAT_TO_SIGNED, i, sc_truncate_to_int(x->f)) \
-    X(IR_HALF_TO_FLOAT, f, sc_half_to_float(x->u)) \
-    X(IR_FLOAT_TO_HALF, u, sc_float_to_half(x->f)) \
-    X(IR_LANE_INDEX, i, SC_LANE_INDEX) \
-    X(IR_LANES_OF, i, sc_condition_of(x->u[0])) \
-    X(IR_BALLOT, u, sc_mask_of(x->i)) \
-    X(IR_ANY, i, -(int32_t)sc_any(x->i)) \
-    X(IR_CALLER_LANES, u, caller_lanes)
+#define EXPRESSIONS(ROW) \
+    ROW(IR_IADD, u, X->u + Y->u) \
+    ROW(IR_ISUB, u, X->u - Y->u) \
+    ROW(IR_IMUL, u, X->u * Y->u) \
+    ROW(IR_SHL, u, X->u << (Y->u & 31)) \
+    ROW(IR_LSHR, u, X->u >> (Y->u & 31)) \
+    ROW(IR_ASHR, i, X->i >> (Y->i & 31)) \
+    ROW(IR_UMIN, u, SC_VECTOR_MIN(X->u, Y->u)) \
+    ROW(IR_UMAX, u, SC_VECTOR_MAX(X->u, Y->u)) \
+    ROW(IR_SMIN, i, SC_VECTOR_MIN(X->i, Y->i)) \
+    ROW(IR_SMAX, i, SC_VECTOR_MAX(X->i, Y->i)) \
+    ROW(IR_AND, u, X->u & Y->u) \
+    ROW(IR_OR, u, X->u | Y->u) \
+    ROW(IR_XOR, u, X->u ^ Y->u) \
+    ROW(IR_IEQ, i, X->u == Y->u) \
+    ROW(IR_INE, i, X->u != Y->u) \
+    ROW(IR_ULT, i, X->u < Y->u) \
+    ROW(IR_ULE, i, X->u <= Y->u) \
+    ROW(IR_SLT, i, X->i < Y->i) \
+    ROW(IR_SLE, i, X->i <= Y->i) \
+    ROW(IR_FADD, f, X->f + Y->f) \
+    ROW(IR_FSUB, f, X->f - Y->f) \
+    ROW(IR_FMUL, f, X->f * Y->f) \
+    ROW(IR_FDIV, f, X->f / Y->f) \
+    ROW(IR_FMA, f, sc_fma(X->f, Y->f, Z->f)) \
+    ROW(IR_FMIN, f, sc_min(X->f, Y->f)) \
+    ROW(IR_FMAX, f, sc_max(X->f, Y->f)) \
+    ROW(IR_FNEG, f, -X->f) \
+    ROW(IR_FABS, f, sc_abs(X->f)) \
+    ROW(IR_SQRT, f, sc_sqrt(X->f)) \
+    ROW(IR_FLOOR, f, sc_floor(X->f)) \
+    ROW(IR_CEIL, f, __builtin_elementwise_ceil(X->f)) \
+    ROW(IR_TRUNC, f, __builtin_elementwise_trunc(X->f)) \
+    ROW(IR_ROUND_EVEN, f, __builtin_elementwise_nearbyint(X->f)) \
+    ROW(IR_FEQ, i, X->f == Y->f) \
+    ROW(IR_FNE, i, X->f != Y->f) \
+    ROW(IR_FLT, i, X->f < Y->f) \
+    ROW(IR_FLE, i, X->f <= Y->f) \
+    ROW(IR_SELECT, u, X->i < 0 ? Y->u : Z->u) \
+    ROW(IR_NARROW, u, X->u & (uint32_t)ir_all_ones(at->type)) \
+    ROW(IR_BITCAST, u, X->u) \
+    ROW(IR_SIGNED_TO_FLOAT, f, sc_to_float(X->i)) \
+    ROW(IR_UNSIGNED_TO_FLOAT, f, SC_CONVERT(X->u, sc_f32x16)) \
+    ROW(IR_FLOAT_TO_SIGNED, i, sc_truncate_to_int(X->f)) \
+    ROW(IR_HALF_TO_FLOAT, f, sc_half_to_float(X->u)) \
+    ROW(IR_FLOAT_TO_HALF, u, sc_float_to_half(X->f)) \
+    ROW(IR_LANE_INDEX, i, SC_LANE_INDEX) \
+    ROW(IR_LANES_OF, i, sc_condition_of(X->u[0])) \
+    ROW(IR_BALLOT, u, sc_mask_of(X->i)) \
+    ROW(IR_ANY, i, -(int32_t)sc_any(X->i)) \
+    ROW(BC_LOAD_WORD_ONCE, u, *(const sc_loose_u32 *)row_address(at, Y, Z)) \
+    ROW(BC_LOAD_WORDS, u, *row_address(at, Y, Z)) \
+    ROW(IR_CALLER_LANES, u, machine->caller_lanes)
 
-#define WIDE_EXPRESSIONS(X) \
-    X(BC_COPY_WIDE, WIDE(x)) \
-    X(BC_ADD_WIDE, WIDE(x) + WIDE(y)) \
-    X(BC_SELECT_WIDE, SC_CONVERT(x->i, sc_i64x16) < 0 ? WIDE(y) : WIDE(Z)) \
-    X(IR_ZERO_EXTEND, SC_CONVERT(x->u, sc_u64x16)) \
-    X(IR_SIGN_EXTEND, (sc_u64x16)SC_CONVERT(x->i, sc_i64x16)) \
-    X(IR_EXTEND_INDEX, (sc_u64x16)SC_CONVERT(x->i, sc_i64x16)) \
-    X(IR_CALL_ADDRESS, (uintptr_t)machine->run->call) \
-    X(IR_TABLE_ADDRESS, (uintptr_t)(machine->tables + at->immediate)) \
-    X(IR_CLOCK, __builtin_readcyclecounter())
+#define WIDE_EXPRESSIONS(ROW) \
+    ROW(BC_COPY_WIDE, WIDE(X)) \
+    ROW(BC_ADD_WIDE, WIDE(X) + WIDE(Y)) \
+    ROW(BC_SELECT_WIDE, SC_CONVERT(X->i, sc_i64x16) < 0 ? WIDE(Y) : WIDE(Z)) \
+    ROW(IR_ZERO_EXTEND, SC_CONVERT(X->u, sc_u64x16)) \
+    ROW(IR_SIGN_EXTEND, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
+    ROW(IR_EXTEND_INDEX, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
+    ROW(IR_CALL_ADDRESS, (uintptr_t)machine->run->call) \
+    ROW(IR_TABLE_ADDRESS, (uintptr_t)(machine->tables + at->immediate)) \
+    ROW(IR_CLOCK, __builtin_readcyclecounter())
+
+#define STATEMENTS(ROW) \
+    ROW(BC_EVALUATE, evaluate(frame, at, SC_LANES); machine->steps += SC_LANES) \
+    ROW(BC_EVALUATE_ONCE, evaluate(frame, at, 1)) \
+    ROW(IR_PERMUTE, shuffle(RESULT, at->type, X, X, Y->u)) \
+    ROW(BC_STORE_WORDS, *row_address(at, Y, Z) = RESULT->u) \
+    ROW(IR_FENCE, atomic_thread_fence(memory_order_acq_rel)) \
+    ROW(IR_CALL_IMAGE, call_image(frame, at)) \
+    ROW(IR_INTERPOLATE, call_engine(machine, at)) \
+    ROW(IR_EMIT_VERTEX, call_engine(machine, at)) \
+    ROW(IR_END_PRIMITIVE, call_engine(machine, at)) \
+    ROW(BC_CALL_RUNTIME, sc_call_runtime(at->immediate, machine->run->call, sc_mask_of(X->i), \
+                                         bc_get_pointer(Y), bc_get_pointer(Z))) \
+    ROW(BC_COMMIT, machine->has_committed = true)
 /* clang-format on */
 
-#define Z (&frame[at->operands[2]])
+/*
+ * Each code has a handler, which ends by jumping to that of the next instruction. The processor
+ * predicts those many jumps better than the one jump of a switch.
+ */
+typedef void handler(const struct bc_instruction *at, union sc_row *frame, struct machine *machine);
+static handler *const handlers[BC_CODE_COUNT];
+
+#define HANDLER(name)                                        \
+    __attribute__((no_sanitize("thread"))) static void name( \
+        const struct bc_instruction *at, union sc_row *frame, struct machine *machine)
+#define GO_TO(instruction) \
+    at = (instruction);    \
+    __attribute__((musttail)) return handlers[at->code](at, frame, machine)
+
+#define RESULT bc_slot(frame, at->result)
+#define X bc_slot(frame, at->operands[0])
+#define Y bc_slot(frame, at->operands[1])
+#define Z bc_slot(frame, at->operands[2])
 #define WIDE(slot) (*(const bc_wide *)(slot))
-#define EXPRESSION_CASE(code, member, expression) \
-    case code:                                    \
-        result->member = expression;              \
-        continue;
-#define WIDE_CASE(code, expression)      \
-    case code:                           \
-        *(bc_wide *)result = expression; \
-        continue;
+
+/* For an instruction that is one statement, and goes on to the next. */
+#define DEFINE_STEP(code, statement) \
+    HANDLER(handle_##code)           \
+    {                                \
+        statement;                   \
+        GO_TO(at + 1);               \
+    }
+#define DEFINE_EXPRESSION(code, member, expression) DEFINE_STEP(code, RESULT->member = expression)
+#define DEFINE_WIDE_EXPRESSION(code, expression) DEFINE_STEP(code, *(bc_wide *)RESULT = expression)
+
+EXPRESSIONS(DEFINE_EXPRESSION)
+WIDE_EXPRESSIONS(DEFINE_WIDE_EXPRESSION)
+STATEMENTS(DEFINE_STEP)
+
+HANDLER(handle_shuffle)
+{
+    sc_u8x16 lanes;
+
+    memcpy(&lanes, at + 1, sizeof(lanes));
+    shuffle(RESULT, at->type, X, Y, SC_CONVERT(lanes, sc_u32x16));
+    GO_TO(at + 2);
+}
+
+HANDLER(handle_access)
+{
+    GO_TO(bc_access(frame, at) + 1);
+}
+
+HANDLER(handle_masked_row)
+{
+    if (SC_UNLIKELY(!is_whole_row(at, X))) __attribute__
+        ((musttail)) return handle_access(at, frame, machine);
+    if (at->code == IR_LOAD_ROW)
+        RESULT->u = *row_address(at, Y, Z);
+    else
+        *row_address(at, Y, Z) = RESULT->u;
+    GO_TO(at + 1);
+}
+
+HANDLER(handle_jump)
+{
+    machine->steps += at + 1 - machine->stretch;
+    GO_TO(machine->stretch = &machine->instructions[at->immediate]);
+}
+
+HANDLER(handle_branch)
+{
+    if ((X->u[0] != 0) == (at->code == BC_JUMP_IF)) __attribute__
+        ((musttail)) return handle_jump(at, frame, machine);
+    GO_TO(at + 1);
+}
+
+HANDLER(handle_repeat)
+{
+    if (SC_UNLIKELY(machine->steps >= STEPS_BETWEEN_REPORTS) && report_and_give_up(machine))
+        return;
+    __attribute__((musttail)) return handle_jump(at, frame, machine);
+}
+
+HANDLER(handle_stop_test)
+{
+    if (is_asked_to_stop(machine->run))
+        return;
+    GO_TO(at + 1);
+}
+
+HANDLER(handle_return)
+{
+    (void)frame;
+    machine->steps += at - machine->stretch;
+}
 
 /* One function, from its first instruction to its end. */
-__attribute__((no_sanitize("thread"))) static void execute(struct machine *machine, uint32_t first,
-                                                           uint32_t caller_lanes)
+static void execute(struct machine *machine, uint32_t first, uint32_t caller_lanes)
 {
-    union sc_row *frame = machine->frame;
-    /* Steps are counted at each jump, for the stretch that ends there. */
-    const struct bc_instruction *stretch = &machine->instructions[first];
+    const struct bc_instruction *at = &machine->instructions[first], *stretch = machine->stretch;
+    uint32_t lanes_before = machine->caller_lanes;
 
-    for (const struct bc_instruction *at = stretch;; at++) {
-        union sc_row *result = &frame[at->result];
-        const union sc_row *x = &frame[at->operands[0]], *y = &frame[at->operands[1]];
-
-        switch (at->code) {
-            EXPRESSIONS(EXPRESSION_CASE)
-            WIDE_EXPRESSIONS(WIDE_CASE)
-        case BC_EVALUATE:
-            evaluate(frame, at, SC_LANES);
-            machine->steps += SC_LANES;
-            continue;
-        case BC_EVALUATE_ONCE:
-            evaluate(frame, at, 1);
-            continue;
-        case IR_SHUFFLE: {
-            sc_u8x16 lanes;
-
-            memcpy(&lanes, at + 1, sizeof(lanes));
-            shuffle(result, at->type, x, y, (sc_u32x16[]){SC_CONVERT(lanes, sc_u32x16)});
-            at++;
-            continue;
-        }
-        case IR_PERMUTE:
-            shuffle(result, at->type, x, x, &y->u);
-            continue;
-        case IR_LOAD_ROW:
-            if (SC_LIKELY(is_whole_row(at, x)))
-                result->u = *row_address(at, y, Z);
-            else
-                at = bc_access(frame, at);
-            continue;
-        case IR_STORE_ROW:
-            if (SC_LIKELY(is_whole_row(at, x)))
-                *row_address(at, y, Z) = result->u;
-            else
-                at = bc_access(frame, at);
-            continue;
-        case IR_FENCE:
-            atomic_thread_fence(memory_order_acq_rel);
-            continue;
-        case IR_CALL_IMAGE:
-            call_image(frame, at);
-            continue;
-        case IR_INTERPOLATE:
-        case IR_EMIT_VERTEX:
-        case IR_END_PRIMITIVE:
-            call_engine(machine, at);
-            continue;
-        case IR_CALL:
-            execute(machine, at->immediate, sc_mask_of(x->i));
-            if (machine->has_given_up)
-                return;
-            continue;
-        case BC_CALL_RUNTIME:
-            sc_call_runtime(at->immediate, machine->run->call, sc_mask_of(x->i), bc_get_pointer(y),
-                            bc_get_pointer(Z));
-            continue;
-        case BC_STOP_IF_ASKED:
-            if (is_asked_to_stop(machine->run))
-                return;
-            continue;
-        case BC_COMMIT:
-            machine->has_committed = true;
-            continue;
-        case BC_RETURN:
-            machine->steps += at - stretch;
-            return;
-        case BC_JUMP_IF:
-        case BC_JUMP_UNLESS:
-            if ((x->u[0] != 0) != (at->code == BC_JUMP_IF))
-                continue;
-            break;
-        case BC_REPEAT:
-            if (SC_UNLIKELY(machine->steps >= STEPS_BETWEEN_REPORTS) && report_and_give_up(machine))
-                return;
-            break;
-        case IR_JUMP:
-            break;
-        default:
-            at = bc_access(frame, at);
-            continue;
-        }
-        machine->steps += at + 1 - stretch;
-        stretch = &machine->instructions[at->immediate];
-        at = stretch - 1;
-    }
+    machine->stretch = at;
+    machine->caller_lanes = caller_lanes;
+    handlers[at->code](at, machine->frame, machine);
+    machine->stretch = stretch;
+    machine->caller_lanes = lanes_before;
 }
+
+HANDLER(handle_call)
+{
+    execute(machine, at->immediate, sc_mask_of(X->i));
+    if (machine->has_given_up)
+        return;
+    GO_TO(at + 1);
+}
+
+#define NAME_HANDLER(code, ...) [code] = handle_##code,
+
+/* clang-format off */
+static handler *const handlers[BC_CODE_COUNT] = {
+    EXPRESSIONS(NAME_HANDLER)
+    WIDE_EXPRESSIONS(NAME_HANDLER)
+    STATEMENTS(NAME_HANDLER)
+    [IR_SHUFFLE] = handle_shuffle,
+    [IR_LOAD] = handle_access, [BC_LOAD_ONCE] = handle_access, [IR_LOAD_QUADS] = handle_access,
+    [IR_STORE] = handle_access, [BC_STORE_ONCE] = handle_access, [IR_STORE_QUADS] = handle_access,
+    [IR_LOAD_PADDED] = handle_access, [IR_ATOMIC] = handle_access,
+    [IR_LOAD_ROW] = handle_masked_row, [IR_STORE_ROW] = handle_masked_row,
+    [IR_JUMP] = handle_jump, [BC_JUMP_IF] = handle_branch, [BC_JUMP_UNLESS] = handle_branch,
+    [BC_REPEAT] = handle_repeat, [BC_STOP_IF_ASKED] = handle_stop_test,
+    [IR_CALL] = handle_call, [BC_RETURN] = handle_return,
+};
+/* clang-format on */
 
 bool bc_interpret(const struct bc_run *run)
 {
@@ -319,7 +361,7 @@ bool bc_interpret(const struct bc_run *run)
                               frame, header->constant_count};
 
     for (uint32_t i = 0; i < header->constant_count; i++)
-        bc_set_all(&frame[constants[i].slot], constants[i].is_wide ? IR_I64 : IR_I32,
+        bc_set_all(bc_slot(frame, constants[i].slot), constants[i].is_wide ? IR_I64 : IR_I32,
                    constants[i].bits);
     execute(&machine, 0, 0);
     run->count_steps(run, machine.steps);
