@@ -20,6 +20,17 @@ ask_llvm_config(llvm_system_libraries --link-static --system-libs x86codegen)
 
 find_library(SCORIA_SPIRV_TOOLS NAMES libSPIRV-Tools.a SPIRV-Tools REQUIRED)
 
+# A private copy of the C++ runtime loads a millisecond sooner, and lets the driver handle its own
+# failed allocations without touching the application's. A sanitizer has to see all allocations.
+execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
+    OUTPUT_VARIABLE cxx_runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(SCORIA_SANITIZE OR NOT EXISTS "${cxx_runtime}")
+    set(cxx_runtime stdc++)
+else()
+    list(APPEND cxx_runtime -static-libgcc)
+    set_property(SOURCE llvm/generate.c PROPERTY COMPILE_DEFINITIONS SC_OWNS_CXX_RUNTIME)
+endif()
+
 scoria_part(shader_jit
     SOURCES compiler.c dump.c interpreted.c link.c load.c reports.c runtime.c
         bytecode/assemble.c bytecode/slots.c
@@ -31,19 +42,18 @@ scoria_part(shader_jit
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c ir/rewrite.c ir/validate.c
         passes/batch_plan.c passes/batches.c passes/dead_code.c passes/forward_copies.c
-        passes/gathers.c passes/hoist.c passes/lower_interface.c passes/lower_memory.c
-        passes/lower_variables.c passes/masks.c passes/pair_vectors.c
-        passes/passes.c passes/promote.c passes/regions.c passes/requests.c
-        passes/shapes.c passes/tallies.c passes/unroll.c passes/variable_uses.c
-        passes/widen_walks.c
-        passes/windows.c
+        passes/gathers.c passes/hoist.c passes/lower_descriptors.c passes/lower_interface.c
+        passes/lower_memory.c passes/lower_variables.c passes/masks.c passes/pair_vectors.c
+        passes/passes.c passes/promote.c passes/regions.c passes/requests.c passes/roll_copies.c
+        passes/shapes.c passes/switch_tables.c passes/tallies.c passes/unroll.c
+        passes/variable_uses.c passes/widen_walks.c passes/windows.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
     PER_ISA bytecode/accesses.c bytecode/interpret.c
     USES base format
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}
-        -Wl,--as-needed ${llvm_system_libraries} stdc++ m)
+        -Wl,--as-needed ${llvm_system_libraries} ${cxx_runtime} m)
 # Vectorizing the addresses of an instruction's operands only delays them.
 set_property(SOURCE bytecode/interpret.c PROPERTY COMPILE_OPTIONS -fno-slp-vectorize)
 target_include_directories(scoria_shader_jit SYSTEM PRIVATE "${llvm_include}")

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "base/settings.h"
 #include "base/thread.h"
 #include "shader_jit/binary.h"
 #include "shader_jit/bytecode/bytecode.h"
@@ -11,6 +12,12 @@
 #include "shader_jit/llvm/generate.h"
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/spirv/read.h"
+
+static const struct ir_target targets[] = {
+    [SC_ISA_BASELINE] = {SC_ISA_BASELINE, 4},
+    [SC_ISA_AVX2] = {SC_ISA_AVX2, 8},
+    [SC_ISA_AVX512] = {SC_ISA_AVX512, 32},
+};
 
 struct compilation {
     struct ir_program ir;
@@ -78,11 +85,13 @@ VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier t
     uint32_t environment = sc_float_environment_enter();
     struct ir_program *ir = &compilation->ir;
 
+    ir->target = targets[sc_settings()->isa];
     compilation->dump = sc_shader_dump_open(source);
 
     VkResult result = compile(compilation, source, tier, binary);
     const char *stage = sc_stage_name(source->options.stage);
 
+    sc_forget_program();
     if (result != VK_SUCCESS && tier == SC_TIER_MACHINE_CODE && compilation->is_translated &&
         fall_back_on_bytecode(ir, binary)) {
         sc_log("the %s shader \"%.64s\" stays interpreted: %s", stage, source->entry_point,

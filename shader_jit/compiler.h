@@ -81,6 +81,3 @@ void sc_shader_take_code(struct sc_shader *interpreted, const struct sc_shader *
 
 /* No thread may be running the shader. It may be null. */
 void sc_shader_unload(struct sc_shader *shader);
-
-/* Such as "vertex". */
-const char *sc_stage_name(enum sc_stage stage);

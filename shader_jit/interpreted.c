@@ -93,7 +93,7 @@ VkResult sc_load_bytecode(struct sc_loaded_shader *loaded, const struct sc_binar
     loaded->image_size = header->image_size;
     loaded->interpret = SC_ISA_PICK(bc_interpret);
     loaded->hot_steps = HOT_STEPS + (uint64_t)HOT_STEPS_PER_OPERATION * counts.operation_count;
-    if (header->info.stage == SC_STAGE_COMPUTE)
+    if (sc_has_workgroups(header->info.stage))
         loaded->shader.run_workgroups = interpret_workgroups;
     else
         loaded->shader.run = interpret_vectors;

@@ -13,16 +13,6 @@
 #include "shader_jit/reports.h"
 #include "shader_jit/runtime.h"
 
-const char *sc_stage_name(enum sc_stage stage)
-{
-    static const char *const names[] = {
-        "vertex",  "tessellation-control", "tessellation-evaluation", "geometry", "fragment",
-        "compute",
-    };
-
-    return names[stage];
-}
-
 static bool interface_is_valid(const struct sc_interface *interface)
 {
     for (uint32_t i = 0; i < SC_MIN(interface->count, SC_SLOT_COUNT); i++) {
@@ -40,7 +30,7 @@ static bool header_is_valid(const struct sc_binary_header *header, size_t size)
            header->image_size == size - sizeof(*header) &&
            header->entry_offset < header->image_size &&
            header->import_count <= header->image_size / sizeof(uint64_t) &&
-           (uint32_t)info->stage <= SC_STAGE_COMPUTE && info->capture_count <= SC_SLOT_COUNT &&
+           (uint32_t)info->stage < SC_STAGE_COUNT && info->capture_count <= SC_SLOT_COUNT &&
            info->push_constant_size <= SC_MAX_PUSH_CONSTANT_BYTES &&
            interface_is_valid(&info->inputs) && interface_is_valid(&info->outputs) &&
            interface_is_valid(&info->vertex_inputs) && interface_is_valid(&info->vertex_outputs);

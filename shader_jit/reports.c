@@ -99,7 +99,7 @@ static struct line begin_report(const union sc_frame_cell *frame, const struct s
     struct line line = {0};
 
     append(&line, "the %s shader, for ", sc_stage_name(site->stage));
-    if (site->stage == SC_STAGE_COMPUTE)
+    if (sc_has_workgroups(site->stage))
         append(&line, "invocation (%u, %u, %u)", x, y, invocation[2].words[lane]);
     else if (site->stage == SC_STAGE_FRAGMENT)
         append(&line, "pixel (%u, %u)", x, y);

@@ -7,18 +7,6 @@
 #include "icd/descriptor/write.h"
 #include "icd/pipeline/pipeline_layout.h"
 
-static enum sc_bind_point bind_point_of(VkPipelineBindPoint bind_point)
-{
-    return bind_point == VK_PIPELINE_BIND_POINT_COMPUTE ? SC_BIND_COMPUTE : SC_BIND_GRAPHICS;
-}
-
-/* A bit for each. */
-static uint32_t bind_points_of(VkShaderStageFlags stages)
-{
-    return (stages & VK_SHADER_STAGE_ALL_GRAPHICS ? 1 << SC_BIND_GRAPHICS : 0) |
-           (stages & VK_SHADER_STAGE_COMPUTE_BIT ? 1 << SC_BIND_COMPUTE : 0);
-}
-
 SC_INLINE void bind_sets(VkCommandBuffer handle, enum sc_bind_point bind_point, uint32_t first,
                          uint32_t count, const VkDescriptorSet *sets, const uint32_t *offsets)
 {
@@ -47,13 +35,13 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorSets(VkCommandBuffer handle,
                                                     uint32_t count, const VkDescriptorSet *sets,
                                                     uint32_t offset_count, const uint32_t *offsets)
 {
-    bind_sets(handle, bind_point_of(bind_point), first, count, sets, offsets);
+    bind_sets(handle, sc_bind_point_of(bind_point), first, count, sets, offsets);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorSets2(VkCommandBuffer handle,
                                                      const VkBindDescriptorSetsInfo *info)
 {
-    SC_FOR_EACH_BIT (bind_point, bind_points_of(info->stageFlags))
+    SC_FOR_EACH_BIT (bind_point, sc_bind_points_of(info->stageFlags))
         bind_sets(handle, bind_point, info->firstSet, info->descriptorSetCount,
                   info->pDescriptorSets, info->pDynamicOffsets);
 }
@@ -142,7 +130,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdPushDescriptorSet(VkCommandBuffer handle,
 {
     struct push push;
 
-    begin_push(&push, handle, 1u << bind_point_of(bind_point), layout, set);
+    begin_push(&push, handle, 1u << sc_bind_point_of(bind_point), layout, set);
     push_writes(&push, count, writes);
 }
 
@@ -151,7 +139,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdPushDescriptorSet2(VkCommandBuffer handle,
 {
     struct push push;
 
-    begin_push(&push, handle, bind_points_of(info->stageFlags), info->layout, info->set);
+    begin_push(&push, handle, sc_bind_points_of(info->stageFlags), info->layout, info->set);
     push_writes(&push, info->descriptorWriteCount, info->pDescriptorWrites);
 }
 
@@ -162,7 +150,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdPushDescriptorSetWithTemplate(
     const struct sc_update_template *update = sc_update_template_from_handle(template_handle);
     struct push push;
 
-    begin_push(&push, handle, 1u << bind_point_of(update->bind_point), layout, set);
+    begin_push(&push, handle, 1u << sc_bind_point_of(update->bind_point), layout, set);
     sc_update_template_apply(update, push.layout, push.descriptors, data);
     for (uint32_t i = 0; i < update->entry_count; i++) {
         const VkDescriptorUpdateTemplateEntry *entry = &update->entries[i];
@@ -186,7 +174,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdPushConstants(VkCommandBuffer handle, VkPipelin
 
     if (!push)
         return;
-    *push = (struct sc_cmd_push_constants){bind_points_of(stages), offset, size};
+    *push = (struct sc_cmd_push_constants){sc_bind_points_of(stages), offset, size};
     memcpy(push->bytes, values, size);
 }
 

@@ -11,7 +11,7 @@ struct sc_pipeline {
     struct sc_graphics_program graphics;
 
     /* What keeps those shaders loaded. */
-    struct sc_shared_shader *shared_shaders[SC_STAGE_COMPUTE + 1];
+    struct sc_shared_shader *shared_shaders[SC_STAGE_COUNT];
 
     /* The parts of a graphics pipeline that are here; not all, in a library. */
     VkGraphicsPipelineLibraryFlagsEXT parts;

@@ -4,10 +4,6 @@
 #include "icd/pipeline/pipeline_layout.h"
 #include "icd/pipeline/shader_module.h"
 
-_Static_assert(VK_SHADER_STAGE_VERTEX_BIT == 1 << SC_STAGE_VERTEX &&
-                   VK_SHADER_STAGE_COMPUTE_BIT == 1 << SC_STAGE_COMPUTE,
-               "stages are in the order of Vulkan's bits");
-
 static bool checks_bounds(const struct sc_features *features,
                           VkPipelineRobustnessBufferBehavior behavior)
 {
@@ -60,7 +56,7 @@ struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *co
     struct sc_shader_source source = {
         .entry_point = info->pName,
         .specialization = info->pSpecializationInfo,
-        .options.stage = __builtin_ctz(info->stage),
+        .options.stage = sc_stage_of(info->stage),
         .options.flags = compile_flags(context, info),
         .options.subgroup_size = required ? required->requiredSubgroupSize : 0,
     };

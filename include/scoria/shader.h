@@ -9,16 +9,7 @@
 #pragma once
 
 #include "scoria/descriptor.h"
-
-enum sc_stage {
-    SC_STAGE_VERTEX,
-    SC_STAGE_TESSELLATION_CONTROL,
-    SC_STAGE_TESSELLATION_EVALUATION,
-    SC_STAGE_GEOMETRY,
-    SC_STAGE_FRAGMENT,
-    SC_STAGE_COMPUTE,
-};
-#define SC_GRAPHICS_STAGES SC_STAGE_COMPUTE
+#include "scoria/stages.h"
 
 /* One 32-bit component of an interface. Below the built-ins it is location * 4 + component. */
 enum sc_slot {

@@ -366,7 +366,7 @@ static bool commits(const struct ir_program *ir, const struct ir_node *node)
     if (!ir_has(node, IR_EFFECT) || space == IR_SPACE_PRIVATE)
         return false;
     /* Shared memory begins anew with each workgroup, and a row of outputs is only written. */
-    return space != IR_SPACE_SHARED || (stage != SC_STAGE_COMPUTE && node->op != IR_STORE_ROW) ||
+    return space != IR_SPACE_SHARED || (!sc_has_workgroups(stage) && node->op != IR_STORE_ROW) ||
            stage == SC_STAGE_TESSELLATION_CONTROL;
 }
 

@@ -1,4 +1,5 @@
 /* The interpreter. Each operation means what ir/evaluate.c says, as it does in compiled code. */
+#include <assert.h>
 #include <stdatomic.h>
 
 #include "base/gather.h"
@@ -317,6 +318,7 @@ static void execute(struct machine *machine, uint32_t first, uint32_t caller_lan
     const struct bc_instruction *at = &machine->instructions[first], *stretch = machine->stretch;
     uint32_t lanes_before = machine->caller_lanes;
 
+    assert(first < machine->run->image->instruction_count);
     machine->stretch = at;
     machine->caller_lanes = caller_lanes;
     handlers[at->code](at, machine->frame, machine);

@@ -1,5 +1,7 @@
 #include "cache/background.h"
 
+#include <assert.h>
+
 #include "base/thread.h"
 
 void sc_background_init(struct sc_background *background, uint32_t max_threads,
@@ -14,16 +16,32 @@ void sc_background_init(struct sc_background *background, uint32_t max_threads,
     STAILQ_INIT(&background->items);
 }
 
-void sc_background_release(struct sc_background *background)
+static void finish(struct sc_background *background,
+                   void (*on_end)(struct sc_background *background))
 {
-    pthread_mutex_lock(&background->lock);
-    background->is_ending = true;
-    pthread_cond_broadcast(&background->has_work);
-    pthread_mutex_unlock(&background->lock);
-    for (uint32_t i = 0; i < background->thread_count; i++)
-        pthread_join(background->threads[i], NULL);
     pthread_cond_destroy(&background->has_work);
     pthread_mutex_destroy(&background->lock);
+    on_end(background);
+}
+
+void sc_background_end(struct sc_background *background,
+                       void (*on_end)(struct sc_background *background))
+{
+    pthread_mutex_lock(&background->lock);
+
+    bool is_busy = background->running;
+
+    background->is_ending = true;
+    background->on_end = is_busy ? on_end : NULL;
+    for (uint32_t i = 0; is_busy && i < background->thread_count; i++)
+        pthread_detach(background->threads[i]);
+    pthread_cond_broadcast(&background->has_work);
+    pthread_mutex_unlock(&background->lock);
+    if (is_busy)
+        return;
+    for (uint32_t i = 0; i < background->thread_count; i++)
+        pthread_join(background->threads[i], NULL);
+    finish(background, on_end);
 }
 
 static void *work(void *context)
@@ -39,21 +57,30 @@ static void *work(void *context)
             continue;
         }
         STAILQ_REMOVE_HEAD(&background->items, link);
+        background->waiting--;
+        background->running++;
         pthread_mutex_unlock(&background->lock);
         background->run(item);
         pthread_mutex_lock(&background->lock);
-        background->unfinished--;
+        background->running--;
     }
+
+    bool is_last = background->on_end && --background->thread_count == 0;
+
     pthread_mutex_unlock(&background->lock);
+    if (is_last)
+        finish(background, background->on_end);
     return NULL;
 }
 
 void sc_background_add(struct sc_background *background, struct sc_background_item *item)
 {
     pthread_mutex_lock(&background->lock);
+    assert(!background->is_ending);
     STAILQ_INSERT_TAIL(&background->items, item, link);
-    background->unfinished++;
-    if (background->thread_count < SC_MIN(background->unfinished, background->max_threads))
+    background->waiting++;
+    if (background->thread_count <
+        SC_MIN(background->waiting + background->running, background->max_threads))
         background->thread_count += sc_thread_start(&background->threads[background->thread_count],
                                                     "scoria-compiler", work, background);
     pthread_cond_signal(&background->has_work);

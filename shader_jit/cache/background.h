@@ -12,12 +12,13 @@ struct sc_background_item {
 
 struct sc_background {
     void (*run)(struct sc_background_item *item);
+    void (*on_end)(struct sc_background *background);
     uint32_t max_threads;
 
     pthread_mutex_t lock; /* Guards what follows. */
     pthread_cond_t has_work;
     STAILQ_HEAD(, sc_background_item) items;
-    uint32_t thread_count, unfinished; /* The second counts items that wait or run. */
+    uint32_t thread_count, waiting, running; /* The last two count items. */
     bool is_ending;
     pthread_t threads[SC_MAX_THREADS];
 };
@@ -25,8 +26,12 @@ struct sc_background {
 void sc_background_init(struct sc_background *background, uint32_t max_threads,
                         void (*run)(struct sc_background_item *item));
 
-/* Items that have not begun never run. It waits for those that have. */
-void sc_background_release(struct sc_background *background);
+/*
+ * Items that have not begun never run, and it does not wait for those that have. Once no thread
+ * needs `background`, it is passed to `on_end`, in this call or on the last of those threads.
+ */
+void sc_background_end(struct sc_background *background,
+                       void (*on_end)(struct sc_background *background));
 
 /* If the system refuses a thread, the item waits for the next call to try again. */
 void sc_background_add(struct sc_background *background, struct sc_background_item *item);

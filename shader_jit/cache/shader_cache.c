@@ -1,5 +1,6 @@
 #include "cache/shader_cache.h"
 
+#include <assert.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/queue.h>
@@ -80,11 +81,10 @@ static void free_shader(struct sc_shared_shader *shader)
     free(shader);
 }
 
-void sc_shader_cache_destroy(struct sc_shader_cache *cache)
+static void free_cache(struct sc_background *background)
 {
-    if (!cache)
-        return;
-    sc_background_release(&cache->background);
+    struct sc_shader_cache *cache = SC_CONTAINER(background, struct sc_shader_cache, background);
+
     for (size_t i = 0; i < cache->table.bucket_count; i++) {
         for (struct sc_keyed *item = cache->table.buckets[i], *next; item; item = next) {
             next = item->next;
@@ -95,6 +95,12 @@ void sc_shader_cache_destroy(struct sc_shader_cache *cache)
     pthread_cond_destroy(&cache->settled);
     pthread_mutex_destroy(&cache->lock);
     free(cache);
+}
+
+void sc_shader_cache_destroy(struct sc_shader_cache *cache)
+{
+    if (cache)
+        sc_background_end(&cache->background, free_cache);
 }
 
 static void retain_locked(struct sc_shared_shader *shader)
@@ -357,6 +363,7 @@ void sc_shared_shader_release(struct sc_shared_shader *shader)
     struct sc_shared_shader *evicted = NULL;
 
     pthread_mutex_lock(&cache->lock);
+    assert(shader->references > 0);
     if (--shader->references == 0) {
         TAILQ_INSERT_TAIL(&cache->idle, shader, idle_link);
         cache->idle_count++;

@@ -16,7 +16,7 @@ struct sc_shader_cache;
 struct sc_shared_shader;
 
 struct sc_shader_cache_options {
-    const char *disk_folder; /* Empty for no disk cache. It outlives the cache. */
+    const char *disk_folder; /* Empty for no disk cache. It lasts as long as the process. */
     enum sc_compile_mode mode;
     uint32_t thread_count; /* The most that compile in the background. */
 };
@@ -24,7 +24,7 @@ struct sc_shader_cache_options {
 /* Null when memory runs out. */
 struct sc_shader_cache *sc_shader_cache_create(struct sc_shader_cache_options options);
 
-/* It waits for no compile that has not begun. `cache` may be null. */
+/* It waits for no compile. One that has begun goes on, for the disk cache. `cache` may be null. */
 void sc_shader_cache_destroy(struct sc_shader_cache *cache);
 
 struct sc_shader_request {

@@ -334,6 +334,12 @@ struct ir_node *ir_load_member(struct ir_program *ir, enum ir_type type, struct 
 
 struct ir_node *ir_scratch_address(struct ir_program *ir)
 {
-    return ir->info.stage == SC_STAGE_COMPUTE ? IR_CALL_MEMBER(ir, IR_I64, sc_compute_call, scratch)
-                                              : IR_CALL_MEMBER(ir, IR_I64, sc_shader_call, scratch);
+    return sc_has_workgroups(ir->info.stage) ? IR_CALL_MEMBER(ir, IR_I64, sc_compute_call, scratch)
+                                             : IR_CALL_MEMBER(ir, IR_I64, sc_shader_call, scratch);
+}
+
+struct ir_node *ir_bindings_address(struct ir_program *ir)
+{
+    return sc_has_workgroups(ir->info.stage) ? IR_CALL_MEMBER(ir, IR_I64, sc_compute_call, bindings)
+                                             : IR_CALL_MEMBER(ir, IR_I64, sc_shader_call, bindings);
 }

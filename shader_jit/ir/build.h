@@ -99,6 +99,7 @@ struct ir_node *ir_load_member(struct ir_program *ir, enum ir_type type, struct 
 #define IR_CALL_MEMBER(ir, type, call, member) \
     ir_load_member(ir, type, ir_leaf(ir, IR_CALL_ADDRESS, IR_I64), offsetof(struct call, member))
 struct ir_node *ir_scratch_address(struct ir_program *ir);
+struct ir_node *ir_bindings_address(struct ir_program *ir);
 
 /* Control flow. While ir->unreachable is set, the only thing to do is to end the open scope. */
 

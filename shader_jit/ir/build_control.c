@@ -1,6 +1,8 @@
 /* Builds blocks, loops and conditions, and dissolves those that turn out not to be needed. */
 #include "shader_jit/ir/build.h"
 
+#include <assert.h>
+
 static struct ir_scope *begin_scope(struct ir_program *ir, enum ir_op op,
                                     struct ir_node *const *operands, uint32_t count)
 {
@@ -127,6 +129,7 @@ void ir_end_loop(struct ir_program *ir)
         if (loop->jumps->operands[i]->type != loop->phis[i]->type)
             ir_fail(ir, "values of different types meet");
     }
+    assert(ir_scope_is(loop, IR_LOOP) && ir->unreachable);
     keep_scope(ir);
 }
 
@@ -159,6 +162,7 @@ void ir_jump(struct ir_program *ir, struct ir_scope *target, struct ir_node *con
     struct ir_node *jump =
         ir_new_node(ir, IR_JUMP, IR_VOID, (union ir_immediate){.scope = target}, arguments, count);
 
+    assert(target->open);
     ir_append(ir, jump);
     jump->next_jump = target->jumps;
     target->jumps = jump;
@@ -178,6 +182,7 @@ struct ir_counted_loop ir_begin_counted_loop(struct ir_program *ir, struct ir_no
     struct ir_scope *exit = ir_begin_block(ir);
     struct ir_scope *loop = ir_begin_loop(ir, &first, 1);
 
+    loop->loop_kind = IR_LOOP_OF_DRIVER;
     return (struct ir_counted_loop){exit, loop, loop->phis[0]};
 }
 

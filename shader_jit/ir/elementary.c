@@ -1,4 +1,4 @@
-/* The polynomials interpolate their functions at Chebyshev nodes. Coefficients rise in degree. */
+/* The coefficients of each polynomial rise in degree. coefficients.py works them out. */
 #include "shader_jit/ir/elementary.h"
 
 #include <float.h>

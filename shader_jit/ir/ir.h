@@ -14,6 +14,7 @@
 #include <stdio.h>
 
 #include "base/arena.h"
+#include "base/cpu.h"
 #include "scoria/shader.h"
 #include "shader_jit/ir/ops.h"
 
@@ -66,6 +67,8 @@ enum ir_image_operand { IR_IMAGE_VIEW = 1, IR_IMAGE_SAMPLER, IR_IMAGE_ROWS };
 #define IR_IMAGE_OPERAND_COUNT IR_IMAGE_OPERAND(addresses)
 
 enum ir_interface { IR_INPUTS, IR_OUTPUTS, IR_VERTEX_INPUTS, IR_VERTEX_OUTPUTS, IR_INTERFACES };
+
+enum ir_descriptor_part { IR_DESCRIPTOR_ITSELF, IR_BUFFER_ADDRESS, IR_BUFFER_SIZE };
 
 /* In `lanes`: the lane may hold anything. */
 #define IR_ANY_LANE 0xff
@@ -138,6 +141,11 @@ union ir_immediate {
         enum sc_interpolate_at at;
     } io;
     struct {
+        const struct sc_binding_layout *binding;
+        uint32_t set;
+        enum ir_descriptor_part part;
+    } descriptor;
+    struct {
         enum sc_image_routine routine;
         struct sc_image_operation operation;
         uint64_t image_padding;
@@ -166,6 +174,13 @@ struct ir_node {
 
 #define IR_NEVER UINT32_MAX
 
+/* Who made a loop. A pass that rebuilds one keeps its kind. */
+enum ir_loop_kind {
+    IR_LOOP_OF_SHADER,
+    IR_LOOP_OF_DRIVER,
+    IR_LOOP_OVER_VECTORS, /* A counted one that runs a region for each vector or subgroup. */
+};
+
 /*
  * The body of a construct, or of the program. The former always ends with a jump or a loop.
  *
@@ -182,9 +197,9 @@ struct ir_scope {
     struct ir_node **phis;
     uint32_t phi_count;
     uint32_t depth;
-    bool open;         /* It is being built, so its values can be used. */
-    bool lane_guard;   /* Of an IF that only skips work when no lane is active. */
-    bool over_vectors; /* Of a counted LOOP that runs a region for each vector or subgroup. */
+    bool open;       /* It is being built, so its values can be used. */
+    bool lane_guard; /* Of an IF that only skips work when no lane is active. */
+    enum ir_loop_kind loop_kind;
 
     /* From ir_number. */
     uint32_t end;
@@ -199,8 +214,15 @@ struct ir_scope {
     void *pass_data;
 };
 
+/* What the passes and the code generator know of the processor. They read no setting. */
+struct ir_target {
+    enum sc_isa isa;
+    uint32_t vector_registers; /* How many whole vectors its registers hold. */
+};
+
 struct ir_program {
     struct sc_arena arena;
+    struct ir_target target;
     struct sc_shader_info info;
     struct ir_scope *root; /* Of the entry point, or of the subroutine that is being worked on. */
     struct ir_function *subroutines;

@@ -108,6 +108,7 @@ enum ir_op_flags {
     OP(WORKGROUP_X, IR_PURE | IR_UNIFORM) \
     OP(CALLER_LANES, IR_PURE | IR_UNIFORM) /* In a subroutine, as bits. */ \
     OP(TABLE_ADDRESS, IR_PURE | IR_UNIFORM) /* Of constant bytes in the binary. */ \
+    OP(DESCRIPTOR, IR_PURE) /* The index in its binding. */ \
     OP(CLOCK, IR_UNIFORM) \
     OP(READ_SLOT, IR_NAMES_SLOT) /* Vertex. */ \
     OP(WRITE_SLOT, IR_EFFECT | IR_NAMES_SLOT) /* Vertex, value. */ \

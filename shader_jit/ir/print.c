@@ -51,6 +51,10 @@ static void print_immediate(FILE *file, const struct ir_node *node)
     case IR_PHI:
         fprintf(file, " @%u", immediate->scope->node->position);
         break;
+    case IR_DESCRIPTOR:
+        fprintf(file, " set %u binding %u part %u", immediate->descriptor.set,
+                immediate->descriptor.binding->binding, immediate->descriptor.part);
+        break;
     case IR_SHUFFLE:
         print_lanes(file, immediate->lanes);
         break;

@@ -62,7 +62,7 @@ void ir_begin_loop_for(struct ir_program *ir, struct ir_scope *old, struct ir_no
                        uint32_t count)
 {
     old->replacement = ir_begin_loop(ir, initial, count);
-    old->replacement->over_vectors = old->over_vectors;
+    old->replacement->loop_kind = old->loop_kind;
 }
 
 static void copy_loop(struct ir_rewriter *rewriter, struct ir_node *old)

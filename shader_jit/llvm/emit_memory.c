@@ -416,14 +416,13 @@ static LLVMValueRef access_row_either_way(struct emitter *emitter, const struct 
  */
 static bool is_strided_walk(const struct emitter *emitter, const struct ir_node *node)
 {
-    const uint32_t loops_over_invocations = 2;
-    uint32_t loops = 0;
+    bool is_repeated = false;
 
     for (const struct ir_scope *scope = node->parent; scope; scope = scope->parent)
-        loops += ir_scope_is(scope, IR_LOOP);
+        is_repeated |= ir_scope_is(scope, IR_LOOP) && scope->loop_kind == IR_LOOP_OF_SHADER;
     return node->op == IR_LOAD_ROW && node->immediate.access.space < IR_SPACE_SHARED &&
-           emitter->ir->info.stage == SC_STAGE_COMPUTE && emitter->ir->vector_count > 1 &&
-           loops > loops_over_invocations;
+           sc_has_workgroups(emitter->ir->info.stage) && emitter->ir->vector_count > 1 &&
+           is_repeated;
 }
 
 static void prefetch(struct emitter *emitter, LLVMValueRef pointer)

@@ -5,14 +5,17 @@
 #include <llvm-c/Support.h>
 #include <llvm-c/TargetMachine.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "base/settings.h"
 #include "shader_jit/llvm/emitter.h"
 
 #define TRIPLE "x86_64-unknown-linux-gnu"
 /* A machine takes a millisecond to make, and serves one compile at a time. */
 #define MAX_SPARE_MACHINES 64
+/* LLVM takes a few milliseconds to start. */
+#define STARTING_POLL_MICROSECONDS 200
 
 static const struct {
     const char *processor, *features;
@@ -49,12 +52,30 @@ static struct {
     uint32_t count;
 } spare = {PTHREAD_MUTEX_INITIALIZER};
 
+/*
+ * Where LLVM would end the process, the compile jumps out of it instead. What it has allocated is
+ * lost, and its shared state may be half changed, so it is not used again.
+ */
 static _Thread_local struct ir_program *program_of_thread;
+static atomic_bool has_failed;
 
-/* LLVM would end the process. What it has allocated for this compile is lost instead. */
 static void on_fatal_error(const char *reason)
 {
+    has_failed = true;
     ir_fail(program_of_thread, "LLVM failed: %s", reason);
+}
+
+/* LLVM's C interface has no way to hear of failed allocations. */
+void install_bad_alloc_handler(void (*handler)(void), void *context) __asm__(
+    "_ZN4llvm31install_bad_alloc_error_handlerEPFvPvPKcbES0_");
+void set_new_handler(void (*handler)(void)) __asm__("_ZSt15set_new_handlerPFvvE");
+_Noreturn void throw_bad_alloc(void) __asm__("_ZSt17__throw_bad_allocv");
+
+static void on_out_of_memory(void)
+{
+    if (!program_of_thread)
+        throw_bad_alloc();
+    on_fatal_error("out of memory");
 }
 
 /* See constructors.ld. */
@@ -62,6 +83,11 @@ extern void (*const sc_llvm_constructors[])(void), (*const sc_llvm_constructors_
 
 static void initialise(void)
 {
+    LLVMInstallFatalErrorHandler(on_fatal_error);
+    install_bad_alloc_handler(on_out_of_memory, NULL);
+#ifdef SC_OWNS_CXX_RUNTIME
+    set_new_handler(on_out_of_memory);
+#endif
     for (size_t i = 0; &sc_llvm_constructors[i] < sc_llvm_constructors_end; i++)
         sc_llvm_constructors[i]();
     LLVMInitializeX86TargetInfo();
@@ -69,7 +95,24 @@ static void initialise(void)
     LLVMInitializeX86TargetMC();
     LLVMInitializeX86AsmPrinter();
     LLVMParseCommandLineOptions(SC_COUNT(options), options, NULL);
-    LLVMInstallFatalErrorHandler(on_fatal_error);
+}
+
+/* Unlike pthread_once, this can be left by a jump. */
+static void enter_llvm(struct ir_program *ir)
+{
+    enum { UNTOUCHED, STARTING, READY };
+    static atomic_int state;
+    int untouched = UNTOUCHED;
+
+    program_of_thread = ir;
+    if (atomic_compare_exchange_strong(&state, &untouched, STARTING)) {
+        initialise();
+        state = READY;
+    }
+    while (state != READY && !has_failed)
+        usleep(STARTING_POLL_MICROSECONDS);
+    if (has_failed)
+        on_fatal_error("it can't be used after its earlier failure");
 }
 
 static LLVMTargetMachineRef take_machine(enum sc_isa isa)
@@ -134,12 +177,9 @@ static void write_dump(LLVMTargetMachineRef machine, LLVMModuleRef module,
 
 const uint8_t *sc_generate_object(struct ir_program *ir, const struct sc_shader_dump *dump)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    enter_llvm(ir);
 
-    pthread_once(&once, initialise);
-    program_of_thread = ir;
-
-    enum sc_isa isa = sc_settings()->isa;
+    enum sc_isa isa = ir->target.isa;
     LLVMTargetMachineRef machine = take_machine(isa);
     LLVMContextRef context = LLVMContextCreate();
     LLVMModuleRef module = LLVMModuleCreateWithNameInContext("", context);
@@ -167,4 +207,9 @@ const uint8_t *sc_generate_object(struct ir_program *ir, const struct sc_shader_
     if (!object)
         ir_fail_out_of_memory(ir);
     return object;
+}
+
+void sc_forget_program(void)
+{
+    program_of_thread = NULL;
 }

@@ -66,6 +66,7 @@ static void open_stage(struct batcher *batcher)
     batcher->stage_end = ir_begin_block(ir);
     jump_if_none(ir, running, batcher->stage_end);
     batcher->stage_loop = ir_begin_loop(ir, &running, 1);
+    batcher->stage_loop->loop_kind = IR_LOOP_OF_DRIVER;
     batcher->vector = ir_unary(ir, IR_TRAILING_ZEROS, batcher->stage_loop->phis[0]);
     batcher->plan.loop->phis[0]->replacement =
         ir_binary(ir, IR_IADD, batcher->first, batcher->vector);
@@ -267,6 +268,7 @@ static void cut_loop(struct batcher *batcher, const struct ir_node *old)
 
     struct ir_scope *loop = ir_begin_loop(ir, shared_arguments(batcher, old), old->operand_count);
 
+    loop->loop_kind = body->loop_kind;
     for (uint32_t i = 0; i < body->phi_count; i++) {
         if (value_of(batcher, body->phis[i])->is_shared)
             body->phis[i]->replacement = loop->phis[i];
@@ -374,7 +376,7 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
     struct batcher *batcher = (struct batcher *)rewriter;
 
     batcher->plan.loop = ir_body(old);
-    if (!ir_is_cut(old) || !ir_body(old)->over_vectors ||
+    if (!ir_is_cut(old) || ir_body(old)->loop_kind != IR_LOOP_OVER_VECTORS ||
         !ir_plan_batches(rewriter->ir, &batcher->plan)) {
         ir_copy(rewriter, old);
         return;

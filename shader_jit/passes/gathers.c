@@ -111,7 +111,7 @@ static struct ir_node *access_one(struct ir_program *ir, const struct ir_node *o
     if (old->op == IR_LOAD && size < WORD_SIZE)
         return gather_part_of_word(ir, old->type, address);
     if (old->op == IR_LOAD && size == WORD_SIZE && shape.row == 1 &&
-        address.access.space == IR_SPACE_SHARED && ir->info.stage == SC_STAGE_COMPUTE &&
+        address.access.space == IR_SPACE_SHARED && sc_has_workgroups(ir->info.stage) &&
         ir_is_uniform(old->operands[IR_BASE]))
         return gather_shared_word(ir, old->type, address);
     if (old->op == IR_ATOMIC && ir_atomic_operation(address.access.atomic) &&

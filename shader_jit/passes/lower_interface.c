@@ -83,7 +83,7 @@ void ir_lower_interface(struct ir_program *ir)
     struct lowering lowering = {{ir, visit}};
     uint8_t interpolations[SC_SLOT_COUNT] = {0};
 
-    if (ir->info.stage == SC_STAGE_COMPUTE)
+    if (sc_has_workgroups(ir->info.stage))
         return;
     IR_FOR_EACH_NODE (node, ir) {
         enum ir_interface interface = node->immediate.io.interface;

@@ -6,7 +6,6 @@
  * guard skips only if neither has an active lane, which is harmless, as masks cover the other. With
  * an odd count, the last vector is paired with itself, and both write the same.
  */
-#include "base/settings.h"
 #include "shader_jit/ir/rewrite.h"
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/passes/shapes.h"
@@ -17,6 +16,9 @@
 #define MAX_PAIRED_PHIS 12
 /* In a loop that is worth it. */
 #define MIN_OPERATIONS 4
+
+/* With fewer, a vector takes several registers and so runs as several already. */
+#define MIN_REGISTERS 32
 
 struct pairer {
     struct ir_rewriter rewriter;
@@ -69,7 +71,7 @@ static bool can_be_paired(const struct pairer *pairer, const struct ir_node *nod
 
     /* The two would share scratch memory. A graphics shader's outputs are not in it. */
     enum ir_space first_in_scratch =
-        pairer->rewriter.ir->info.stage == SC_STAGE_COMPUTE ? IR_SPACE_SHARED : IR_SPACE_PRIVATE;
+        sc_has_workgroups(pairer->rewriter.ir->info.stage) ? IR_SPACE_SHARED : IR_SPACE_PRIVATE;
 
     if (node->immediate.access.space >= first_in_scratch)
         return false;
@@ -160,7 +162,7 @@ static void visit_in_pairs(struct ir_rewriter *rewriter, struct ir_node *old)
         ir_rewrite_scope(rewriter, body);
         replace_phis(pairer, body, ir_end_block(ir));
     } else if (old->op == IR_LOOP) {
-        body->replacement = ir_begin_loop(ir, arguments_of(pairer, old), 2 * old->operand_count);
+        ir_begin_loop_for(ir, body, arguments_of(pairer, old), 2 * old->operand_count);
         replace_phis(pairer, body, body->replacement->phis);
         ir_rewrite_scope(rewriter, body);
         ir_end_loop(ir);
@@ -216,12 +218,11 @@ void ir_pair_vectors(struct ir_program *ir)
     struct pairer pairer = {{ir, visit}};
     uint32_t size = ir_number(ir);
 
-    /* Narrower instruction sets run each vector as several already, and have no registers left. */
-    if (sc_settings()->isa != SC_ISA_AVX512 || size > MAX_PAIRED_SHADER ||
+    if (ir->target.vector_registers < MIN_REGISTERS || size > MAX_PAIRED_SHADER ||
         !ir->has_one_vector_loop || ir->in_subroutine)
         return;
     IR_FOR_EACH_NODE (node, ir) {
-        if (node->op == IR_LOOP && ir_body(node)->over_vectors) {
+        if (node->op == IR_LOOP && ir_body(node)->loop_kind == IR_LOOP_OVER_VECTORS) {
             pairer.loop = ir_body(node);
             break;
         }

@@ -36,6 +36,8 @@ static void hoist(struct ir_program *ir, FILE *dump)
 static void run_on_function(struct ir_program *ir, FILE *dump)
 {
     finish_pass(ir, dump, "reading");
+    ir_lower_descriptors(ir);
+    finish_pass(ir, dump, "lowering descriptors");
     promote(ir, dump);
     for (uint32_t round = 0; round < MAX_UNROLL_ROUNDS && ir_unroll_loops(ir); round++) {
         finish_pass(ir, dump, "unrolling");
@@ -43,6 +45,10 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
     }
     if (ir_forward_copies(ir))
         finish_pass(ir, dump, "forwarding copies");
+    if (ir_roll_copies(ir))
+        finish_pass(ir, dump, "rolling copies");
+    if (ir_tabulate_switches(ir))
+        finish_pass(ir, dump, "tabulating switches");
     ir_lower_variables(ir);
     finish_pass(ir, dump, "lowering variables");
     promote(ir, dump);

@@ -7,11 +7,14 @@
 void ir_run_passes(struct ir_program *ir, FILE *dump);
 
 void ir_remove_dead_code(struct ir_program *ir);
+void ir_lower_descriptors(struct ir_program *ir);
 void ir_promote_variables(struct ir_program *ir);
 /* True if it unrolled any. */
 bool ir_unroll_loops(struct ir_program *ir);
-/* True if it changed the program. */
+/* These three are true if they changed the program. */
 bool ir_forward_copies(struct ir_program *ir);
+bool ir_roll_copies(struct ir_program *ir);
+bool ir_tabulate_switches(struct ir_program *ir);
 void ir_lower_variables(struct ir_program *ir);
 void ir_lower_interface(struct ir_program *ir);
 void ir_form_regions(struct ir_program *ir);

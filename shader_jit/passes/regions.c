@@ -113,7 +113,7 @@ static void open_region(struct splitter *splitter, const struct ir_node *first)
     splitter->vector_index = ir_u32(ir, 0);
     if (ir->vector_count != 1) {
         splitter->vectors = ir_begin_counted_loop(ir, splitter->vector_index);
-        splitter->vectors.loop->over_vectors = true;
+        splitter->vectors.loop->loop_kind = IR_LOOP_OVER_VECTORS;
         splitter->vector_index = splitter->vectors.index;
     }
     splitter->region = ir_begin_block(ir);
@@ -299,7 +299,7 @@ static void split_construct(struct splitter *splitter, const struct ir_node *old
 
     if (old->op == IR_LOOP) {
         pass_arguments(splitter, old, true);
-        body->replacement = ir_begin_loop(ir, NULL, 0);
+        ir_begin_loop_for(ir, body, NULL, 0);
         split_scope(splitter, body);
         ir_end_loop(ir);
     } else if (old->op == IR_BLOCK || divergent) {
@@ -462,7 +462,7 @@ void ir_form_regions(struct ir_program *ir)
 {
     struct splitter splitter = {{ir, visit}};
     const struct ir_scope *old = ir->root;
-    bool is_compute = ir->info.stage == SC_STAGE_COMPUTE;
+    bool is_compute = sc_has_workgroups(ir->info.stage);
     struct ir_counted_loop workgroups = {0};
     struct ir_node *end = NULL;
 

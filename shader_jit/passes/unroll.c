@@ -163,7 +163,7 @@ static void unroll(struct unroller *unroller, struct ir_node *old, uint32_t trip
     }
     if (ir->unreachable)
         return;
-    body->replacement = ir_begin_loop(ir, values, body->phi_count);
+    ir_begin_loop_for(ir, body, values, body->phi_count);
     ir_replace_phis(body, body->replacement->phis);
     ir_rewrite_scope(&unroller->rewriter, body);
     ir_end_loop(ir);

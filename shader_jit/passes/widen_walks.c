@@ -141,7 +141,7 @@ static void widen(struct ir_rewriter *rewriter, const struct walk *walk)
     values = ir_end_block(ir);
     if (!values)
         return;
-    body->replacement = ir_begin_loop(ir, values, body->phi_count);
+    ir_begin_loop_for(ir, body, values, body->phi_count);
     ir_replace_phis(body, body->replacement->phis);
     ir_rewrite_scope(rewriter, body);
     ir_end_loop(ir);
@@ -162,7 +162,7 @@ bool ir_widen_walks(struct ir_program *ir)
     struct walk walk;
     bool any = false;
 
-    if (ir->info.stage != SC_STAGE_COMPUTE)
+    if (!sc_has_workgroups(ir->info.stage))
         return false;
     ir_analyse_shapes(ir, IR_ACROSS_SUBGROUP);
     IR_FOR_EACH_NODE (node, ir)

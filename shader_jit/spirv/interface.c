@@ -176,7 +176,7 @@ static void add_scalar(struct spirv_reader *reader, struct spirv_interface *inte
         scalar->slot = slot + (cursor->is_second_source ? SC_SLOT_SECOND_SOURCE : 0);
     }
     spirv_require(reader,
-                  info->stage != SC_STAGE_COMPUTE ||
+                  !sc_has_workgroups(info->stage) ||
                       (scalar->slot == NO_SLOT && interface->list == IR_INPUTS),
                   "a compute shader has no such input or output");
     scalar->type = type;

@@ -233,7 +233,7 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
         spirv_declare_interface(reader, pointer);
         return true;
     case SpvStorageClassWorkgroup:
-        if (ir->info.stage != SC_STAGE_COMPUTE)
+        if (!sc_has_workgroups(ir->info.stage))
             return false;
         place_in_shared_memory(reader, pointer);
         return true;

@@ -39,47 +39,23 @@ const struct sc_binding_layout *spirv_binding(struct spirv_reader *reader, uint3
     ir_fail(reader->ir, "set %u, binding %u is not in the pipeline layout", *set_index, number);
 }
 
-static struct ir_node *bindings_address(struct spirv_reader *reader)
+static struct ir_node *part_of_descriptor(struct spirv_reader *reader,
+                                          const struct spirv_pointer *pointer,
+                                          enum ir_descriptor_part part)
 {
-    return reader->ir->info.stage == SC_STAGE_COMPUTE
-               ? IR_CALL_MEMBER(reader->ir, IR_I64, sc_compute_call, bindings)
-               : IR_CALL_MEMBER(reader->ir, IR_I64, sc_shader_call, bindings);
-}
+    union ir_immediate wanted = {.descriptor.part = part};
 
-/* The element that a pointer selects of an array that a sc_bindings has for each set. */
-static struct ir_address element_address(struct spirv_reader *reader,
-                                         const struct spirv_pointer *pointer,
-                                         bool of_dynamic_offset)
-{
-    struct ir_program *ir = reader->ir;
-    uint32_t set;
-    const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
-    struct ir_node *index = binding->count == 1
-                                ? ir_u32(ir, 0)
-                                : ir_with(ir, IR_UMIN, pointer->offset, binding->count - 1);
-    size_t arrays = of_dynamic_offset ? offsetof(struct sc_bindings, dynamic_offsets)
-                                      : offsetof(struct sc_bindings, sets);
-
-    return (struct ir_address){
-        .base = ir_load_member(ir, IR_I64, bindings_address(reader), arrays + set * sizeof(void *)),
-        .offset =
-            ir_with(ir, IR_IMUL, index, of_dynamic_offset ? sizeof(uint32_t) : binding->stride),
-        .access.offset =
-            of_dynamic_offset ? binding->dynamic_index * sizeof(uint32_t) : binding->offset,
-        /* A set with a variable count may end before any element of its last array. */
-        .access.flags = binding->count == 1 ? IR_ACCESS_SAFE : 0,
-    };
+    wanted.descriptor.binding =
+        spirv_binding(reader, pointer->descriptor_id, &wanted.descriptor.set);
+    return IR_BUILD(reader->ir, IR_DESCRIPTOR, part == IR_BUFFER_SIZE ? IR_I32 : IR_I64, wanted,
+                    wanted.descriptor.binding->count == 1 ? ir_u32(reader->ir, 0)
+                                                          : pointer->offset);
 }
 
 struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
                                          const struct spirv_pointer *pointer)
 {
-    struct ir_program *ir = reader->ir;
-    struct ir_address address = element_address(reader, pointer, false);
-    struct ir_node *offset = ir_convert(ir, IR_ZERO_EXTEND, IR_I64, address.offset);
-
-    return ir_with(ir, IR_IADD, ir_binary(ir, IR_IADD, address.base, offset),
-                   address.access.offset);
+    return part_of_descriptor(reader, pointer, IR_DESCRIPTOR_ITSELF);
 }
 
 bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage,
@@ -101,18 +77,8 @@ static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *poin
         pointer->base = spirv_descriptor_address(reader, pointer);
         pointer->limit = ir_u32(ir, binding->count);
     } else {
-        struct ir_address descriptor = element_address(reader, pointer, false);
-
-        pointer->base = ir_load(ir, IR_I64, descriptor);
-        descriptor.access.offset += offsetof(struct sc_buffer_descriptor, size);
-        pointer->limit = ir_load(ir, IR_I32, descriptor);
-    }
-    if (binding->type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
-        binding->type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) {
-        struct ir_node *offset = ir_load(ir, IR_I32, element_address(reader, pointer, true));
-
-        pointer->base =
-            ir_binary(ir, IR_IADD, pointer->base, ir_convert(ir, IR_ZERO_EXTEND, IR_I64, offset));
+        pointer->base = part_of_descriptor(reader, pointer, IR_BUFFER_ADDRESS);
+        pointer->limit = part_of_descriptor(reader, pointer, IR_BUFFER_SIZE);
     }
     pointer->place = SPIRV_IN_MEMORY;
     pointer->offset = ir_u32(ir, 0);
@@ -163,7 +129,7 @@ static void find_base(struct spirv_reader *reader, struct spirv_pointer *pointer
     struct ir_program *ir = reader->ir;
     bool is_shared = pointer->storage == SpvStorageClassWorkgroup;
 
-    pointer->base = is_shared ? ir_scratch_address(ir) : bindings_address(reader);
+    pointer->base = is_shared ? ir_scratch_address(ir) : ir_bindings_address(ir);
     if (!is_shared) {
         uint32_t size = SC_MIN(pointer->type->size, SC_MAX_PUSH_CONSTANT_BYTES);
 

@@ -1,6 +1,6 @@
 /*
  * Reads one entry point of a SPIR-V module into the IR. Composites become scalars, calls are
- * inlined, and descriptors and built-ins become loads. The module need not be valid: whatever is
+ * inlined, and built-ins become loads. The module need not be valid: whatever is
  * wrong or unsupported fails with a message that names the instruction.
  */
 #pragma once

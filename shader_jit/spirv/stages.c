@@ -226,7 +226,7 @@ struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
                                 : spirv_subgroup_built_in(reader, built_in, component);
 
     if (!value)
-        value = ir->info.stage == SC_STAGE_COMPUTE
+        value = sc_has_workgroups(ir->info.stage)
                     ? compute_built_in(reader, built_in, component % 3)
                     : graphics_built_in(reader, built_in);
     if (!value)
@@ -298,7 +298,7 @@ static struct ir_node *begin_graphics(struct spirv_reader *reader)
 
 void spirv_begin_invocation(struct spirv_reader *reader)
 {
-    bool is_compute = reader->ir->info.stage == SC_STAGE_COMPUTE;
+    bool is_compute = sc_has_workgroups(reader->ir->info.stage);
 
     IR_BUILD(reader->ir, IR_START_LANES, IR_VOID, IR_NO_IMMEDIATE,
              is_compute ? begin_workgroup(reader) : begin_graphics(reader));

@@ -366,7 +366,7 @@ struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn 
 {
     struct ir_program *ir = reader->ir;
     const uint32_t *group = ir->info.workgroup_size;
-    bool in_workgroup = ir->info.stage == SC_STAGE_COMPUTE;
+    bool in_workgroup = sc_has_workgroups(ir->info.stage);
 
     switch (built_in) {
     case SpvBuiltInSubgroupSize:

@@ -70,8 +70,6 @@ struct sc_timeline;
 
 /* State */
 
-enum sc_bind_point { SC_BIND_GRAPHICS, SC_BIND_COMPUTE, SC_BIND_POINT_COUNT };
-
 struct sc_cmd_bind_graphics {
     const struct sc_graphics_program *program;
 };

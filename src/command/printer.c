@@ -114,11 +114,6 @@ static void print_clear(struct printer *out, const struct sc_surface *surface,
     print_clear_value(out, value, sc_format_get(surface->format)->aspects, surface->format);
 }
 
-static const char *bind_point_name(uint32_t bind_point)
-{
-    return bind_point == SC_BIND_COMPUTE ? "compute" : "graphics";
-}
-
 PRINTER(bind_graphics)
 {
     static const char *const stages[] = {"vertex", "control", "evaluation", "geometry", "fragment"};
@@ -149,7 +144,7 @@ PRINTER(set_state)
 
 PRINTER(bind_set)
 {
-    PRINT(" %s set=%u %p", bind_point_name(command->bind_point), command->set,
+    PRINT(" %s set=%u %p", sc_bind_points[command->bind_point].name, command->set,
           (const void *)command->descriptors);
     for (uint32_t i = 0; i < command->offset_count; i++)
         PRINT(" +%u", command->offsets[i]);
@@ -157,14 +152,14 @@ PRINTER(bind_set)
 
 PRINTER(push_descriptors)
 {
-    PRINT(" %s set=%u offset=%u size=%u", bind_point_name(command->bind_point), command->set,
+    PRINT(" %s set=%u offset=%u size=%u", sc_bind_points[command->bind_point].name, command->set,
           command->offset, command->size);
 }
 
 PRINTER(push_constants)
 {
     SC_FOR_EACH_BIT (bind_point, command->bind_points)
-        PRINT(" %s", bind_point_name(bind_point));
+        PRINT(" %s", sc_bind_points[bind_point].name);
     PRINT(" offset=%u =", command->offset);
     for (uint32_t i = 0; i < command->size / sizeof(uint32_t); i++)
         PRINT(" %#x", ((const uint32_t *)command->bytes)[i]);

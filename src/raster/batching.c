@@ -3,6 +3,8 @@
  * of the others are packed four to a vector. No sample waits twice among the two kinds, so they can
  * be shaded in any order.
  */
+#include <assert.h>
+
 #include "base/quarters.h"
 #include "raster/shading.h"
 
@@ -90,6 +92,7 @@ static void shade_blocks(struct sc_tile *tile, const struct sc_stamp *stamps, si
     sc_u64x16 all;
 
     _Static_assert(sizeof(batch->masks) == sizeof(sc_u16x16), "one vector holds a batch's masks");
+    assert(count > 0 && count <= SC_BATCH_VECTORS);
     memcpy(&all, stamps, sizeof(all));
 
     sc_u16x16 masks = SC_CONVERT(all, sc_u16x16);
@@ -145,6 +148,7 @@ static void shade_quads(struct sc_tile *tile, struct sc_stamp *quads, size_t cou
     struct sc_batch *batch = &tile->batch;
     size_t vector_count = (count + 3) / 4;
 
+    assert(count > 0 && count <= BATCH_QUADS);
     if (count % 4) {
         quads[count] = quads[count - 1];
         quads[count].mask = 0;

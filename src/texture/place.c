@@ -1,4 +1,6 @@
 /* From points to probes, in a loop for each way of filtering and of addressing: see probes.h. */
+#include <assert.h>
+
 #include "base/specialized.h"
 #include "texture/points.h"
 
@@ -256,6 +258,7 @@ void sc_place_points(struct sc_sample_call *call, struct sc_texel_request *reque
 {
     _Static_assert(SC_MAX_REQUESTS <= SC_QUEUED_PROBES, "the magnified vectors all fit");
 
+    assert(call->sampling.queue.end == call->sampling.queue.probes && !(minified & ~vectors));
     if (minified != vectors)
         placer_for(call, false)(call, requests, vectors & ~minified);
     if (minified)

@@ -17,6 +17,8 @@
  */
 #pragma once
 
+#include <assert.h>
+
 #include "base/isa.h"
 #include "base/pairs.h"
 #include "texture/view.h"
@@ -106,6 +108,7 @@ SC_INLINE struct sc_probe *sc_next_probe(struct sc_probe_queue *queue,
 
 SC_INLINE void sc_add_probe(struct sc_probe_queue *queue, struct sc_probe *probe)
 {
+    assert(probe == queue->end && probe < &queue->probes[SC_QUEUED_PROBES]);
     queue->end = probe + 1;
     if (queue->end == &queue->probes[SC_QUEUED_PROBES])
         sc_finish_probes(queue);

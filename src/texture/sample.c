@@ -2,6 +2,8 @@
  * A sampling call: what follows from the view, the sampler and the instruction, and then the steps.
  * Each step is a loop over the vectors that need it, and those that read the first level need few.
  */
+#include <assert.h>
+
 #include "texture/filter.h"
 #include "texture/points.h"
 #include "texture/routines.h"
@@ -94,6 +96,7 @@ void sc_sample(const struct sc_view *view, const struct sc_sampler *sampler,
 {
     struct sc_sample_call call;
 
+    assert(vectors && vectors >> SC_MAX_REQUESTS == 0);
     begin_sampling(&call.sampling, view, sampler, operation);
     begin_call(&call);
     if (view->cube || view->arrayed)

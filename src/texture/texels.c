@@ -1,5 +1,7 @@
 #include "texture/texels.h"
 
+#include <assert.h>
+
 #include "texture/blocks.h"
 
 static void load_scattered(const uint8_t *base, const union sc_row *offsets, uint32_t bytes,
@@ -16,6 +18,7 @@ void sc_load_probe(const struct sc_view *view, struct sc_probe *probe, uint32_t 
 
     if (probe->is_loaded)
         return;
+    assert(view->direct);
     probe->is_loaded = true;
     if (taps == 1) {
         load_scattered(base, &probe->offsets[0], bytes, probe->taps.words[0]);

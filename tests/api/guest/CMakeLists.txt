@@ -9,8 +9,11 @@ target_compile_definitions(api_guest_process PRIVATE HOST_LLVM="${SCORIA_HOST_LL
 scoria_api_test(reload.c SOURCES work.c SHADERS ${shaders})
 scoria_api_test(many_devices.c SOURCES work.c SHADERS ${shaders} LABELS threads)
 
-# An application with a sanitizer, on a driver without one.
 if(NOT SCORIA_SANITIZE)
+    # A sanitizer would not let it replace malloc.
+    scoria_api_test(short_of_memory.c SOURCES work.c SHADERS ${shaders})
+
+    # An application with a sanitizer, on a driver without one.
     foreach(sanitizer IN ITEMS address thread)
         set(program api_guest_under_${sanitizer}_sanitizer)
         add_executable(${program} many_devices.c work.c)

@@ -1,6 +1,7 @@
 pkg_check_modules(spirv_tools REQUIRED IMPORTED_TARGET SPIRV-Tools)
 
-scoria_api_test(random_programs.c SOURCES emit.c evaluate.c generate.c
+scoria_api_test(random_programs.c SOURCES declarations.c emit.c emit_types.c evaluate.c generate.c
+    SHADERS ../../bench/shaders/screen.vert
     LIBRARIES PkgConfig::spirv_tools stdc++ EACH_ISA)
 
 # The same programs, with their functions called rather than inlined.

@@ -1,57 +1,13 @@
 /* Writes a program as SPIR-V: variables in memory, as front ends do, and counters as phis. */
-#include <spirv/unified1/spirv.h>
 #include <string.h>
 
-#include "program.h"
+#include "module.h"
 #include "support/test.h"
 
-#define MAX_WORDS (1 << 17)
-#define MAIN_NAME 0x6e69616d /* "main" */
 #define WORKGROUP_BARRIER \
     (SpvMemorySemanticsAcquireReleaseMask | SpvMemorySemanticsWorkgroupMemoryMask)
 
-/* The ids that every module has. */
-enum {
-    ID_MAIN = 1,
-    ID_VOID,
-    ID_BOOL,
-    ID_UINT,
-    ID_UVEC3,
-    ID_MAIN_TYPE,
-    ID_FUNCTION_TYPE,
-    ID_ARRAY_TYPE,
-    ID_NULL_ARRAY,
-    ID_ARRAY_POINTER,
-    ID_WORDS_TYPE,
-    ID_BUFFER_TYPE,
-    ID_PUSH_WORDS_TYPE,
-    ID_PUSH_TYPE,
-    ID_INPUTS,
-    ID_OUTPUTS,
-    ID_PUSH,
-    ID_SHARED,
-    ID_TRACE,
-    ID_GROUP,
-    ID_LOCAL,
-    ID_LOCAL_INDEX,
-    ID_WORD_POINTERS, /* One for each storage class. */
-    ID_FUNCTIONS = ID_WORD_POINTERS + SpvStorageClassStorageBuffer + 1,
-    FIRST_FREE_ID = ID_FUNCTIONS + MAX_FUNCTIONS,
-};
-
-struct section {
-    uint32_t words[MAX_WORDS];
-    size_t count;
-};
-
-static struct {
-    const struct program *program;
-    struct section head, code;
-    uint32_t next_id;
-    uint32_t block; /* The open one, or zero after a terminator. */
-    bool in_main;
-    uint32_t variables[VARIABLE_COUNT], array;
-} module;
+struct module module;
 
 /* Where jumps go. */
 struct targets {
@@ -59,7 +15,7 @@ struct targets {
     uint32_t loop_depth, counters[MAX_DEPTH];
 };
 
-static void append(struct section *section, SpvOp op, const uint32_t *operands, size_t count)
+void append(struct section *section, SpvOp op, const uint32_t *operands, size_t count)
 {
     assert_true(section->count + 1 + count <= MAX_WORDS);
     section->words[section->count++] = (uint32_t)(count + 1) << SpvWordCountShift | op;
@@ -67,25 +23,19 @@ static void append(struct section *section, SpvOp op, const uint32_t *operands, 
         section->words[section->count++] = operands[i];
 }
 
-static uint32_t append_result(SpvOp op, uint32_t *operands, size_t count)
+uint32_t append_result(SpvOp op, uint32_t *operands, size_t count)
 {
     operands[1] = module.next_id++;
     append(&module.code, op, operands, count);
     return operands[1];
 }
 
-/* The count is taken without evaluating the operands again. */
-#define WORDS(...) (uint32_t[]){__VA_ARGS__}, sizeof((uint32_t[]){__VA_ARGS__}) / sizeof(uint32_t)
-#define DECLARE(op, ...) append(&module.head, SpvOp##op, WORDS(__VA_ARGS__))
-#define DO(op, ...) append(&module.code, SpvOp##op, WORDS(__VA_ARGS__))
-#define RESULT(op, type, ...) append_result(SpvOp##op, WORDS(type, 0, __VA_ARGS__))
-
-static uint32_t new_id(void)
+uint32_t new_id(void)
 {
     return module.next_id++;
 }
 
-static uint32_t constant(uint32_t value)
+uint32_t constant(uint32_t value)
 {
     uint32_t id = new_id();
 
@@ -105,6 +55,23 @@ static void jump(uint32_t label)
     if (module.block)
         DO(Branch, label);
     module.block = 0;
+}
+
+/* Returns the label for end_if. */
+static uint32_t begin_if(uint32_t condition)
+{
+    uint32_t merge = new_id(), body = new_id();
+
+    DO(SelectionMerge, merge, 0);
+    DO(BranchConditional, condition, body, merge);
+    begin_block(body);
+    return merge;
+}
+
+static void end_if(uint32_t merge)
+{
+    jump(merge);
+    begin_block(merge);
 }
 
 static uint32_t load(uint32_t pointer)
@@ -127,17 +94,39 @@ static uint32_t block_element(SpvStorageClass storage, uint32_t block, uint32_t 
     return RESULT(AccessChain, ID_WORD_POINTERS + storage, block, constant(0), index);
 }
 
-static uint32_t global_index(void)
+static uint32_t pixel(uint32_t axis)
 {
-    uint32_t group = load(element(SpvStorageClassInput, ID_GROUP, constant(0)));
-    uint32_t first = RESULT(IMul, ID_UINT, group, constant(group_size(module.program)));
+    uint32_t type = ID_TYPES + FLOAT32;
+    uint32_t centre = RESULT(CompositeExtract, type, RESULT(Load, ID_VEC4, ID_POSITION), axis);
 
-    return RESULT(IAdd, ID_UINT, first, load(ID_LOCAL_INDEX));
+    return RESULT(ConvertFToU, ID_UINT, centre);
 }
 
+static uint32_t group_id(void)
+{
+    if (module.program->is_fragment)
+        return RESULT(UDiv, ID_UINT, pixel(1), constant(module.program->size[1]));
+    return load(element(SpvStorageClassInput, ID_GROUP, constant(0)));
+}
+
+/* A helper invocation outside the picture gets the id of one inside. */
 static uint32_t local_id(uint32_t axis)
 {
+    if (module.program->is_fragment)
+        return wrap(pixel(axis), module.program->size[axis]);
     return load(element(SpvStorageClassInput, ID_LOCAL, constant(axis)));
+}
+
+static uint32_t global_index(void)
+{
+    const struct program *program = module.program;
+    uint32_t first = RESULT(IMul, ID_UINT, group_id(), constant(group_size(program)));
+
+    if (!program->is_fragment)
+        return RESULT(IAdd, ID_UINT, first, load(ID_LOCAL_INDEX));
+    first = RESULT(IAdd, ID_UINT, first,
+                   RESULT(IMul, ID_UINT, local_id(1), constant(program->size[0])));
+    return RESULT(IAdd, ID_UINT, first, local_id(0));
 }
 
 static uint32_t nearby_index(uint32_t stride, uint32_t operand)
@@ -160,12 +149,27 @@ static uint32_t emit_choice(const struct expression *expression, const struct ta
     DO(BranchConditional, condition, labels[0], labels[1]);
     for (int i = 0; i < 2; i++) {
         begin_block(labels[i]);
-        values[i] = emit_value(expression->operands[1 + i], targets);
+        values[i] = from_word(expression->type, emit_value(expression->operands[1 + i], targets));
         labels[i] = module.block;
         jump(merge);
     }
     begin_block(merge);
-    return RESULT(Phi, ID_UINT, values[0], labels[0], values[1], labels[1]);
+    return to_word(expression->type, RESULT(Phi, ID_TYPES + expression->type, values[0], labels[0],
+                                            values[1], labels[1]));
+}
+
+/* `words` have the operands from their third on. */
+static uint32_t emit_typed(const struct expression *expression, uint32_t *words, size_t count)
+{
+    enum type type = expression->type;
+    SpvOp op = typed_operation(expression->kind, type);
+
+    for (size_t i = count - 2; i < count; i++)
+        words[i] = from_word(type, words[i]);
+    if (expression->kind == LESS)
+        return append_result(op, words, count);
+    words[0] = ID_TYPES + type;
+    return to_word(type, append_result(op, words, count));
 }
 
 static uint32_t emit_value(const struct expression *expression, const struct targets *targets)
@@ -174,14 +178,9 @@ static uint32_t emit_value(const struct expression *expression, const struct tar
         [SHIFT_RIGHT] = SpvOpShiftRightLogical,
         [DIVIDE] = SpvOpUDiv,
         [REMAINDER] = SpvOpUMod,
-        [ADD] = SpvOpIAdd,
-        [SUBTRACT] = SpvOpISub,
-        [MULTIPLY] = SpvOpIMul,
         [BIT_AND] = SpvOpBitwiseAnd,
         [BIT_XOR] = SpvOpBitwiseXor,
-        [SELECT] = SpvOpSelect,
         [EQUAL] = SpvOpIEqual,
-        [LESS] = SpvOpULessThan,
         [SIGNED_LESS] = SpvOpSLessThan,
         [BOTH] = SpvOpLogicalAnd,
         [NOT] = SpvOpLogicalNot,
@@ -203,7 +202,7 @@ static uint32_t emit_value(const struct expression *expression, const struct tar
     case LOOP_COUNTER:
         return targets->counters[value];
     case GROUP_ID:
-        return load(element(SpvStorageClassInput, ID_GROUP, constant(0)));
+        return group_id();
     case LOCAL_ID:
         return local_id(value);
     case INVOCATION:
@@ -219,6 +218,8 @@ static uint32_t emit_value(const struct expression *expression, const struct tar
     case CHOOSE:
         return emit_choice(expression, targets);
     default:
+        if (has_type(kind))
+            return emit_typed(expression, words, count);
         if (kind < ADD)
             words[count++] = constant(value);
         return append_result(ops[kind], words, count);
@@ -378,6 +379,11 @@ static void emit_statement(const struct statement *statement, const struct targe
         DO(BranchConditional, first, targets->loop_merge, second);
         begin_block(second);
         break;
+    case DEMOTE_IF:
+        second = begin_if(first);
+        append(&module.code, SpvOpDemoteToHelperInvocation, NULL, 0);
+        end_if(second);
+        break;
     case BREAK_LOOP:
         jump(targets->loop_merge);
         break;
@@ -442,87 +448,49 @@ static void emit_exchange(void)
     DO(ControlBarrier, scope, scope, semantics);
 }
 
+static void emit_subgroup_exchange(enum exchange kind)
+{
+    uint32_t variable = module.variables[VARIABLE_COUNT - 1], value = load(variable);
+    uint32_t is_odd = RESULT(IEqual, ID_BOOL, wrap(value, 2), constant(1));
+    uint32_t scope = constant(SpvScopeSubgroup), merge = begin_if(is_odd);
+
+    if (kind == SUBGROUP_FIRST)
+        value = RESULT(GroupNonUniformBroadcastFirst, ID_UINT, scope, value);
+    else if (kind == SUBGROUP_BALLOT)
+        value = RESULT(CompositeExtract, ID_UINT,
+                       RESULT(GroupNonUniformBallot, ID_UVEC4, scope, is_odd), 0);
+    else
+        value = RESULT(
+            GroupNonUniformIAdd, ID_UINT, scope,
+            kind == SUBGROUP_SUM ? SpvGroupOperationReduce : SpvGroupOperationInclusiveScan, value);
+    DO(Store, variable, value);
+    end_if(merge);
+}
+
 static void emit_main(void)
 {
     module.in_main = true;
     DO(Function, ID_VOID, ID_MAIN, 0, ID_MAIN_TYPE);
     begin_body();
+    /* This derivative is zero, as the trace is at first. It makes helper invocations run too. */
+    if (module.program->is_fragment && module.program->neighbour % 2) {
+        uint32_t row = from_word(FLOAT32, pixel(1));
+
+        DO(Store, ID_TRACE, to_word(FLOAT32, RESULT(DPdx, ID_TYPES + FLOAT32, row)));
+    }
     for (uint32_t i = 0; i < module.program->phase_count; i++) {
-        if (i > 0)
+        if (i > 0 && module.program->exchanges[i] == THROUGH_SHARED_MEMORY)
             emit_exchange();
+        else if (i > 0)
+            emit_subgroup_exchange(module.program->exchanges[i]);
         emit_list(module.program->phases[i], &(struct targets){0});
     }
     end_body();
 }
 
-static void declare_interface(void)
-{
-    DECLARE(Capability, SpvCapabilityShader);
-    DECLARE(MemoryModel, SpvAddressingModelLogical, SpvMemoryModelGLSL450);
-    DECLARE(EntryPoint, SpvExecutionModelGLCompute, ID_MAIN, MAIN_NAME, 0, ID_GROUP, ID_LOCAL,
-            ID_LOCAL_INDEX);
-    DECLARE(ExecutionMode, ID_MAIN, SpvExecutionModeLocalSize, module.program->size[0],
-            module.program->size[1], 1);
-    DECLARE(Decorate, ID_GROUP, SpvDecorationBuiltIn, SpvBuiltInWorkgroupId);
-    DECLARE(Decorate, ID_LOCAL, SpvDecorationBuiltIn, SpvBuiltInLocalInvocationId);
-    DECLARE(Decorate, ID_LOCAL_INDEX, SpvDecorationBuiltIn, SpvBuiltInLocalInvocationIndex);
-    for (uint32_t i = 0; i < 2; i++) {
-        uint32_t block = i ? ID_PUSH_TYPE : ID_BUFFER_TYPE;
-
-        DECLARE(Decorate, i ? ID_PUSH_WORDS_TYPE : ID_WORDS_TYPE, SpvDecorationArrayStride, 4);
-        DECLARE(Decorate, block, SpvDecorationBlock);
-        DECLARE(MemberDecorate, block, 0, SpvDecorationOffset, 0);
-        DECLARE(Decorate, ID_INPUTS + i, SpvDecorationDescriptorSet, 0);
-        DECLARE(Decorate, ID_INPUTS + i, SpvDecorationBinding, i);
-    }
-}
-
-static void declare_variable(uint32_t id, SpvStorageClass storage, uint32_t type)
-{
-    uint32_t pointer = new_id();
-
-    DECLARE(TypePointer, pointer, storage, type);
-    DECLARE(Variable, pointer, id, storage);
-}
-
-static void declare_types_and_variables(void)
-{
-    static const SpvStorageClass classes[] = {
-        SpvStorageClassInput,    SpvStorageClassWorkgroup,    SpvStorageClassPrivate,
-        SpvStorageClassFunction, SpvStorageClassPushConstant, SpvStorageClassStorageBuffer};
-    uint32_t shared_type = new_id();
-
-    DECLARE(TypeVoid, ID_VOID);
-    DECLARE(TypeBool, ID_BOOL);
-    DECLARE(TypeInt, ID_UINT, 32, 0);
-    DECLARE(TypeVector, ID_UVEC3, ID_UINT, 3);
-    DECLARE(TypeFunction, ID_MAIN_TYPE, ID_VOID);
-    DECLARE(TypeFunction, ID_FUNCTION_TYPE, ID_UINT, ID_UINT, ID_UINT);
-    DECLARE(TypeArray, ID_ARRAY_TYPE, ID_UINT, constant(ARRAY_LENGTH));
-    DECLARE(ConstantNull, ID_ARRAY_TYPE, ID_NULL_ARRAY);
-    DECLARE(TypePointer, ID_ARRAY_POINTER, SpvStorageClassFunction, ID_ARRAY_TYPE);
-    DECLARE(TypeRuntimeArray, ID_WORDS_TYPE, ID_UINT);
-    DECLARE(TypeStruct, ID_BUFFER_TYPE, ID_WORDS_TYPE);
-    DECLARE(TypeArray, ID_PUSH_WORDS_TYPE, ID_UINT, constant(PUSH_WORDS));
-    DECLARE(TypeStruct, ID_PUSH_TYPE, ID_PUSH_WORDS_TYPE);
-    DECLARE(TypeArray, shared_type, ID_UINT, constant(MAX_GROUP_SIZE));
-    for (size_t i = 0; i < sizeof(classes) / sizeof(*classes); i++)
-        DECLARE(TypePointer, ID_WORD_POINTERS + classes[i], classes[i], ID_UINT);
-
-    declare_variable(ID_INPUTS, SpvStorageClassStorageBuffer, ID_BUFFER_TYPE);
-    declare_variable(ID_OUTPUTS, SpvStorageClassStorageBuffer, ID_BUFFER_TYPE);
-    declare_variable(ID_PUSH, SpvStorageClassPushConstant, ID_PUSH_TYPE);
-    declare_variable(ID_SHARED, SpvStorageClassWorkgroup, shared_type);
-    declare_variable(ID_GROUP, SpvStorageClassInput, ID_UVEC3);
-    declare_variable(ID_LOCAL, SpvStorageClassInput, ID_UVEC3);
-    declare_variable(ID_LOCAL_INDEX, SpvStorageClassInput, ID_UINT);
-    DECLARE(Variable, ID_WORD_POINTERS + SpvStorageClassPrivate, ID_TRACE, SpvStorageClassPrivate,
-            constant(0));
-}
-
 const uint32_t *emit_program(const struct program *program, size_t *word_count)
 {
-    enum { HEADER_WORDS = 5, VERSION_1_3 = 0x10300 };
+    enum { HEADER_WORDS = 5, VERSION_1_6 = 0x10600 };
     struct section *head = &module.head;
 
     module.program = program;
@@ -530,15 +498,14 @@ const uint32_t *emit_program(const struct program *program, size_t *word_count)
     module.in_main = false;
     module.code.count = 0;
     head->count = HEADER_WORDS;
-    declare_interface();
-    declare_types_and_variables();
+    declare_module();
     for (uint32_t i = 0; i < program->function_count; i++)
         emit_function(i);
     emit_main();
 
     *word_count = head->count + module.code.count;
     assert_true(*word_count <= MAX_WORDS);
-    memcpy(head->words, (uint32_t[HEADER_WORDS]){SpvMagicNumber, VERSION_1_3, 0, module.next_id},
+    memcpy(head->words, (uint32_t[HEADER_WORDS]){SpvMagicNumber, VERSION_1_6, 0, module.next_id},
            HEADER_WORDS * sizeof(uint32_t));
     memcpy(head->words + head->count, module.code.words, module.code.count * sizeof(uint32_t));
     return head->words;

@@ -1,4 +1,7 @@
 /* What a program means: each invocation alone, in plain C. */
+#include <math.h>
+#include <string.h>
+
 #include "program.h"
 
 struct invocation {
@@ -7,6 +10,7 @@ struct invocation {
     uint32_t *outputs;
     uint32_t group, local_index;
     uint32_t trace;
+    bool is_demoted;
 };
 
 struct frame {
@@ -23,6 +27,97 @@ enum outcome { WENT_ON, BROKE_LOOP, BROKE_SWITCH, CONTINUED, RETURNED };
 static uint32_t global_index(const struct invocation *invocation)
 {
     return invocation->group * group_size(invocation->program) + invocation->local_index;
+}
+
+/* A product of two such halves is exact as a double, so one rounding to 11 bits gives a half. */
+static double round_to_half(double value)
+{
+    int exponent;
+    double mantissa = frexp(value, &exponent);
+
+    return ldexp(nearbyint(ldexp(mantissa, 11)), exponent - 11);
+}
+
+static uint32_t bits_of_float(float value)
+{
+    uint32_t bits;
+
+    memcpy(&bits, &value, sizeof(bits));
+    return bits;
+}
+
+static uint32_t fold_halves(uint64_t bits)
+{
+    return (uint32_t)bits ^ (uint32_t)(bits >> 32);
+}
+
+static uint32_t word_of_double(double value)
+{
+    uint64_t bits;
+
+    memcpy(&bits, &value, sizeof(bits));
+    return fold_halves(bits);
+}
+
+/* A selection gives `x`. */
+#define OPERATE(kind, x, y)           \
+    ((kind) == ADD        ? (x) + (y) \
+     : (kind) == SUBTRACT ? (x) - (y) \
+     : (kind) == MULTIPLY ? (x) * (y) \
+                          : (x))
+
+static uint32_t operate(enum expression_kind kind, enum type type, uint32_t a, uint32_t b)
+{
+    uint32_t word = OPERATE(kind, a, b);
+
+    switch (type) {
+    case UINT8:
+        return (uint8_t)word;
+    case INT8:
+        return (uint32_t)(int8_t)word;
+    case UINT16:
+        return (uint16_t)word;
+    case INT16:
+        return (uint32_t)(int16_t)word;
+    case INT64:
+        return fold_halves(OPERATE(kind, (int32_t)a * INT64_FACTOR, (int32_t)b * INT64_FACTOR));
+    case FLOAT16:
+        return bits_of_float((float)round_to_half(
+            OPERATE(kind, (double)(a & FLOAT16_MASK), (double)(b & FLOAT16_MASK))));
+    case FLOAT32:
+        return bits_of_float(OPERATE(kind, (float)a, (float)b));
+    case FLOAT64:
+        return word_of_double(OPERATE(kind, (double)(int32_t)a, (double)(int32_t)b));
+    case VECTOR:
+        /* The first component says which of the three is added to it. */
+        return word +
+               (uint32_t[]){OPERATE(kind, a >> 3, b >> 3), word, OPERATE(kind, ~a, ~b)}[word % 3];
+    default:
+        return word;
+    }
+}
+
+static bool is_less(enum type type, uint32_t a, uint32_t b)
+{
+    switch (type) {
+    case UINT8:
+    case FLOAT16:
+        return (uint8_t)a < (uint8_t)b;
+    case INT8:
+        return (int8_t)a < (int8_t)b;
+    case UINT16:
+        return (uint16_t)a < (uint16_t)b;
+    case INT16:
+        return (int16_t)a < (int16_t)b;
+    case INT64:
+        return (int64_t)((int32_t)a * INT64_FACTOR) < (int64_t)((int32_t)b * INT64_FACTOR);
+    case FLOAT32:
+        return (float)a < (float)b;
+    case FLOAT64:
+        return (int32_t)a < (int32_t)b;
+    default:
+        return a < b;
+    }
 }
 
 static uint32_t evaluate(const struct frame *frame, const struct expression *expression)
@@ -65,11 +160,9 @@ static uint32_t evaluate(const struct frame *frame, const struct expression *exp
     case REMAINDER:
         return a % value;
     case ADD:
-        return a + b;
     case SUBTRACT:
-        return a - b;
     case MULTIPLY:
-        return a * b;
+        return operate(expression->kind, expression->type, a, b);
     case BIT_AND:
     case BOTH:
         return a & b;
@@ -77,11 +170,12 @@ static uint32_t evaluate(const struct frame *frame, const struct expression *exp
         return a ^ b;
     case SELECT:
     case CHOOSE:
-        return a ? b : evaluate(frame, expression->operands[2]);
+        return operate(SELECT, expression->type, a ? b : evaluate(frame, expression->operands[2]),
+                       0);
     case EQUAL:
         return a == b;
     case LESS:
-        return a < b;
+        return is_less(expression->type, a, b);
     case SIGNED_LESS:
         return (int32_t)a < (int32_t)b;
     case NOT:
@@ -97,7 +191,9 @@ static void trace(struct invocation *invocation, uint32_t value)
 
 static void store(struct invocation *invocation, uint32_t slot, uint32_t value)
 {
-    invocation->outputs[slot * OUTPUT_ROW + global_index(invocation) * output_stride(slot)] = value;
+    if (!invocation->is_demoted)
+        invocation->outputs[slot * OUTPUT_ROW + global_index(invocation) * output_stride(slot)] =
+            value;
 }
 
 static enum outcome run(struct frame *frame, const struct statement *statement);
@@ -176,6 +272,9 @@ static enum outcome run_one(struct frame *frame, const struct statement *stateme
         return run_switch(frame, statement, first);
     case BREAK_LOOP_IF:
         return first ? BROKE_LOOP : WENT_ON;
+    case DEMOTE_IF:
+        frame->invocation->is_demoted |= first;
+        break;
     case BREAK_LOOP:
         return BROKE_LOOP;
     case BREAK_SWITCH:
@@ -198,14 +297,39 @@ static enum outcome run(struct frame *frame, const struct statement *statement)
     return outcome;
 }
 
-static void exchange(const struct program *program, struct frame *frames)
+/* What invocation `own` gets from the odd values of its subgroup. */
+static uint32_t from_subgroup(const struct program *program, enum exchange kind,
+                              const uint32_t *values, uint32_t own)
 {
-    uint32_t size = group_size(program), shared[MAX_GROUP_SIZE];
+    uint32_t first = own - own % program->subgroup_size, result = 0;
+
+    for (uint32_t i = first; i < first + program->subgroup_size && i < group_size(program); i++) {
+        if (values[i] % 2 == 0)
+            continue;
+        if (kind == SUBGROUP_FIRST)
+            return values[i];
+        if (kind == SUBGROUP_BALLOT)
+            result |= 1u << (i - first);
+        else if (kind == SUBGROUP_SUM || i <= own)
+            result += values[i];
+    }
+    return result;
+}
+
+static void exchange(const struct program *program, enum exchange kind, struct frame *frames)
+{
+    uint32_t size = group_size(program), values[MAX_GROUP_SIZE];
 
     for (uint32_t i = 0; i < size; i++)
-        shared[i] = frames[i].variables[VARIABLE_COUNT - 1];
-    for (uint32_t i = 0; i < size; i++)
-        frames[i].variables[VARIABLE_COUNT - 1] = shared[(i + program->neighbour) % size];
+        values[i] = frames[i].variables[VARIABLE_COUNT - 1];
+    for (uint32_t i = 0; i < size; i++) {
+        uint32_t *variable = &frames[i].variables[VARIABLE_COUNT - 1];
+
+        if (kind == THROUGH_SHARED_MEMORY)
+            *variable = values[(i + program->neighbour) % size];
+        else if (values[i] % 2)
+            *variable = from_subgroup(program, kind, values, i);
+    }
 }
 
 void evaluate_program(const struct program *program, const struct program_data *data,
@@ -222,7 +346,7 @@ void evaluate_program(const struct program *program, const struct program_data *
         }
         for (uint32_t phase = 0; phase < program->phase_count; phase++) {
             if (phase > 0)
-                exchange(program, frames);
+                exchange(program, program->exchanges[phase], frames);
             for (uint32_t i = 0; i < size; i++)
                 run(&frames[i], program->phases[phase]);
         }

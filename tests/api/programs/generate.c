@@ -29,7 +29,14 @@ static struct expression *node(struct generator *generator, enum expression_kind
     struct program *program = generator->program;
 
     assert_true(program->expression_count < MAX_NODES);
-    program->expressions[program->expression_count] = (struct expression){kind, value, {operand}};
+
+    /* A comparison of vectors would not be one condition. */
+    enum type type = has_type(kind) && below(generator, 2)
+                         ? below(generator, kind == LESS ? VECTOR : TYPE_COUNT)
+                         : WORD;
+
+    program->expressions[program->expression_count] =
+        (struct expression){kind, value, {operand}, type};
     return &program->expressions[program->expression_count++];
 }
 
@@ -124,6 +131,8 @@ static bool is_allowed(const struct generator *generator, struct scope scope,
     case BREAK_LOOP:
     case CONTINUE:
         return scope.loop_depth > 0;
+    case DEMOTE_IF:
+        return generator->program->is_fragment && scope.depth > 0;
     case BREAK_SWITCH:
         return scope.in_switch;
     case RETURN:
@@ -135,27 +144,13 @@ static bool is_allowed(const struct generator *generator, struct scope scope,
 
 static enum statement_kind draw_kind(struct generator *generator, struct scope scope)
 {
-    static const enum statement_kind weighted[] = {ASSIGN,
-                                                   ASSIGN,
-                                                   ASSIGN,
-                                                   ASSIGN_ELEMENT,
-                                                   TRACE,
-                                                   TRACE,
-                                                   STORE,
-                                                   CALL,
-                                                   IF,
-                                                   IF,
-                                                   IF,
-                                                   WHILE,
-                                                   WHILE,
-                                                   DO_WHILE,
-                                                   SWITCH,
-                                                   RETURN,
-                                                   BREAK_SWITCH,
-                                                   BREAK_SWITCH,
-                                                   BREAK_LOOP_IF,
-                                                   BREAK_LOOP,
-                                                   CONTINUE};
+    /* clang-format off */
+    static const enum statement_kind weighted[] = {
+        ASSIGN, ASSIGN, ASSIGN, ASSIGN_ELEMENT, TRACE, TRACE, STORE, CALL, IF, IF, IF, WHILE, WHILE,
+        DO_WHILE, SWITCH, RETURN, BREAK_SWITCH, BREAK_SWITCH, BREAK_LOOP_IF, BREAK_LOOP, CONTINUE,
+        DEMOTE_IF,
+    };
+    /* clang-format on */
     enum statement_kind kind;
 
     do
@@ -207,6 +202,7 @@ static void fill_statement(struct generator *generator, struct scope scope,
         fill_switch(generator, inner, uniform, statement);
         break;
     case BREAK_LOOP_IF:
+    case DEMOTE_IF:
         statement->first = condition(generator, scope, uniform, 1);
         break;
     default:
@@ -277,13 +273,17 @@ void generate_program(struct program *program, uint64_t *seed)
     program->size[1] = size[1];
     program->neighbour = below(&generator, MAX_GROUP_SIZE);
     program->function_count = below(&generator, MAX_FUNCTIONS);
-    program->phase_count = 1 + below(&generator, MAX_PHASES);
+    program->is_fragment = below(&generator, 3) == 0;
+    program->subgroup_size = 4 << below(&generator, 3);
+    program->phase_count = program->is_fragment ? 1 : 1 + below(&generator, MAX_PHASES);
     for (; generator.callable_count < program->function_count; generator.callable_count++)
         program->functions[generator.callable_count] = body(&generator);
 
     /* Every invocation must reach every barrier. */
     for (uint32_t i = 0; i < program->phase_count; i++) {
         generator.may_return = i == program->phase_count - 1;
+        program->exchanges[i] =
+            below(&generator, 2) ? THROUGH_SHARED_MEMORY : below(&generator, EXCHANGE_COUNT);
         program->phases[i] = body(&generator);
     }
 }

@@ -1,6 +1,6 @@
 /*
- * A random compute program on 32-bit integers, as a tree that can be both written as SPIR-V and
- * evaluated one invocation at a time. Every program ends, and none has a race.
+ * A random compute or fragment shader, as a tree that can be both written as SPIR-V and evaluated
+ * one invocation at a time. Every program ends, and none has a race.
  */
 #pragma once
 
@@ -67,10 +67,39 @@ static inline uint32_t nearby_stride(uint32_t value)
     return value < 5 ? 1 : value - 3;
 }
 
+/*
+ * Every expression's value is a word. One that `has_type` turns its operands into that type, works
+ * there, and turns the result into a word again: see evaluate.c for how.
+ */
+enum type {
+    WORD,
+    UINT8,
+    INT8,
+    UINT16,
+    INT16,
+    INT64,
+    FLOAT16,
+    FLOAT32,
+    FLOAT64,
+    VECTOR,
+    TYPE_COUNT
+};
+
+static inline bool has_type(enum expression_kind kind)
+{
+    return kind == ADD || kind == SUBTRACT || kind == MULTIPLY || kind == SELECT ||
+           kind == CHOOSE || kind == LESS;
+}
+
+/* What spreads a word over an INT64, and keeps it in the range of a FLOAT16 even when squared. */
+#define INT64_FACTOR 0x9e3779b97f4a7c15u
+#define FLOAT16_MASK 0xffu
+
 struct expression {
     enum expression_kind kind;
     uint32_t value;
     const struct expression *operands[3];
+    enum type type;
 };
 
 enum statement_kind {
@@ -84,6 +113,7 @@ enum statement_kind {
     DO_WHILE,
     SWITCH, /* On `first`. A case without a break falls through. */
     BREAK_LOOP_IF,
+    DEMOTE_IF, /* In a fragment shader. Later stores are dropped. */
     /* These end a list. */
     BREAK_LOOP,
     BREAK_SWITCH,
@@ -103,12 +133,26 @@ struct statement {
     const struct statement *next;
 };
 
+/* How invocations change their last variable between two phases. */
+enum exchange {
+    THROUGH_SHARED_MEMORY, /* Each takes that of a neighbour. */
+    /* These are among the invocations of a subgroup whose variable is odd. */
+    SUBGROUP_SUM,
+    SUBGROUP_PREFIX_SUM,
+    SUBGROUP_FIRST,
+    SUBGROUP_BALLOT,
+    EXCHANGE_COUNT,
+};
+
 /*
- * The entry point is its phases in order. Between two, each invocation hands its last variable to
- * another, through shared memory and barriers.
+ * The entry point is its phases in order. A fragment shader has one, and runs on the pixels of
+ * GROUP_COUNT rectangles that lie one below another, which it takes for workgroups.
  */
 struct program {
+    bool is_fragment;
     uint32_t size[2]; /* Of a workgroup. */
+    uint32_t subgroup_size;
+    enum exchange exchanges[MAX_PHASES]; /* Before each phase but the first. */
     uint32_t function_count, phase_count;
     const struct statement
         *functions[MAX_FUNCTIONS]; /* Each returns its last variable at its end. */

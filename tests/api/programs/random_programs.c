@@ -10,13 +10,14 @@
 
 #include "client/client.h"
 #include "program.h"
+#include "screen.vert.h"
 #include "support/test.h"
 
-static uint64_t first_seed = 1, seed_count = 30;
+static uint64_t first_seed = 1, seed_count = 45;
 
 static void assert_valid(const uint32_t *words, size_t word_count, uint64_t seed)
 {
-    spv_context context = spvContextCreate(SPV_ENV_VULKAN_1_1);
+    spv_context context = spvContextCreate(SPV_ENV_VULKAN_1_3);
     spv_diagnostic diagnostic = NULL;
 
     if (spvValidateBinary(context, words, word_count, &diagnostic) != SPV_SUCCESS)
@@ -24,21 +25,51 @@ static void assert_valid(const uint32_t *words, size_t word_count, uint64_t seed
     spvContextDestroy(context);
 }
 
-static void run_on_device(struct client_shader shader, const struct program_data *data, bool robust,
-                          uint32_t *results)
+static void draw(struct client *client, VkCommandBuffer commands, const struct program *program,
+                 struct client_graphics_info info, const struct program_data *data)
+{
+    struct client_image image = client_create_image(
+        client, &(struct client_image_info){.width = program->size[0],
+                                            .height = program->size[1] * GROUP_COUNT});
+    struct client_target target = {{&image}};
+
+    info.target = &target;
+
+    struct client_program pipeline = client_create_graphics(client, &info);
+
+    client_begin_rendering(commands, &target);
+    client_bind(commands, &pipeline);
+    client_push(commands, &pipeline, data->push_constants, sizeof(data->push_constants));
+    vkCmdDraw(commands, 3, 1, 0, 0);
+    vkCmdEndRendering(commands);
+}
+
+static void run_on_device(const struct program *program, struct client_shader shader,
+                          const struct program_data *data, bool robust, uint32_t *results)
 {
     struct client *client = client_open(&(struct client_options){.robust = robust});
     struct client_buffer inputs = client_create_buffer(client, sizeof(data->inputs), data->inputs);
     struct client_buffer outputs =
         client_create_buffer(client, OUTPUT_LENGTH * sizeof(uint32_t), NULL);
-    struct client_program pipeline = client_create_compute(
-        client, &(struct client_compute_info){
-                    shader, .resources = {CLIENT_STORAGE(inputs), CLIENT_STORAGE(outputs)}});
     VkCommandBuffer commands = client_begin(client);
 
-    client_bind(commands, &pipeline);
-    client_push(commands, &pipeline, data->push_constants, sizeof(data->push_constants));
-    vkCmdDispatch(commands, GROUP_COUNT, 1, 1);
+    if (program->is_fragment) {
+        draw(client, commands, program,
+             (struct client_graphics_info){
+                 CLIENT_SHADER(screen_vert), .fragment = shader,
+                 .resources = {CLIENT_STORAGE(inputs), CLIENT_STORAGE(outputs)}},
+             data);
+    } else {
+        struct client_program pipeline = client_create_compute(
+            client, &(struct client_compute_info){shader,
+                                                  NULL,
+                                                  {CLIENT_STORAGE(inputs), CLIENT_STORAGE(outputs)},
+                                                  program->subgroup_size});
+
+        client_bind(commands, &pipeline);
+        client_push(commands, &pipeline, data->push_constants, sizeof(data->push_constants));
+        vkCmdDispatch(commands, GROUP_COUNT, 1, 1);
+    }
     client_finish(client, commands);
     memcpy(results, outputs.data, outputs.size);
     client_close(client);
@@ -61,8 +92,8 @@ static bool agrees(uint64_t seed)
 
     const uint32_t *words = emit_program(&program, &word_count);
     assert_valid(words, word_count, seed);
-    run_on_device((struct client_shader){words, word_count * sizeof(*words)}, &data, seed % 2,
-                  results);
+    run_on_device(&program, (struct client_shader){words, word_count * sizeof(*words)}, &data,
+                  seed % 2, results);
 
     for (uint32_t i = 0; i < OUTPUT_LENGTH; i++) {
         if (results[i] != expected[i]) {

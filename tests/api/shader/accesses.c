@@ -8,6 +8,7 @@
 #include "copied_arrays.comp.h"
 #include "copy_records.comp.h"
 #include "local_arrays.comp.h"
+#include "long_copies.comp.h"
 #include "one_counter.comp.h"
 #include "scaled_tile.comp.h"
 #include "small_values.comp.h"
@@ -328,6 +329,40 @@ TEST(a_copy_of_a_readonly_array_holds_its_elements_until_it_is_changed)
     }
 }
 
+TEST(a_long_copy_holds_the_values_of_its_moment)
+{
+    struct memory {
+        uint32_t padded[64][4], packed[200], moved[200], changed[200], picked[2];
+    } before = {0}, after;
+
+    for (uint32_t i = 0; i < 200; i++) {
+        before.padded[i / 4][i % 4] = 1000 + i;
+        before.packed[i] = 2 * i;
+    }
+    after = before;
+    memcpy(after.moved, before.packed, sizeof(after.moved));
+    memcpy(after.changed, before.packed, sizeof(after.changed));
+    after.padded[6][2] = after.packed[6] = 0;
+    after.changed[7] = 7;
+    after.picked[0] = before.padded[6][2];
+    after.picked[1] = before.packed[6];
+
+    for (int robust = 0; robust < 2; robust++) {
+        struct client *client = client_open(&(struct client_options){.robust = robust});
+        struct client_buffer buffer = client_create_buffer(client, sizeof(before), &before);
+        struct client_program program = client_create_compute(
+            client, &(struct client_compute_info){CLIENT_SHADER(long_copies_comp),
+                                                  .resources = {CLIENT_STORAGE(buffer)}});
+        VkCommandBuffer commands = client_begin(client);
+
+        client_bind(commands, &program);
+        vkCmdDispatch(commands, 1, 1, 1);
+        client_finish(client, commands);
+        assert_memory_equal(buffer.data, &after, sizeof(after));
+        client_close(client);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -342,6 +377,7 @@ int main(void)
         cmocka_unit_test(an_atomic_shows_at_once_through_a_binding_that_is_declared_aliased),
         cmocka_unit_test(a_readonly_view_of_a_binding_shows_stores_through_another_view),
         cmocka_unit_test(a_copy_of_a_readonly_array_holds_its_elements_until_it_is_changed),
+        cmocka_unit_test(a_long_copy_holds_the_values_of_its_moment),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -5,6 +5,7 @@
 #include "aliased_parameters.spvasm.h"
 #include "call_tree.comp.h"
 #include "fall_through.comp.h"
+#include "table_switch.comp.h"
 #include "wide_switch.comp.h"
 
 #define GROUPS 3
@@ -79,6 +80,23 @@ TEST(a_wide_switch_finds_each_case_in_any_order)
     client_close(client);
 }
 
+TEST(a_switch_that_picks_constants_leaves_its_gaps_to_the_default)
+{
+    struct client *client = client_open(NULL);
+    const int32_t(*results)[4] =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(table_switch_comp), .groups = {4},
+                                            .output_size = sizeof(int32_t[64][4])});
+
+    for (int32_t id = 0; id < 64; id++) {
+        int32_t selector = id - 30, n = selector / 3;
+        bool is_case = selector == 1 || (selector % 3 == 0 && n >= -8 && n < 8);
+        int32_t picked[] = {n * n, n, n & 1, id}, missed[] = {-1, 200, 0, -id};
+
+        assert_memory_equal(results[id], is_case ? picked : missed, sizeof(picked));
+    }
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -86,6 +104,7 @@ int main(void)
         cmocka_unit_test(a_variable_that_is_passed_twice_to_a_large_function_stays_one_variable),
         cmocka_unit_test(a_thousand_cases_fall_through_in_a_row),
         cmocka_unit_test(a_wide_switch_finds_each_case_in_any_order),
+        cmocka_unit_test(a_switch_that_picks_constants_leaves_its_gaps_to_the_default),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

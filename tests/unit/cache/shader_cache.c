@@ -10,7 +10,7 @@
 #define THREAD_COUNT 8
 
 static atomic_int compile_count, loaded_count;
-static atomic_bool refuses_machine_code;
+static atomic_bool refuses_machine_code, holds_compiles;
 
 /* A module is one word, which comes back as the shader's flags. */
 struct binary {
@@ -30,6 +30,8 @@ VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier t
 {
     compile_count++;
     usleep(200); /* Lets other threads ask for the same shader. */
+    while (holds_compiles && tier == SC_TIER_MACHINE_CODE)
+        usleep(100);
     if (source->words[0] == BROKEN_WORD)
         return VK_ERROR_UNKNOWN;
     binary->size = sizeof(struct binary);
@@ -42,11 +44,6 @@ enum sc_tier sc_binary_tier(const void *bytes, size_t size)
 {
     return size == sizeof(struct binary) ? ((const struct binary *)bytes)->tier
                                          : SC_TIER_MACHINE_CODE;
-}
-
-const char *sc_stage_name(enum sc_stage stage)
-{
-    return stage == SC_STAGE_VERTEX ? "vertex" : "other";
 }
 
 VkResult sc_shader_load(const void *bytes, size_t size, struct sc_shader **shader)
@@ -110,9 +107,17 @@ static VkResult use_word(struct sc_shader_cache *cache, uint32_t word)
     return use(cache, &request);
 }
 
+/* A compile may outlast its cache. */
+static void expect_all_unloaded(void)
+{
+    for (int tries = 0; loaded_count && tries < 60000; tries++)
+        usleep(1000);
+    assert_int_equal(loaded_count, 0);
+}
+
 static struct sc_shader_cache *cache_in_mode(const char *folder, enum sc_compile_mode mode)
 {
-    assert_int_equal(loaded_count, 0);
+    expect_all_unloaded();
     compile_count = 0;
     return sc_shader_cache_create((struct sc_shader_cache_options){folder, mode, 2});
 }
@@ -296,7 +301,25 @@ TEST(a_device_may_end_with_hot_shaders_still_waiting)
         sc_shared_shader_release(request.shader);
     }
     sc_shader_cache_destroy(cache);
-    assert_int_equal(loaded_count, 0);
+    expect_all_unloaded();
+}
+
+TEST(a_device_ends_without_waiting_for_a_compile_which_still_reaches_the_disk)
+{
+    struct folder folder = make_folder();
+    struct sc_shader_cache *cache = fresh_cache(folder.path);
+    struct sc_shader_request request = request_for(&(uint32_t){5});
+
+    holds_compiles = true;
+    assert_int_equal(sc_shader_cache_get(cache, &request), VK_SUCCESS);
+    shader_of(&request)->on_hot(shader_of(&request)->context);
+    while (compile_count < 2)
+        usleep(100);
+    sc_shared_shader_release(request.shader);
+    sc_shader_cache_destroy(cache);
+    holds_compiles = false;
+    assert_int_equal(first_tier(folder.path, SC_COMPILE_WHEN_HOT, request), SC_TIER_MACHINE_CODE);
+    remove_folder(&folder);
 }
 
 int main(void)
@@ -309,6 +332,7 @@ int main(void)
         cmocka_unit_test(a_hot_shader_gets_machine_code_which_reaches_both_caches),
         cmocka_unit_test(an_eager_device_passes_over_bytecode_unless_machine_code_is_refused),
         cmocka_unit_test(a_device_may_end_with_hot_shaders_still_waiting),
+        cmocka_unit_test(a_device_ends_without_waiting_for_a_compile_which_still_reaches_the_disk),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

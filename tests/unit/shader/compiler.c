@@ -208,7 +208,7 @@ TEST(bytecode_turns_hot_once_after_much_work_and_then_takes_machine_code)
 
     assert_memory_equal(&shader->info, &compiled->info, sizeof(shader->info));
     sc_shader_watch(shader, count_call, &hot_count);
-    for (int i = 0; i < 100000; i++) {
+    for (int i = 0; i < 1000000; i++) {
         assert_true(i > 1000 || hot_count == 0);
         sc_run_shader(shader, &call);
     }
