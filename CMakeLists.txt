@@ -8,7 +8,7 @@ option(SCORIA_TESTS "Build the tests and the benchmark" ON)
 option(SCORIA_WERROR "Treat compiler warnings as errors" OFF)
 set(SCORIA_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 set(SCORIA_HEADERS "" CACHE PATH
-    "A prefix with Vulkan and SPIR-V headers of 1.4.309 or later, if the system's are older")
+    "A prefix with Vulkan and SPIR-V headers of 1.4.346 or later, if the system's are older")
 
 include(GNUInstallDirs)
 include(CompilerOptions)

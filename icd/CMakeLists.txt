@@ -6,8 +6,8 @@ file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${view}/icd" SYMBOLIC)
 
 file(GLOB generator_inputs CONFIGURE_DEPENDS generate/*.py capabilities/*.txt)
 set(generated_files
-    capabilities.c capabilities.h entry_points.c entry_points.h enum_names.c enum_names.h
-    watchers.c)
+    capabilities.c capabilities.h dependencies.c entry_points.c entry_points.h enum_names.c
+    enum_names.h watchers.c)
 list(TRANSFORM generated_files PREPEND "${generated}/")
 add_custom_command(OUTPUT ${generated_files}
     COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/generate/main.py"
@@ -24,9 +24,11 @@ add_library(vulkan_scoria SHARED
     ${generated_files}
     dispatch.c lifetime.c object.c
     device/capabilities.c device/device.c device/format_support.c device/instance.c
-    device/messenger.c device/physical_device.c device/private_data.c device/properties.c
-    resource/buffer.c resource/buffer_view.c resource/host_copy.c resource/image.c
-    resource/image_view.c resource/memory.c resource/pages.c resource/sampler.c resource/sparse.c
+    device/messenger.c device/offer.c device/physical_device.c device/private_data.c
+    device/properties.c
+    resource/buffer.c resource/buffer_view.c resource/dma_buf.c resource/host_copy.c
+    resource/image.c resource/image_view.c resource/memory.c resource/pages.c resource/sampler.c
+    resource/sparse.c
     descriptor/pool.c descriptor/set_layout.c descriptor/update_template.c descriptor/write.c
     pipeline/graphics_pipeline.c pipeline/module_validation.c pipeline/pipeline.c
     pipeline/pipeline_cache.c pipeline/pipeline_layout.c pipeline/shader_module.c

@@ -6,6 +6,7 @@
 
 #include "icd/check/entry_points.h"
 #include "icd/device/device.h"
+#include "icd/device/offer.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
@@ -30,7 +31,7 @@ static bool is_enabled(const struct sc_entry_point *entry_point, const struct sc
 {
     const bool *enabled = (const bool *)&device->extensions;
 
-    if (entry_point->core_version &&
+    if (entry_point->core_version && entry_point->core_version <= sc_offer()->version &&
         entry_point->core_version <= device->physical_device->instance->api_version)
         return true;
     for (size_t i = 0; i < SC_COUNT(entry_point->extensions) && entry_point->extensions[i]; i++) {

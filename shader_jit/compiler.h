@@ -27,7 +27,7 @@ enum sc_compile_flags {
 struct sc_compile_options {
     enum sc_stage stage;
     uint32_t flags;
-    uint32_t subgroup_size; /* One that the pipeline requires, or zero for a whole vector. */
+    uint32_t subgroup_size; /* Zero stands for a whole vector. */
 };
 
 /* All that shapes a shader's code. It is only read, and only during the compile. */

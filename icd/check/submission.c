@@ -105,11 +105,11 @@ static bool find_earlier(const struct submission *submission, struct place end, 
 static bool check_wait(const struct submission *submission, struct place at)
 {
     const struct sc_semaphore *semaphore = handle_at(submission, at);
-    const struct sc_timeline *timeline = semaphore->payload.timeline;
+    const struct sc_timeline *timeline = sc_timeline_current(semaphore->payload.timeline);
     struct place earlier;
 
     /* A wait uses a temporary payload up, and the next is for the permanent one. */
-    if (!semaphore->binary || semaphore->payload.temporary)
+    if (!semaphore->binary || semaphore->payload.temporary || semaphore->payload.sync_file)
         return true;
     if (find_earlier(submission, at, &earlier)
             ? earlier.role == SIGNAL

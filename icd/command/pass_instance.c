@@ -138,6 +138,7 @@ static void begin_subpass(VkCommandBuffer handle, struct sc_pass_instance *insta
         .color_count = subpass->color_count,
     };
 
+    SC_RECORD(handle, barrier);
     for (uint32_t i = 0; i < subpass->color_count; i++) {
         struct sc_subpass_target target = subpass->colors[i];
 
@@ -163,6 +164,13 @@ static void begin_subpass(VkCommandBuffer handle, struct sc_pass_instance *insta
     for (uint32_t i = 0; i < subpass->input_count; i++)
         load_before_rendering(handle, instance, subpass->inputs[i]);
     SC_EMIT(handle, begin_rendering, rendering);
+}
+
+/* The barriers around a subpass stand for all its dependencies and layout transitions. */
+static void end_subpass(VkCommandBuffer handle)
+{
+    SC_EMIT(handle, end_rendering, .suspending = false);
+    SC_RECORD(handle, barrier);
 }
 
 static bool reserve_attachments(struct sc_command_buffer *buffer, uint32_t count)
@@ -220,7 +228,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdNextSubpass2(VkCommandBuffer handle,
 
     if (!instance->pass)
         return;
-    SC_EMIT(handle, end_rendering, .suspending = false);
+    end_subpass(handle);
     instance->subpass++;
     begin_subpass(handle, instance);
 }
@@ -228,7 +236,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdNextSubpass2(VkCommandBuffer handle,
 VKAPI_ATTR void VKAPI_CALL sc_CmdEndRenderPass2(VkCommandBuffer handle,
                                                 const VkSubpassEndInfo *info)
 {
-    SC_EMIT(handle, end_rendering, .suspending = false);
+    end_subpass(handle);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRenderPass(VkCommandBuffer handle,

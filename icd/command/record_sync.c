@@ -1,5 +1,5 @@
 /*
- * Barriers, events and queries. A queue runs its commands in order and memory is coherent, so
+ * Barriers, events and queries. A barrier orders all commands and memory is coherent, so
  * stages, access masks, layouts and queue ownership make no difference and are not recorded.
  */
 #include "icd/command/command_buffer.h"

@@ -4,7 +4,19 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "icd/device/offer.h"
 #include "icd/object.h"
+
+static bool offers_extension(const struct sc_extension *extension, bool of_device)
+{
+    return extension->is_device == of_device &&
+           ((const bool *)&sc_offer()->extensions)[extension->index];
+}
+
+static bool offers_feature(const struct sc_feature *feature)
+{
+    return ((const bool *)&sc_offer()->features)[feature->index];
+}
 
 static VkResult enumerate_extensions(bool of_device, uint32_t *count,
                                      VkExtensionProperties *properties)
@@ -14,7 +26,7 @@ static VkResult enumerate_extensions(bool of_device, uint32_t *count,
     for (size_t i = 0; i < sc_extension_count; i++) {
         const struct sc_extension *extension = &sc_extension_table[i];
         VkExtensionProperties *out =
-            extension->is_device == of_device ? sc_out_array_append(&array) : NULL;
+            offers_extension(extension, of_device) ? sc_out_array_append(&array) : NULL;
 
         if (out) {
             *out = (VkExtensionProperties){.specVersion = extension->revision};
@@ -51,7 +63,7 @@ VkResult sc_enable_extensions(struct sc_extensions *enabled, bool of_device, uin
     for (uint32_t i = 0; i < count; i++) {
         const struct sc_extension *extension = find_extension(names[i]);
 
-        if (!extension || extension->is_device != of_device) {
+        if (!extension || !offers_extension(extension, of_device)) {
             sc_log("the %s extension %s is not supported", of_device ? "device" : "instance",
                    names[i]);
             return VK_ERROR_EXTENSION_NOT_PRESENT;
@@ -63,7 +75,8 @@ VkResult sc_enable_extensions(struct sc_extensions *enabled, bool of_device, uin
 
 static VkBool32 *feature_in(VkBaseOutStructure *structure, const struct sc_feature *feature)
 {
-    if (structure->sType != feature->structure)
+    if (structure->sType != feature->structure ||
+        !sc_offer_has_structure(sc_offer(), structure->sType))
         return NULL;
     return (VkBool32 *)((char *)structure + feature->offset);
 }
@@ -76,7 +89,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle
             VkBool32 *value = feature_in(structure, &sc_feature_table[i]);
 
             if (value)
-                *value = sc_feature_table[i].supported;
+                *value = offers_feature(&sc_feature_table[i]);
         }
     }
 }
@@ -105,7 +118,7 @@ VkResult sc_enable_features(struct sc_features *enabled, const VkDeviceCreateInf
 
             if (!wanted || !*wanted)
                 continue;
-            if (!feature->supported) {
+            if (!offers_feature(feature)) {
                 sc_log("the feature %s is not supported", feature->name);
                 return VK_ERROR_FEATURE_NOT_PRESENT;
             }
@@ -118,6 +131,8 @@ VkResult sc_enable_features(struct sc_features *enabled, const VkDeviceCreateInf
 void sc_fill_properties(void *chain, const struct sc_properties *properties)
 {
     SC_FOR_EACH_IN_CHAIN (structure, chain) {
+        if (!sc_offer_has_structure(sc_offer(), structure->sType))
+            continue;
         for (size_t i = 0; i < sc_property_count; i++) {
             const struct sc_property *property = &sc_property_table[i];
 

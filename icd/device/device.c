@@ -1,5 +1,6 @@
 #include "icd/device/device.h"
 
+#include "base/run_record.h"
 #include "base/settings.h"
 #include "cache/shader_cache.h"
 #include "icd/device/capabilities.h"
@@ -77,6 +78,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
         destroy_device(device);
         return result;
     }
+    sc_run_record()->devices++;
     *handle = sc_device_to_handle(device);
     return VK_SUCCESS;
 }

@@ -1,6 +1,8 @@
 /* Which formats, images and external memory the device supports. */
 #include "format/format.h"
+#include "icd/device/offer.h"
 #include "icd/device/properties.h"
+#include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
 
 /* The bits of VkFormatFeatureFlags2 that VkFormatFeatureFlags has too. */
@@ -35,6 +37,42 @@ static const struct {
     {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
 };
 
+/* An image with the linear modifier is one picture of uncompressed colours, in one plane. */
+static VkFormatFeatureFlags2 modifier_features(VkFormat name)
+{
+    VkFormatFeatureFlags2 features = sc_format_features(name).linear;
+    const struct sc_format *format = sc_format_get(name);
+
+    if (!features || format->aspects != VK_IMAGE_ASPECT_COLOR_BIT || format->block_width > 1 ||
+        sc_format_needs_conversion(format))
+        return 0;
+    return features & ~VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+}
+
+static void list_modifiers(VkFormat format, void *chain)
+{
+    VkDrmFormatModifierPropertiesListEXT *list =
+        SC_FIND(chain, VkDrmFormatModifierPropertiesListEXT);
+    VkDrmFormatModifierPropertiesList2EXT *wide =
+        SC_FIND(chain, VkDrmFormatModifierPropertiesList2EXT);
+    VkFormatFeatureFlags2 features = modifier_features(format);
+
+    if (list) {
+        list->drmFormatModifierCount =
+            features && (!list->pDrmFormatModifierProperties || list->drmFormatModifierCount);
+        if (list->drmFormatModifierCount && list->pDrmFormatModifierProperties)
+            *list->pDrmFormatModifierProperties = (VkDrmFormatModifierPropertiesEXT){
+                SC_LINEAR_MODIFIER, 1, features & OLD_FEATURE_BITS};
+    }
+    if (wide) {
+        wide->drmFormatModifierCount =
+            features && (!wide->pDrmFormatModifierProperties || wide->drmFormatModifierCount);
+        if (wide->drmFormatModifierCount && wide->pDrmFormatModifierProperties)
+            *wide->pDrmFormatModifierProperties =
+                (VkDrmFormatModifierProperties2EXT){SC_LINEAR_MODIFIER, 1, features};
+    }
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle,
                                                                  VkFormat format,
                                                                  VkFormatProperties2 *properties)
@@ -52,6 +90,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties2(VkPhysicalDevic
         wide->optimalTilingFeatures = features.optimal;
         wide->bufferFeatures = features.buffer;
     }
+    list_modifiers(format, properties->pNext);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties(VkPhysicalDevice handle,
@@ -64,13 +103,20 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties(VkPhysicalDevice
     *properties = chain.formatProperties;
 }
 
-static VkFormatFeatureFlags2 tiling_features(VkFormat format, VkImageTiling tiling)
+static VkFormatFeatureFlags2 tiling_features(const VkPhysicalDeviceImageFormatInfo2 *info)
 {
-    struct sc_format_features features = sc_format_features(format);
+    const VkPhysicalDeviceImageDrmFormatModifierInfoEXT *modifier =
+        SC_FIND(info->pNext, VkPhysicalDeviceImageDrmFormatModifierInfoEXT);
 
-    if (tiling == VK_IMAGE_TILING_LINEAR)
-        return features.linear;
-    return tiling == VK_IMAGE_TILING_OPTIMAL ? features.optimal : 0;
+    if (info->tiling == VK_IMAGE_TILING_LINEAR)
+        return sc_format_features(info->format).linear;
+    if (info->tiling == VK_IMAGE_TILING_OPTIMAL)
+        return sc_format_features(info->format).optimal;
+    if (!modifier || modifier->drmFormatModifier != SC_LINEAR_MODIFIER ||
+        info->type != VK_IMAGE_TYPE_2D ||
+        (info->flags & (SPARSE_IMAGE_FLAGS | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT)))
+        return 0;
+    return modifier_features(info->format);
 }
 
 static bool supports_usage(const VkPhysicalDeviceImageFormatInfo2 *info,
@@ -108,6 +154,7 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
                                             VkFormatFeatureFlags2 features)
 {
     bool needs_conversion = sc_format_needs_conversion(sc_format_get(info->format));
+    bool has_modifier = info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
     bool is_3d = info->type == VK_IMAGE_TYPE_3D;
     uint32_t side = is_3d ? SC_MAX_3D_IMAGE_SIDE : SC_MAX_IMAGE_SIDE;
     bool multisampled = info->type == VK_IMAGE_TYPE_2D && info->tiling == VK_IMAGE_TILING_OPTIMAL &&
@@ -116,8 +163,8 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
 
     return (VkImageFormatProperties){
         .maxExtent = {side, info->type == VK_IMAGE_TYPE_1D ? 1 : side, is_3d ? side : 1},
-        .maxMipLevels = needs_conversion ? 1 : __builtin_ctz(side) + 1,
-        .maxArrayLayers = is_3d ? 1 : SC_MAX_LAYERS,
+        .maxMipLevels = needs_conversion || has_modifier ? 1 : __builtin_ctz(side) + 1,
+        .maxArrayLayers = is_3d || has_modifier ? 1 : SC_MAX_LAYERS,
         .sampleCounts = multisampled ? SC_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT,
         .maxResourceSize = SC_MAX_ALLOCATION_SIZE,
     };
@@ -129,7 +176,9 @@ static VkExternalMemoryProperties external_properties(VkExternalMemoryHandleType
 {
     VkExternalMemoryProperties properties = {.compatibleHandleTypes = type};
 
-    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
+        (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT && !sparse &&
+         sc_offer()->extensions.EXT_external_memory_dma_buf)) {
         properties.externalMemoryFeatures =
             VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
         properties.exportFromImportedHandleTypes = type;
@@ -146,7 +195,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceImageFormatProperties2(
     const VkPhysicalDeviceExternalImageFormatInfo *external_info =
         SC_FIND(info->pNext, VkPhysicalDeviceExternalImageFormatInfo);
     VkExternalMemoryHandleTypeFlagBits handle_type = external_info ? external_info->handleType : 0;
-    VkFormatFeatureFlags2 features = tiling_features(info->format, info->tiling);
+    VkFormatFeatureFlags2 features = tiling_features(info);
     VkExternalMemoryProperties sharing =
         external_properties(handle_type, info->flags & SPARSE_IMAGE_FLAGS);
     VkExternalImageFormatProperties *external =

@@ -1,5 +1,6 @@
 #include "icd/device/instance.h"
 
+#include "base/run_record.h"
 #include "icd/device/capabilities.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_EnumerateInstanceVersion(uint32_t *version)
@@ -59,6 +60,12 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyInstance(VkInstance handle,
     sc_free(instance->allocator, instance);
 }
 
+static VkPhysicalDevice list_device(VkInstance handle)
+{
+    sc_run_record()->listings++;
+    return sc_physical_device_to_handle(&sc_instance_from_handle(handle)->physical_device);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_EnumeratePhysicalDevices(VkInstance handle, uint32_t *count,
                                                            VkPhysicalDevice *devices)
 {
@@ -66,7 +73,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_EnumeratePhysicalDevices(VkInstance handle, ui
     VkPhysicalDevice *device = sc_out_array_append(&array);
 
     if (device)
-        *device = sc_physical_device_to_handle(&sc_instance_from_handle(handle)->physical_device);
+        *device = list_device(handle);
     return array.result;
 }
 
@@ -81,8 +88,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_EnumeratePhysicalDeviceGroups(
             .sType = group->sType,
             .pNext = group->pNext,
             .physicalDeviceCount = 1,
-            .physicalDevices = {sc_physical_device_to_handle(
-                &sc_instance_from_handle(handle)->physical_device)},
+            .physicalDevices = {list_device(handle)},
         };
     return array.result;
 }

@@ -1,61 +1,25 @@
 #include "icd/device/physical_device.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "base/host_memory.h"
+#include "icd/device/offer.h"
 #include "icd/resource/memory.h"
-
-#define KIBIBYTE 1024
-
-/* The number after `prefix` on a line of a kernel file, or UINT64_MAX if there is none. */
-static uint64_t read_kernel_number(const char *path, const char *prefix)
-{
-    FILE *file = fopen(path, "re");
-    uint64_t number = UINT64_MAX;
-    char line[128];
-
-    if (!file)
-        return number;
-    while (number == UINT64_MAX && fgets(line, sizeof(line), file)) {
-        if (strncmp(line, prefix, strlen(prefix)) == 0) {
-            char *start = line + strlen(prefix), *end;
-            uint64_t value = strtoull(start, &end, 10);
-
-            number = end == start ? UINT64_MAX : value;
-        }
-    }
-    fclose(file);
-    return number;
-}
-
-/* The machine's memory, or less in a container with a limit. */
-static uint64_t usable_memory(void)
-{
-    uint64_t installed = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
-    uint64_t limit = read_kernel_number("/sys/fs/cgroup/memory.max", "");
-
-    if (limit == UINT64_MAX)
-        limit = read_kernel_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "");
-    return SC_MIN(installed, limit);
-}
 
 void sc_physical_device_init(struct sc_physical_device *physical_device,
                              struct sc_instance *instance)
 {
     sc_object_init(&physical_device->base, NULL, VK_OBJECT_TYPE_PHYSICAL_DEVICE);
     physical_device->instance = instance;
-    physical_device->heap_size = usable_memory();
+    physical_device->heap_size = sc_host_memory_size();
 }
 
 static void fill_memory_budget(const struct sc_physical_device *physical_device,
                                VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget)
 {
     uint64_t used = physical_device->heap_used;
-    uint64_t available = read_kernel_number("/proc/meminfo", "MemAvailable:");
+    uint64_t available = sc_host_memory_available();
 
-    available = available == UINT64_MAX ? physical_device->heap_size : available * KIBIBYTE;
     *budget = (VkPhysicalDeviceMemoryBudgetPropertiesEXT){
         .sType = budget->sType,
         .pNext = budget->pNext,
@@ -103,7 +67,7 @@ VkQueueFlags sc_queue_family_flags(enum sc_queue_family family)
         [SC_FAMILY_TRANSFER] = VK_QUEUE_TRANSFER_BIT,
     };
 
-    return flags[family] | VK_QUEUE_SPARSE_BINDING_BIT;
+    return flags[family] | (sc_offer()->features.sparseBinding ? VK_QUEUE_SPARSE_BINDING_BIT : 0);
 }
 
 static VkQueueFamilyProperties queue_family_properties(enum sc_queue_family family)

@@ -3,7 +3,7 @@
 
 #include "icd/object.h"
 
-/* The version that the driver reports. */
+/* The highest version that the driver reports. */
 #define SC_API_VERSION VK_MAKE_API_VERSION(0, 1, 4, VK_HEADER_VERSION)
 
 enum sc_queue_family {

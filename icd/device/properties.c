@@ -8,6 +8,7 @@
 #include "base/settings.h"
 #include "cache/key.h"
 #include "icd/device/capabilities.h"
+#include "icd/device/offer.h"
 #include "icd/device/physical_device.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
@@ -211,9 +212,7 @@ static const struct sc_properties fixed_properties = {
     .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS,
 
     /* Subgroups */
-    .subgroupSize = SC_LANES,
     .minSubgroupSize = SC_MIN_SUBGROUP_SIZE,
-    .maxSubgroupSize = SC_LANES,
     .maxComputeWorkgroupSubgroups = SC_MAX_WORKGROUP_INVOCATIONS / SC_MIN_SUBGROUP_SIZE,
     .requiredSubgroupSizeStages = SHADER_STAGES,
     .subgroupSupportedStages = SHADER_STAGES,
@@ -347,7 +346,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties(VkPhysicalDevice handl
                                                           VkPhysicalDeviceProperties *properties)
 {
     *properties = (VkPhysicalDeviceProperties){
-        .apiVersion = SC_API_VERSION,
+        .apiVersion = sc_offer()->version | VK_API_VERSION_PATCH(SC_API_VERSION),
         .driverVersion =
             VK_MAKE_API_VERSION(0, SC_VERSION_MAJOR, SC_VERSION_MINOR, SC_VERSION_PATCH),
         .vendorID = SC_VENDOR_ID,
@@ -368,6 +367,11 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
     snprintf(properties.driverInfo, sizeof(properties.driverInfo), "%d.%d.%d (%s, %u thread%s)",
              SC_VERSION_MAJOR, SC_VERSION_MINOR, SC_VERSION_PATCH, sc_isa_name(settings->isa),
              settings->thread_count, settings->thread_count == 1 ? "" : "s");
+    properties.subgroupSize = properties.maxSubgroupSize = settings->subgroup_size;
+    if (!sc_offer()->features.shaderSubgroupRotate)
+        properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_BIT;
+    if (!sc_offer()->features.shaderSubgroupRotateClustered)
+        properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
     memcpy(properties.driverUUID, sc_build_key().bytes, VK_UUID_SIZE);
 
     sc_GetPhysicalDeviceProperties(handle, &chain->properties);

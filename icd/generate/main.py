@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import capability_tables
+import dependencies
 import entry_points
 import enum_names
 import feature_page
@@ -30,6 +31,7 @@ def generate(registry: Registry, capabilities: Capabilities, output: Path) -> No
         "enum_names.c": enum_names.source(registry),
         "capabilities.h": capability_tables.header(capabilities),
         "capabilities.c": capability_tables.source(capabilities),
+        "dependencies.c": dependencies.source(capabilities),
         "watchers.c": watchers.source(capabilities),
     }
     output.mkdir(parents=True, exist_ok=True)

@@ -2,10 +2,14 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ def is_core(provider: str) -> bool:
     return provider.startswith("VK_VERSION_")
 
 
+def public_name(text: str) -> str:
+    """The registry splits each core version into parts, which no driver has alone."""
+    return re.sub(r"VK_(BASE|COMPUTE|GRAPHICS)_VERSION_", "VK_VERSION_", text)
+
+
 def read_member(element: Element) -> Member:
     words = [element.text or ""]
     for child in element:
@@ -68,26 +77,30 @@ def read_member(element: Element) -> Member:
     return Member(element.findtext("name", ""), element.findtext("type", ""), declaration)
 
 
-def holds(depends: str, present: set[str]) -> bool:
-    """Evaluates a dependency, in which "+" is and, "," is or, and both bind left to right."""
+def fold(depends: str, leaf: Callable[[str], T], join: Callable[[T, str, T], T]) -> T:
+    """Walks a dependency, in which "+" is and, "," is or, and both bind left to right."""
     tokens = re.findall(r"[\w:]+|[+,()]", depends)
 
-    def operand() -> bool:
+    def operand() -> T:
         token = tokens.pop(0)
         if token != "(":
-            return token in present
+            return leaf(token)
         value = expression()
         tokens.pop(0)
         return value
 
-    def expression() -> bool:
+    def expression() -> T:
         value = operand()
         while tokens and tokens[0] != ")":
-            operator, right = tokens.pop(0), operand()
-            value = (value and right) if operator == "+" else (value or right)
+            value = join(value, tokens.pop(0), operand())
         return value
 
-    return expression() if tokens else True
+    return expression()
+
+
+def holds(depends: str, present: set[str]) -> bool:
+    return not depends or fold(depends, present.__contains__,
+                               lambda a, sign, b: (a and b) if sign == "+" else (a or b))
 
 
 class Registry:
@@ -97,6 +110,7 @@ class Registry:
         self.extensions: dict[str, Extension] = {}
         self.requirements: dict[str, list[Requirement]] = defaultdict(list)
         self.added_enumerants: dict[str, list[str]] = defaultdict(list)
+        self.required_features: list[tuple[Requirement, list[str]]] = []  # Any one of each list.
         self.read_providers()
         self.commands = self.read_commands()
         self.structures = self.read_structures()
@@ -105,7 +119,8 @@ class Registry:
         guards = {platform.attrib["name"]: platform.attrib["protect"]
                   for platform in self.root.iterfind("platforms/platform")}
         for version in filter(is_for_vulkan, self.root.iterfind("feature")):
-            self.versions.append(version.attrib["name"])
+            if version.attrib["name"] == public_name(version.attrib["name"]):
+                self.versions.append(version.attrib["name"])
             self.read_requirements(version)
         for element in self.root.iterfind("extensions/extension"):
             if not is_for_vulkan(element, "supported"):
@@ -116,16 +131,19 @@ class Registry:
             name = element.attrib["name"]
             self.extensions[name] = Extension(
                 name, element.get("type") == "device", revision,
-                guards.get(element.get("platform", ""), ""), element.get("depends", ""),
-                element.get("promotedto", ""))
+                guards.get(element.get("platform", ""), ""),
+                public_name(element.get("depends", "")), element.get("promotedto", ""))
             self.read_requirements(element)
 
     def read_requirements(self, provider: Element) -> None:
         for block in filter(is_for_vulkan, provider.iterfind("require")):
-            requirement = Requirement(provider.attrib["name"], block.get("depends", ""))
+            requirement = Requirement(public_name(provider.attrib["name"]),
+                                      public_name(block.get("depends", "")))
             for item in filter(is_for_vulkan, block):
                 if item.tag in ("command", "type"):
                     self.requirements[item.attrib["name"]].append(requirement)
+                elif item.tag == "feature":
+                    self.required_features.append((requirement, item.attrib["name"].split(",")))
                 elif "extends" in item.attrib and not {"alias", "protect"} & set(item.attrib):
                     self.added_enumerants[item.attrib["extends"]].append(item.attrib["name"])
 

@@ -6,8 +6,7 @@ from capabilities import Capabilities
 from entry_points import function_name
 from registry import Command, Registry, holds, is_for_vulkan
 
-QUEUES = {"graphics": "VK_QUEUE_GRAPHICS_BIT", "compute": "VK_QUEUE_COMPUTE_BIT",
-          "transfer": "VK_QUEUE_TRANSFER_BIT"}
+QUEUES = {"VK_QUEUE_GRAPHICS_BIT", "VK_QUEUE_COMPUTE_BIT", "VK_QUEUE_TRANSFER_BIT"}
 SCOPES = {"both": "SC_ANYWHERE", "inside": "SC_INSIDE_RENDERING", "outside": "SC_OUTSIDE_RENDERING"}
 
 # A command buffer needs the first two only while it records, and links to its secondaries itself.
@@ -55,7 +54,7 @@ class Watchers:
 
     def rules(self, name: str) -> str:
         facts = self.definitions[name].attrib
-        queues = [QUEUES[queue] for queue in facts["queues"].split(",") if queue in QUEUES]
+        queues = [queue for queue in facts["queues"].split(",") if queue in QUEUES]
         action = ("SC_DISPATCHES" if name.startswith("vkCmdDispatch")
                   else "SC_NO_SHADERS" if not name.startswith("vkCmdDraw")
                   else "SC_DRAWS_INDEXED" if "Indexed" in name else "SC_DRAWS")

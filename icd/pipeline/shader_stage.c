@@ -58,7 +58,8 @@ struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *co
         .specialization = info->pSpecializationInfo,
         .options.stage = sc_stage_of(info->stage),
         .options.flags = compile_flags(context, info),
-        .options.subgroup_size = required ? required->requiredSubgroupSize : 0,
+        .options.subgroup_size =
+            required ? required->requiredSubgroupSize : sc_settings()->subgroup_size,
     };
 
     if (module) {

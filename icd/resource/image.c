@@ -1,18 +1,41 @@
 #include "icd/resource/image.h"
 
+#include "base/log.h"
 #include "icd/device/device.h"
+#include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
 #include "icd/wsi/swapchain.h"
 
+/* An image that is exported has the same size as the one that then states its layout. */
+static bool lay_out_for_modifier(struct sc_image_layout *layout, const VkImageCreateInfo *info)
+{
+    const VkImageDrmFormatModifierExplicitCreateInfoEXT *stated =
+        SC_FIND(info->pNext, VkImageDrmFormatModifierExplicitCreateInfoEXT);
+    VkSubresourceLayout plane =
+        stated
+            ? *stated->pPlaneLayouts
+            : sc_image_subresource_layout(layout, &(VkImageSubresource){VK_IMAGE_ASPECT_COLOR_BIT});
+
+    if ((!stated || stated->drmFormatModifier == SC_LINEAR_MODIFIER) &&
+        sc_image_layout_adopt(layout, plane.offset, plane.rowPitch))
+        return true;
+    sc_log("an image's stated layout needs the linear modifier, an offset that is a multiple of %d "
+           "and rows with room for a multiple of 4 texels",
+           SC_IMAGE_ALIGNMENT);
+    return false;
+}
+
 /* Sets all but the base, so that it also serves queries about an image that does not exist. */
-static void describe_image(struct sc_image *image, const VkImageCreateInfo *info)
+static bool describe_image(struct sc_image *image, const VkImageCreateInfo *info)
 {
     sc_image_layout_init(&image->layout, info);
     image->format = info->format;
     image->disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
                       sc_format_is_multiplanar(image->layout.format);
     image->sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+    return info->tiling != VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT ||
+           lay_out_for_modifier(&image->layout, info);
 }
 
 static bool reserve_addresses(struct sc_image_layout *layout)
@@ -32,7 +55,10 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
 
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    describe_image(image, info);
+    if (!describe_image(image, info)) {
+        sc_object_destroy(image, allocator);
+        return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
+    }
     if (image->layout.size > SC_MAX_ALLOCATION_SIZE ||
         (image->sparse && !reserve_addresses(&image->layout))) {
         sc_object_destroy(image, allocator);
@@ -183,4 +209,11 @@ VKAPI_ATTR void VKAPI_CALL sc_GetImageSubresourceLayout(VkDevice device, VkImage
                                                         VkSubresourceLayout *layout)
 {
     *layout = sc_image_subresource_layout(&sc_image_from_handle(image)->layout, subresource);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetImageDrmFormatModifierPropertiesEXT(
+    VkDevice device, VkImage image, VkImageDrmFormatModifierPropertiesEXT *properties)
+{
+    properties->drmFormatModifier = SC_LINEAR_MODIFIER;
+    return VK_SUCCESS;
 }

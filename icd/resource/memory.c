@@ -4,15 +4,18 @@
 #include <pthread.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "icd/device/device.h"
+#include "icd/resource/dma_buf.h"
 #include "icd/resource/pages.h"
 #include "icd/resource/sparse.h"
 
 /* Bytes. Memory that can hold a sparse block needs whole pages. */
 #define SMALLEST_MAPPING SC_SPARSE_BLOCK_SIZE
+
+#define FILE_HANDLE_TYPES \
+    (VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT)
 
 static size_t mapping_size(const struct sc_memory *memory)
 {
@@ -20,13 +23,16 @@ static size_t mapping_size(const struct sc_memory *memory)
 }
 
 /* Memory starts as zeros, so that even a program that reads it too early repeats itself. */
-static VkResult allocate_private(struct sc_memory *memory)
+static VkResult allocate_own(struct sc_memory *memory, enum sc_memory_type type)
 {
     if (memory->size < SMALLEST_MAPPING) {
         memory->source = SC_MEMORY_FROM_HEAP;
         memory->address =
             sc_allocate_zeroed(NULL, memory->size + SC_MEMORY_SLACK, SC_MEMORY_ALIGNMENT,
                                VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    } else if (type == SC_MEMORY_TYPE_REMAPPABLE) {
+        memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
+        memory->address = sc_map_shared_pages(mapping_size(memory));
     } else {
         memory->source = SC_MEMORY_FROM_PRIVATE_MAPPING;
         memory->address = sc_map_pages(mapping_size(memory));
@@ -34,15 +40,21 @@ static VkResult allocate_private(struct sc_memory *memory)
     return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-/* `file` is -1 for anonymous memory. Takes the file only if it succeeds. */
-static bool map_shared(struct sc_memory *memory, int file)
+/* Takes the file only if it succeeds. Where a DMA-BUF lacks the slack, private pages supply it. */
+static bool map_file(struct sc_memory *memory, int file, size_t file_size)
 {
-    void *mapping = mmap(NULL, mapping_size(memory), PROT_READ | PROT_WRITE,
-                         MAP_SHARED | (file < 0 ? MAP_ANONYMOUS : 0), file, 0);
+    size_t size = mapping_size(memory);
+    void *mapping = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
     if (mapping == MAP_FAILED)
         return false;
-    memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
+    if (mmap(mapping, SC_MIN(size, file_size), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file,
+             0) == MAP_FAILED) {
+        munmap(mapping, size);
+        return false;
+    }
+    memory->source = SC_MEMORY_FROM_FILE;
     memory->address = mapping;
     memory->file = file;
     return true;
@@ -71,7 +83,7 @@ bool sc_memory_make_remappable(struct sc_memory *memory)
     pthread_mutex_lock(&lock);
 
     bool remappable =
-        memory->source == SC_MEMORY_FROM_SHARED_MAPPING ||
+        memory->source == SC_MEMORY_FROM_SHARED_MAPPING || memory->source == SC_MEMORY_FROM_FILE ||
         (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING && replace_by_shared_pages(memory));
 
     pthread_mutex_unlock(&lock);
@@ -87,7 +99,7 @@ static VkResult allocate_shareable(struct sc_memory *memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (ftruncate(file, (off_t)mapping_size(memory)) != 0 ||
         fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0 ||
-        !map_shared(memory, file)) {
+        !map_file(memory, file, mapping_size(memory))) {
         close(file);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -96,11 +108,12 @@ static VkResult allocate_shareable(struct sc_memory *memory)
 
 static VkResult import_file(struct sc_memory *memory, const VkImportMemoryFdInfoKHR *import)
 {
-    struct stat status;
+    bool is_dma_buf = import->handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+    off_t size = lseek(import->fd, 0, SEEK_END);
 
-    if (import->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT ||
-        fstat(import->fd, &status) != 0 || (size_t)status.st_size < mapping_size(memory) ||
-        !map_shared(memory, import->fd))
+    if (!(import->handleType & FILE_HANDLE_TYPES) || size < 0 ||
+        (size_t)size < (is_dma_buf ? memory->size : mapping_size(memory)) ||
+        !map_file(memory, import->fd, size))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     return VK_SUCCESS;
 }
@@ -119,11 +132,9 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
     }
     if (file && file->handleType)
         return import_file(memory, file);
-    if (export && (export->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT))
+    if (export && (export->handleTypes & FILE_HANDLE_TYPES))
         return allocate_shareable(memory);
-    if (info->memoryTypeIndex == SC_MEMORY_TYPE_REMAPPABLE)
-        return map_shared(memory, -1) ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
-    return allocate_private(memory);
+    return allocate_own(memory, info->memoryTypeIndex);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_AllocateMemory(VkDevice device_handle,
@@ -163,7 +174,9 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
         sc_free(NULL, memory->address);
     else if (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING)
         sc_unmap_pages(memory->address, mapping_size(memory));
-    else if (memory->source != SC_MEMORY_FROM_APPLICATION)
+    else if (memory->source == SC_MEMORY_FROM_SHARED_MAPPING)
+        sc_unmap_shared_pages(memory->address, mapping_size(memory));
+    else if (memory->source == SC_MEMORY_FROM_FILE)
         munmap(memory->address, mapping_size(memory));
     if (memory->file >= 0)
         close(memory->file);
@@ -255,17 +268,26 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDeviceGroupPeerMemoryFeatures(VkDevice device, 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryFdKHR(VkDevice device, const VkMemoryGetFdInfoKHR *info,
                                                  int *file)
 {
-    *file = fcntl(sc_memory_from_handle(info->memory)->file, F_DUPFD_CLOEXEC, 0);
+    const struct sc_memory *memory = sc_memory_from_handle(info->memory);
+
+    /* Only a memory file has seals. Any other is a DMA-BUF already. */
+    if (info->handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT &&
+        fcntl(memory->file, F_GET_SEALS) >= 0)
+        *file = sc_make_dma_buf(memory->file, mapping_size(memory));
+    else
+        *file = fcntl(memory->file, F_DUPFD_CLOEXEC, 0);
     return *file >= 0 ? VK_SUCCESS : VK_ERROR_TOO_MANY_OBJECTS;
 }
 
-/* This query is for descriptors that are not opaque, and the driver imports no such kind. */
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryFdPropertiesKHR(VkDevice device,
                                                            VkExternalMemoryHandleTypeFlagBits type,
                                                            int file,
                                                            VkMemoryFdPropertiesKHR *properties)
 {
-    return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT || lseek(file, 0, SEEK_END) <= 0)
+        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    properties->memoryTypeBits = 1u << SC_MEMORY_TYPE_PRIVATE;
+    return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetMemoryHostPointerPropertiesEXT(

@@ -30,6 +30,7 @@ struct sc_memory {
         SC_MEMORY_FROM_HEAP,
         SC_MEMORY_FROM_PRIVATE_MAPPING,
         SC_MEMORY_FROM_SHARED_MAPPING,
+        SC_MEMORY_FROM_FILE,
         SC_MEMORY_FROM_APPLICATION,
     } source;
     int file; /* The descriptor of shareable memory, or -1. */

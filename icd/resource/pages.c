@@ -16,11 +16,14 @@
 #define REGION_SIZE (8 * SC_HUGE_PAGE_SIZE)
 
 /* What is left of the latest region. No address is given twice, so all of it is still zero. */
-static struct {
+struct region {
     pthread_mutex_t lock;
     uint8_t *start;
     size_t size;
-} rest = {PTHREAD_MUTEX_INITIALIZER};
+};
+
+static struct region private_region = {PTHREAD_MUTEX_INITIALIZER};
+static struct region shared_region = {PTHREAD_MUTEX_INITIALIZER};
 
 /* A few render targets or staging buffers. Beyond this size, clearing might touch unused pages. */
 #define SPARE_COUNT 4
@@ -55,21 +58,33 @@ static uint8_t *map_from_huge_page(size_t size)
     return mapping + head;
 }
 
-static uint8_t *cut_locked(size_t size)
+static uint8_t *map_shared(size_t size)
 {
-    if (rest.size < size) {
-        uint8_t *region = map_from_huge_page(REGION_SIZE);
+    void *mapping = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
-        if (!region)
-            return NULL;
-        if (rest.size)
-            munmap(rest.start, rest.size);
-        rest.start = region;
-        rest.size = REGION_SIZE;
+    return mapping == MAP_FAILED ? NULL : mapping;
+}
+
+static uint8_t *cut(struct region *rest, size_t size, uint8_t *(*map)(size_t size))
+{
+    uint8_t *pages = NULL;
+
+    pthread_mutex_lock(&rest->lock);
+
+    uint8_t *fresh = rest->size < size ? map(REGION_SIZE) : NULL;
+    if (fresh) {
+        if (rest->size)
+            munmap(rest->start, rest->size);
+        rest->start = fresh;
+        rest->size = REGION_SIZE;
     }
-    rest.start += size;
-    rest.size -= size;
-    return rest.start - size;
+    if (rest->size >= size) {
+        pages = rest->start;
+        rest->start += size;
+        rest->size -= size;
+    }
+    pthread_mutex_unlock(&rest->lock);
+    return pages;
 }
 
 static uint8_t *take_spare(size_t size)
@@ -130,10 +145,17 @@ uint8_t *sc_map_pages(size_t size)
         sc_release_spare_pages();
         return map_from_huge_page(size);
     }
-    pthread_mutex_lock(&rest.lock);
+    return cut(&private_region, size, map_from_huge_page);
+}
 
-    uint8_t *pages = cut_locked(size);
+/* The kernel never joins two shared mappings, and allows a process about 65,000. */
+uint8_t *sc_map_shared_pages(size_t size)
+{
+    return size >= SC_HUGE_PAGE_SIZE ? map_shared(size) : cut(&shared_region, size, map_shared);
+}
 
-    pthread_mutex_unlock(&rest.lock);
-    return pages;
+void sc_unmap_shared_pages(uint8_t *start, size_t size)
+{
+    madvise(start, size, MADV_REMOVE); /* Otherwise they last as long as their region. */
+    munmap(start, size);
 }

@@ -1,4 +1,4 @@
-/* Private pages of zeros, in huge pages where the system has them. Any thread may call. */
+/* Pages of zeros. Private ones are huge pages where the system has them. Any thread may call. */
 #pragma once
 
 #include <stddef.h>
@@ -12,3 +12,7 @@ void sc_unmap_pages(uint8_t *start, size_t size);
 
 /* Gives those back to the system. */
 void sc_release_spare_pages(void);
+
+/* The same for pages that can be mapped a second time. */
+uint8_t *sc_map_shared_pages(size_t size);
+void sc_unmap_shared_pages(uint8_t *start, size_t size);

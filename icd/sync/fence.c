@@ -11,13 +11,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateFence(VkDevice device, const VkFenceCrea
 
     if (!fence)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-
-    VkResult result = sc_payload_init(&fence->payload, device, export && export->handleTypes,
-                                      info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? 1 : 0);
-    if (result != VK_SUCCESS) {
-        sc_object_destroy(fence, allocator);
-        return result;
-    }
+    sc_payload_init(&fence->payload, export && export->handleTypes,
+                    info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? 1 : 0);
     *handle = sc_fence_to_handle(fence);
     return VK_SUCCESS;
 }

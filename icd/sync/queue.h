@@ -31,5 +31,11 @@ struct sc_queue_call {
 /* Queues a call behind earlier submissions. The caller has the queue, as for vkQueueSubmit. */
 VkResult sc_queue_call(VkQueue handle, const struct sc_queue_call *call);
 
+/*
+ * Waits on the caller's thread for binary semaphores, and not for the queue's other work. With no
+ * semaphore, waits for what the queue can do unaided, since some programs rely on its order alone.
+ */
+VkResult sc_queue_wait_on_host(VkQueue handle, uint32_t count, const VkSemaphore *waits);
+
 /* Signals a binary semaphore and a fence at once, from any thread. Either may be null. */
 void sc_signal_from_host(struct sc_device *device, VkSemaphore semaphore, VkFence fence);

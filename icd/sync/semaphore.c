@@ -15,13 +15,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSemaphore(VkDevice device,
     if (!semaphore)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     semaphore->binary = !type || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY;
-
-    VkResult result = sc_payload_init(&semaphore->payload, device, export && export->handleTypes,
-                                      semaphore->binary ? 0 : type->initialValue);
-    if (result != VK_SUCCESS) {
-        sc_object_destroy(semaphore, allocator);
-        return result;
-    }
+    sc_payload_init(&semaphore->payload, export && export->handleTypes,
+                    semaphore->binary ? 0 : type->initialValue);
     *handle = sc_semaphore_to_handle(semaphore);
     return VK_SUCCESS;
 }
@@ -47,8 +42,7 @@ struct sc_point sc_semaphore_submit_wait(VkSemaphore handle, uint64_t value)
     struct sc_point point = point_of(handle, value);
 
     if (semaphore->binary) {
-        point.value = atomic_load(&point.timeline->signals_submitted);
-        atomic_store_explicit(&point.timeline->waits_submitted, point.value, memory_order_relaxed);
+        point.value = sc_timeline_submit_wait(&semaphore->base.device->queues->hub, point.timeline);
         sc_payload_restore(&semaphore->payload);
     }
     return point;
@@ -56,10 +50,12 @@ struct sc_point sc_semaphore_submit_wait(VkSemaphore handle, uint64_t value)
 
 struct sc_point sc_semaphore_submit_signal(VkSemaphore handle, uint64_t value)
 {
+    const struct sc_semaphore *semaphore = sc_semaphore_from_handle(handle);
     struct sc_point point = point_of(handle, value);
 
-    if (sc_semaphore_from_handle(handle)->binary)
-        point.value = ++point.timeline->signals_submitted;
+    if (semaphore->binary)
+        point.value =
+            sc_timeline_submit_signal(&semaphore->base.device->queues->hub, point.timeline);
     return point;
 }
 
@@ -68,7 +64,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetSemaphoreCounterValue(VkDevice device, VkSe
 {
     struct sc_point start = point_of(handle, 0);
 
-    *value = atomic_load(&start.timeline->value);
+    *value = atomic_load(&sc_timeline_current(start.timeline)->value);
     return sc_host_wait(sc_hub_of(device), sc_point_reached, &start, 0);
 }
 

@@ -262,6 +262,21 @@ VkResult sc_queue_call(VkQueue handle, const struct sc_queue_call *call)
     return submit(&builder, call->fence);
 }
 
+VkResult sc_queue_wait_on_host(VkQueue handle, uint32_t count, const VkSemaphore *waits)
+{
+    const struct sc_worker *worker = &sc_queue_from_handle(handle)->worker;
+    VkResult result = VK_SUCCESS;
+
+    if (!count)
+        return sc_host_wait(worker->hub, sc_worker_is_at_rest, worker, UINT64_MAX);
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
+        struct sc_point point = sc_semaphore_submit_wait(waits[i], 0);
+
+        result = sc_host_wait(worker->hub, sc_point_reached, &point, UINT64_MAX);
+    }
+    return result;
+}
+
 void sc_signal_from_host(struct sc_device *device, VkSemaphore semaphore, VkFence fence)
 {
     if (semaphore)

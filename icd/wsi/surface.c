@@ -2,18 +2,33 @@
 #include <string.h>
 
 #include "icd/device/instance.h"
+#include "icd/device/offer.h"
 #include "icd/wsi/swapchain.h"
 #include "icd/wsi/window_system.h"
 #include "scoria/limits.h"
 
-/* Both have the bytes of a frame. */
-static const VkFormat formats[] = {VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
+/* The first two need no conversion for most windows. */
+static const VkSurfaceFormatKHR formats[] = {
+    {VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R8G8B8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
+    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_NONLINEAR_EXT},
+    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT},
+    {VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_HDR10_ST2084_EXT},
+    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_COLOR_SPACE_HDR10_ST2084_EXT},
+};
 
+/* A swapchain can change from any of these to any other. */
 static const VkPresentModeKHR present_modes[] = {
     VK_PRESENT_MODE_FIFO_KHR,
     VK_PRESENT_MODE_FIFO_RELAXED_KHR,
     VK_PRESENT_MODE_MAILBOX_KHR,
     VK_PRESENT_MODE_IMMEDIATE_KHR,
+    VK_PRESENT_MODE_FIFO_LATEST_READY_KHR,
 };
 
 static const VkAllocationCallbacks *allocator_of(VkInstance instance,
@@ -78,8 +93,8 @@ sc_GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice physicalDevice, uint32_t 
     const struct sc_window_system *system = sc_window_system_of(surface);
 
     /* With another driver loaded, a surface may be of a kind that we don't offer. */
-    *pSupported =
-        system ? system->can_present(base) : base->platform == VK_ICD_WSI_PLATFORM_HEADLESS;
+    *pSupported = system ? system->frame_format(base) != VK_FORMAT_UNDEFINED
+                         : base->platform == VK_ICD_WSI_PLATFORM_HEADLESS;
     return VK_SUCCESS;
 }
 
@@ -109,60 +124,116 @@ sc_GetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physicalDevice, VkSu
     return result;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceCapabilities2KHR(
-    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceSurfaceInfo2KHR *pSurfaceInfo,
-    VkSurfaceCapabilities2KHR *pSurfaceCapabilities)
+static bool offers_mode(VkPresentModeKHR mode)
 {
-    VkSurfaceProtectedCapabilitiesKHR *protection =
-        SC_FIND(pSurfaceCapabilities->pNext, VkSurfaceProtectedCapabilitiesKHR);
-
-    if (protection)
-        protection->supportsProtected = VK_FALSE;
-    return sc_GetPhysicalDeviceSurfaceCapabilitiesKHR(physicalDevice, pSurfaceInfo->surface,
-                                                      &pSurfaceCapabilities->surfaceCapabilities);
+    return mode != VK_PRESENT_MODE_FIFO_LATEST_READY_KHR ||
+           sc_offer()->features.presentModeFifoLatestReady;
 }
 
-/* `offset` is that of the VkSurfaceFormatKHR in an element of the array. */
-static VkResult list_formats(struct sc_out_array array, size_t offset)
+static void append_mode(struct sc_out_array *array, VkPresentModeKHR mode)
 {
-    for (size_t i = 0; i < SC_COUNT(formats); i++) {
-        char *element = sc_out_array_append(&array);
+    VkPresentModeKHR *element = offers_mode(mode) ? sc_out_array_append(array) : NULL;
 
-        if (element)
-            *(VkSurfaceFormatKHR *)(element + offset) =
-                (VkSurfaceFormatKHR){formats[i], VK_COLOR_SPACE_SRGB_NONLINEAR_KHR};
+    if (element)
+        *element = mode;
+}
+
+/* The mode that is asked about comes first, so that even an array of one has it. */
+static VkResult list_modes(struct sc_out_array array, VkPresentModeKHR first)
+{
+    append_mode(&array, first);
+    for (size_t i = 0; i < SC_COUNT(present_modes); i++) {
+        if (present_modes[i] != first)
+            append_mode(&array, present_modes[i]);
     }
     return array.result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceFormatsKHR(
-    VkPhysicalDevice physicalDevice, VkSurfaceKHR surface, uint32_t *pSurfaceFormatCount,
-    VkSurfaceFormatKHR *pSurfaceFormats)
-{
-    return list_formats(SC_OUT_ARRAY(pSurfaceFormats, pSurfaceFormatCount), 0);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceFormats2KHR(
-    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceSurfaceInfo2KHR *pSurfaceInfo,
-    uint32_t *pSurfaceFormatCount, VkSurfaceFormat2KHR *pSurfaceFormats)
-{
-    return list_formats(SC_OUT_ARRAY(pSurfaceFormats, pSurfaceFormatCount),
-                        offsetof(VkSurfaceFormat2KHR, surfaceFormat));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfacePresentModesKHR(
-    VkPhysicalDevice physicalDevice, VkSurfaceKHR surface, uint32_t *pPresentModeCount,
-    VkPresentModeKHR *pPresentModes)
+    VkPhysicalDevice physicalDevice, VkSurfaceKHR surface, uint32_t *count, VkPresentModeKHR *modes)
 {
-    struct sc_out_array array = SC_OUT_ARRAY(pPresentModes, pPresentModeCount);
+    return list_modes(SC_OUT_ARRAY(modes, count), present_modes[0]);
+}
 
-    for (size_t i = 0; i < SC_COUNT(present_modes); i++) {
-        VkPresentModeKHR *mode = sc_out_array_append(&array);
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceCapabilities2KHR(
+    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceSurfaceInfo2KHR *info,
+    VkSurfaceCapabilities2KHR *chain)
+{
+    const VkSurfacePresentModeKHR *mode = SC_FIND(info->pNext, VkSurfacePresentModeKHR);
+    VkSurfaceProtectedCapabilitiesKHR *protection =
+        SC_FIND(chain->pNext, VkSurfaceProtectedCapabilitiesKHR);
+    VkSurfacePresentScalingCapabilitiesKHR *scaling =
+        SC_FIND(chain->pNext, VkSurfacePresentScalingCapabilitiesKHR);
+    VkSurfacePresentModeCompatibilityKHR *compatible =
+        SC_FIND(chain->pNext, VkSurfacePresentModeCompatibilityKHR);
+    VkSurfaceCapabilitiesPresentId2KHR *ids =
+        SC_FIND(chain->pNext, VkSurfaceCapabilitiesPresentId2KHR);
+    VkSurfaceCapabilitiesPresentWait2KHR *waits =
+        SC_FIND(chain->pNext, VkSurfaceCapabilitiesPresentWait2KHR);
+    VkResult result = sc_GetPhysicalDeviceSurfaceCapabilitiesKHR(physicalDevice, info->surface,
+                                                                 &chain->surfaceCapabilities);
 
-        if (mode)
-            *mode = present_modes[i];
+    if (protection)
+        protection->supportsProtected = VK_FALSE;
+    if (scaling)
+        *scaling = (VkSurfacePresentScalingCapabilitiesKHR){
+            scaling->sType,
+            scaling->pNext,
+            .minScaledImageExtent = chain->surfaceCapabilities.minImageExtent,
+            .maxScaledImageExtent = chain->surfaceCapabilities.maxImageExtent,
+        };
+    if (compatible)
+        list_modes(SC_OUT_ARRAY(compatible->pPresentModes, &compatible->presentModeCount),
+                   mode ? mode->presentMode : present_modes[0]);
+    if (ids)
+        ids->presentId2Supported = sc_offer()->features.presentId2;
+    if (waits)
+        waits->presentWait2Supported = sc_offer()->features.presentWait2;
+    return result;
+}
+
+/* No window that we draw in shows HDR10, and only the usual format can take linear values. */
+static bool offers_color_space(VkPhysicalDevice handle, VkSurfaceKHR surface, VkColorSpaceKHR space)
+{
+    const struct sc_window_system *system = sc_window_system_of(surface);
+
+    if (space == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR)
+        return true;
+    if (!sc_physical_device_from_handle(handle)->instance->extensions.EXT_swapchain_colorspace)
+        return false;
+    if (system && space == VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT)
+        return system->frame_format((const VkIcdSurfaceBase *)surface) == SC_USUAL_FRAME_FORMAT;
+    return !system || space != VK_COLOR_SPACE_HDR10_ST2084_EXT;
+}
+
+/* `offset` is that of the VkSurfaceFormatKHR in an element of the array. */
+static VkResult list_formats(VkPhysicalDevice handle, VkSurfaceKHR surface,
+                             struct sc_out_array array, size_t offset)
+{
+    for (size_t i = 0; i < SC_COUNT(formats); i++) {
+        char *element = offers_color_space(handle, surface, formats[i].colorSpace)
+                            ? sc_out_array_append(&array)
+                            : NULL;
+
+        if (element)
+            *(VkSurfaceFormatKHR *)(element + offset) = formats[i];
     }
     return array.result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL
+sc_GetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physicalDevice, VkSurfaceKHR surface,
+                                      uint32_t *count, VkSurfaceFormatKHR *list)
+{
+    return list_formats(physicalDevice, surface, SC_OUT_ARRAY(list, count), 0);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceFormats2KHR(
+    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceSurfaceInfo2KHR *info, uint32_t *count,
+    VkSurfaceFormat2KHR *list)
+{
+    return list_formats(physicalDevice, info->surface, SC_OUT_ARRAY(list, count),
+                        offsetof(VkSurfaceFormat2KHR, surfaceFormat));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDevicePresentRectanglesKHR(

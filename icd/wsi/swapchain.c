@@ -1,53 +1,14 @@
-/*
- * A present runs on its queue's thread, behind the work that draws the image. What the window
- * system says there is reported by the next acquire or present.
- */
 #include "icd/wsi/swapchain.h"
 
-#include <pthread.h>
-#include <time.h>
-
-#include "base/futex.h"
-#include "base/settings.h"
-#include "icd/device/device.h"
+#include "base/log.h"
 #include "icd/resource/image.h"
 #include "icd/resource/memory.h"
 #include "icd/sync/queue.h"
-#include "icd/wsi/frames.h"
-#include "icd/wsi/window_system.h"
-#include "transfer/transfer.h"
-
-struct swapchain_image {
-    struct sc_swapchain *swapchain;
-    VkImage handle;
-    VkDeviceMemory memory;
-    enum { IMAGE_FREE, IMAGE_ACQUIRED, IMAGE_PRESENTING } state;
-};
-
-struct sc_swapchain {
-    struct sc_object base;
-    VkExtent2D extent;
-    _Atomic VkResult status; /* An error stays. */
-
-    pthread_mutex_t lock; /* Guards the images' states. */
-    pthread_cond_t image_freed;
-    uint32_t image_count, next_image;
-    struct swapchain_image images[SC_MAX_SWAPCHAIN_IMAGES];
-
-    pthread_mutex_t window_lock;           /* Several queues may present. */
-    const struct sc_window_system *system; /* Null if headless. */
-    /* The system's state; if headless, room for a frame when SCORIA_FRAMES wants them. */
-    _Alignas(max_align_t) uint8_t window[];
-};
-SC_DEFINE_HANDLE(swapchain, VkSwapchainKHR, VK_OBJECT_TYPE_SWAPCHAIN_KHR)
-
-static bool writes_frames(void)
-{
-    return sc_settings()->frames_folder[0] != '\0';
-}
+#include "icd/sync/queues.h"
 
 static VkResult create_image(VkDevice device, const VkSwapchainCreateInfoKHR *info,
-                             const VkAllocationCallbacks *allocator, struct swapchain_image *image)
+                             const VkAllocationCallbacks *allocator,
+                             struct sc_swapchain_image *image)
 {
     bool is_mutable = info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
     VkImageCreateInfo create = {
@@ -81,14 +42,44 @@ static VkResult create_image(VkDevice device, const VkSwapchainCreateInfoKHR *in
     return VK_SUCCESS;
 }
 
-static void wait_for_presents(struct sc_swapchain *swapchain)
+static bool has_image(const struct sc_swapchain *swapchain, enum sc_image_state state)
 {
-    pthread_mutex_lock(&swapchain->lock);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
-        while (swapchain->images[i].state == IMAGE_PRESENTING)
-            pthread_cond_wait(&swapchain->image_freed, &swapchain->lock);
+        if (swapchain->images[i].state == state)
+            return true;
     }
-    pthread_mutex_unlock(&swapchain->lock);
+    return false;
+}
+
+bool sc_presents_finished(const void *swapchain)
+{
+    return !has_image(swapchain, SC_IMAGE_PRESENTING);
+}
+
+static void retire(struct sc_swapchain *swapchain)
+{
+    swapchain->retired = true;
+    sc_release_window(&swapchain->claim);
+    sc_hub_notify(swapchain->hub);
+}
+
+static VkResult open_window(struct sc_swapchain *swapchain, const VkSwapchainCreateInfoKHR *info)
+{
+    const VkIcdSurfaceBase *surface = (const VkIcdSurfaceBase *)info->surface;
+    const struct sc_window_system *system = swapchain->system;
+    VkFormat format = system ? system->frame_format(surface) : SC_USUAL_FRAME_FORMAT;
+
+    if (format == VK_FORMAT_UNDEFINED)
+        return VK_ERROR_SURFACE_LOST_KHR;
+    swapchain->claim.name =
+        system ? system->name_window(surface) : (struct sc_window_name){surface};
+    if (!sc_claim_window(&swapchain->claim)) {
+        sc_log(
+            "the window has a swapchain already: destroy that first, or give it as oldSwapchain");
+        return VK_ERROR_NATIVE_WINDOW_IN_USE_KHR;
+    }
+    swapchain->frame = sc_describe_frame(format, info->imageExtent);
+    return system ? system->open(swapchain->window, surface, &swapchain->frame) : VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSwapchainKHR(VkDevice handle,
@@ -97,26 +88,23 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSwapchainKHR(VkDevice handle,
                                                      VkSwapchainKHR *created)
 {
     const struct sc_window_system *system = sc_window_system_of(info->surface);
-    VkExtent2D extent = info->imageExtent;
-    size_t frame_size =
-        writes_frames() ? (size_t)extent.width * extent.height * SC_FRAME_PIXEL_BYTES : 0;
-    struct sc_swapchain *swapchain =
-        SC_OBJECT_CREATE(swapchain, sc_device_from_handle(handle), allocator,
-                         system ? system->window_size : frame_size);
-    VkResult result = VK_SUCCESS;
 
+    /* Vulkan has it retired even if the creation fails. */
+    if (info->oldSwapchain)
+        retire(sc_swapchain_from_handle(info->oldSwapchain));
+
+    struct sc_swapchain *swapchain = SC_OBJECT_CREATE(swapchain, sc_device_from_handle(handle),
+                                                      allocator, system ? system->window_size : 0);
     if (!swapchain)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    swapchain->extent = extent;
+    swapchain->hub = sc_hub_of(handle);
+    swapchain->color_space = info->imageColorSpace;
+    swapchain->mode = info->presentMode;
     swapchain->system = system;
     swapchain->image_count = SC_MIN(info->minImageCount, SC_MAX_SWAPCHAIN_IMAGES);
-    pthread_mutex_init(&swapchain->lock, NULL);
     pthread_mutex_init(&swapchain->window_lock, NULL);
-    pthread_cond_init(&swapchain->image_freed, NULL);
 
-    if (system)
-        result = system->open(swapchain->window, (const VkIcdSurfaceBase *)info->surface, extent,
-                              info->presentMode);
+    VkResult result = open_window(swapchain, info);
     for (uint32_t i = 0; i < swapchain->image_count && result == VK_SUCCESS; i++) {
         swapchain->images[i].swapchain = swapchain;
         result = create_image(handle, info, allocator, &swapchain->images[i]);
@@ -136,16 +124,15 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroySwapchainKHR(VkDevice device, VkSwapchainKH
 
     if (!swapchain)
         return;
-    wait_for_presents(swapchain);
+    sc_host_wait(swapchain->hub, sc_presents_finished, swapchain, UINT64_MAX);
+    sc_release_window(&swapchain->claim);
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
         sc_DestroyImage(device, swapchain->images[i].handle, allocator);
         sc_FreeMemory(device, swapchain->images[i].memory, allocator);
     }
     if (swapchain->system)
         swapchain->system->close(swapchain->window);
-    pthread_cond_destroy(&swapchain->image_freed);
     pthread_mutex_destroy(&swapchain->window_lock);
-    pthread_mutex_destroy(&swapchain->lock);
     sc_object_destroy(swapchain, allocator);
 }
 
@@ -169,20 +156,23 @@ uint8_t *sc_swapchain_image_memory(VkSwapchainKHR handle, uint32_t index)
     return sc_memory_from_handle(sc_swapchain_from_handle(handle)->images[index].memory)->address;
 }
 
-/* Called with the lock held. Images go round in turn, so a program sees the same order each run. */
-static bool take_image(struct sc_swapchain *swapchain, uint32_t *index)
+static bool can_answer_acquire(const void *context)
 {
-    for (uint32_t step = 0; step < swapchain->image_count; step++) {
-        uint32_t candidate = (swapchain->next_image + step) % swapchain->image_count;
+    const struct sc_swapchain *swapchain = context;
 
-        if (swapchain->images[candidate].state == IMAGE_FREE) {
-            swapchain->images[candidate].state = IMAGE_ACQUIRED;
-            swapchain->next_image = candidate + 1;
-            *index = candidate;
-            return true;
-        }
-    }
-    return false;
+    return swapchain->status != VK_SUCCESS || has_image(swapchain, SC_IMAGE_FREE);
+}
+
+/* Images go round in turn, so a program sees the same order each run. One is free. */
+static uint32_t take_image(struct sc_swapchain *swapchain)
+{
+    uint32_t index = swapchain->next_image % swapchain->image_count;
+
+    while (swapchain->images[index].state != SC_IMAGE_FREE)
+        index = (index + 1) % swapchain->image_count;
+    swapchain->images[index].state = SC_IMAGE_ACQUIRED;
+    swapchain->next_image = index + 1;
+    return index;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_AcquireNextImage2KHR(VkDevice device,
@@ -190,23 +180,15 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_AcquireNextImage2KHR(VkDevice device,
                                                        uint32_t *index)
 {
     struct sc_swapchain *swapchain = sc_swapchain_from_handle(info->swapchain);
-    uint64_t deadline = sc_deadline_after(info->timeout);
-    struct timespec until = {deadline / 1000000000, deadline % 1000000000};
-    VkResult result;
-
-    pthread_mutex_lock(&swapchain->lock);
-    while ((result = swapchain->status) == VK_SUCCESS && !take_image(swapchain, index)) {
-        if (pthread_cond_clockwait(&swapchain->image_freed, &swapchain->lock, CLOCK_MONOTONIC,
-                                   &until)) {
-            result = info->timeout ? VK_TIMEOUT : VK_NOT_READY;
-            break;
-        }
-    }
-    pthread_mutex_unlock(&swapchain->lock);
+    VkResult result = sc_host_wait(swapchain->hub, can_answer_acquire, swapchain, info->timeout);
 
     if (result == VK_SUCCESS)
-        sc_signal_from_host(sc_device_from_handle(device), info->semaphore, info->fence);
-    return result;
+        result = swapchain->status;
+    if (result != VK_SUCCESS)
+        return result == VK_TIMEOUT && !info->timeout ? VK_NOT_READY : result;
+    *index = take_image(swapchain);
+    sc_signal_from_host(sc_device_from_handle(device), info->semaphore, info->fence);
+    return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain,
@@ -219,82 +201,20 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_AcquireNextImageKHR(VkDevice device, VkSwapcha
     return sc_AcquireNextImage2KHR(device, &info, index);
 }
 
-static VkResult show(struct sc_swapchain *swapchain, VkImage image)
+VKAPI_ATTR VkResult VKAPI_CALL
+sc_ReleaseSwapchainImagesKHR(VkDevice device, const VkReleaseSwapchainImagesInfoKHR *info)
 {
-    const struct sc_window_system *system = swapchain->system;
-    VkBufferImageCopy2 whole = {
-        .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, .layerCount = 1},
-        .imageExtent = {swapchain->extent.width, swapchain->extent.height, 1},
-    };
-    void *pixels = swapchain->window;
+    struct sc_swapchain *swapchain = sc_swapchain_from_handle(info->swapchain);
 
-    if (!system && !writes_frames())
-        return VK_SUCCESS;
-
-    VkResult result = system ? system->begin_frame(swapchain->window, &pixels) : VK_SUCCESS;
-    if (result != VK_SUCCESS)
-        return result;
-
-    struct sc_surface_copy copy =
-        sc_describe_readback(&sc_image_from_handle(image)->layout, pixels, &whole);
-    sc_copy_surface(swapchain->base.device->thread_pool, &copy);
-    if (writes_frames())
-        sc_write_frame(pixels, swapchain->extent);
-    return system ? system->show_frame(swapchain->window) : VK_SUCCESS;
+    for (uint32_t i = 0; i < info->imageIndexCount; i++)
+        swapchain->images[info->pImageIndices[i]].state = SC_IMAGE_FREE;
+    return VK_SUCCESS;
 }
 
-static void set_state(struct swapchain_image *image, int state)
+/* The metadata is a hint for a display's tone mapping, and no surface of ours has such a display.
+ */
+VKAPI_ATTR void VKAPI_CALL sc_SetHdrMetadataEXT(VkDevice device, uint32_t count,
+                                                const VkSwapchainKHR *swapchains,
+                                                const VkHdrMetadataEXT *metadata)
 {
-    struct sc_swapchain *swapchain = image->swapchain;
-
-    pthread_mutex_lock(&swapchain->lock);
-    image->state = state;
-    pthread_cond_broadcast(&swapchain->image_freed);
-    pthread_mutex_unlock(&swapchain->lock);
-}
-
-static void present_on_queue(void *argument)
-{
-    struct swapchain_image *image = argument;
-    struct sc_swapchain *swapchain = image->swapchain;
-
-    pthread_mutex_lock(&swapchain->window_lock);
-    VkResult result = show(swapchain, image->handle);
-    if (result != VK_SUCCESS)
-        swapchain->status = result;
-    pthread_mutex_unlock(&swapchain->window_lock);
-    set_state(image, IMAGE_FREE);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL sc_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)
-{
-    struct sc_queue_call call = {
-        .wait_count = info->waitSemaphoreCount,
-        .waits = info->pWaitSemaphores,
-        .function = present_on_queue,
-    };
-    VkResult overall = VK_SUCCESS;
-
-    for (uint32_t i = 0; i < info->swapchainCount; i++) {
-        struct sc_swapchain *swapchain = sc_swapchain_from_handle(info->pSwapchains[i]);
-        struct swapchain_image *image = &swapchain->images[info->pImageIndices[i]];
-
-        set_state(image, IMAGE_PRESENTING);
-        call.argument = image;
-        VkResult result = sc_queue_call(queue, &call);
-        if (result == VK_SUCCESS) {
-            call.wait_count = 0; /* The queue's order covers the other swapchains. */
-            if (swapchain->system && swapchain->system->speaks_during_present)
-                wait_for_presents(swapchain);
-            result = swapchain->status;
-        } else {
-            set_state(image, IMAGE_ACQUIRED);
-        }
-
-        if (info->pResults)
-            info->pResults[i] = result;
-        if (overall == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST)
-            overall = result;
-    }
-    return overall;
 }

@@ -75,7 +75,6 @@ struct window {
     struct wl_event_queue *queue;
     struct wl_proxy *surface, *shm;
     struct wl_proxy *frame_callback; /* Until the last frame has been shown. */
-    bool paced;
     struct sc_window_memory memory;
     struct buffer buffers[BUFFER_COUNT];
     struct buffer *current;
@@ -101,6 +100,18 @@ static bool is_connected(struct wl_display *display)
 static bool can_present(const VkIcdSurfaceBase *surface)
 {
     return is_connected(((const VkIcdSurfaceWayland *)surface)->display);
+}
+
+static struct sc_window_name name_window(const VkIcdSurfaceBase *base)
+{
+    const VkIcdSurfaceWayland *surface = (const VkIcdSurfaceWayland *)base;
+
+    return (struct sc_window_name){surface->display, (uintptr_t)surface->surface};
+}
+
+static VkFormat frame_format(const VkIcdSurfaceBase *surface)
+{
+    return can_present(surface) ? SC_USUAL_FRAME_FORMAT : VK_FORMAT_UNDEFINED;
 }
 
 static VkResult get_extent(const VkIcdSurfaceBase *surface, VkExtent2D *extent)
@@ -168,10 +179,10 @@ static void find_shm(struct window *window)
     wayland.wl_proxy_wrapper_destroy(display);
 }
 
-static bool create_buffers(struct window *window, VkExtent2D extent)
+static bool create_buffers(struct window *window, const struct sc_surface *frame)
 {
     static const struct wl_buffer_listener listener = {on_release};
-    size_t frame_size = (size_t)extent.width * extent.height * SC_FRAME_PIXEL_BYTES;
+    size_t frame_size = frame->slice_pitch;
 
     if (frame_size * BUFFER_COUNT > INT32_MAX ||
         !sc_window_memory_create(&window->memory, frame_size * BUFFER_COUNT))
@@ -186,8 +197,8 @@ static bool create_buffers(struct window *window, VkExtent2D extent)
 
         buffer->pixels = window->memory.address + i * frame_size;
         buffer->proxy = CREATE(pool, WL_SHM_POOL_CREATE_BUFFER, wl_buffer_interface, NULL,
-                               (int32_t)(i * frame_size), extent.width, extent.height,
-                               extent.width * SC_FRAME_PIXEL_BYTES, WL_SHM_FORMAT_XRGB8888);
+                               (int32_t)(i * frame_size), frame->width, frame->height,
+                               frame->row_pitch, WL_SHM_FORMAT_XRGB8888);
         if (!buffer->proxy)
             break;
         LISTEN(buffer->proxy, &listener, buffer);
@@ -196,8 +207,8 @@ static bool create_buffers(struct window *window, VkExtent2D extent)
     return window->buffers[BUFFER_COUNT - 1].proxy != NULL;
 }
 
-static VkResult open_window(void *memory, const VkIcdSurfaceBase *base, VkExtent2D extent,
-                            VkPresentModeKHR mode)
+static VkResult open_window(void *memory, const VkIcdSurfaceBase *base,
+                            const struct sc_surface *frame)
 {
     const VkIcdSurfaceWayland *surface = (const VkIcdSurfaceWayland *)base;
     struct window *window = memory;
@@ -205,7 +216,6 @@ static VkResult open_window(void *memory, const VkIcdSurfaceBase *base, VkExtent
     if (!can_present(base))
         return VK_ERROR_SURFACE_LOST_KHR;
     window->display = surface->display;
-    window->paced = mode == VK_PRESENT_MODE_FIFO_KHR || mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR;
     window->queue = wayland.wl_display_create_queue(window->display);
     if (!window->queue)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -214,8 +224,8 @@ static VkResult open_window(void *memory, const VkIcdSurfaceBase *base, VkExtent
     find_shm(window);
     if (!window->shm)
         return VK_ERROR_SURFACE_LOST_KHR;
-    return window->surface && create_buffers(window, extent) ? VK_SUCCESS
-                                                             : VK_ERROR_OUT_OF_HOST_MEMORY;
+    return window->surface && create_buffers(window, frame) ? VK_SUCCESS
+                                                            : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 static void close_window(void *memory)
@@ -252,7 +262,7 @@ static bool dispatch_until(struct window *window, uint64_t deadline)
     return wayland.wl_display_dispatch_queue_pending(window->display, window->queue) >= 0;
 }
 
-static VkResult begin_frame(void *memory, void **pixels)
+static VkResult begin_frame(void *memory, uint8_t **pixels)
 {
     struct window *window = memory;
     uint64_t deadline = sc_deadline_after(RELEASE_WAIT);
@@ -269,7 +279,7 @@ static VkResult begin_frame(void *memory, void **pixels)
     return VK_ERROR_SURFACE_LOST_KHR;
 }
 
-static VkResult show_frame(void *memory)
+static VkResult show_frame(void *memory, VkPresentModeKHR mode)
 {
     static const struct wl_callback_listener listener = {on_frame};
     struct window *window = memory;
@@ -278,7 +288,7 @@ static VkResult show_frame(void *memory)
     while (window->frame_callback && dispatch_until(window, deadline))
         continue;
     forget_frame_callback(window);
-    if (window->paced) {
+    if (mode == VK_PRESENT_MODE_FIFO_KHR || mode == VK_PRESENT_MODE_FIFO_RELAXED_KHR) {
         window->frame_callback =
             CREATE(window->surface, WL_SURFACE_FRAME, wl_callback_interface, NULL);
         if (window->frame_callback)
@@ -296,7 +306,8 @@ static VkResult show_frame(void *memory)
 
 const struct sc_window_system sc_wayland = {
     .window_size = sizeof(struct window),
-    .can_present = can_present,
+    .name_window = name_window,
+    .frame_format = frame_format,
     .get_extent = get_extent,
     .open = open_window,
     .close = close_window,

@@ -1,15 +1,13 @@
 /*
  * What a swapchain needs of X11 or Wayland. A surface is one of vk_icd.h's structs, since the
- * loader may make some itself. A frame is tightly packed rows of blue, green, red and an unused
- * byte.
+ * loader may make some itself.
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
 #include <vulkan/vk_icd.h>
 
-#define SC_FRAME_PIXEL_BYTES 4
+#include "icd/wsi/frame.h"
+#include "icd/wsi/window_claims.h"
 
 /* As a surface's width and height: the swapchain decides. */
 #define SC_ANY_EXTENT UINT32_MAX
@@ -21,17 +19,19 @@
 struct sc_window_system {
     size_t window_size;
     bool speaks_during_present; /* Its requests must be sent before vkQueuePresentKHR returns. */
-    bool (*can_present)(const VkIcdSurfaceBase *surface);
+
+    struct sc_window_name (*name_window)(const VkIcdSurfaceBase *surface);
+    /* VK_FORMAT_UNDEFINED if nothing can be presented there. */
+    VkFormat (*frame_format)(const VkIcdSurfaceBase *surface);
     VkResult (*get_extent)(const VkIcdSurfaceBase *surface, VkExtent2D *extent);
 
-    /* `close` follows `open`, even one that failed. */
-    VkResult (*open)(void *window, const VkIcdSurfaceBase *surface, VkExtent2D extent,
-                     VkPresentModeKHR mode);
+    /* `close` follows `open`, even one that failed. `frame` gives the format and the size. */
+    VkResult (*open)(void *window, const VkIcdSurfaceBase *surface, const struct sc_surface *frame);
     void (*close)(void *window);
 
     /* Gives the memory for the next frame, and shows it once it is filled. */
-    VkResult (*begin_frame)(void *window, void **pixels);
-    VkResult (*show_frame)(void *window);
+    VkResult (*begin_frame)(void *window, uint8_t **pixels);
+    VkResult (*show_frame)(void *window, VkPresentModeKHR mode);
 };
 
 extern const struct sc_window_system sc_x11, sc_wayland;

@@ -65,6 +65,7 @@ struct drawable {
 struct window {
     struct drawable drawable;
     VkExtent2D extent;
+    uint32_t row_pitch; /* Bytes. */
     uint8_t depth;
     xcb_gcontext_t context;
     xcb_shm_seg_t segment; /* Zero if frames go through the socket. */
@@ -136,11 +137,30 @@ static VkResult get_geometry(struct drawable drawable, VkExtent2D *extent, uint8
     return VK_SUCCESS;
 }
 
-/* Whether a visual's pixels are laid out as a frame's are. */
-static bool visual_suits(xcb_connection_t *connection, xcb_visualid_t id)
+static VkFormat format_with_masks(const xcb_visualtype_t *visual)
+{
+    static const struct {
+        uint32_t red, blue;
+        VkFormat format;
+    } layouts[] = {
+        {0xff0000, 0xff, SC_USUAL_FRAME_FORMAT},
+        {0xff, 0xff0000, VK_FORMAT_R8G8B8A8_UNORM},
+        {0xf800, 0x1f, VK_FORMAT_R5G6B5_UNORM_PACK16},
+        {0x3ff00000, 0x3ff, VK_FORMAT_A2R10G10B10_UNORM_PACK32},
+        {0x3ff, 0x3ff00000, VK_FORMAT_A2B10G10R10_UNORM_PACK32},
+    };
+
+    for (size_t i = 0; i < SC_COUNT(layouts); i++) {
+        if (visual->red_mask == layouts[i].red && visual->blue_mask == layouts[i].blue)
+            return layouts[i].format;
+    }
+    return VK_FORMAT_UNDEFINED;
+}
+
+static VkFormat format_of_visual(xcb_connection_t *connection, xcb_visualid_t id)
 {
     if (!connection)
-        return false;
+        return VK_FORMAT_UNDEFINED;
     for (xcb_screen_iterator_t screen = xcb.xcb_setup_roots_iterator(xcb.xcb_get_setup(connection));
          screen.rem; xcb.xcb_screen_next(&screen)) {
         for (xcb_depth_iterator_t depth = xcb.xcb_screen_allowed_depths_iterator(screen.data);
@@ -148,28 +168,36 @@ static bool visual_suits(xcb_connection_t *connection, xcb_visualid_t id)
             for (xcb_visualtype_iterator_t visual = xcb.xcb_depth_visuals_iterator(depth.data);
                  visual.rem; xcb.xcb_visualtype_next(&visual)) {
                 if (visual.data->visual_id == id)
-                    return visual.data->red_mask == 0xff0000 && visual.data->blue_mask == 0xff;
+                    return format_with_masks(visual.data);
             }
         }
     }
-    return false;
+    return VK_FORMAT_UNDEFINED;
 }
 
-static bool can_present(const VkIcdSurfaceBase *surface)
+static struct sc_window_name name_window(const VkIcdSurfaceBase *surface)
+{
+    struct drawable drawable = drawable_of(surface);
+
+    return (struct sc_window_name){drawable.connection, drawable.id};
+}
+
+static VkFormat frame_format(const VkIcdSurfaceBase *surface)
 {
     struct drawable drawable = drawable_of(surface);
     xcb_generic_error_t *error = NULL;
 
     if (!drawable.connection)
-        return false;
+        return VK_FORMAT_UNDEFINED;
 
     xcb_get_window_attributes_reply_t *reply = xcb.xcb_get_window_attributes_reply(
         drawable.connection, xcb.xcb_get_window_attributes(drawable.connection, drawable.id),
         &error);
-    bool suits = reply && visual_suits(drawable.connection, reply->visual);
+    VkFormat format =
+        reply ? format_of_visual(drawable.connection, reply->visual) : VK_FORMAT_UNDEFINED;
     free(reply);
     free(error);
-    return suits;
+    return format;
 }
 
 static VkResult get_extent(const VkIcdSurfaceBase *surface, VkExtent2D *extent)
@@ -207,14 +235,14 @@ static void share_memory(struct window *window)
         window->segment = segment;
 }
 
-static VkResult open_window(void *memory, const VkIcdSurfaceBase *surface, VkExtent2D extent,
-                            VkPresentModeKHR mode)
+static VkResult open_window(void *memory, const VkIcdSurfaceBase *surface,
+                            const struct sc_surface *frame)
 {
     struct window *window = memory;
     struct drawable drawable = drawable_of(surface);
     VkExtent2D current;
 
-    *window = (struct window){.drawable = drawable, .extent = extent};
+    *window = (struct window){drawable, {frame->width, frame->height}, frame->row_pitch};
     VkResult result = get_geometry(drawable, &current, &window->depth);
     if (result != VK_SUCCESS)
         return result;
@@ -226,8 +254,7 @@ static VkResult open_window(void *memory, const VkIcdSurfaceBase *surface, VkExt
         return VK_ERROR_SURFACE_LOST_KHR;
     window->context = context;
 
-    if (!sc_window_memory_create(&window->memory,
-                                 (size_t)extent.width * extent.height * SC_FRAME_PIXEL_BYTES))
+    if (!sc_window_memory_create(&window->memory, frame->slice_pitch))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (can_share_memory(drawable.connection))
         share_memory(window);
@@ -246,7 +273,7 @@ static void close_window(void *memory)
     sc_window_memory_destroy(&window->memory);
 }
 
-static VkResult begin_frame(void *memory, void **pixels)
+static VkResult begin_frame(void *memory, uint8_t **pixels)
 {
     struct window *window = memory;
 
@@ -259,14 +286,14 @@ static void make_opaque(struct window *window)
 {
     uint32_t *pixels = (uint32_t *)window->memory.address;
 
-    for (size_t i = 0, count = window->memory.size / SC_FRAME_PIXEL_BYTES; i < count; i++)
+    for (size_t i = 0, count = window->memory.size / sizeof(*pixels); i < count; i++)
         pixels[i] |= 0xff000000;
 }
 
 static void send_through_socket(const struct window *window)
 {
     xcb_connection_t *connection = window->drawable.connection;
-    size_t row_bytes = (size_t)window->extent.width * SC_FRAME_PIXEL_BYTES;
+    size_t row_bytes = window->row_pitch;
     size_t request_bytes = (size_t)xcb.xcb_get_maximum_request_length(connection) * 4;
     uint32_t band = SC_MAX(request_bytes / row_bytes, 2) - 1; /* A row's room for the header. */
 
@@ -293,7 +320,7 @@ static void send_through_memory(const struct window *window)
     xcb.xcb_discard_reply(connection, request.sequence);
 }
 
-static VkResult show_frame(void *memory)
+static VkResult show_frame(void *memory, VkPresentModeKHR mode)
 {
     struct window *window = memory;
     VkExtent2D current;
@@ -316,7 +343,8 @@ static VkResult show_frame(void *memory)
 
 const struct sc_window_system sc_x11 = {
     .window_size = sizeof(struct window),
-    .can_present = can_present,
+    .name_window = name_window,
+    .frame_format = frame_format,
     .get_extent = get_extent,
     .open = open_window,
     .close = close_window,
@@ -328,13 +356,13 @@ VKAPI_ATTR VkBool32 VKAPI_CALL sc_GetPhysicalDeviceXcbPresentationSupportKHR(
     VkPhysicalDevice physicalDevice, uint32_t queueFamilyIndex, xcb_connection_t *connection,
     xcb_visualid_t visual_id)
 {
-    return visual_suits(connect_to(connection, NULL), visual_id);
+    return format_of_visual(connect_to(connection, NULL), visual_id) != VK_FORMAT_UNDEFINED;
 }
 
 VKAPI_ATTR VkBool32 VKAPI_CALL sc_GetPhysicalDeviceXlibPresentationSupportKHR(
     VkPhysicalDevice physicalDevice, uint32_t queueFamilyIndex, Display *dpy, VisualID visualID)
 {
-    return visual_suits(connect_to(NULL, dpy), visualID);
+    return format_of_visual(connect_to(NULL, dpy), visualID) != VK_FORMAT_UNDEFINED;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateXcbSurfaceKHR(VkInstance instance,

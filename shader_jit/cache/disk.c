@@ -1,6 +1,7 @@
 #include "cache/disk.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/files.h"
+#include "base/futex.h"
 
 #define KEY_DIGITS (2 * sizeof(struct sc_key))
 #define TEMPORARY_SUFFIX ".XXXXXX"
@@ -86,48 +88,81 @@ static bool is_our_name(const char *name)
             (length == KEY_DIGITS + strlen(TEMPORARY_SUFFIX) && name[KEY_DIGITS] == '.'));
 }
 
-static bool is_earlier(struct timespec a, struct timespec b)
+struct survey {
+    struct stored_file {
+        char name[KEY_DIGITS + sizeof(TEMPORARY_SUFFIX)];
+        struct timespec last_use;
+        uint64_t footprint;
+    } *files;
+    size_t count, capacity;
+    uint64_t total; /* Bytes. */
+};
+
+static int compare_last_use(const void *first, const void *second)
 {
-    return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
+    struct timespec a = ((const struct stored_file *)first)->last_use;
+    struct timespec b = ((const struct stored_file *)second)->last_use;
+
+    if (a.tv_sec != b.tv_sec)
+        return a.tv_sec < b.tv_sec ? -1 : 1;
+    return (a.tv_nsec > b.tv_nsec) - (a.tv_nsec < b.tv_nsec);
 }
 
-/* Gives the bytes that our files take, and the name of the oldest. */
-static uint64_t survey(DIR *subfolder, char oldest[NAME_MAX + 1])
+static bool make_room(struct survey *survey)
 {
-    struct timespec oldest_time = {0};
-    uint64_t total = 0;
+    if (survey->count < survey->capacity)
+        return true;
+    survey->capacity = 2 * survey->capacity + 16;
 
-    rewinddir(subfolder);
-    for (const struct dirent *file; (file = readdir(subfolder));) {
+    struct stored_file *files = reallocarray(survey->files, survey->capacity, sizeof(*files));
+    if (files)
+        survey->files = files;
+    return files != NULL;
+}
+
+/* False if memory ran out. */
+static bool list_our_files(DIR *subfolder, struct survey *survey)
+{
+    for (const struct dirent *entry; (entry = readdir(subfolder));) {
         struct stat status;
 
-        if (!is_our_name(file->d_name) ||
-            fstatat(dirfd(subfolder), file->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 ||
+        if (!is_our_name(entry->d_name) ||
+            fstatat(dirfd(subfolder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 ||
             !S_ISREG(status.st_mode))
             continue;
-        if (!total || is_earlier(status.st_mtim, oldest_time)) {
-            oldest_time = status.st_mtim;
-            snprintf(oldest, NAME_MAX + 1, "%s", file->d_name);
-        }
-        total += sc_align_up(SC_MAX(status.st_size, 1), BLOCK_SIZE);
+        if (!make_room(survey))
+            return false;
+
+        struct stored_file *file = &survey->files[survey->count++];
+
+        memcpy(file->name, entry->d_name, strlen(entry->d_name) + 1);
+        file->last_use = status.st_mtim;
+        file->footprint = sc_align_up(SC_MAX(status.st_size, 1), BLOCK_SIZE);
+        survey->total += file->footprint;
     }
-    return total;
+    return true;
 }
 
 /* False if more than `limit` bytes are left. */
 static bool trim(const char *path, uint64_t limit)
 {
     DIR *subfolder = opendir(path);
-    char oldest[NAME_MAX + 1];
-    bool fits = false;
+    struct survey survey = {0};
 
     if (!subfolder)
         return false;
-    do
-        fits = survey(subfolder, oldest) <= limit;
-    while (!fits && unlinkat(dirfd(subfolder), oldest, 0) == 0);
+
+    bool listed = list_our_files(subfolder, &survey);
+    if (listed && survey.count && survey.total > limit) {
+        qsort(survey.files, survey.count, sizeof(*survey.files), compare_last_use);
+        for (size_t i = 0; i < survey.count && survey.total > limit; i++) {
+            if (unlinkat(dirfd(subfolder), survey.files[i].name, 0) == 0 || errno == ENOENT)
+                survey.total -= survey.files[i].footprint;
+        }
+    }
+    free(survey.files);
     closedir(subfolder);
-    return fits;
+    return listed && survey.total <= limit;
 }
 
 void sc_disk_cache_write(const char *folder, const struct sc_cache_entry *entry, uint64_t bound)
@@ -141,8 +176,9 @@ void sc_disk_cache_write(const char *folder, const struct sc_cache_entry *entry,
         !sc_make_folders(path.subfolder) || !trim(path.subfolder, share - footprint))
         return;
 
-    snprintf(temporary, sizeof(temporary), "%s" TEMPORARY_SUFFIX, path.file);
-    int file = mkostemp(temporary, O_CLOEXEC);
+    /* Others may read it, for a cache that root warms. If two writers clash, one is enough. */
+    snprintf(temporary, sizeof(temporary), "%s.%06x", path.file, (unsigned)sc_now() & 0xffffff);
+    int file = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
     if (file < 0)
         return;
 

@@ -1,6 +1,7 @@
 #include "cache/key.h"
 
 #include <link.h>
+#include <pthread.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -8,8 +9,7 @@
 #include "base/macros.h"
 #include "base/settings.h"
 
-/* The linker's name for the start of this library, or of the program that it is linked into. */
-extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
+static struct sc_key build_key;
 
 struct sc_key sc_key_of_bytes(const void *bytes, size_t size)
 {
@@ -28,19 +28,60 @@ static void add(struct sc_key *key, const void *bytes, size_t size)
     *key = sc_key_of_bytes(pair, sizeof(pair));
 }
 
+static bool is_this_library(const struct dl_phdr_info *library)
+{
+    for (size_t i = 0; i < library->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &library->dlpi_phdr[i];
+
+        if (segment->p_type == PT_LOAD &&
+            (uintptr_t)&build_key - library->dlpi_addr - segment->p_vaddr < segment->p_memsz)
+            return true;
+    }
+    return false;
+}
+
+static void add_build_ids(const char *notes, const ElfW(Phdr) * segment)
+{
+    size_t alignment = SC_MAX(segment->p_align, sizeof(ElfW(Word)));
+
+    for (size_t offset = 0; offset + sizeof(ElfW(Nhdr)) <= segment->p_memsz;) {
+        const ElfW(Nhdr) *note = (const void *)(notes + offset);
+        size_t contents = sc_align_up(offset + sizeof(*note) + note->n_namesz, alignment);
+
+        offset = sc_align_up(contents + note->n_descsz, alignment);
+        if (note->n_type == NT_GNU_BUILD_ID && offset <= segment->p_memsz)
+            add(&build_key, notes + contents, note->n_descsz);
+    }
+}
+
+/* Tools such as patchelf move notes and headers, so only the dynamic linker knows where they are.
+ */
+static int read_notes(struct dl_phdr_info *library, size_t size, void *context)
+{
+    (void)size, (void)context;
+    if (!is_this_library(library))
+        return 0;
+    for (size_t i = 0; i < library->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &library->dlpi_phdr[i];
+
+        if (segment->p_type == PT_NOTE)
+            add_build_ids((const char *)(library->dlpi_addr + segment->p_vaddr), segment);
+    }
+    return 1;
+}
+
+static void find_build_key(void)
+{
+    dl_iterate_phdr(read_notes, NULL);
+}
+
 /* The linker's hash of the whole library is one of its notes. */
 struct sc_key sc_build_key(void)
 {
-    const char *image = (const char *)&__ehdr_start;
-    const ElfW(Phdr) *segments = (const void *)(image + __ehdr_start.e_phoff);
-    struct sc_key key = {0};
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-    for (size_t i = 0; i < __ehdr_start.e_phnum; i++) {
-        /* Notes lie in the first segment, which is mapped as it is in the file. */
-        if (segments[i].p_type == PT_NOTE)
-            add(&key, image + segments[i].p_offset, segments[i].p_filesz);
-    }
-    return key;
+    pthread_once(&once, find_build_key);
+    return build_key;
 }
 
 struct sc_key sc_compiler_key(void)

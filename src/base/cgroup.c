@@ -2,77 +2,102 @@
 
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/macros.h"
+#include "base/files.h"
+
+#define NO_LIMIT UINT64_MAX
 
 struct group {
     const char *mount;
-    bool is_version_1;
-    char *path; /* From the root of its hierarchy. */
+    const char *controller; /* Empty in version 2, which has one hierarchy for all. */
+    char *path;             /* From the root of its hierarchy. */
 };
 
-/* Reads up to two numbers from the first line of a file. What is missing reads as zero. */
-static void read_numbers(const struct group *group, const char *name, long numbers[2])
-{
-    char path[PATH_MAX], line[64] = "", *rest;
+typedef uint64_t measure_function(const struct group *group);
 
-    snprintf(path, sizeof(path), "%s%s%s/%s", group->mount, group->is_version_1 ? "/cpu" : "",
-             group->path, name);
-    FILE *file = fopen(path, "re");
-    if (file) {
-        if (!fgets(line, sizeof(line), file))
-            line[0] = '\0';
-        fclose(file);
-    }
-    numbers[0] = strtol(line, &rest, 10);
-    numbers[1] = strtol(rest, NULL, 10);
+static uint64_t read_number(const struct group *group, const char *name, const char *label,
+                            uint32_t index)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof(path), "%s/%s%s/%s", group->mount, group->controller, group->path, name);
+    return sc_read_number(path, label, index);
 }
 
-static uint64_t own_limit(const struct group *group)
+static uint64_t cpu_limit(const struct group *group)
 {
-    long quota[2], period[2];
+    bool is_version_1 = group->controller[0];
+    uint64_t quota = read_number(group, is_version_1 ? "cpu.cfs_quota_us" : "cpu.max", "", 0);
 
-    read_numbers(group, group->is_version_1 ? "cpu.cfs_quota_us" : "cpu.max", quota);
-    period[0] = quota[1];
-    if (group->is_version_1 && quota[0] > 0)
-        read_numbers(group, "cpu.cfs_period_us", period);
-    return quota[0] > 0 && period[0] > 0 ? sc_divide_up(quota[0], period[0]) : UINT32_MAX;
+    if (quota == SC_NO_NUMBER)
+        return NO_LIMIT;
+
+    uint64_t period = is_version_1 ? read_number(group, "cpu.cfs_period_us", "", 0)
+                                   : read_number(group, "cpu.max", "", 1);
+    return quota && period && period != SC_NO_NUMBER ? sc_divide_up(quota, period) : NO_LIMIT;
+}
+
+static uint64_t memory_limit(const struct group *group)
+{
+    return read_number(group, group->controller[0] ? "memory.limit_in_bytes" : "memory.max", "", 0);
+}
+
+static uint64_t memory_available(const struct group *group)
+{
+    static const char *const cache_labels[2][2] = {{"active_file ", "inactive_file "},
+                                                   {"total_active_file ", "total_inactive_file "}};
+    bool is_version_1 = group->controller[0];
+    uint64_t limit = memory_limit(group);
+
+    if (limit == NO_LIMIT)
+        return NO_LIMIT;
+
+    uint64_t used =
+        read_number(group, is_version_1 ? "memory.usage_in_bytes" : "memory.current", "", 0);
+    if (used == SC_NO_NUMBER)
+        return limit;
+    for (int i = 0; i < 2; i++) {
+        uint64_t cached = read_number(group, "memory.stat", cache_labels[is_version_1][i], 0);
+
+        used -= cached == SC_NO_NUMBER ? 0 : SC_MIN(cached, used);
+    }
+    return limit - SC_MIN(used, limit);
 }
 
 /* In a container the group's own folder may be mounted as the root, which the walk also reaches. */
-static uint64_t limit_up_to_root(struct group group)
+static uint64_t least_up_to_root(struct group group, measure_function *measure)
 {
-    uint64_t limit = own_limit(&group);
+    uint64_t least = measure(&group);
 
     for (char *slash; (slash = strrchr(group.path, '/'));) {
         *slash = '\0';
 
-        uint64_t of_parent = own_limit(&group);
+        uint64_t of_parent = measure(&group);
 
-        limit = SC_MIN(limit, of_parent);
+        least = SC_MIN(least, of_parent);
     }
-    return limit;
+    return least;
 }
 
-static bool names_cpu(char *controllers)
+static bool names(char *controllers, const char *wanted)
 {
     while (controllers) {
-        if (strcmp(strsep(&controllers, ","), "cpu") == 0)
+        if (strcmp(strsep(&controllers, ","), wanted) == 0)
             return true;
     }
     return false;
 }
 
-uint32_t sc_cgroup_cpu_limit(const char *membership, const char *mount)
+static uint64_t tightest(struct sc_cgroup_files files, const char *controller,
+                         measure_function *measure)
 {
     char line[PATH_MAX / 2];
-    uint64_t limit = UINT32_MAX;
-    FILE *file = fopen(membership, "re");
+    uint64_t least = NO_LIMIT;
+    FILE *file = fopen(files.membership, "re");
 
     if (!file)
-        return limit;
+        return least;
     /* Each line is number:controllers:path, and version 2 lists no controllers. */
     while (fgets(line, sizeof(line), file)) {
         char *rest = line;
@@ -82,13 +107,29 @@ uint32_t sc_cgroup_cpu_limit(const char *membership, const char *mount)
         char *controllers = strsep(&rest, ":");
         bool is_version_1 = controllers && controllers[0];
 
-        if (!rest || (is_version_1 && !names_cpu(controllers)))
+        if (!rest || (is_version_1 && !names(controllers, controller)))
             continue;
 
-        uint64_t found = limit_up_to_root((struct group){mount, is_version_1, strsep(&rest, "\n")});
+        struct group group = {files.mount, is_version_1 ? controller : "", strsep(&rest, "\n")};
+        uint64_t found = least_up_to_root(group, measure);
 
-        limit = SC_MIN(limit, found);
+        least = SC_MIN(least, found);
     }
     fclose(file);
-    return limit;
+    return least;
+}
+
+uint64_t sc_cgroup_cpu_limit(struct sc_cgroup_files files)
+{
+    return tightest(files, "cpu", cpu_limit);
+}
+
+uint64_t sc_cgroup_memory_limit(struct sc_cgroup_files files)
+{
+    return tightest(files, "memory", memory_limit);
+}
+
+uint64_t sc_cgroup_memory_available(struct sc_cgroup_files files)
+{
+    return tightest(files, "memory", memory_available);
 }

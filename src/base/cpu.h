@@ -1,4 +1,4 @@
-/* What the machine offers this process. */
+/* The instruction sets that the driver is built for, and which the processor has. */
 #pragma once
 
 #include <stdint.h>
@@ -11,5 +11,10 @@ const char *sc_isa_name(enum sc_isa isa);
 /* The highest instruction set that the processor and the kernel support. */
 enum sc_isa sc_cpu_isa(void);
 
-/* The CPUs that the affinity mask and the cgroup's quota allow; at least 1. */
-uint32_t sc_cpu_count(void);
+/* Feature bits from CPUID, and the kinds of register that the kernel saves. */
+struct sc_cpu_features {
+    uint32_t basic, structured, extended, saved_state;
+};
+
+/* The highest instruction set that has no need beyond these, whoever made the processor. */
+enum sc_isa sc_isa_with(struct sc_cpu_features features);

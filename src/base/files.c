@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -51,4 +52,24 @@ FILE *sc_create_file(const char *folder, const char *name_format, ...)
     if (!file)
         sc_log("cannot write %s: %m", path);
     return file;
+}
+
+uint64_t sc_read_number(const char *path, const char *label, uint32_t index)
+{
+    FILE *file = fopen(path, "re");
+    char line[128], *cursor = NULL, *end;
+    long long number = -1;
+
+    if (!file)
+        return SC_NO_NUMBER;
+    while (!cursor && fgets(line, sizeof(line), file)) {
+        if (strncmp(line, label, strlen(label)) == 0)
+            cursor = line + strlen(label);
+    }
+    fclose(file);
+    for (uint32_t i = 0; cursor && i <= index; i++) {
+        number = strtoll(cursor, &end, 10);
+        cursor = end == cursor ? NULL : end;
+    }
+    return cursor && number >= 0 ? (uint64_t)number : SC_NO_NUMBER;
 }

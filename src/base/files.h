@@ -1,4 +1,4 @@
-/* Folders and files that the driver writes on the user's request. Any thread may call. */
+/* Files that the driver writes on the user's request, and the kernel's. Any thread may call. */
 #pragma once
 
 #include <stdio.h>
@@ -13,3 +13,11 @@ bool sc_make_folders(const char *path);
  * name that don't belong in a file name become '_'. On failure, logs why and returns null.
  */
 FILE *sc_create_file(const char *folder, const char *name_format, ...) SC_PRINTF(2, 3);
+
+#define SC_NO_NUMBER UINT64_MAX
+
+/*
+ * From the first line that starts with `label`, the number after it, or a later one if `index` is
+ * not zero. SC_NO_NUMBER if that is missing or negative.
+ */
+uint64_t sc_read_number(const char *path, const char *label, uint32_t index);

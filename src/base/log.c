@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/run_record.h"
 #include "base/settings.h"
 
 /* Bytes. Longer messages are cut. */
@@ -63,6 +64,7 @@ void sc_log_misuse(const char *format, ...)
     FILE *copy = path[0] ? fopen(path, "ae") : NULL;
     va_list arguments;
 
+    sc_run_record()->misuses++;
     va_start(arguments, format);
     log_line(copy, format, arguments);
     va_end(arguments);

@@ -6,7 +6,7 @@
 /* Writes "scoria: ", the message and a newline to standard error. Control characters become '?'. */
 void sc_log(const char *format, ...) SC_PRINTF(1, 2);
 
-/* The same for a check that fired, which also goes to SCORIA_CHECK_LOG to fail `scoria run`. */
+/* The same for a check that fired, which also goes to SCORIA_CHECK_LOG and fails `scoria run`. */
 void sc_log_misuse(const char *format, ...) SC_PRINTF(1, 2);
 
 /* Lines that wait to be written together. A pipe takes this many bytes without interleaving. */

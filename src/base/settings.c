@@ -2,12 +2,17 @@
 
 #include <ctype.h>
 #include <pthread.h>
+#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/log.h"
+#include "base/scheduling.h"
+#include "base/thread.h"
+#include "scoria/lanes.h"
 
 #define DIGITS "0123456789"
 #define MAX_TIMEOUT_DIGITS 9 /* Thirty years, in seconds. */
@@ -62,6 +67,33 @@ static bool parse_compile(struct sc_settings *settings, const char *value)
     return false;
 }
 
+static bool parse_vulkan(struct sc_settings *settings, const char *value)
+{
+    if (strncmp(value, "1.", 2) != 0 || value[2] < '0' || value[2] > '4' || value[3])
+        return false;
+    settings->vulkan_minor = value[2] - '0';
+    return true;
+}
+
+static bool parse_hide(struct sc_settings *settings, const char *value)
+{
+    if (means_on(value))
+        return false;
+    snprintf(settings->hidden, sizeof(settings->hidden), "%s", means_off(value) ? "" : value);
+    return true;
+}
+
+static bool parse_subgroup_size(struct sc_settings *settings, const char *value)
+{
+    char *rest;
+    long size = strtol(value, &rest, 10);
+
+    if (*rest || (size != 4 && size != 8 && size != 16))
+        return false;
+    settings->subgroup_size = size;
+    return true;
+}
+
 static bool parse_switch(bool *setting, const char *value)
 {
     *setting = means_on(value);
@@ -103,11 +135,34 @@ static bool parse_timeout(struct sc_settings *settings, const char *value)
     return true;
 }
 
+/* For ~ and ~user, which a shell leaves alone inside quotes or after an option's equals sign. */
+static bool expand_home(char path[PATH_MAX], const char *value)
+{
+    const char *rest = strchrnul(value, '/'), *home = secure_getenv("HOME");
+    char user[LOGIN_NAME_MAX], strings[PATH_MAX];
+    struct passwd entry, *found = NULL;
+
+    snprintf(user, sizeof(user), "%.*s", (int)(rest - value - 1), value + 1);
+    if (user[0] || !home || !home[0]) {
+        if (user[0])
+            getpwnam_r(user, &entry, strings, sizeof(strings), &found);
+        else
+            getpwuid_r(getuid(), &entry, strings, sizeof(strings), &found);
+        home = found ? found->pw_dir : NULL;
+    }
+    if (!home || strlen(home) + strlen(rest) >= PATH_MAX)
+        return false;
+    snprintf(path, PATH_MAX, "%s%s", home, rest);
+    return true;
+}
+
 /* Someone who writes "1" wants something turned on, not a file of that name. */
 static bool parse_path(char path[PATH_MAX], const char *value)
 {
     if (means_on(value))
         return false;
+    if (value[0] == '~')
+        return expand_home(path, value);
     snprintf(path, PATH_MAX, "%s", means_off(value) ? "" : value);
     return true;
 }
@@ -145,6 +200,9 @@ static const struct variable {
     {"SCORIA_THREADS", parse_threads, "a whole number from 1 to 256"},
     {"SCORIA_ISA", parse_isa, "avx512, avx2 or baseline"},
     {"SCORIA_COMPILE", parse_compile, "auto, eager or never"},
+    {"SCORIA_VULKAN", parse_vulkan, "1.0, 1.1, 1.2, 1.3 or 1.4"},
+    {"SCORIA_HIDE", parse_hide, "names of extensions and features, with commas between"},
+    {"SCORIA_SUBGROUP_SIZE", parse_subgroup_size, "4, 8 or 16"},
     {"SCORIA_CACHE", parse_cache, "a folder, or off"},
     {"SCORIA_FRAMES", parse_frames, "a folder, or off"},
     {"SCORIA_DUMP", parse_dump, "a folder, or off"},
@@ -196,13 +254,20 @@ static void default_cache_folder(char folder[PATH_MAX])
 
 bool sc_settings_read(struct sc_settings *settings)
 {
+    uint32_t affordable = sc_affordable_threads();
     bool understood = true;
 
-    *settings = (struct sc_settings){.cpu_count = sc_cpu_count(), .isa = sc_cpu_isa()};
+    *settings = (struct sc_settings){
+        .cpu_count = sc_cpu_count(),
+        .isa = sc_cpu_isa(),
+        .vulkan_minor = UINT32_MAX,
+        .subgroup_size = SC_LANES,
+    };
     settings->thread_count = SC_MIN(settings->cpu_count, SC_MAX_THREADS);
     default_cache_folder(settings->cache_folder);
     for (size_t i = 0; i < SC_COUNT(variables); i++)
         understood &= read_variable(settings, &variables[i]);
+    settings->thread_count = SC_MIN(settings->thread_count, affordable);
     return understood;
 }
 

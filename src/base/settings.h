@@ -15,13 +15,16 @@ enum sc_compile_mode { SC_COMPILE_WHEN_HOT, SC_COMPILE_EAGERLY, SC_COMPILE_NEVER
 /* A path that is not set, or is turned off, is an empty string. */
 struct sc_settings {
     uint32_t cpu_count;           /* What the process may use. */
-    uint32_t thread_count;        /* SCORIA_THREADS */
+    uint32_t thread_count;        /* SCORIA_THREADS, at most what RLIMIT_AS has room for. */
     enum sc_isa isa;              /* SCORIA_ISA, at most what the processor has. */
     enum sc_compile_mode compile; /* SCORIA_COMPILE */
     bool check;                   /* SCORIA_CHECK */
     uint64_t timeout;             /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
     bool perf_map;                /* SCORIA_PERF_MAP */
     bool keep_calls;              /* SCORIA_KEEP_CALLS */
+    uint32_t vulkan_minor;        /* SCORIA_VULKAN: the most that the device may have. */
+    uint32_t subgroup_size;       /* SCORIA_SUBGROUP_SIZE */
+    char hidden[PATH_MAX];        /* SCORIA_HIDE: names, with commas or spaces between. */
     char cache_folder[PATH_MAX];
     char frames_folder[PATH_MAX];
     char dump_folder[PATH_MAX];

@@ -2,12 +2,25 @@
 
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <xmmintrin.h>
 
 #include "base/host_sanitizer.h"
+#include "base/scheduling.h"
 
 /* Bytes. Stated, because the default follows the application's resource limit. */
 #define STACK_SIZE ((size_t)16 << 20)
+
+/* Bytes of addresses that the C library's allocator reserves for a thread. */
+#define HEAP_RESERVATION ((size_t)64 << 20)
+
+uint32_t sc_affordable_threads(void)
+{
+    struct rlimit addresses = {RLIM_INFINITY};
+
+    getrlimit(RLIMIT_AS, &addresses);
+    return SC_CLAMP(addresses.rlim_cur / 4 / (STACK_SIZE + HEAP_RESERVATION), 1, UINT32_MAX);
+}
 
 uint32_t sc_float_environment_enter(void)
 {
@@ -32,6 +45,7 @@ static void *run_thread(void *allocation)
     struct start start = *(struct start *)allocation;
 
     free(allocation);
+    sc_adopt_process_scheduling();
     sc_host_sanitizer_hide_thread(true);
     void *result = start.body(start.argument);
     sc_host_sanitizer_hide_thread(false);

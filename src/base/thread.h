@@ -7,9 +7,13 @@
 
 /*
  * Starts a joinable thread that takes none of the application's signals and has the driver's
- * floating-point environment. `name` has at most 15 characters. False if the system refuses.
+ * floating-point environment and the process's scheduling. `name` has at most 15 characters. False
+ * if the system refuses.
  */
 bool sc_thread_start(pthread_t *thread, const char *name, void *(*body)(void *), void *argument);
+
+/* How many threads fit in a quarter of the process's limit on addresses; at least 1. */
+uint32_t sc_affordable_threads(void);
 
 /*
  * Gives the calling thread the driver's environment: round to nearest, denormals kept, no traps.

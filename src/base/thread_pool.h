@@ -1,8 +1,8 @@
 /*
  * The helper threads of a device, shared by its queues and its compiles.
  *
- * Helpers start at the first job that can use them. A caller works on its own job, so a job
- * finishes even if every helper is busy or none could be started.
+ * A helper starts, or is woken, only when there is an item for it. A caller works on its own job,
+ * so a job finishes even if every helper is busy or none could be started.
  */
 #pragma once
 
@@ -16,7 +16,7 @@ struct sc_thread_pool;
  */
 typedef void sc_job_function(void *context, uint32_t item, uint32_t thread);
 
-/* `width` counts the caller. Null when memory runs out. */
+/* `width` counts the caller, and is at most SC_MAX_THREADS. Null when memory runs out. */
 struct sc_thread_pool *sc_thread_pool_create(const VkAllocationCallbacks *allocator,
                                              uint32_t width);
 

@@ -15,9 +15,9 @@ set(SCORIA_SPIRV_GRAMMARS "${spirv_include}/spirv/unified1")
 file(STRINGS "${vulkan_include}/vulkan/vulkan_core.h" header_version
     REGEX "^#define VK_HEADER_VERSION [0-9]+")
 string(REGEX MATCH "[0-9]+" header_version "${header_version}")
-if(header_version LESS 309)
+if(header_version LESS 346)
     message(FATAL_ERROR
-        "The Vulkan headers in ${vulkan_include} are older than 1.4.309. Use ./run build, or set "
+        "The Vulkan headers in ${vulkan_include} are older than 1.4.346. Use ./run build, or set "
         "SCORIA_HEADERS to a prefix that has newer Vulkan-Headers and SPIRV-Headers.")
 endif()
 

@@ -82,11 +82,8 @@ need_to_build() {
     need cmake ninja-build pkgconf python3 clang-19 lld-19 llvm-19-dev libstdc++-12-dev zlib1g-dev \
         libzstd-dev libvulkan-dev spirv-tools glslang-tools libpng-dev libxxhash-dev libcmocka-dev \
         libxcb1-dev libxcb-shm0-dev libx11-xcb-dev libwayland-dev libclang-rt-19-dev
-    if [[ $(release) == bookworm ]]; then
-        unpack headers trixie libvulkan-dev spirv-headers
-    else
-        need spirv-headers
-    fi
+    on_debian || return 0
+    unpack headers-testing testing libvulkan-dev spirv-headers
 }
 
 # Mesa 25, as $DEBIAN/mesa: lavapipe is the reference, and zink is a client.
@@ -122,4 +119,23 @@ need_timed_programs() {
 # Debian 12's Vulkan loader is 1.3, and Chromium carries a 1.4 one.
 need_newer_loader() {
     [[ $(release) != bookworm ]] || need chromium-common
+}
+
+# llama.cpp's operator tests with its Vulkan back end, as $DEBIAN/llama.
+need_llama() {
+    on_debian || return 0
+    unpack --closure llama testing llama.cpp-tests libggml0-backend-vulkan
+}
+
+# Clients that Debian lacks, from conda-forge, as build/conda.
+need_conda_programs() {
+    local prefix=$ROOT/build/conda tool packages=(wgpu-py deno sdl3)
+    [[ ! -e $prefix/complete ]] || return 0
+    tool=$(command -v micromamba || command -v mamba || command -v conda) ||
+        die "These clients come from conda-forge. Install micromamba, mamba or conda, and try again."
+    echo "Installing from conda-forge into build/conda: ${packages[*]}"
+    rm -rf "$prefix"
+    "$tool" create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge \
+        "${packages[@]}"
+    touch "$prefix/complete"
 }

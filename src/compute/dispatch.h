@@ -19,8 +19,15 @@ struct sc_compute_engine *sc_compute_engine_create(struct sc_thread_pool *pool);
 /* `engine` may be null. */
 void sc_compute_engine_destroy(struct sc_compute_engine *engine);
 
+#define SC_MAX_DISPATCHES_AT_ONCE 64
+
 /*
- * Returns when every workgroup has run and its writes are visible. If there is no memory for the
- * shader's scratch, runs nothing and gives VK_ERROR_OUT_OF_HOST_MEMORY.
+ * Runs the dispatches side by side, and returns when every workgroup has run and its writes are
+ * visible. If there is no memory for scratch, runs nothing and gives VK_ERROR_OUT_OF_HOST_MEMORY.
  */
-VkResult sc_compute_dispatch(struct sc_compute_engine *engine, const struct sc_dispatch *dispatch);
+VkResult sc_compute_dispatch(struct sc_compute_engine *engine, const struct sc_dispatch *dispatches,
+                             uint32_t count);
+
+/* Whether the dispatch alone has work enough for every thread. */
+bool sc_dispatch_fills_pool(const struct sc_compute_engine *engine,
+                            const struct sc_dispatch *dispatch);

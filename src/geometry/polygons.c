@@ -77,6 +77,53 @@ static void fill(const struct sc_primitive *primitive, const struct sc_clipped *
     }
 }
 
+/* A bit for each of the triangle's corners that has a part in the vertex. */
+static uint32_t corners_of(const struct sc_screen_vertex *vertex)
+{
+    return (vertex->weights[0] != 0) | (vertex->weights[1] != 0) << 1 |
+           (vertex->weights[2] != 0) << 2;
+}
+
+/* Whether clipping made the edge, along a side of the viewport. A guard band would not have. */
+static bool is_cut_at_side(const struct sc_primitive *primitive, const struct sc_screen_vertex *a,
+                           const struct sc_screen_vertex *b)
+{
+    const struct sc_viewport *viewport =
+        &primitive->worker->draw->state->viewports[primitive->viewport_index];
+    const int32_t ends[2][2] = {{a->x, b->x}, {a->y, b->y}};
+
+    if (__builtin_popcount(corners_of(a) | corners_of(b)) < 3)
+        return false;
+    for (int axis = 0; axis < 2; axis++) {
+        float from_centre = fabsf((float)ends[axis][0] - viewport->offset[axis]);
+
+        if (ends[axis][0] == ends[axis][1] && from_centre + 1 >= fabsf(viewport->scale[axis]))
+            return true;
+    }
+    return false;
+}
+
+static void draw_edges(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
+{
+    primitive->worker->stipple_counter = 0;
+    for (uint32_t i = 0; i < polygon->count; i++) {
+        const struct sc_screen_vertex *a = &polygon->vertices[i];
+        const struct sc_screen_vertex *b = &polygon->vertices[(i + 1) % polygon->count];
+
+        if (!is_cut_at_side(primitive, a, b))
+            sc_draw_line(primitive, a, b);
+    }
+}
+
+/* The vertices that clipping made are not drawn. */
+static void draw_corners(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
+{
+    for (uint32_t i = 0; i < polygon->count; i++) {
+        if (__builtin_popcount(corners_of(&polygon->vertices[i])) == 1)
+            sc_draw_point(primitive, &polygon->vertices[i]);
+    }
+}
+
 uint32_t sc_draw_polygon(struct sc_primitive *primitive)
 {
     const struct sc_primitive_state *state = primitive->worker->draw->state;
@@ -91,16 +138,11 @@ uint32_t sc_draw_polygon(struct sc_primitive *primitive)
     if (sc_culls(state, primitive->back_facing))
         return polygon.count - 2;
 
-    if (is_filled) {
+    if (is_filled)
         fill(primitive, &polygon);
-    } else if (state->polygon_mode == VK_POLYGON_MODE_LINE) {
-        primitive->worker->stipple_counter = 0;
-        for (uint32_t i = 0; i < polygon.count; i++)
-            sc_draw_line(primitive, &polygon.vertices[i],
-                         &polygon.vertices[(i + 1) % polygon.count]);
-    } else {
-        for (uint32_t i = 0; i < polygon.count; i++)
-            sc_draw_point(primitive, &polygon.vertices[i]);
-    }
+    else if (state->polygon_mode == VK_POLYGON_MODE_LINE)
+        draw_edges(primitive, &polygon);
+    else
+        draw_corners(primitive, &polygon);
     return polygon.count - 2;
 }

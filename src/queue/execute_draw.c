@@ -1,6 +1,57 @@
 /* Renderings, and the commands inside them. */
 #include "base/trace.h"
 #include "queue/execution.h"
+#include "scoria/bins.h"
+
+static void end_one(void *context, uint32_t item, uint32_t thread)
+{
+    struct sc_executor *executor = context;
+
+    (void)thread;
+    sc_executor_check(executor, sc_renderer_end(executor->renderers[item]));
+}
+
+static void end_renderings(struct sc_executor *executor, uint32_t count)
+{
+    sc_thread_pool_run(executor->pool, end_one, executor, count);
+}
+
+static const struct sc_deferred_kind renderings = {SC_MAX_DEFERRED_RENDERINGS, end_renderings};
+
+static bool fills_pool(const struct sc_executor *executor, const struct sc_rendering *rendering)
+{
+    return sc_divide_up(rendering->area.extent.width, SC_TILE_SIZE) *
+               sc_divide_up(rendering->area.extent.height, SC_TILE_SIZE) >=
+           (uint64_t)2 * sc_thread_pool_width(executor->pool);
+}
+
+static uint32_t list_accesses(const struct sc_attachment *attachment, struct sc_access *accesses)
+{
+    uint32_t count = 0;
+
+    if (attachment->surface.base)
+        accesses[count++] = sc_access_to_surface(&attachment->surface, true);
+    if (attachment->resolve.base)
+        accesses[count++] = sc_access_to_surface(&attachment->resolve, true);
+    return count;
+}
+
+/* Whether the rendering can wait for others, in a renderer of its own. */
+static bool take_slot(struct sc_executor *executor, const struct sc_rendering *rendering)
+{
+    struct sc_access accesses[2 * (SC_MAX_COLOR_ATTACHMENTS + 2)];
+    uint32_t count = list_accesses(&rendering->depth, accesses);
+
+    count += list_accesses(&rendering->stencil, accesses + count);
+    for (uint32_t i = 0; i < rendering->color_count; i++)
+        count += list_accesses(&rendering->colors[i], accesses + count);
+
+    uint32_t slot = sc_find_deferred_slot(executor, &renderings, accesses, count);
+    if (!executor->renderers[slot])
+        executor->renderers[slot] = sc_renderer_create(executor->pool);
+    executor->renderer = executor->renderers[slot];
+    return executor->renderer != NULL;
+}
 
 SC_EXECUTE(begin_rendering)
 {
@@ -14,6 +65,13 @@ SC_EXECUTE(begin_rendering)
         return;
     sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
 
+    executor->rendering_has_slot = sc_may_defer(executor) &&
+                                   !fills_pool(executor, &command->rendering) &&
+                                   take_slot(executor, &command->rendering);
+    if (!executor->rendering_has_slot) {
+        sc_run_deferred(executor);
+        executor->renderer = executor->renderers[0];
+    }
     executor->rendering_start = sc_trace_begin();
     sc_renderer_begin(executor->renderer, &command->rendering);
     executor->rendering = true;
@@ -24,9 +82,16 @@ SC_EXECUTE(end_rendering)
 {
     if (command->suspending || !executor->rendering)
         return;
-    sc_executor_check(executor, sc_renderer_end(executor->renderer));
     executor->rendering = false;
     executor->view_count = 1;
+
+    /* A flush inside the rendering has moved the group's next slot, and queries need a flush. */
+    if (executor->rendering_has_slot && !executor->queries.first &&
+        executor->renderer == executor->renderers[executor->deferred.count]) {
+        executor->deferred.count++;
+        return;
+    }
+    sc_executor_check(executor, sc_renderer_end(executor->renderer));
     sc_executor_flush(executor);
     sc_trace_end(executor->rendering_start, "pass", "rendering");
 }
@@ -137,6 +202,7 @@ SC_EXECUTE(end_feedback)
 /* The predicate is read once: Vulkan leaves open what a later change to it does. */
 SC_EXECUTE(begin_condition)
 {
+    sc_run_deferred(executor);
     executor->discarding = (*command->predicate != 0) == command->inverted;
 }
 

@@ -124,6 +124,7 @@ SC_EXECUTE(reset_queries)
 
 SC_EXECUTE(copy_queries)
 {
+    sc_run_deferred(executor);
     if (command->flags & VK_QUERY_RESULT_WAIT_BIT)
         sc_device_wait(executor->hub, sc_queries_available, &command->queries);
     sc_queries_read(&command->queries, command->destination, command->stride, command->flags);

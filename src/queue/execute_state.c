@@ -142,33 +142,50 @@ SC_EXECUTE(push_descriptors)
 }
 
 /* Null if memory ran out. */
-static const void *copy_for_draws(struct sc_executor *executor, const void *bytes, size_t size)
+static void *copy_to_arena(struct sc_executor *executor, const void *bytes, size_t size)
 {
     void *copy = sc_executor_allocate(executor, size);
 
-    executor->draw_state.changed |= SC_CHANGED_BINDINGS;
     return copy ? memcpy(copy, bytes, size) : NULL;
 }
 
-bool sc_copy_set_values(struct sc_executor *executor)
+/* Points `bindings` at copies of what the given sets carry by value. False if memory ran out. */
+static bool copy_values_of_sets(struct sc_executor *executor, const struct sc_set_values *values,
+                                uint32_t sets, struct sc_bindings *bindings)
 {
-    const struct sc_set_values *values = &executor->set_values[SC_BIND_GRAPHICS];
-    struct sc_bindings *bindings = &executor->draw_state.bindings;
-
-    SC_FOR_EACH_BIT (set, executor->sets_to_copy) {
+    SC_FOR_EACH_BIT (set, sets) {
         if (values->pushed_size && values->pushed_set == set) {
-            bindings->sets[set] = copy_for_draws(executor, values->pushed, values->pushed_size);
+            bindings->sets[set] = copy_to_arena(executor, values->pushed, values->pushed_size);
             if (!bindings->sets[set])
                 return false;
         } else if (values->offset_counts[set]) {
-            bindings->dynamic_offsets[set] = copy_for_draws(
+            bindings->dynamic_offsets[set] = copy_to_arena(
                 executor, values->offsets[set], values->offset_counts[set] * sizeof(uint32_t));
             if (!bindings->dynamic_offsets[set])
                 return false;
         }
     }
-    executor->sets_to_copy = 0;
     return true;
+}
+
+bool sc_copy_set_values(struct sc_executor *executor)
+{
+    uint32_t sets = executor->sets_to_copy;
+
+    executor->sets_to_copy = 0;
+    executor->draw_state.changed |= SC_CHANGED_BINDINGS;
+    return copy_values_of_sets(executor, &executor->set_values[SC_BIND_GRAPHICS], sets,
+                               &executor->draw_state.bindings);
+}
+
+const struct sc_bindings *sc_copy_compute_bindings(struct sc_executor *executor)
+{
+    const struct sc_set_values *values = &executor->set_values[SC_BIND_COMPUTE];
+    struct sc_bindings *copy = copy_to_arena(executor, &executor->compute_bindings, sizeof(*copy));
+
+    return copy && copy_values_of_sets(executor, values, (1u << SC_MAX_DESCRIPTOR_SETS) - 1, copy)
+               ? copy
+               : NULL;
 }
 
 SC_EXECUTE(push_constants)

@@ -1,17 +1,14 @@
-/*
- * Barriers and events. Outside a rendering each command is complete before the next begins, so
- * there is only something to wait for inside one.
- */
+/* Barriers and events. */
 #include "queue/execution.h"
 
 SC_EXECUTE(barrier)
 {
-    if (executor->rendering)
-        sc_executor_flush(executor);
+    sc_executor_flush(executor);
 }
 
 SC_EXECUTE(set_event)
 {
+    sc_run_deferred(executor);
     sc_signal(executor->hub, (struct sc_point){command->event, command->set});
 }
 

@@ -5,6 +5,7 @@
 #include "command/commands.h"
 #include "compute/dispatch.h"
 #include "geometry/renderer.h"
+#include "queue/deferred.h"
 #include "queue/executor.h"
 #include "queue/watchdog.h"
 
@@ -40,12 +41,19 @@ struct sc_query_log {
     uint64_t totals[SC_COUNTER_COUNT];
 };
 
+/* A transfer that has been put off. */
+struct sc_transfer {
+    void (*run)(struct sc_thread_pool *pool, const void *command);
+    const void *command;
+};
+
 struct sc_executor {
     struct sc_hub *hub;
     struct sc_thread_pool *pool;
-    struct sc_renderer *renderer;
+    struct sc_renderer *renderer; /* The one of `renderers` that the latest rendering uses. */
     struct sc_compute_engine *compute_engine;
-    struct sc_arena arena; /* What queued draws point to. Reset at each flush. */
+    struct sc_arena
+        arena; /* What queued draws and deferred dispatches point to. Reset at each flush. */
 
     struct sc_watchdog watchdog;
     const struct sc_cmd_source *source; /* Of the running command, if the batch's buffers say. */
@@ -67,6 +75,12 @@ struct sc_executor {
 
     struct sc_set_values set_values[SC_BIND_POINT_COUNT];
     struct sc_query_log queries;
+
+    struct sc_deferred deferred;
+    struct sc_dispatch dispatches[SC_MAX_DEFERRED];
+    struct sc_transfer transfers[SC_MAX_DEFERRED];
+    struct sc_renderer *renderers[SC_MAX_DEFERRED_RENDERINGS]; /* Made as they are needed. */
+    bool rendering_has_slot;
 };
 
 #define X(name) \
@@ -87,6 +101,9 @@ void *sc_executor_allocate(struct sc_executor *executor, size_t size);
 
 /* Completes all earlier commands. */
 void sc_executor_flush(struct sc_executor *executor);
+
+/* A copy of the compute bindings that lasts until the next flush. Null if memory ran out. */
+const struct sc_bindings *sc_copy_compute_bindings(struct sc_executor *executor);
 
 void sc_state_init(struct sc_executor *executor);
 

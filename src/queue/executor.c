@@ -16,7 +16,7 @@ struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool
     executor->draw_state.bindings.stop = executor->compute_bindings.stop = &executor->watchdog.stop;
     sc_state_init(executor);
 
-    executor->renderer = sc_renderer_create(pool);
+    executor->renderer = executor->renderers[0] = sc_renderer_create(pool);
     executor->compute_engine = sc_compute_engine_create(pool);
     if (!executor->renderer || !executor->compute_engine ||
         !sc_watchdog_init(&executor->watchdog, hub)) {
@@ -32,7 +32,8 @@ void sc_executor_destroy(struct sc_executor *executor)
         return;
     sc_watchdog_finish(&executor->watchdog);
     sc_compute_engine_destroy(executor->compute_engine);
-    sc_renderer_destroy(executor->renderer);
+    for (size_t i = 0; i < SC_COUNT(executor->renderers); i++)
+        sc_renderer_destroy(executor->renderers[i]);
     sc_arena_release(&executor->arena);
     sc_free(NULL, executor);
 }
@@ -61,6 +62,7 @@ void *sc_executor_allocate(struct sc_executor *executor, size_t size)
 
 void sc_executor_flush(struct sc_executor *executor)
 {
+    sc_run_deferred(executor);
     if (executor->rendering)
         sc_executor_check(executor, sc_renderer_flush(executor->renderer));
     sc_settle_queries(executor);
@@ -95,6 +97,8 @@ void sc_executor_run(struct sc_executor *executor, const struct sc_recording *pr
     if (!executor->rendering)
         executor->buffer_start = sc_trace_begin();
     run_stream(executor, &primary->stream);
+    if (!executor->rendering)
+        sc_executor_flush(executor);
     if (executor->buffer_start && !executor->rendering)
         sc_trace_end(executor->buffer_start, "queue", "%s",
                      sc_describe(sc_recording_identity(primary)).text);
@@ -105,6 +109,7 @@ void sc_executor_finish_batch(struct sc_executor *executor)
     /* A lost device, or a suspended rendering that nothing resumed. */
     if (executor->rendering)
         sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
+    sc_run_deferred(executor);
     sc_watchdog_disarm(&executor->watchdog, executor->source);
     executor->source = NULL;
 }

@@ -9,7 +9,7 @@
 #include "base/thread.h"
 
 /* "Scoria", and the version of struct contents. */
-#define SIGNATURE UINT64_C(0x00016169726f6353)
+#define SIGNATURE UINT64_C(0x00026169726f6353)
 
 /* A file that shrank under its mapping would kill the process. */
 #define SEALS (F_SEAL_SHRINK | F_SEAL_GROW)

@@ -143,7 +143,7 @@ bool sc_point_reached(const void *point)
 {
     const struct sc_point *goal = point;
 
-    return atomic_load(&goal->timeline->value) >= goal->value;
+    return atomic_load(&sc_timeline_current(goal->timeline)->value) >= goal->value;
 }
 
 void sc_shared_timeline_sleep(struct sc_timeline *timeline, uint32_t changes)
@@ -167,7 +167,7 @@ void sc_shared_timeline_wake(struct sc_hub *hub, struct sc_timeline *timeline)
 void sc_timeline_set(struct sc_hub *hub, struct sc_point point)
 {
     sc_host_sanitizer_release(hub);
-    if (SC_LIKELY(!point.timeline->shared)) {
+    if (SC_LIKELY(!point.timeline->shared && !point.timeline->movable)) {
         atomic_store_explicit(&point.timeline->value, point.value, memory_order_release);
         return;
     }
@@ -175,8 +175,13 @@ void sc_timeline_set(struct sc_hub *hub, struct sc_point point)
     /* The mutex keeps a thread that sees the value from unmapping it before the relays are woken.
      */
     pthread_mutex_lock(&hub->mutex);
-    atomic_store(&point.timeline->value, point.value);
-    wake_relays(point.timeline);
+
+    struct sc_timeline *timeline = sc_timeline_current(point.timeline);
+    bool shared = timeline->shared;
+
+    atomic_store(&timeline->value, point.value);
+    if (shared)
+        wake_relays(timeline);
     pthread_mutex_unlock(&hub->mutex);
 }
 
@@ -184,4 +189,46 @@ void sc_signal(struct sc_hub *hub, struct sc_point point)
 {
     sc_timeline_set(hub, point);
     sc_hub_notify(hub);
+}
+
+/* Keeps a movable timeline where it is until `let_go`. */
+static struct sc_timeline *hold(struct sc_hub *hub, struct sc_timeline *timeline)
+{
+    if (timeline->movable)
+        pthread_mutex_lock(&hub->mutex);
+    return sc_timeline_current(timeline);
+}
+
+static void let_go(struct sc_hub *hub, const struct sc_timeline *timeline)
+{
+    if (timeline->movable)
+        pthread_mutex_unlock(&hub->mutex);
+}
+
+uint64_t sc_timeline_submit_wait(struct sc_hub *hub, struct sc_timeline *timeline)
+{
+    struct sc_timeline *current = hold(hub, timeline);
+    uint64_t number = atomic_load(&current->signals_submitted);
+
+    atomic_store_explicit(&current->waits_submitted, number, memory_order_relaxed);
+    let_go(hub, timeline);
+    return number;
+}
+
+uint64_t sc_timeline_submit_signal(struct sc_hub *hub, struct sc_timeline *timeline)
+{
+    uint64_t number = ++hold(hub, timeline)->signals_submitted;
+
+    let_go(hub, timeline);
+    return number;
+}
+
+void sc_timeline_move(struct sc_hub *hub, struct sc_timeline *timeline, struct sc_timeline *shared)
+{
+    pthread_mutex_lock(&hub->mutex);
+    shared->value = timeline->value;
+    shared->signals_submitted = timeline->signals_submitted;
+    shared->waits_submitted = timeline->waits_submitted;
+    timeline->moved = shared;
+    pthread_mutex_unlock(&hub->mutex);
 }

@@ -21,7 +21,18 @@ struct sc_timeline {
 
     bool shared;              /* Other hubs have it too: see shared_timeline.h. */
     _Atomic uint32_t changes; /* What their relays sleep on. */
+
+    bool movable;                        /* A shared timeline may take its place at any time. */
+    _Atomic(struct sc_timeline *) moved; /* Null until one has. */
 };
+
+/* Where the timeline's counters are now. */
+static inline struct sc_timeline *sc_timeline_current(struct sc_timeline *timeline)
+{
+    struct sc_timeline *moved = atomic_load(&timeline->moved);
+
+    return moved ? moved : timeline;
+}
 
 /* Reached when the timeline is at the value, or past it. */
 struct sc_point {
@@ -68,6 +79,13 @@ bool sc_point_reached(const void *point);
 /* Moves the timeline to the point. sc_signal also notifies the hub. */
 void sc_timeline_set(struct sc_hub *hub, struct sc_point point);
 void sc_signal(struct sc_hub *hub, struct sc_point point);
+
+/* These number an operation on a binary semaphore that is being submitted. */
+uint64_t sc_timeline_submit_wait(struct sc_hub *hub, struct sc_timeline *timeline);
+uint64_t sc_timeline_submit_signal(struct sc_hub *hub, struct sc_timeline *timeline);
+
+/* Copies the counters to `shared`, which then stands for `timeline` in points old and new. */
+void sc_timeline_move(struct sc_hub *hub, struct sc_timeline *timeline, struct sc_timeline *shared);
 
 /* Sleeps while `changes` is current. May return early. */
 void sc_shared_timeline_sleep(struct sc_timeline *timeline, uint32_t changes);

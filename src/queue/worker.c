@@ -27,16 +27,27 @@ static const struct sc_step *run_batch(struct sc_executor *executor, const struc
     return step;
 }
 
+static void wait_for_point(struct sc_worker *worker, const struct sc_point *point)
+{
+    if (sc_point_reached(point))
+        return;
+    atomic_store(&worker->blocked, true);
+    sc_hub_notify(worker->hub);
+    sc_device_wait(worker->hub, sc_point_reached, point);
+    atomic_store(&worker->blocked, false);
+}
+
 /* Waiters have yet to be told of the signals at the very end. */
-static void run_steps(struct sc_hub *hub, struct sc_executor *executor,
+static void run_steps(struct sc_worker *worker, struct sc_executor *executor,
                       const struct sc_submission *submission)
 {
     const struct sc_step *step = submission->steps, *end = step + submission->step_count;
+    struct sc_hub *hub = worker->hub;
 
     while (step < end) {
         switch (step->kind) {
         case SC_STEP_WAIT:
-            sc_device_wait(hub, sc_point_reached, &step->point);
+            wait_for_point(worker, &step->point);
             step++;
             break;
         case SC_STEP_EXECUTE:
@@ -88,7 +99,7 @@ static void *work(void *argument)
 
     for (uint64_t number = 1; await_submission(worker, number); number++) {
         submission = submission ? submission->next : worker->oldest;
-        run_steps(worker->hub, worker->executor, submission);
+        run_steps(worker, worker->executor, submission);
         atomic_fetch_sub(&worker->hub->submissions, 1);
         sc_signal(worker->hub, (struct sc_point){&worker->finished, number});
     }
@@ -146,6 +157,14 @@ struct sc_point sc_worker_idle_point(struct sc_worker *worker)
     return (struct sc_point){&worker->finished, atomic_load(&worker->submitted)};
 }
 
+bool sc_worker_is_at_rest(const void *context)
+{
+    const struct sc_worker *worker = context;
+
+    return atomic_load(&worker->blocked) ||
+           atomic_load(&worker->finished.value) >= atomic_load(&worker->submitted);
+}
+
 /* Whether the submission would neither block nor run anything, with the worker idle. */
 static bool only_signals(struct sc_worker *worker, const struct sc_submission *submission)
 {
@@ -172,7 +191,7 @@ void sc_worker_submit(struct sc_worker *worker, struct sc_submission *submission
 
     /* Applications submit just to signal a fence or pass a semaphore on. That needs no wake-up. */
     if (only_signals(worker, submission)) {
-        run_steps(worker->hub, NULL, submission);
+        run_steps(worker, NULL, submission);
         sc_hub_notify(worker->hub);
         sc_free(worker->allocator, submission);
         return;

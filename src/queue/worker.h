@@ -46,6 +46,7 @@ struct sc_worker {
 
     _Alignas(SC_CACHE_LINE) _Atomic uint32_t doorbell; /* Changes when there is news. */
     _Atomic bool asleep, stopping;
+    _Atomic bool blocked; /* On a semaphore that has yet to be signalled. */
 
     _Alignas(SC_CACHE_LINE) struct sc_timeline finished; /* The number of a submission. */
 };
@@ -67,3 +68,6 @@ void sc_worker_submit(struct sc_worker *worker, struct sc_submission *submission
 
 /* Reached when all that has been submitted so far is finished. */
 struct sc_point sc_worker_idle_point(struct sc_worker *worker);
+
+/* The condition of a worker that has done all that it can without a further signal. */
+bool sc_worker_is_at_rest(const void *worker);

@@ -13,6 +13,8 @@ static uint32_t row_pitch(const struct sc_image_layout *layout, uint64_t columns
 {
     uint64_t pitch = sc_align_up(columns, 4) * bytes;
 
+    if (layout->stated_row_pitch)
+        return layout->stated_row_pitch;
     if (!layout->is_optimal || pitch < CLASHING_PITCH)
         return pitch;
     pitch = sc_align_up(pitch, SC_CACHE_LINE);
@@ -77,6 +79,21 @@ void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInf
     }
 }
 
+bool sc_image_layout_adopt(struct sc_image_layout *layout, uint64_t offset, uint64_t row_pitch)
+{
+    struct sc_surface own = describe_level(layout, 0, 0);
+
+    if (offset % SC_IMAGE_ALIGNMENT || offset > UINT32_MAX || row_pitch < own.row_pitch ||
+        row_pitch % sizeof(uint32_t) || row_pitch % own.block_bytes ||
+        row_pitch > (uint64_t)2 * SC_MAX_IMAGE_SIDE * SC_MAX_TEXEL_BYTES)
+        return false;
+    layout->stated_row_pitch = row_pitch;
+    layout->planes[0].offset = offset;
+    layout->planes[0].size = row_pitch * own.height;
+    layout->size = offset + layout->planes[0].size;
+    return true;
+}
+
 void sc_image_layout_bind(struct sc_image_layout *layout, uint8_t *memory)
 {
     for (uint32_t i = 0; i < layout->format->plane_count; i++)
@@ -122,7 +139,7 @@ VkSubresourceLayout sc_image_subresource_layout(const struct sc_image_layout *la
     return (VkSubresourceLayout){
         .offset = plane->offset + plane->level_offsets[subresource->mipLevel] +
                   subresource->arrayLayer * surface.slice_pitch,
-        .size = surface.slice_pitch * (surface.slices / layout->layers),
+        .size = SC_MIN(surface.slice_pitch * (surface.slices / layout->layers), plane->size),
         .rowPitch = surface.row_pitch,
         .arrayPitch = surface.slice_pitch,
         .depthPitch = surface.slice_pitch,

@@ -27,13 +27,20 @@ struct sc_image_layout {
     uint32_t levels;
     uint32_t layers;
     uint32_t samples;
-    bool is_optimal; /* Its tiling. */
-    uint64_t size;   /* Of all planes together. A disjoint image binds `planes[i].size` for each. */
+    bool is_optimal;           /* Its tiling. */
+    uint32_t stated_row_pitch; /* Bytes, or zero to leave it to us. */
+    uint64_t size; /* Of all planes together. A disjoint image binds `planes[i].size` for each. */
     struct sc_plane_layout planes[SC_MAX_PLANES];
 };
 
 /* Nothing is allocated, so there is nothing to undo. */
 void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInfo *info);
+
+/*
+ * Has an image of one picture begin and space its rows as another program does, and end with its
+ * last row. False, and nothing changes, if the engines can't work with that.
+ */
+bool sc_image_layout_adopt(struct sc_image_layout *layout, uint64_t offset, uint64_t row_pitch);
 
 /* Gives all planes their memory. For one plane of a disjoint image, set `planes[i].base`. */
 void sc_image_layout_bind(struct sc_image_layout *layout, uint8_t *memory);

@@ -1,4 +1,7 @@
-add_executable(scoria main.c compare.c info.c locate.c run.c)
+add_executable(scoria
+    main.c compare.c difference.c frames_folder.c info.c locate.c process.c run.c stored_picture.c
+    verdict.c)
+target_include_directories(scoria SYSTEM PRIVATE "${SCORIA_PNG_INCLUDE}")
 target_link_libraries(scoria PRIVATE scoria_base scoria_scene ${CMAKE_DL_LIBS})
 set_target_properties(scoria PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 

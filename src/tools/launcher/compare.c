@@ -1,97 +1,120 @@
-/* `scoria compare`: how two pictures differ, as numbers and as a third picture. */
+/* `scoria compare`: its options, and the pairing of the files of two folders. */
+#include <dirent.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 #include "base/macros.h"
+#include "difference.h"
 #include "launcher.h"
-#include "scene/scene.h"
 
 static const char usage[] =
     "Usage: scoria compare [OPTIONS] A.png B.png\n"
-    "Measures the difference, at 8 bits a channel. The exit status is 0 if the pictures match, 1 "
-    "if\n"
-    "they differ and 2 if they could not be compared.\n\n"
+    "       scoria compare [OPTIONS] FOLDER FOLDER\n"
+    "Measures the difference between the stored samples. Of two folders, it compares the PNG\n"
+    "files of the same name, and one that has no partner is a difference. The exit status is 0\n"
+    "if the pictures match, 1 if they differ and 2 if they could not be compared.\n\n"
     "  --tolerance N  a channel may be off by up to N of 255; default: 0\n"
-    "  --output FILE  where the picture of a difference goes; default: difference.png\n";
+    "  --output PATH  where pictures of differences go; default: difference.png or difference/\n";
 
-struct difference {
-    uint64_t pixels; /* Those beyond the tolerance. */
-    uint64_t sum;
-    int largest;
+/* Counts of pairs, by the exit status of each. */
+struct tally {
+    uint32_t pairs[EXIT_TROUBLE + 1];
+    const char *output; /* It is passed over if it lies inside a folder that is compared. */
 };
 
-/* Turns `picture` into the picture of the difference: a dim grey copy, with red to yellow marks. */
-static struct difference mark_difference(struct scene_picture *picture,
-                                         const struct scene_picture *other, int tolerance)
+static bool is_folder(const char *path)
 {
-    struct difference difference = {0};
+    struct stat status;
 
-    for (size_t i = 0; i < (size_t)picture->width * picture->height; i++) {
-        uint8_t *pixel = &picture->pixels[i * 4];
-        uint8_t grey = (pixel[0] + pixel[1] + pixel[2]) / 9;
-        int worst = 0;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
 
-        for (size_t channel = 0; channel < 4; channel++) {
-            int error = abs(pixel[channel] - other->pixels[i * 4 + channel]);
+static bool exists(const char *path)
+{
+    struct stat status;
 
-            difference.sum += error;
-            worst = SC_MAX(worst, error);
+    return lstat(path, &status) == 0;
+}
+
+static bool is_png_name(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+
+    return dot && strcasecmp(dot, ".png") == 0;
+}
+
+static void compare_folders(const struct comparison *folders, struct tally *tally);
+
+/* A name that both folders have is handled when the first lists it. */
+static void compare_entry(const struct comparison *folders, int side, const char *name,
+                          struct tally *tally)
+{
+    char paths[3][PATH_MAX];
+    struct comparison pair = {{paths[0], paths[1]}, paths[2], folders->tolerance};
+
+    for (int i = 0; i < 3; i++)
+        snprintf(paths[i], PATH_MAX, "%s/%s", i < 2 ? folders->paths[i] : folders->output, name);
+    if ((side == 1 && exists(paths[0])) || same_file(tally->output, paths[side]))
+        return;
+    if (is_folder(paths[side])) {
+        compare_folders(&pair, tally);
+    } else if (is_png_name(name) && !exists(paths[!side])) {
+        printf("%s has no partner in %s.\n", paths[side], folders->paths[!side]);
+        tally->pairs[EXIT_FAILURE]++;
+    } else if (is_png_name(name)) {
+        printf("%s: ", paths[1]);
+        fflush(stdout);
+        tally->pairs[compare_files(&pair)]++;
+    }
+}
+
+static int is_entry(const struct dirent *entry)
+{
+    return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+}
+
+/* One of the two may be missing. */
+static void compare_folders(const struct comparison *folders, struct tally *tally)
+{
+    for (int side = 0; side < 2; side++) {
+        struct dirent **entries = NULL;
+        int count = scandir(folders->paths[side], &entries, is_entry, alphasort);
+
+        if (count < 0 && exists(folders->paths[side])) {
+            fprintf(stderr, "scoria: cannot list %s\n", folders->paths[side]);
+            tally->pairs[EXIT_TROUBLE]++;
         }
-        difference.largest = SC_MAX(difference.largest, worst);
-        difference.pixels += worst > tolerance;
-        pixel[0] = worst > tolerance ? 255 : grey;
-        pixel[1] = worst > tolerance ? worst : grey;
-        pixel[2] = worst > tolerance ? 0 : grey;
-        pixel[3] = 255;
+        for (int i = 0; i < count; i++) {
+            compare_entry(folders, side, entries[i]->d_name, tally);
+            free(entries[i]);
+        }
+        free((void *)entries);
     }
-    return difference;
 }
 
-static int compare(struct scene_picture *a, const struct scene_picture *b, int tolerance,
-                   const char *output)
+static int compare_trees(const struct comparison *folders)
 {
-    double count = (double)a->width * a->height;
+    struct tally tally = {.output = folders->output};
 
-    if (a->width != b->width || a->height != b->height) {
-        printf("The sizes differ: %ux%u and %ux%u.\n", a->width, a->height, b->width, b->height);
-        return EXIT_FAILURE;
-    }
-
-    struct difference difference = mark_difference(a, b, tolerance);
-    printf("%.0f of %.0f pixels differ (%.3f%%). Largest error %d, mean error %.4f, of 255.\n",
-           (double)difference.pixels, count, 100 * difference.pixels / count, difference.largest,
-           difference.sum / count / 4);
-    if (!difference.pixels)
-        return EXIT_SUCCESS;
-    if (!scene_save_png(a, output))
+    if (!is_folder(folders->paths[0]) || !is_folder(folders->paths[1])) {
+        fprintf(stderr, "scoria: of %s and %s, only one is a folder\n", folders->paths[0],
+                folders->paths[1]);
         return EXIT_TROUBLE;
-    printf("They are marked in %s.\n", output);
-    return EXIT_FAILURE;
-}
+    }
+    compare_folders(folders, &tally);
 
-static bool same_file(const char *first, const char *second)
-{
-    struct stat a, b;
-
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
-static int compare_files(char **paths, int tolerance, const char *output)
-{
-    struct scene_picture a = {0}, b = {0};
-    int status = EXIT_TROUBLE;
-
-    if (same_file(output, paths[0]) || same_file(output, paths[1]))
-        fprintf(stderr, "scoria: the difference would overwrite %s: give another --output\n",
-                output);
-    else if (scene_load_png(&a, paths[0]) && scene_load_png(&b, paths[1]))
-        status = compare(&a, &b, tolerance, output);
-    free(a.pixels);
-    free(b.pixels);
-    return status;
+    uint32_t total =
+        tally.pairs[EXIT_SUCCESS] + tally.pairs[EXIT_FAILURE] + tally.pairs[EXIT_TROUBLE];
+    if (!total) {
+        fputs("scoria: neither folder has a PNG file\n", stderr);
+        return EXIT_TROUBLE;
+    }
+    printf("%u of %u pictures match.\n", tally.pairs[EXIT_SUCCESS], total);
+    return tally.pairs[EXIT_TROUBLE] ? EXIT_TROUBLE : tally.pairs[EXIT_FAILURE] != 0;
 }
 
 int verb_compare(int count, char **arguments)
@@ -102,7 +125,7 @@ int verb_compare(int count, char **arguments)
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    const char *output = "difference.png", *tolerance_text = "0";
+    const char *output = NULL, *tolerance_text = "0";
     char *rest;
     int found;
 
@@ -119,5 +142,12 @@ int verb_compare(int count, char **arguments)
         fputs("scoria: --tolerance takes a whole number from 0 to 255\n", stderr);
         return EXIT_TROUBLE;
     }
-    return compare_files(arguments + optind, tolerance, output);
+
+    struct comparison comparison = {
+        {arguments[optind], arguments[optind + 1]}, output, (int)tolerance};
+    bool has_folder = is_folder(comparison.paths[0]) || is_folder(comparison.paths[1]);
+
+    if (!output)
+        comparison.output = has_folder ? "difference" : "difference.png";
+    return has_folder ? compare_trees(&comparison) : compare_files(&comparison);
 }

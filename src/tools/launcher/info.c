@@ -1,9 +1,11 @@
 /* `scoria info`: the settings, and whether programs will reach the driver. */
 #include <dlfcn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <vulkan/vulkan_core.h>
 
+#include "base/run_record.h"
 #include "base/settings.h"
 #include "launcher.h"
 
@@ -94,6 +96,9 @@ int verb_info(int count, char **arguments)
             asked ? stdout : stderr);
         return asked ? 0 : EXIT_TROUBLE;
     }
+
+    /* Inside a `scoria run`, this look at the driver is not the program passing it over. */
+    unsetenv(SC_RUN_RECORD_VARIABLE);
 
     const struct sc_settings *settings = sc_settings();
     printf("Scoria " SCORIA_VERSION "\n");

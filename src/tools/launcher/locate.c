@@ -28,6 +28,15 @@ bool select_driver(char manifest[PATH_MAX])
         return false;
     }
 
+    if (strchr(manifest, ':')) {
+        fprintf(
+            stderr,
+            "scoria: the Vulkan loader takes a colon for the end of a path, so it cannot use %s. "
+            "Move Scoria to a folder with no colon in its path.\n",
+            manifest);
+        return false;
+    }
+
     /* Older loaders know only the first, and newer ones prefer the second. */
     setenv("VK_ICD_FILENAMES", manifest, 1);
     setenv("VK_DRIVER_FILES", manifest, 1);

@@ -11,7 +11,8 @@ static const struct verb {
 } verbs[] = {
     {"run", verb_run, "run a program on Scoria alone"},
     {"info", verb_info, "show the settings, and whether the Vulkan loader finds the driver"},
-    {"compare", verb_compare, "measure the difference between two PNG files"},
+    {"compare", verb_compare,
+     "measure the difference between two PNG files, or two folders of them"},
     {"demo", verb_demo, "render a scene to a PNG file"},
 };
 

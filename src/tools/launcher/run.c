@@ -1,22 +1,13 @@
 /* `scoria run` and `scoria demo`: start a program with the environment that selects the driver. */
-#include <errno.h>
 #include <getopt.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/macros.h"
-#include "base/settings.h"
 #include "launcher.h"
-
-/* As shells have them. */
-#define EXIT_NOT_EXECUTABLE 126
-#define EXIT_NOT_FOUND 127
-#define EXIT_SIGNAL_BASE 128
+#include "verdict.h"
 
 static const struct setting {
     const char *option, *argument, *variable, *meaning;
@@ -27,6 +18,9 @@ static const struct setting {
     {"threads", "N", "SCORIA_THREADS", "default: the CPUs that the process may use"},
     {"isa", "NAME", "SCORIA_ISA", "the highest of avx512, avx2 and baseline to use"},
     {"compile", "WHEN", "SCORIA_COMPILE", "give shaders machine code: auto, eager or never"},
+    {"vulkan", "1.N", "SCORIA_VULKAN", "offer no later version of Vulkan"},
+    {"hide", "NAMES", "SCORIA_HIDE", "hide extensions and features, with commas between"},
+    {"subgroup-size", "N", "SCORIA_SUBGROUP_SIZE", "4, 8 or 16; default: 16"},
     {"cache", "DIR|off", "SCORIA_CACHE", "compiled shaders; default: in the XDG cache folder"},
     {"frames", "DIR", "SCORIA_FRAMES", "write each presented frame as a PNG"},
     {"trace", "FILE", "SCORIA_TRACE", "write a timeline that Perfetto opens"},
@@ -36,17 +30,22 @@ static const struct setting {
 };
 #define SETTING_COUNT ((int)SC_COUNT(settings))
 
-static volatile sig_atomic_t child;
+/* What getopt gives for the options that are not settings. */
+enum { HIDE_CONFORMANCE = SETTING_COUNT, REQUIRE_DEVICE, HELP = 'h' };
 
 static void print_usage(FILE *file)
 {
     fputs("Usage: scoria run [OPTIONS] [--] PROGRAM [ARGUMENTS]\n"
           "Runs a program on Scoria alone. The exit status is the program's, or 1 if that is 0\n"
-          "and a check fired.\n\n",
+          "and a check fired, a frame was not written or a required device was not made.\n\n",
           file);
     for (int i = 0; i < SETTING_COUNT; i++)
         fprintf(file, "  --%s %-*s %s\n", settings[i].option, 16 - (int)strlen(settings[i].option),
                 settings[i].argument ? settings[i].argument : "", settings[i].meaning);
+    fputs("  --hide-conformance  for wgpu, Deno and SDL3: --vulkan 1.1 --hide "
+          "VK_KHR_driver_properties\n"
+          "  --require-device    fail if the program makes no device on Scoria\n",
+          file);
 }
 
 /* The program may change its folder before the driver reads a relative path. */
@@ -54,7 +53,9 @@ static void pin_path(const char *variable, const char *path)
 {
     char folder[PATH_MAX], absolute[2 * PATH_MAX];
 
-    if (path[0] && path[0] != '/' && getcwd(folder, sizeof(folder))) {
+    if (path[0] == '/' && getenv(variable)) {
+        setenv(variable, path, 1); /* It may have begun with a tilde. */
+    } else if (path[0] && path[0] != '/' && getcwd(folder, sizeof(folder))) {
         snprintf(absolute, sizeof(absolute), "%s/%s", folder, path);
         setenv(variable, absolute, 1);
     }
@@ -79,99 +80,43 @@ static bool prepare_environment(struct sc_settings *chosen)
     return true;
 }
 
-/* Returns only on failure. */
-static int become(char **command)
-{
-    execvp(command[0], command);
-
-    int status = errno == ENOENT ? EXIT_NOT_FOUND : EXIT_NOT_EXECUTABLE;
-    fprintf(stderr, "scoria: cannot run %s: %m\n", command[0]);
-    return status;
-}
-
-/* The terminal's signals reach the program by themselves. */
-static void forward_signal(int number, siginfo_t *info, void *context __attribute__((unused)))
-{
-    if (child > 0 && info->si_code != SI_KERNEL)
-        kill(child, number);
-}
-
-static int run_and_wait(char **command)
-{
-    static const int forwarded[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-    struct sigaction action = {.sa_sigaction = forward_signal, .sa_flags = SA_SIGINFO | SA_RESTART};
-    int status;
-
-    child = fork();
-    if (child == 0)
-        _exit(become(command));
-    for (size_t i = 0; i < SC_COUNT(forwarded); i++)
-        sigaction(forwarded[i], &action, NULL);
-    if (child < 0 || waitpid(child, &status, 0) < 0) {
-        fprintf(stderr, "scoria: cannot run %s: %m\n", command[0]);
-        return EXIT_NOT_EXECUTABLE;
-    }
-    return WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
-}
-
-static off_t size_of_file(const char *path)
-{
-    struct stat status;
-
-    return stat(path, &status) == 0 ? status.st_size : 0;
-}
-
-/* Whichever of the program's processes misused the driver, the log grows. */
-static int run_checked(char **command, const char *log)
-{
-    const char *folder = getenv("TMPDIR");
-    char temporary[PATH_MAX] = "";
-
-    if (!log[0]) {
-        snprintf(temporary, sizeof(temporary), "%s/scoria-check-XXXXXX",
-                 folder && folder[0] == '/' ? folder : "/tmp");
-
-        int file = mkstemp(temporary);
-        if (file < 0) {
-            fprintf(stderr, "scoria: cannot make %s: %m\n", temporary);
-            return EXIT_TROUBLE;
-        }
-        close(file);
-        setenv("SCORIA_CHECK_LOG", temporary, 1);
-        log = temporary;
-    } else {
-        FILE *file = fopen(log, "a");
-
-        if (!file) {
-            fprintf(stderr, "scoria: cannot write %s: %m\n", log);
-            return EXIT_TROUBLE;
-        }
-        fclose(file);
-    }
-
-    off_t before = size_of_file(log);
-    int status = run_and_wait(command);
-    if (status == 0 && size_of_file(log) > before) {
-        fprintf(stderr, "scoria: %s succeeded, but a check fired\n", command[0]);
-        status = EXIT_FAILURE;
-    }
-    if (temporary[0])
-        unlink(temporary);
-    return status;
-}
-
-static int launch(char **command)
+static int launch(char **command, bool requires_device)
 {
     static struct sc_settings chosen;
 
-    if (!prepare_environment(&chosen))
-        return EXIT_TROUBLE;
-    return chosen.check ? run_checked(command, chosen.check_log) : become(command);
+    return prepare_environment(&chosen) ? run_and_judge(command, &chosen, requires_device)
+                                        : EXIT_TROUBLE;
+}
+
+static void hide_too(const char *names)
+{
+    const char *earlier = getenv("SCORIA_HIDE");
+    char *both;
+
+    if (asprintf(&both, "%s%s%s", earlier ? earlier : "", earlier ? "," : "", names) < 0)
+        exit(EXIT_TROUBLE);
+    setenv("SCORIA_HIDE", both, 1);
+    free(both);
+}
+
+/* Only Vulkan 1.2 and that extension have a conformance version to report. */
+static void hide_conformance(void)
+{
+    const char *version = getenv("SCORIA_VULKAN");
+
+    if (!version || strcmp(version, "1.0") != 0)
+        setenv("SCORIA_VULKAN", "1.1", 1);
+    hide_too("VK_KHR_driver_properties");
 }
 
 int verb_run(int count, char **arguments)
 {
-    struct option options[SETTING_COUNT + 2] = {[SETTING_COUNT] = {"help", no_argument, NULL, 'h'}};
+    struct option options[SETTING_COUNT + 4] = {
+        [SETTING_COUNT] = {"hide-conformance", no_argument, NULL, HIDE_CONFORMANCE},
+        {"require-device", no_argument, NULL, REQUIRE_DEVICE},
+        {"help", no_argument, NULL, HELP},
+    };
+    bool hides_conformance = false, requires_device = false;
     int found;
 
     for (int i = 0; i < SETTING_COUNT; i++)
@@ -180,13 +125,21 @@ int verb_run(int count, char **arguments)
 
     arguments[0] = "scoria run";
     while ((found = getopt_long(count, arguments, "+h", options, NULL)) >= 0 &&
-           found < SETTING_COUNT)
-        setenv(settings[found].variable, optarg ? optarg : "1", 1);
-    if (found >= 0 || optind == count) {
-        print_usage(found == 'h' ? stdout : stderr);
-        return found == 'h' ? 0 : EXIT_TROUBLE;
+           found <= REQUIRE_DEVICE) {
+        hides_conformance |= found == HIDE_CONFORMANCE;
+        requires_device |= found == REQUIRE_DEVICE;
+        if (found < SETTING_COUNT && strcmp(settings[found].option, "hide") == 0)
+            hide_too(optarg);
+        else if (found < SETTING_COUNT)
+            setenv(settings[found].variable, optarg ? optarg : "1", 1);
     }
-    return launch(arguments + optind);
+    if (found >= 0 || optind == count) {
+        print_usage(found == HELP ? stdout : stderr);
+        return found == HELP ? 0 : EXIT_TROUBLE;
+    }
+    if (hides_conformance)
+        hide_conformance();
+    return launch(arguments + optind, requires_device);
 }
 
 int verb_demo(int count __attribute__((unused)), char **arguments)
@@ -198,5 +151,5 @@ int verb_demo(int count __attribute__((unused)), char **arguments)
         return EXIT_TROUBLE;
     }
     arguments[0] = program;
-    return launch(arguments);
+    return launch(arguments, false);
 }

@@ -11,6 +11,8 @@ scoria_api_test(queues.c LIBRARIES commands_fixture LABELS threads)
 scoria_api_test(render_passes.c LIBRARIES commands_fixture
     SHADERS shaders/cover.vert shaders/swapped_input.frag)
 scoria_api_test(sharing.c LIBRARIES commands_fixture LABELS threads)
+scoria_api_test(side_by_side.c LIBRARIES commands_fixture LABELS threads
+    SHADERS shaders/cover.vert shaders/meet.comp shaders/meet.frag)
 scoria_api_test(state.c LIBRARIES commands_fixture
     SHADERS shaders/copy.comp shaders/cover.vert shaders/stored.frag)
 scoria_api_test(stress.c LIBRARIES commands_fixture LABELS threads)

@@ -1,5 +1,6 @@
-/* Semaphores and fences that are shared through opaque file descriptors. */
+/* Semaphores and fences that are shared through file descriptors. */
 #include <stdlib.h>
+#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -8,24 +9,42 @@
 #include "support/test.h"
 
 #define SEMAPHORE_FILE VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT
+#define SYNC_FILE VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT
 #define FENCE_FILE VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT
 #define SEMAPHORE_EXTENSION VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME
 
 #define ROUNDS 50
 
-static VkSemaphore create_exported(struct client *client, VkSemaphoreType type, int *file)
+static VkSemaphore create_exportable(struct client *client, VkSemaphoreType type,
+                                     VkFlags handle_type)
 {
     VkExportSemaphoreCreateInfo export = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, NULL,
-                                          SEMAPHORE_FILE};
+                                          handle_type};
     VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, &export, type};
     VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind};
-    VkSemaphoreGetFdInfoKHR get = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR,
-                                   .handleType = SEMAPHORE_FILE};
+    VkSemaphore semaphore;
 
-    CLIENT_CHECK(vkCreateSemaphore(client->device, &info, NULL, &get.semaphore));
-    client_own(client, VK_OBJECT_TYPE_SEMAPHORE, get.semaphore);
-    CLIENT_CHECK(CLIENT_CALL(client, vkGetSemaphoreFdKHR)(client->device, &get, file));
-    return get.semaphore;
+    CLIENT_CHECK(vkCreateSemaphore(client->device, &info, NULL, &semaphore));
+    client_own(client, VK_OBJECT_TYPE_SEMAPHORE, semaphore);
+    return semaphore;
+}
+
+static int export_to_file(struct client *client, VkSemaphore semaphore, VkFlags handle_type)
+{
+    VkSemaphoreGetFdInfoKHR get = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, NULL, semaphore,
+                                   handle_type};
+    int file;
+
+    CLIENT_CHECK(CLIENT_CALL(client, vkGetSemaphoreFdKHR)(client->device, &get, &file));
+    return file;
+}
+
+static VkSemaphore create_exported(struct client *client, VkSemaphoreType type, int *file)
+{
+    VkSemaphore semaphore = create_exportable(client, type, SEMAPHORE_FILE);
+
+    *file = export_to_file(client, semaphore, SEMAPHORE_FILE);
+    return semaphore;
 }
 
 static VkResult import(struct client *client, VkSemaphore semaphore, VkSemaphoreImportFlags flags,
@@ -144,6 +163,53 @@ TEST(a_file_that_is_no_semaphore_is_refused_and_stays_the_callers)
     client_close(client);
 }
 
+TEST(work_that_was_queued_before_the_first_export_meets_the_importer)
+{
+    struct client *giver = open_client(SEMAPHORE_EXTENSION, NULL);
+    struct client *taker = open_client(SEMAPHORE_EXTENSION, NULL);
+    VkSemaphore given = create_exportable(giver, VK_SEMAPHORE_TYPE_TIMELINE, SEMAPHORE_FILE);
+    VkSemaphore taken = create_semaphore(taker, VK_SEMAPHORE_TYPE_TIMELINE);
+
+    signal_value(giver, given, 3);
+    CLIENT_CHECK(submit(giver->queue, (struct batch){NULL, given, given, 4, 5}));
+    CLIENT_CHECK(import(taker, taken, 0, export_to_file(giver, given, SEMAPHORE_FILE)));
+    assert_int_equal(wait_for_value(taker, taken, 3, 0), VK_SUCCESS);
+    assert_int_equal(wait_for_value(taker, taken, 4, 0), VK_TIMEOUT);
+    signal_value(taker, taken, 4);
+    assert_int_equal(wait_for_value(taker, taken, 5, UINT64_MAX), VK_SUCCESS);
+    client_close(taker);
+    client_close(giver);
+}
+
+/* An eventfd becomes readable as a sync file does, and needs no GPU to make it. */
+TEST(an_imported_sync_file_holds_work_back_until_it_is_readable)
+{
+    struct client *client = open_client(SEMAPHORE_EXTENSION, NULL);
+    VkSemaphore done = create_exportable(client, VK_SEMAPHORE_TYPE_BINARY, SYNC_FILE);
+    int event = eventfd(0, 0);
+    VkImportSemaphoreFdInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
+                                       NULL,
+                                       create_semaphore(client, VK_SEMAPHORE_TYPE_BINARY),
+                                       VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
+                                       SYNC_FILE,
+                                       dup(event)};
+    VkFence first = create_fence(client), second = create_fence(client);
+
+    CLIENT_CHECK(CLIENT_CALL(client, vkImportSemaphoreFdKHR)(client->device, &info));
+    CLIENT_CHECK(submit(client->queue,
+                        (struct batch){.wait = info.semaphore, .signal = done, .fence = first}));
+    assert_int_equal(wait_for_fence(client, first, MILLISECOND), VK_TIMEOUT);
+    assert_int_equal(eventfd_write(event, 1), 0);
+
+    info.fd = export_to_file(client, done, SYNC_FILE);
+    assert_int_equal(wait_for_fence(client, first, UINT64_MAX), VK_SUCCESS);
+    CLIENT_CHECK(CLIENT_CALL(client, vkImportSemaphoreFdKHR)(client->device, &info));
+    CLIENT_CHECK(submit(client->queue, (struct batch){.wait = info.semaphore, .fence = second}));
+    assert_int_equal(wait_for_fence(client, second, UINT64_MAX), VK_SUCCESS);
+    close(event);
+    client_close(client);
+}
+
 int main(int argument_count, char **arguments __attribute__((unused)))
 {
     const struct CMUnitTest tests[] = {
@@ -151,6 +217,8 @@ int main(int argument_count, char **arguments __attribute__((unused)))
         cmocka_unit_test(a_temporary_payload_serves_one_wait),
         cmocka_unit_test(a_fence_is_one_on_two_devices_until_a_reset_ends_the_temporary_import),
         cmocka_unit_test(a_file_that_is_no_semaphore_is_refused_and_stays_the_callers),
+        cmocka_unit_test(work_that_was_queued_before_the_first_export_meets_the_importer),
+        cmocka_unit_test(an_imported_sync_file_holds_work_back_until_it_is_readable),
     };
 
     return argument_count > 1 ? answer() : cmocka_run_group_tests(tests, NULL, NULL);

@@ -175,6 +175,25 @@ TEST(memory_does_not_grow_with_the_size_of_a_draw)
     assert_in_range(peak_kibibytes() - before, 0, 24 * 1024);
 }
 
+TEST(clipping_at_the_sides_adds_no_points_or_edges)
+{
+    struct canvas_vertex vertices[] = {canvas_at(-10, -10, 1), canvas_at(400, -10, 1),
+                                       canvas_at(-10, 400, 1)};
+    struct canvas_style style = {VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST,
+                                 .polygon_mode = VK_POLYGON_MODE_LINE, .line_width = 3};
+
+    canvas_draw(&style, vertices, 3);
+    assert_int_equal((int)canvas_total(), 0);
+
+    style.polygon_mode = VK_POLYGON_MODE_POINT;
+    vertices[0] = canvas_at(20.5f, 20.5f, 1);
+    for (int i = 0; i < 3; i++)
+        vertices[i].point_size = 3;
+    canvas_draw(&style, vertices, 3);
+    assert_int_equal((int)canvas_total(), 9);
+    assert_true(canvas_pixel(20, 20)->count == 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +204,7 @@ int main(void)
         cmocka_unit_test(a_mesh_finer_than_the_pixels_covers_each_once),
         cmocka_unit_test(each_view_gets_the_draw),
         cmocka_unit_test(draws_and_clears_keep_their_order_through_many_flushes),
+        cmocka_unit_test(clipping_at_the_sides_adds_no_points_or_edges),
     };
 
     return cmocka_run_group_tests(tests, canvas_open, canvas_close);

@@ -13,6 +13,9 @@ if(NOT SCORIA_SANITIZE)
     # A sanitizer would not let it replace malloc.
     scoria_api_test(short_of_memory.c SOURCES work.c SHADERS ${shaders})
 
+    # It needs more addresses, and more mappings, than these tests leave.
+    scoria_api_test(scarce_resources.c SOURCES work.c SHADERS ${shaders})
+
     # An application with a sanitizer, on a driver without one.
     foreach(sanitizer IN ITEMS address thread)
         set(program api_guest_under_${sanitizer}_sanitizer)

@@ -7,6 +7,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -18,11 +19,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "support/test.h"
+#include "support/process.h"
 #include "work.h"
-
-/* Seconds after which a child counts as hung. */
-#define PATIENCE 120
 
 #define FILES_TO_CHECK 64
 
@@ -31,25 +29,6 @@ const char *__asan_default_options(void);
 const char *__asan_default_options(void)
 {
     return "detect_leaks=0";
-}
-
-/* This process never loads the driver, so each child starts afresh. */
-static void assert_in_child(bool (*scenario)(void))
-{
-    int status;
-
-    fflush(NULL);
-
-    pid_t child = fork();
-    if (child == 0) {
-        /* cmocka's handlers would carry on with the next test in the child. */
-        for (int number = 1; number <= SIGSYS; number++)
-            signal(number, SIG_DFL);
-        alarm(PATIENCE);
-        exit(scenario() ? EXIT_SUCCESS : EXIT_FAILURE);
-    }
-    assert_int_equal(waitpid(child, &status, 0), child);
-    assert_int_equal(status, 0);
 }
 
 static bool leave_work_running(void)
@@ -236,6 +215,50 @@ TEST(a_full_disk_does_not_stop_the_work)
     assert_int_equal(nftw(folder, remove_one, 4, FTW_DEPTH | FTW_PHYS), 0);
 }
 
+static void *work_while_pinned(void *client)
+{
+    cpu_set_t one;
+
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    sched_setaffinity(0, sizeof(one), &one);
+    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    return draws_right(client) && counts_right(client, 1) ? client : NULL;
+}
+
+static void wait_to_be_scheduled_as_we_are(pid_t thread)
+{
+    cpu_set_t ours, theirs;
+
+    /* One that has just been started may not have run yet, and one that has ended is no matter. */
+    sched_getaffinity(0, sizeof(ours), &ours);
+    while (sched_getaffinity(thread, sizeof(theirs), &theirs) == 0 &&
+           !(CPU_EQUAL(&ours, &theirs) && sched_getscheduler(thread) == sched_getscheduler(0)))
+        usleep(1000);
+}
+
+static bool submit_from_a_pinned_thread(void)
+{
+    struct client *client = client_open(NULL);
+    pthread_t thread;
+    void *result;
+
+    pthread_create(&thread, NULL, work_while_pinned, client);
+    pthread_join(thread, &result);
+
+    DIR *threads = opendir("/proc/self/task");
+    for (const struct dirent *entry; threads && (entry = readdir(threads));)
+        wait_to_be_scheduled_as_we_are((pid_t)strtol(entry->d_name, NULL, 10));
+    if (threads)
+        closedir(threads);
+    return result && count_threads() > 1;
+}
+
+TEST(the_drivers_threads_take_nothing_from_the_thread_that_submits_first)
+{
+    assert_in_child(submit_from_a_pinned_thread);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -245,6 +268,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(signals_and_floating_point_modes_stay_the_applications),
         cmocka_unit_test(a_thread_that_cannot_start_gives_an_error),
         cmocka_unit_test(a_full_disk_does_not_stop_the_work),
+        cmocka_unit_test(the_drivers_threads_take_nothing_from_the_thread_that_submits_first),
     };
 
     if (argc == 2 && strcmp(argv[1], "work") == 0)

@@ -9,6 +9,11 @@ target_compile_definitions(api_objects_loader_interface PRIVATE
 scoria_api_test(allocation_failure.c SHADERS constant.comp corner.vert fill.frag)
 scoria_api_test(descriptors.c SHADERS gather_buffers.comp sample_outside.comp)
 scoria_api_test(device.c)
+if(NOT SCORIA_SANITIZE) # A sanitizer stands in for the same functions of the C library.
+    scoria_api_test(dma_buf.c)
+    set_target_properties(api_objects_dma_buf PROPERTIES ENABLE_EXPORTS ON)
+endif()
+scoria_api_test(lesser_device.c SHADERS subgroup_size.comp)
 scoria_api_test(memory.c SHADERS far_end.comp)
 scoria_api_test(module_validation.c SHADERS constant.comp)
 scoria_api_test(pipelines.c SHADERS constant.comp corner.vert fill.frag LABELS threads)

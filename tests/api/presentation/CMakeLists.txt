@@ -1,6 +1,7 @@
 pkg_check_modules(windows REQUIRED IMPORTED_TARGET xcb x11-xcb wayland-client)
 
 scoria_api_test(headless.c SOURCES presenter.c LIBRARIES scoria_scene)
+scoria_api_test(swapchain.c SOURCES presenter.c LABELS threads SHADERS ../commands/shaders/endless.comp)
 scoria_api_test(windows.c SOURCES presenter.c LIBRARIES PkgConfig::windows)
 
 # Newer loaders leave surfaces to the driver. Where the system's is old, Chromium's is a newer one.

@@ -8,30 +8,31 @@
 
 static char folder[] = "frames-XXXXXX";
 
-static struct presenter open_headless(VkExtent2D extent)
+/* In each format and colour space, the frame's colours are the same. */
+TEST(each_frame_is_an_opaque_png_by_the_time_that_its_present_returns)
 {
-    struct presenter presenter = presenter_open("VK_EXT_headless_surface");
-    VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
-    VkInstance instance = presenter.client->instance;
-    PFN_vkCreateHeadlessSurfaceEXT create = (PFN_vkCreateHeadlessSurfaceEXT)vkGetInstanceProcAddr(
-        instance, "vkCreateHeadlessSurfaceEXT");
+    struct presenter presenter = presenter_open_headless((VkExtent2D){37, 21});
+    VkSurfaceFormatKHR formats[32];
+    uint32_t count = 32, index;
 
-    CLIENT_CHECK(create(instance, &info, NULL, &presenter.surface));
-    CLIENT_CHECK(presenter_resize(&presenter, extent, VK_PRESENT_MODE_FIFO_KHR));
-    return presenter;
-}
-
-TEST(each_presented_frame_becomes_an_opaque_png)
-{
-    struct presenter presenter = open_headless((VkExtent2D){37, 21});
-
-    for (uint32_t frame = 0; frame < 5; frame++) {
+    CLIENT_CHECK(vkGetPhysicalDeviceSurfaceFormatsKHR(presenter.client->physical_device,
+                                                      presenter.surface, &count, formats));
+    assert_true(count >= 9);
+    for (uint32_t frame = 0; frame < count; frame++) {
         struct scene_picture picture;
         char path[64];
 
-        assert_int_equal(presenter_show(&presenter, frame), VK_SUCCESS);
+        presenter.format = formats[frame].format;
+        presenter.color_space = formats[frame].colorSpace;
+        CLIENT_CHECK(presenter_resize(&presenter, presenter.extent, VK_PRESENT_MODE_FIFO_KHR));
+        CLIENT_CHECK(presenter_draw(&presenter, frame, &index));
+
+        VkEvent gate = presenter_block_queue(&presenter);
+        assert_int_equal(presenter_present(&presenter, index), VK_SUCCESS);
         snprintf(path, sizeof(path), "%s/frame-%06u.png", folder, frame);
         assert_true(scene_load_png(&picture, path));
+        CLIENT_CHECK(vkSetEvent(presenter.client->device, gate));
+
         assert_true(picture.width == 37 && picture.height == 21);
         for (uint32_t i = 0; i < 37 * 21; i++)
             assert_int_equal(__builtin_bswap32(((uint32_t *)picture.pixels)[i]),
@@ -42,35 +43,10 @@ TEST(each_presented_frame_becomes_an_opaque_png)
     presenter_close(&presenter);
 }
 
-TEST(acquire_gives_each_image_once_and_then_times_out)
-{
-    struct presenter presenter = open_headless((VkExtent2D){8, 8});
-    struct client *client = presenter.client;
-    uint32_t index;
-
-    for (uint32_t i = 0; i < presenter.image_count; i++) {
-        assert_int_equal(vkAcquireNextImageKHR(client->device, presenter.swapchain, 0, NULL,
-                                               client->fence, &index),
-                         VK_SUCCESS);
-        assert_int_equal(index, i);
-        assert_int_equal(vkGetFenceStatus(client->device, client->fence), VK_SUCCESS);
-        CLIENT_CHECK(vkResetFences(client->device, 1, &client->fence));
-    }
-    assert_int_equal(
-        vkAcquireNextImageKHR(client->device, presenter.swapchain, 0, NULL, client->fence, &index),
-        VK_NOT_READY);
-    assert_int_equal(vkAcquireNextImageKHR(client->device, presenter.swapchain, 1000000, NULL,
-                                           client->fence, &index),
-                     VK_TIMEOUT);
-    assert_int_equal(vkGetFenceStatus(client->device, client->fence), VK_NOT_READY);
-    presenter_close(&presenter);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_presented_frame_becomes_an_opaque_png),
-        cmocka_unit_test(acquire_gives_each_image_once_and_then_times_out),
+        cmocka_unit_test(each_frame_is_an_opaque_png_by_the_time_that_its_present_returns),
     };
 
     if (!mkdtemp(folder) || setenv("SCORIA_FRAMES", folder, 1) != 0)

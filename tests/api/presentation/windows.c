@@ -50,7 +50,7 @@ struct x11 {
     struct presenter presenter;
 };
 
-enum x11_options { WITH_XLIB = 1, WITHOUT_SHM = 2 };
+enum x11_options { WITH_XLIB = 1, WITHOUT_SHM = 2, DEPTH_16 = 4, DEPTH_30 = 8 };
 
 static void connect_to_new_xvfb(struct x11 *x11, int options)
 {
@@ -59,7 +59,9 @@ static void connect_to_new_xvfb(struct x11 *x11, int options)
                        "1",
                        "-screen",
                        "0",
-                       "256x256x24",
+                       options & DEPTH_16   ? "256x256x16"
+                       : options & DEPTH_30 ? "256x256x30"
+                                            : "256x256x24",
                        "-nolisten",
                        "tcp",
                        "-extension",
@@ -231,6 +233,12 @@ TEST(wayland_takes_frames_until_the_compositor_goes_away)
         assert_true(wl_display_roundtrip(display) >= 0); /* The compositor found no fault. */
     }
 
+    uint32_t index;
+    CLIENT_CHECK(presenter_draw(&presenter, 0, &index));
+    VkEvent gate = presenter_block_queue(&presenter);
+    assert_int_equal(presenter_present(&presenter, index), VK_SUCCESS); /* Not behind that work. */
+    CLIENT_CHECK(vkSetEvent(presenter.client->device, gate));
+
     stop_server(server);
     assert_int_equal(presenter_show_until_error(&presenter), VK_ERROR_SURFACE_LOST_KHR);
     presenter_close(&presenter);
@@ -241,6 +249,49 @@ TEST(wayland_takes_frames_until_the_compositor_goes_away)
     rmdir(folder);
 }
 
+/* The nearest value with `bits` bits to a byte of a frame's pixel. */
+static uint32_t rescale(uint32_t pixel, int byte, int bits)
+{
+    return ((pixel >> 8 * byte & 0xff) * ((1u << bits) - 1) + 127) / 255;
+}
+
+TEST(frames_reach_x11_windows_of_16_and_30_bits)
+{
+    static const int cases[] = {DEPTH_16, DEPTH_16 | WITHOUT_SHM, DEPTH_30};
+
+    for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
+        struct x11 x11 = open_x11(cases[i]);
+
+        assert_int_equal(presenter_show(&x11.presenter, 200), VK_SUCCESS);
+
+        xcb_get_image_reply_t *reply =
+            xcb_get_image_reply(x11.connection,
+                                xcb_get_image(x11.connection, XCB_IMAGE_FORMAT_Z_PIXMAP, x11.window,
+                                              0, 0, small.width, small.height, 0x3fffffff),
+                                NULL);
+        assert_non_null(reply);
+        for (uint32_t y = 0; y < small.height; y++) {
+            const void *row = xcb_get_image_data(reply) +
+                              (size_t)xcb_get_image_data_length(reply) / small.height * y;
+
+            for (uint32_t x = 0; x < small.width; x++) {
+                uint32_t pixel = frame_pixel(200, x, y);
+
+                if (cases[i] == DEPTH_30)
+                    assert_int_equal(((const uint32_t *)row)[x], rescale(pixel, 2, 10) << 20 |
+                                                                     rescale(pixel, 1, 10) << 10 |
+                                                                     rescale(pixel, 0, 10));
+                else
+                    assert_int_equal(((const uint16_t *)row)[x], rescale(pixel, 2, 5) << 11 |
+                                                                     rescale(pixel, 1, 6) << 5 |
+                                                                     rescale(pixel, 0, 5));
+            }
+        }
+        free(reply);
+        close_x11(&x11);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,6 +299,7 @@ int main(void)
         cmocka_unit_test(a_resize_is_out_of_date_and_a_destroyed_window_is_lost),
         cmocka_unit_test(an_x_server_that_goes_away_loses_the_surface),
         cmocka_unit_test(wayland_takes_frames_until_the_compositor_goes_away),
+        cmocka_unit_test(frames_reach_x11_windows_of_16_and_30_bits),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,6 @@
 scoria_unit_test(arena.c USES base)
 scoria_unit_test(cgroup.c USES base)
+scoria_unit_test(cpu.c USES base)
 scoria_unit_test(settings.c USES base)
 scoria_unit_test(thread_pool.c USES base LABELS threads)
 scoria_unit_test(vector.c USES base)

@@ -1,7 +1,10 @@
 #include "base/settings.h"
 
+#include <pwd.h>
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "base/scheduling.h"
 #include "support/test.h"
 
 static const struct sc_settings *with(const char *name, const char *value)
@@ -64,6 +67,27 @@ TEST(the_cache_follows_the_xdg_rules)
                         "/somewhere/.cache/scoria");
 }
 
+TEST(a_leading_tilde_is_a_home_folder)
+{
+    char of_root[PATH_MAX];
+
+    setenv("HOME", "/somewhere", 1);
+    snprintf(of_root, sizeof(of_root), "%s/x", getpwnam("root")->pw_dir);
+    assert_string_equal(with("SCORIA_CACHE", "~/shaders")->cache_folder, "/somewhere/shaders");
+    assert_string_equal(with("SCORIA_DUMP", "~")->dump_folder, "/somewhere");
+    assert_string_equal(with("SCORIA_FRAMES", "~root/x")->frames_folder, of_root);
+    assert_string_equal(with("SCORIA_TRACE", "~no such user/x")->trace_file, "");
+    assert_string_equal(with("SCORIA_TRACE", "a/~")->trace_file, "a/~");
+}
+
+TEST(only_versions_and_subgroup_sizes_that_exist_are_taken)
+{
+    assert_int_equal(with("SCORIA_VULKAN", "1.1")->vulkan_minor, 1);
+    assert_int_equal(with("SCORIA_VULKAN", "1.10")->vulkan_minor, UINT32_MAX);
+    assert_int_equal(with("SCORIA_SUBGROUP_SIZE", "8")->subgroup_size, 8);
+    assert_int_equal(with("SCORIA_SUBGROUP_SIZE", "32")->subgroup_size, 16);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -72,6 +96,8 @@ int main(void)
         cmocka_unit_test(an_empty_or_unreadable_value_leaves_the_default),
         cmocka_unit_test(a_timeout_is_decimal_seconds),
         cmocka_unit_test(the_cache_follows_the_xdg_rules),
+        cmocka_unit_test(a_leading_tilde_is_a_home_folder),
+        cmocka_unit_test(only_versions_and_subgroup_sizes_that_exist_are_taken),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 
 #include "base/thread.h"
-#include "support/test.h"
+#include "support/process.h"
 
 #define WIDTH 5
 #define JOBS 300
@@ -96,12 +96,49 @@ TEST(an_item_may_wait_for_the_one_before_it)
     }
 }
 
+TEST(a_job_starts_no_more_helpers_than_it_has_items_for)
+{
+    struct sc_thread_pool *pool = sc_thread_pool_create(NULL, 64);
+
+    assert_int_equal(sum_up_to(pool, 2, add_item), 3); /* A sanitizer starts a thread here too. */
+
+    int threads = count_threads();
+    for (int i = 0; i < JOBS; i++)
+        assert_int_equal(sum_up_to(pool, 2, add_item), 3);
+    assert_true(threads < 8 && count_threads() <= threads);
+    sc_thread_pool_destroy(pool, NULL);
+}
+
+static void meet_all(void *context, uint32_t item, uint32_t thread)
+{
+    _Atomic uint32_t *missing = context;
+
+    (void)item, (void)thread;
+    for (--*missing; *missing;)
+        sched_yield();
+}
+
+TEST(a_job_with_an_item_for_each_thread_gets_them_all)
+{
+    struct sc_thread_pool *pool = sc_thread_pool_create(NULL, 40);
+
+    for (int round = 0; round < 3; round++) {
+        _Atomic uint32_t missing = 40;
+
+        sc_thread_pool_run(pool, meet_all, &missing, 40);
+        assert_int_equal(missing, 0);
+    }
+    sc_thread_pool_destroy(pool, NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(several_callers_each_get_every_item_once),
         cmocka_unit_test(an_item_may_run_a_job),
         cmocka_unit_test(an_item_may_wait_for_the_one_before_it),
+        cmocka_unit_test(a_job_starts_no_more_helpers_than_it_has_items_for),
+        cmocka_unit_test(a_job_with_an_item_for_each_thread_gets_them_all),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -202,6 +202,50 @@ TEST(readers_see_whole_entries_while_writers_race_and_are_killed)
     remove_folder(&folder);
 }
 
+TEST(other_users_can_read_an_entry_and_none_can_write_it)
+{
+    struct folder folder = make_folder();
+    char path[PATH_MAX];
+    struct stat status;
+    mode_t mask = umask(0);
+
+    write_number(folder.path, 1, SC_DISK_CACHE_BOUND);
+    umask(mask);
+    assert_int_equal(list_files(&folder, path), 1);
+    assert_int_equal(stat(path, &status), 0);
+    assert_int_equal(status.st_mode & 0777, 0644);
+    remove_folder(&folder);
+}
+
+static uint32_t files_examined;
+
+/* The linker sends the cache's calls here. */
+int __real_fstatat(int folder, const char *name, struct stat *status, int flags);
+int __wrap_fstatat(int folder, const char *name, struct stat *status, int flags);
+int __wrap_fstatat(int folder, const char *name, struct stat *status, int flags)
+{
+    files_examined++;
+    return __real_fstatat(folder, name, status, flags);
+}
+
+TEST(trimming_looks_at_each_file_once)
+{
+    struct folder folder = make_folder();
+    char path[PATH_MAX];
+
+    for (uint32_t number = 0, written = 0; written <= 20; number++) {
+        if (numbered_key(number).bytes[0] % SC_DISK_CACHE_SUBFOLDERS == 0) {
+            files_examined = 0;
+            write_number(folder.path, number,
+                         written++ < 20 ? SC_DISK_CACHE_BOUND
+                                        : (uint64_t)SC_DISK_CACHE_SUBFOLDERS * BLOCK_SIZE);
+        }
+    }
+    assert_int_equal(list_files(&folder, path), 1);
+    assert_int_equal(files_examined, 20);
+    remove_folder(&folder);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -211,6 +255,8 @@ int main(void)
         cmocka_unit_test(a_folder_that_cannot_be_made_only_turns_caching_off),
         cmocka_unit_test(a_failed_write_leaves_nothing),
         cmocka_unit_test(readers_see_whole_entries_while_writers_race_and_are_killed),
+        cmocka_unit_test(other_users_can_read_an_entry_and_none_can_write_it),
+        cmocka_unit_test(trimming_looks_at_each_file_once),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
