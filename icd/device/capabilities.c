@@ -75,8 +75,7 @@ VkResult sc_enable_extensions(struct sc_extensions *enabled, bool of_device, uin
 
 static VkBool32 *feature_in(VkBaseOutStructure *structure, const struct sc_feature *feature)
 {
-    if (structure->sType != feature->structure ||
-        !sc_offer_has_structure(sc_offer(), structure->sType))
+    if (structure->sType != feature->structure)
         return NULL;
     return (VkBool32 *)((char *)structure + feature->offset);
 }
@@ -85,6 +84,8 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle
                                                          VkPhysicalDeviceFeatures2 *features)
 {
     SC_FOR_EACH_IN_CHAIN (structure, features) {
+        if (!sc_offer_has_structure(sc_offer(), structure->sType))
+            continue;
         for (size_t i = 0; i < sc_feature_count; i++) {
             VkBool32 *value = feature_in(structure, &sc_feature_table[i]);
 

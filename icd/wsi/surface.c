@@ -7,19 +7,34 @@
 #include "icd/wsi/window_system.h"
 #include "scoria/limits.h"
 
-/* The first two need no conversion for most windows. */
-static const VkSurfaceFormatKHR formats[] = {
-    {VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R8G8B8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
-    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_NONLINEAR_EXT},
-    {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT},
-    {VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_HDR10_ST2084_EXT},
-    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_COLOR_SPACE_HDR10_ST2084_EXT},
+/* What a format needs in order to be listed. */
+enum format_needs {
+    COLOR_SPACES = 1 << 0, /* The instance has VK_EXT_swapchain_colorspace. */
+    HEADLESS = 1 << 1,
+    TEN_BITS = 1 << 2,   /* The surface is headless, or its window has them. */
+    SRGB_CURVE = 1 << 3, /* Its frames have the usual format, which can take linear values. */
+};
+
+/*
+ * Many programs take the deepest format of the ordinary colour space, and would be slower for it
+ * with nothing to show. So that space has deep formats only where they are kept or asked for.
+ */
+static const struct {
+    VkSurfaceFormatKHR format;
+    uint32_t needs;
+} formats[] = {
+    {{VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}},
+    {{VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}},
+    {{VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}},
+    {{VK_FORMAT_R8G8B8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}},
+    {{VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}, TEN_BITS},
+    {{VK_FORMAT_A2R10G10B10_UNORM_PACK32, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}, TEN_BITS},
+    {{VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_PASS_THROUGH_EXT}, COLOR_SPACES},
+    {{VK_FORMAT_A2B10G10R10_UNORM_PACK32, VK_COLOR_SPACE_HDR10_ST2084_EXT},
+     COLOR_SPACES | HEADLESS},
+    {{VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_NONLINEAR_EXT}, COLOR_SPACES},
+    {{VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT},
+     COLOR_SPACES | SRGB_CURVE},
 };
 
 /* A swapchain can change from any of these to any other. */
@@ -192,31 +207,32 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDeviceSurfaceCapabilities2KHR(
     return result;
 }
 
-/* No window that we draw in shows HDR10, and only the usual format can take linear values. */
-static bool offers_color_space(VkPhysicalDevice handle, VkSurfaceKHR surface, VkColorSpaceKHR space)
+static uint32_t needs_met_by(VkPhysicalDevice handle, VkSurfaceKHR surface)
 {
+    const struct sc_instance *instance = sc_physical_device_from_handle(handle)->instance;
     const struct sc_window_system *system = sc_window_system_of(surface);
+    uint32_t met = instance->extensions.EXT_swapchain_colorspace ? COLOR_SPACES : 0;
 
-    if (space == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR)
-        return true;
-    if (!sc_physical_device_from_handle(handle)->instance->extensions.EXT_swapchain_colorspace)
-        return false;
-    if (system && space == VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT)
-        return system->frame_format((const VkIcdSurfaceBase *)surface) == SC_USUAL_FRAME_FORMAT;
-    return !system || space != VK_COLOR_SPACE_HDR10_ST2084_EXT;
+    if (!system)
+        return met | HEADLESS | TEN_BITS | SRGB_CURVE;
+
+    VkFormat frame = system->frame_format((const VkIcdSurfaceBase *)surface);
+    if (frame == VK_FORMAT_A2R10G10B10_UNORM_PACK32 || frame == VK_FORMAT_A2B10G10R10_UNORM_PACK32)
+        return met | TEN_BITS;
+    return met | (frame == SC_USUAL_FRAME_FORMAT ? SRGB_CURVE : 0);
 }
 
 /* `offset` is that of the VkSurfaceFormatKHR in an element of the array. */
 static VkResult list_formats(VkPhysicalDevice handle, VkSurfaceKHR surface,
                              struct sc_out_array array, size_t offset)
 {
+    uint32_t met = needs_met_by(handle, surface);
+
     for (size_t i = 0; i < SC_COUNT(formats); i++) {
-        char *element = offers_color_space(handle, surface, formats[i].colorSpace)
-                            ? sc_out_array_append(&array)
-                            : NULL;
+        char *element = formats[i].needs & ~met ? NULL : sc_out_array_append(&array);
 
         if (element)
-            *(VkSurfaceFormatKHR *)(element + offset) = formats[i];
+            *(VkSurfaceFormatKHR *)(element + offset) = formats[i].format;
     }
     return array.result;
 }

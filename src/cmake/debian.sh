@@ -107,7 +107,8 @@ need_newest_mesa() {
     unpack --closure mesa-testing testing mesa-vulkan-drivers
 }
 
-# The programs that the benchmark times. Testing changes daily, so they come with a lavapipe of the
+# The programs that the benchmark times, which are clients too.
+# Testing changes daily, so they come with a lavapipe of the
 # same day, which is sure to work with their libraries.
 need_timed_programs() {
     on_debian || return 0
@@ -125,6 +126,11 @@ need_newer_loader() {
 need_llama() {
     on_debian || return 0
     unpack --closure llama testing llama.cpp-tests libggml0-backend-vulkan
+}
+
+need_dxvk() {
+    on_debian || return 0
+    unpack dxvk trixie dxvk-wine64
 }
 
 # Clients that Debian lacks, from conda-forge, as build/conda.

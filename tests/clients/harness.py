@@ -1,7 +1,9 @@
 """What a client's check needs: the two drivers, an X server of its own, and ways to compare."""
 
 import ctypes
+import json
 import os
+import re
 import struct
 import subprocess
 import time
@@ -12,6 +14,8 @@ from pathlib import Path
 
 SCORIA, LAVAPIPE = DRIVERS = ("Scoria", "lavapipe")
 HERE = Path(__file__).resolve().parent
+FETCHED = HERE.parents[1] / "build"
+LIBRARIES = "usr/lib/x86_64-linux-gnu"
 
 # Seconds. Nothing should come near it.
 PATIENCE = 600
@@ -29,6 +33,7 @@ class Client:
     check: Callable[["Harness"], str]  # Says what it saw, or raises Failure.
     packages: list[str]
     quick: bool = False
+    fetchers: list[str] = field(default_factory=list)  # Functions of src/cmake/debian.sh.
 
 
 @dataclass
@@ -38,6 +43,7 @@ class Harness:
     manifests: dict[str, Path]
     folder: Path
     variables: dict[str, str] = field(default_factory=dict)
+    patience: float = PATIENCE
 
     def environment(self, driver: str, extra: dict[str, str]) -> dict[str, str]:
         manifest = str(self.manifests[driver])
@@ -45,7 +51,7 @@ class Harness:
                 "NODEVICE_SELECT": "1", "SCORIA_CACHE": "off", "MESA_SHADER_CACHE_DISABLE": "true",
                 "XDG_RUNTIME_DIR": str(self.folder), **self.variables, **extra}
 
-    def attempt(self, driver: str, command: Command, timeout: float = PATIENCE,
+    def attempt(self, driver: str, command: Command, timeout: float = PATIENCE, /,
                 **extra: str) -> tuple[int, str]:
         """The exit status, and both outputs together."""
         try:
@@ -56,10 +62,36 @@ class Harness:
             return -1, f"still running after {timeout} s"
         return process.returncode, process.stdout.decode(errors="replace")
 
-    def run(self, driver: str, command: Command, **extra: str) -> str:
-        status, output = self.attempt(driver, command, PATIENCE, **extra)
+    def run(self, driver: str, command: Command, /, **extra: str) -> str:
+        status, output = self.attempt(driver, command, self.patience, **extra)
         expect(status == 0, f"{command[0]} on {driver}: exit status {status}\n{output[-2000:]}")
         return output
+
+    def run_on_device(self, driver: str, command: Command, options: Sequence[str] = (), /,
+                      **extra: str) -> str:
+        """Runs in a home of its own. On Scoria, it fails unless the program makes a device."""
+        launcher: Command = [self.build / "scoria", "run", "--require-device", *options, "--"]
+        home = self.folder / driver
+        home.mkdir(exist_ok=True)
+        places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"),
+                               str(home))
+        return self.run(driver, [*launcher, *command] if driver == SCORIA else command,
+                        **places, **extra)
+
+    def use_lavapipe_in(self, root: Path) -> None:
+        library = root / LIBRARIES / "libvulkan_lvp.so"
+        self.manifests[LAVAPIPE] = self.folder / "lavapipe.json"
+        self.manifests[LAVAPIPE].write_text(json.dumps({"file_format_version": "1.0.0", "ICD": {
+            "library_path": str(library), "api_version": "1.4.0"}}))
+
+    def compare_files(self, ours: str, theirs: str) -> str:
+        """As compare_pictures, for PNG files."""
+        _, output = self.attempt(SCORIA, [self.build / "scoria", "compare", "-t8", ours, theirs])
+        found = re.search(r"\(([\d.]+)%\).* mean error ([\d.]+), of 255", output)
+        expect(found, output)
+        expect((self.folder / theirs).stat().st_size > 4096, "the reference picture is blank")
+        assert found
+        return judge_errors(float(found[2]), float(found[1]) / 100, "pixels")
 
     @contextmanager
     def started(self, driver: str, command: Command) -> Iterator["subprocess.Popen[bytes]"]:
@@ -126,7 +158,17 @@ def compare_pictures(ours: bytes, theirs: bytes) -> str:
     expect(len(ours) == len(theirs), f"pictures of {len(ours)} and {len(theirs)} bytes")
     expect(len(set(theirs)) > 16, "the reference picture is blank")
     errors = [abs(a - b) for a, b in zip(ours, theirs)]
-    mean, strays = sum(errors) / len(errors), sum(error > 8 for error in errors) / len(errors)
-    verdict = f"mean error {mean:.3f} of 255, {strays:.3%} of bytes off by over 8"
+    return judge_errors(sum(errors) / len(errors),
+                        sum(error > 8 for error in errors) / len(errors), "bytes")
+
+
+def judge_errors(mean: float, strays: float, unit: str) -> str:
+    verdict = f"mean error {mean:.3f} of 255, {strays:.3%} of {unit} off by over 8"
     expect(mean <= 0.6 and strays <= 0.002, verdict)
     return verdict
+
+
+def with_libraries_of(root: Path, *more: Path) -> list[str]:
+    """Goes before a command that needs the C library and the others that are unpacked there."""
+    folders = ":".join(map(str, [root / LIBRARIES, root / LIBRARIES / "pulseaudio", *more]))
+    return [str(root / LIBRARIES / "ld-linux-x86-64.so.2"), "--library-path", folders]

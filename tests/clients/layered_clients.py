@@ -1,4 +1,4 @@
-"""Programs that reach Vulkan through another API: OpenGL, Direct3D 12, WebGPU and WebGL."""
+"""Programs that reach Vulkan through another API: OpenGL, Direct3D, WebGPU and WebGL."""
 
 import os
 import random
@@ -8,9 +8,10 @@ import shutil
 import statistics
 from pathlib import Path
 
-from harness import (DRIVERS, HERE, LAVAPIPE, PATIENCE, SCORIA, Client, Harness, compare_pictures,
-                     expect, wait_until)
+from harness import (DRIVERS, FETCHED, HERE, LAVAPIPE, PATIENCE, SCORIA, Client, Harness,
+                     compare_pictures, expect, wait_until)
 
+DXVK = FETCHED / "debian/dxvk/usr/lib/dxvk/wine64"
 GLMARK2_SCENES = 27
 PIGLIT = Path("/usr/lib/x86_64-linux-gnu/piglit")
 PIGLIT_SAMPLE = 150  # From each profile.
@@ -126,6 +127,27 @@ def vkd3d_gears(harness: Harness) -> str:
     return verdict
 
 
+def dxvk(harness: Harness) -> str:
+    """Wine prefers the libraries beside the program to its own when it is told to."""
+    harness.run(SCORIA, ["x86_64-w64-mingw32-gcc", "-O1", "-o", "client.exe",
+                         HERE / "windows_direct3d11.c", "-ld3d11", "-ld3dcompiler"])
+    wine = {"WINEPREFIX": str(harness.folder / "wine"), "WINEDEBUG": "-all",
+            "WINEDLLOVERRIDES": "mscoree,mshtml="}
+    with harness.x_server():
+        try:
+            harness.run(SCORIA, ["wine", "wineboot", "--init"], **wine)
+            for name in ("d3d11.dll", "dxgi.dll"):
+                shutil.copy(DXVK / f"{name}.so", harness.folder / name)
+            wine["WINEDLLOVERRIDES"] += ";d3d11,dxgi=n"
+            output = harness.run_on_device(SCORIA, ["wine", "client.exe"], **wine)
+        finally:
+            harness.attempt(SCORIA, ["wineserver", "--wait"], PATIENCE, **wine)
+    version, verdict = re.search(r"DXVK: (\S+)", output), re.search(r".* are right", output)
+    expect(version and verdict, output[-2000:])
+    assert version and verdict
+    return f"{verdict[0]} through DXVK {version[1]}"
+
+
 def webgpu(harness: Harness) -> str:
     folder = harness.build / "webgpu"
     if not (folder / "node_modules/webgpu").exists():
@@ -158,6 +180,8 @@ CLIENTS = [
     Client("piglit", piglit, [*OPENGL_PACKAGES, "piglit"]),
     Client("vkd3d-triangle", vkd3d_triangle, ["xvfb", "vkd3d-demos"], quick=True),
     Client("vkd3d-gears", vkd3d_gears, ["xvfb", "vkd3d-demos"]),
+    Client("dxvk", dxvk, ["xvfb", "wine", "wine64", "gcc-mingw-w64-x86-64-win32"],
+           fetchers=["need_dxvk"]),
     Client("webgpu", webgpu, [] if shutil.which("npm") else ["nodejs", "npm"]),
     Client("chromium", chromium, ["xvfb", "chromium"]),
 ]

@@ -1,28 +1,29 @@
 """Runs programs that others wrote on Scoria, against reference results or lavapipe's."""
 
 import argparse
-import json
 import sys
 import tempfile
 from pathlib import Path
 
+import compute_clients
 import layered_clients
+import toolkit_clients
 import vulkan_clients
-from harness import LAVAPIPE, SCORIA, Client, Failure, Harness
+from harness import LIBRARIES, SCORIA, Client, Failure, Harness
 
 ROOT = Path(__file__).resolve().parents[2]
-CLIENTS = {client.name: client for client in vulkan_clients.CLIENTS + layered_clients.CLIENTS}
+CLIENTS = {client.name: client for client in [
+    *vulkan_clients.CLIENTS, *layered_clients.CLIENTS, *toolkit_clients.CLIENTS,
+    *compute_clients.CLIENTS]}
 
 
 def check(client: Client, build: Path, mesa: Path) -> bool:
-    libraries = mesa / "usr/lib/x86_64-linux-gnu"
     with tempfile.TemporaryDirectory() as temporary:
-        lavapipe = Path(temporary, "lavapipe.json")
-        lavapipe.write_text(json.dumps({"file_format_version": "1.0.0", "ICD": {
-            "library_path": str(libraries / "libvulkan_lvp.so"), "api_version": "1.4.0"}}))
-        manifests = {SCORIA: build / "scoria_icd.json", LAVAPIPE: lavapipe}
+        harness = Harness(build, mesa / LIBRARIES, {SCORIA: build / "scoria_icd.json"},
+                          Path(temporary))
+        harness.use_lavapipe_in(mesa)
         try:
-            verdict = client.check(Harness(build, libraries, manifests, Path(temporary)))
+            verdict = client.check(harness)
         except (Failure, OSError) as error:
             print(f"FAIL {client.name}: {error}", flush=True)
             return False
@@ -36,6 +37,7 @@ def main() -> int:
     add("names", nargs="*", metavar="CLIENT", help=f"default: all of {', '.join(CLIENTS)}")
     add("--quick", action="store_true", help="only those that take seconds")
     add("--packages", action="store_true", help="list the Debian packages that they need")
+    add("--fetchers", action="store_true", help="list the steps that fetch what else they need")
     add("--build", type=Path, default=ROOT / "build", metavar="FOLDER")
     add("--mesa", type=Path, default=ROOT / "build/debian/mesa", metavar="FOLDER",
         help="where Mesa 25's packages are unpacked")
@@ -47,6 +49,9 @@ def main() -> int:
               if CLIENTS[name].quick or not arguments.quick]
     if arguments.packages:
         print(*sorted({package for client in chosen for package in client.packages}))
+        return 0
+    if arguments.fetchers:
+        print(*sorted({fetcher for client in chosen for fetcher in client.fetchers}))
         return 0
 
     passes = sum(check(client, arguments.build.resolve(), arguments.mesa.resolve())

@@ -1,10 +1,12 @@
-// A compute job and a render job through Dawn, each checked against plain arithmetic.
+// A compute job and a render job through Dawn or Deno, each checked against plain arithmetic.
 import assert from 'node:assert/strict';
-import {create, globals} from 'webgpu';
 
-Object.assign(globalThis, globals);
-globalThis.gpu = create(['backend=vulkan']); // Dawn shuts down if this is collected.
-const adapter = await gpu.requestAdapter();
+if (!globalThis.Deno) {
+  const {create, globals} = await import('webgpu');
+  Object.assign(globalThis, globals);
+  globalThis.dawn = create(['backend=vulkan']); // Dawn shuts down if this is collected.
+}
+const adapter = await (globalThis.dawn ?? navigator.gpu).requestAdapter();
 const device = await adapter.requestDevice();
 
 async function read(size, record) {
@@ -68,5 +70,5 @@ async function drawTopLeftHalf(side) {
 
 await countCollatzSteps(4096);
 await drawTopLeftHalf(64);
-console.log(`4,096 computed values and 4,096 pixels are right on ${adapter.info.device}`);
+console.log(`4,096 computed values and 4,096 pixels are right on ${globalThis.Deno ? adapter.info.description : adapter.info.device}`);
 process.exit(0);

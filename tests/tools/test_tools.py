@@ -92,8 +92,9 @@ class ToolsTest(unittest.TestCase):
         self.assertIn("made no device", self.scoria("run", "--require-device", PRESENTER, status=1))
         self.assertIn("never listed", self.scoria("run", "--require-device", "true", status=1))
         self.assertEqual(self.scoria("run", "true", TMPDIR=str(self.folder)), "")
-        self.assertEqual(self.scoria("run", "--require-device", "sh", "-c",
-                                     f"'{PRESENTER}'; '{PRESENTER}' 0", TMPDIR=str(self.folder)), "")
+        both = f"'{PRESENTER}'; '{PRESENTER}' 0"
+        self.assertEqual(
+            self.scoria("run", "--require-device", "sh", "-c", both, TMPDIR=str(self.folder)), "")
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_one_option_hides_the_conformance_version(self):
@@ -165,11 +166,13 @@ class ToolsTest(unittest.TestCase):
     def test_compare_sees_the_last_bit_of_every_kind_of_png(self):
         generator = random.Random(1)
         for color_type, channels, depths in ((0, 1, (1, 2, 4, 8, 16)), (2, 3, (8, 16)),
-                                             (3, 1, (1, 2, 4, 8)), (4, 2, (8, 16)), (6, 4, (8, 16))):
+                                             (3, 1, (1, 2, 4, 8)), (4, 2, (8, 16)),
+                                             (6, 4, (8, 16))):
             for depth in depths:
-                palette = [b"PLTE" + bytes(i // 3 for i in range(3 << depth))] * (color_type == 3) \
-                    if depth <= 8 else []
-                pixels = [[generator.getrandbits(depth) for _ in range(channels)] for _ in range(99)]
+                palette = [b"PLTE" + bytes(i // 3 for i in range(3 << depth))] \
+                    if color_type == 3 else []
+                pixels = [[generator.getrandbits(depth) for _ in range(channels)]
+                          for _ in range(99)]
                 for name, interlaced in (("a.png", False), ("b.png", True), ("c.png", True)):
                     generator.choice(pixels)[-1] ^= name == "c.png"
                     (self.folder / name).write_bytes(
