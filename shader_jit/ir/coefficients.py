@@ -57,9 +57,9 @@ class Fit:
 FITS = {
     "ir_exp2": Fit(lambda x: 2 ** x, 0, 1, 7),
     "ir_log2": Fit(lambda x: math.log2(1 + x) / x, 0.5 ** 0.5 - 1, 2 ** 0.5 - 1, 9),
-    "ir_sin": Fit(lambda s: math.sin(s ** 0.5) / s ** 0.5, 0, QUARTER_TURN_SQUARED, 5),
+    "ir_sin": Fit(lambda s: math.sin(math.sqrt(s)) / math.sqrt(s), 0, QUARTER_TURN_SQUARED, 5),
     "ir_cos": Fit(lambda s: math.cos(s ** 0.5), 0, QUARTER_TURN_SQUARED, 6),
-    "ir_atan2": Fit(lambda s: math.atan(s ** 0.5) / s ** 0.5, 0, 1, 8),
+    "ir_atan2": Fit(lambda s: math.atan(math.sqrt(s)) / math.sqrt(s), 0, 1, 8),
 }
 
 

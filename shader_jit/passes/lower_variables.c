@@ -23,6 +23,7 @@ struct home {
     enum { NOWHERE, IN_TABLE, IN_SELECTS, IN_SCRATCH } kind;
     uint32_t cell_size; /* Bytes for one scalar of one lane. */
     uint32_t copies; /* For the vectors that are alive at once: across a barrier, or in a batch. */
+    bool spans_barriers; /* Noted before the rewrite, whose new root has yet to meet one. */
     uint8_t *table;
     bool *filled;
 };
@@ -72,6 +73,7 @@ static void choose_home(struct ir_program *ir, const struct ir_variable_uses *us
         home->kind = IN_TABLE;
     } else {
         home->kind = IN_SCRATCH;
+        home->spans_barriers = ir->root->has_barrier;
         home->copies = count_copies(ir, size);
         ir->vectors_share_variables |= home->copies == 1 && !ir->root->has_barrier;
         variable->scratch_offset = ir_reserve_scratch(ir, size * SC_LANES * home->copies);
@@ -110,7 +112,7 @@ static struct ir_address address_of(struct ir_program *ir, const struct ir_node 
     if (home->copies > 1) {
         struct ir_node *copy = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
 
-        if (!ir->root->has_barrier)
+        if (!home->spans_barriers)
             copy = ir_with(ir, IR_AND, copy, SC_MAX_REQUESTS - 1);
         offset = ir_binary(ir, IR_IADD, offset, ir_with(ir, IR_IMUL, copy, size));
     }

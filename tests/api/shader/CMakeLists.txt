@@ -11,7 +11,7 @@ scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
         shaders/peaks.comp shaders/signed_zeros.spvasm shaders/conversions.comp)
 scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
-        shaders/hailstones.comp)
+        shaders/hailstones.comp shaders/kept_arrays.comp)
 scoria_api_test(control.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/aliased_parameters.spvasm shaders/call_tree.comp shaders/fall_through.comp
         shaders/wide_switch.comp shaders/table_switch.comp)

@@ -5,6 +5,7 @@
 #include "atomics.comp.h"
 #include "barriers.comp.h"
 #include "hailstones.comp.h"
+#include "kept_arrays.comp.h"
 #include "subgroups.comp.h"
 
 #define MAX_SIZE 128
@@ -147,6 +148,18 @@ TEST(subgroups_that_loop_for_different_times_keep_their_own_results)
     client_close(client);
 }
 
+TEST(every_invocation_of_a_large_workgroup_keeps_its_own_array_across_barriers)
+{
+    struct client *client = client_open(NULL);
+    const uint32_t *results =
+        run_kernel(client, &(struct kernel){CLIENT_SHADER(kept_arrays_comp), .push = 20,
+                                            .output_size = 1024 * sizeof(uint32_t)});
+
+    for (uint32_t i = 0; i < 1024; i++)
+        assert_int_equal(results[i], i + 19 * 20 / 2);
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -154,6 +167,7 @@ int main(void)
         cmocka_unit_test(subgroup_operations_see_just_the_active_lanes),
         cmocka_unit_test(subgroups_that_loop_for_different_times_keep_their_own_results),
         cmocka_unit_test(atomics_count_every_lane_once),
+        cmocka_unit_test(every_invocation_of_a_large_workgroup_keeps_its_own_array_across_barriers),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
