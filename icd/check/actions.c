@@ -76,6 +76,36 @@ static const struct {
     ROW(BLEND_CONSTANTS, "BlendConstants", "None-07835", IF_CONSTANT_BLENDING),
 };
 
+sc_state_set sc_states_of_shader_objects(const struct sc_device *device)
+{
+    const struct sc_features *features = &device->features;
+    bool has_line_modes =
+        device->extensions.KHR_line_rasterization || device->extensions.EXT_line_rasterization;
+    bool has_stipple = features->stippledRectangularLines || features->stippledBresenhamLines ||
+                       features->stippledSmoothLines;
+    const struct {
+        enum sc_state state;
+        bool is_enabled;
+    } optional[] = {
+        {SC_STATE_RASTERIZATION_STREAM, features->geometryStreams},
+        {SC_STATE_DEPTH_CLAMP, features->depthClamp},
+        {SC_STATE_DEPTH_CLIP, features->depthClipEnable},
+        {SC_STATE_NEGATIVE_ONE_TO_ONE, features->depthClipControl},
+        {SC_STATE_PROVOKING_VERTEX, features->provokingVertexLast},
+        {SC_STATE_LINE_MODE, has_line_modes && has_stipple},
+        {SC_STATE_LINE_STIPPLE_ENABLE, has_line_modes && has_stipple},
+        {SC_STATE_ALPHA_TO_ONE, features->alphaToOne},
+        {SC_STATE_DEPTH_BOUNDS_TEST, features->depthBounds},
+        {SC_STATE_LOGIC_OP_ENABLE, features->logicOp},
+        {SC_STATE_COLOR_WRITE_ENABLE, features->colorWriteEnable},
+    };
+    sc_state_set states = SC_ALL_STATES & ~SC_PIPELINE_ONLY_STATES;
+
+    for (size_t i = 0; i < SC_COUNT(optional); i++)
+        states &= ~((sc_state_set)!optional[i].is_enabled << optional[i].state);
+    return states;
+}
+
 static bool is_constant(VkBlendFactor factor)
 {
     return factor >= VK_BLEND_FACTOR_CONSTANT_COLOR &&
@@ -194,8 +224,9 @@ void sc_check_action(struct sc_watch *watch)
     if (buffer->tracker->inherits)
         return;
     if (!bound->pipeline) {
-        sc_watch_refuse(watch, "None-08606", "no %s pipeline is bound in %s",
-                        compute ? "compute" : "graphics", SC_LABEL(buffer));
+        sc_watch_refuse(
+            watch, "None-08606", "no %s pipeline is bound in %s, nor a %s shader object",
+            compute ? "compute" : "graphics", SC_LABEL(buffer), compute ? "compute" : "vertex");
         return;
     }
     if (!compute) {

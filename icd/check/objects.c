@@ -107,18 +107,22 @@ bool sc_check_unused(const void *handle, const char *entry_point, const char *ru
 }
 
 /* X(entry point, handle type, the end of its rule) */
-#define DESTROYERS(X)                                                  \
-    X(DestroyBuffer, VkBuffer, "buffer-00922")                         \
-    X(DestroyBufferView, VkBufferView, "bufferView-00936")             \
-    X(DestroyDescriptorPool, VkDescriptorPool, "descriptorPool-00303") \
-    X(DestroyEvent, VkEvent, "event-01145")                            \
-    X(DestroyFramebuffer, VkFramebuffer, "framebuffer-00892")          \
-    X(DestroyImage, VkImage, "image-01000")                            \
-    X(DestroyImageView, VkImageView, "imageView-01026")                \
-    X(DestroyPipeline, VkPipeline, "pipeline-00765")                   \
-    X(DestroyQueryPool, VkQueryPool, "queryPool-00793")                \
-    X(DestroyRenderPass, VkRenderPass, "renderPass-00873")             \
-    X(DestroySampler, VkSampler, "sampler-01082")                      \
+#define DESTROYERS(X)                                                                          \
+    X(DestroyBuffer, VkBuffer, "buffer-00922")                                                 \
+    X(DestroyBufferView, VkBufferView, "bufferView-00936")                                     \
+    X(DestroyDescriptorPool, VkDescriptorPool, "descriptorPool-00303")                         \
+    X(DestroyEvent, VkEvent, "event-01145")                                                    \
+    X(DestroyFramebuffer, VkFramebuffer, "framebuffer-00892")                                  \
+    X(DestroyImage, VkImage, "image-01000")                                                    \
+    X(DestroyImageView, VkImageView, "imageView-01026")                                        \
+    X(DestroyShaderEXT, VkShaderEXT, "shader-08482")                                           \
+    X(DestroyIndirectCommandsLayoutEXT, VkIndirectCommandsLayoutEXT,                           \
+      "indirectCommandsLayout-11114")                                                          \
+    X(DestroyIndirectExecutionSetEXT, VkIndirectExecutionSetEXT, "indirectExecutionSet-11025") \
+    X(DestroyPipeline, VkPipeline, "pipeline-00765")                                           \
+    X(DestroyQueryPool, VkQueryPool, "queryPool-00793")                                        \
+    X(DestroyRenderPass, VkRenderPass, "renderPass-00873")                                     \
+    X(DestroySampler, VkSampler, "sampler-01082")                                              \
     X(FreeMemory, VkDeviceMemory, "memory-00677")
 
 #define X(name, Handle, rule)                                                              \

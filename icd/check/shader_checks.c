@@ -136,6 +136,11 @@ static void report(const struct sc_bindings *bindings, const char *rule, const c
     const struct sc_cmd_source *source = bindings->origin;
     const struct sc_command_buffer *buffer = sc_buffer_of_recording(source->recording);
 
+    if (!source->runs_shaders) {
+        sc_report_error(&buffer->base, rule, "%s, command %u of %s: %s", source->entry_point,
+                        source->number, SC_LABEL(buffer), message);
+        return;
+    }
     sc_report_error(
         &buffer->base, rule, "%s, command %u of %s, with %s: %s", source->entry_point,
         source->number, SC_LABEL(buffer),

@@ -82,6 +82,11 @@ static void check_rules(struct sc_watch *watch)
                         SC_LABEL(buffer), buffer->tracker->rendering ? "inside" : "outside");
 }
 
+/* What messages say in place of a pipeline. */
+static const struct sc_identity shader_objects = {"the set of bound shader objects"};
+static const struct sc_identity generated_pipeline = {
+    "the pipeline or shaders of a generated sequence"};
+
 static void record_source(const struct sc_watch *watch)
 {
     struct sc_command_buffer *buffer = watch->buffer;
@@ -91,7 +96,8 @@ static void record_source(const struct sc_watch *watch)
 
     SC_EMIT(sc_command_buffer_to_handle(buffer), source, .entry_point = watch->rules->name,
             .number = ++buffer->tracker->call_count, .runs_shaders = action != SC_NO_SHADERS,
-            .recording = &buffer->recording, .pipeline = bound->pipeline,
+            .recording = &buffer->recording,
+            .pipeline = action == SC_GENERATES ? &generated_pipeline : bound->pipeline,
             .checks = watch->checked ? &sc_shader_checks : NULL);
 }
 
@@ -118,7 +124,7 @@ bool sc_watch_enter(struct sc_watch *watch, VkCommandBuffer handle,
     watch->chunk = buffer->recording.stream.last;
     watch->cursor = buffer->recording.stream.cursor;
     record_source(watch);
-    if (watch->checked && rules->action != SC_NO_SHADERS)
+    if (watch->checked && rules->action != SC_NO_SHADERS && rules->action != SC_GENERATES)
         sc_check_action(watch);
     return true;
 }
@@ -196,6 +202,30 @@ static void bind_pipeline(struct sc_bound *bound, const struct sc_identity *pipe
     bound->descriptors_checked = false;
 }
 
+static void bind_shader(struct sc_command_buffer *buffer, const struct sc_identity *last,
+                        const struct sc_cmd_bind_shader *command)
+{
+    struct sc_tracker *tracker = buffer->tracker;
+    struct sc_graphics_program *program = &tracker->shader_objects;
+
+    if (command->stage == SC_STAGE_COMPUTE) {
+        bool is_pipeline = last && last->type == sc_handle_type_name(VK_OBJECT_TYPE_PIPELINE);
+        const struct sc_identity *name = is_pipeline ? last : &shader_objects;
+
+        bind_pipeline(&tracker->bound[SC_BIND_COMPUTE], command->shader ? name : NULL,
+                      &command->shader, 1);
+        return;
+    }
+    if (tracker->program != program)
+        *program = (struct sc_graphics_program){
+            .dynamic = sc_states_of_shader_objects(buffer->base.device)};
+    program->shaders[command->stage] = command->shader;
+    tracker->program = program;
+    bind_pipeline(&tracker->bound[SC_BIND_GRAPHICS],
+                  program->shaders[SC_STAGE_VERTEX] ? &shader_objects : NULL, program->shaders,
+                  SC_GRAPHICS_STAGES);
+}
+
 static void bind_set(struct sc_bound *bound, uint32_t index, const struct sc_descriptor_set *set)
 {
     bound->set_mask |= 1u << index;
@@ -203,12 +233,15 @@ static void bind_set(struct sc_bound *bound, uint32_t index, const struct sc_des
     bound->descriptors_checked = false;
 }
 
-static void track(struct sc_tracker *tracker, struct named *named, const struct sc_record *record)
+static void track(struct sc_command_buffer *buffer, struct named *named,
+                  const struct sc_record *record)
 {
+    struct sc_tracker *tracker = buffer->tracker;
     const union {
         struct sc_cmd_use use;
         struct sc_cmd_bind_graphics graphics;
-        struct sc_cmd_bind_compute compute;
+        struct sc_cmd_bind_shader shader;
+        struct sc_cmd_bind_set_in_buffer set_in_buffer;
         struct sc_cmd_set_state state;
         struct sc_cmd_bind_set set;
         struct sc_cmd_push_descriptors push;
@@ -225,8 +258,11 @@ static void track(struct sc_tracker *tracker, struct named *named, const struct 
         bind_pipeline(&tracker->bound[SC_BIND_GRAPHICS], named->last, tracker->program->shaders,
                       SC_GRAPHICS_STAGES);
         break;
-    case SC_OP_bind_compute:
-        bind_pipeline(&tracker->bound[SC_BIND_COMPUTE], named->last, &as->compute.shader, 1);
+    case SC_OP_bind_shader:
+        bind_shader(buffer, named->last, &as->shader);
+        break;
+    case SC_OP_bind_set_in_buffer:
+        bind_set(&tracker->bound[as->set_in_buffer.bind_point], as->set_in_buffer.set, NULL);
         break;
     case SC_OP_set_state:
         tracker->states_given |= (sc_state_set)1 << as->state.state;
@@ -270,7 +306,7 @@ void sc_watch_leave(struct sc_watch *watch)
         reader = (struct sc_stream_reader){(const uint8_t *)watch->cursor, watch->chunk->end,
                                            watch->chunk->next};
     for (const struct sc_record *record; (record = sc_stream_next(&reader));)
-        track(watch->buffer->tracker, &named, record);
+        track(watch->buffer, &named, record);
 
     /* Records are missing, so the tracker knows too little to find fault. */
     watch->buffer->tracker->inherits |= stream->failed;

@@ -21,7 +21,13 @@ struct sc_command_rules {
     VkQueueFlags queues; /* The pool's family must have one of these. */
     bool primary_only;
     enum sc_scope { SC_ANYWHERE, SC_INSIDE_RENDERING, SC_OUTSIDE_RENDERING } scope;
-    enum sc_action { SC_NO_SHADERS, SC_DRAWS, SC_DRAWS_INDEXED, SC_DISPATCHES } action;
+    enum sc_action {
+        SC_NO_SHADERS,
+        SC_DRAWS,
+        SC_DRAWS_INDEXED,
+        SC_DISPATCHES,
+        SC_GENERATES
+    } action;
 };
 
 /* What one bind point has been given. */
@@ -44,6 +50,7 @@ struct sc_tracker {
     bool inherits; /* State may come from other buffers, so what is missing here proves nothing. */
     struct sc_bound bound[SC_BIND_POINT_COUNT];
     const struct sc_graphics_program *program;
+    struct sc_graphics_program shader_objects; /* The program, while they are bound. */
     sc_state_set states_given;
     struct sc_graphics_state given;
 };
@@ -74,6 +81,9 @@ const struct sc_shadow *sc_watch_depend(struct sc_watch *watch, struct sc_shadow
 /* Reports "<command>: <message>" under the rule VUID-<command>-<rule>, and refuses the call. */
 void sc_watch_refuse(struct sc_watch *watch, const char *rule, const char *format, ...)
     SC_PRINTF(3, 4);
+
+/* The states that commands must give for shader objects: those that the device's features allow. */
+sc_state_set sc_states_of_shader_objects(const struct sc_device *device);
 
 /* Refuses a draw or a dispatch that lacks something. */
 void sc_check_action(struct sc_watch *watch);

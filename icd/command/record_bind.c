@@ -1,6 +1,7 @@
-/* Binding pipelines and buffers. */
+/* Binding pipelines, shader objects and buffers. */
 #include "icd/command/record_state.h"
 #include "icd/pipeline/pipeline.h"
+#include "icd/pipeline/shader_object.h"
 #include "icd/resource/buffer.h"
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBindPipeline(VkCommandBuffer handle,
@@ -10,9 +11,24 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindPipeline(VkCommandBuffer handle,
     const struct sc_pipeline *pipeline = sc_pipeline_from_handle(pipeline_handle);
 
     if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE)
-        SC_EMIT(handle, bind_compute, pipeline->compute);
+        SC_EMIT(handle, bind_shader, pipeline->compute, SC_STAGE_COMPUTE);
     else
         SC_EMIT(handle, bind_graphics, &pipeline->graphics);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t count,
+                                                const VkShaderStageFlagBits *stages,
+                                                const VkShaderEXT *shaders)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        const struct sc_shader_object *object =
+            shaders ? sc_shader_object_from_handle(shaders[i]) : NULL;
+        enum sc_stage stage = sc_stage_of(stages[i]);
+
+        /* A program may unbind a stage that the device does not have. */
+        if (sc_stages[stage].bit == stages[i])
+            SC_EMIT(handle, bind_shader, object ? object->code : NULL, stage);
+    }
 }
 
 /* `sizes` may be null. */
@@ -57,11 +73,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindIndexBuffer2(VkCommandBuffer handle, VkBuff
                                                   VkDeviceSize offset, VkDeviceSize size,
                                                   VkIndexType type)
 {
-    uint32_t index_size = type == VK_INDEX_TYPE_UINT16   ? sizeof(uint16_t)
-                          : type == VK_INDEX_TYPE_UINT32 ? sizeof(uint32_t)
-                                                         : sizeof(uint8_t);
-
-    SC_EMIT(handle, bind_index_buffer, sc_buffer_range(buffer, offset, size), index_size);
+    SC_EMIT(handle, bind_index_buffer, sc_buffer_range(buffer, offset, size), sc_index_size(type));
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBindIndexBuffer(VkCommandBuffer handle, VkBuffer buffer,

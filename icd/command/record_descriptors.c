@@ -1,4 +1,4 @@
-/* Descriptor sets, push descriptors and push constants. */
+/* Descriptor sets, descriptor buffers, push descriptors and push constants. */
 #include <string.h>
 
 #include "icd/command/command_buffer.h"
@@ -44,6 +44,48 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorSets2(VkCommandBuffer handle,
     SC_FOR_EACH_BIT (bind_point, sc_bind_points_of(info->stageFlags))
         bind_sets(handle, bind_point, info->firstSet, info->descriptorSetCount,
                   info->pDescriptorSets, info->pDynamicOffsets);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorBuffersEXT(
+    VkCommandBuffer handle, uint32_t count, const VkDescriptorBufferBindingInfoEXT *infos)
+{
+    struct sc_cmd_bind_descriptor_buffers *bind = SC_RECORD(handle, bind_descriptor_buffers);
+
+    for (uint32_t i = 0; bind && i < SC_MAX_DESCRIPTOR_BUFFERS; i++)
+        bind->addresses[i] = i < count ? (const uint8_t *)infos[i].address : NULL;
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetDescriptorBufferOffsetsEXT(
+    VkCommandBuffer handle, VkPipelineBindPoint bind_point, VkPipelineLayout layout, uint32_t first,
+    uint32_t count, const uint32_t *buffers, const VkDeviceSize *offsets)
+{
+    for (uint32_t i = 0; i < count; i++)
+        SC_EMIT(handle, bind_set_in_buffer, offsets[i], sc_bind_point_of(bind_point), first + i,
+                buffers[i]);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetDescriptorBufferOffsets2EXT(
+    VkCommandBuffer handle, const VkSetDescriptorBufferOffsetsInfoEXT *info)
+{
+    SC_FOR_EACH_BIT (bind_point, sc_bind_points_of(info->stageFlags))
+        sc_CmdSetDescriptorBufferOffsetsEXT(handle, sc_bind_points[bind_point].value, info->layout,
+                                            info->firstSet, info->setCount, info->pBufferIndices,
+                                            info->pOffsets);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorBufferEmbeddedSamplersEXT(
+    VkCommandBuffer handle, VkPipelineBindPoint bind_point, VkPipelineLayout layout, uint32_t set)
+{
+    SC_EMIT(handle, bind_set, sc_pipeline_layout_from_handle(layout)->sets[set]->embedded_samplers,
+            sc_bind_point_of(bind_point), set);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorBufferEmbeddedSamplers2EXT(
+    VkCommandBuffer handle, const VkBindDescriptorBufferEmbeddedSamplersInfoEXT *info)
+{
+    SC_FOR_EACH_BIT (bind_point, sc_bind_points_of(info->stageFlags))
+        sc_CmdBindDescriptorBufferEmbeddedSamplersEXT(handle, sc_bind_points[bind_point].value,
+                                                      info->layout, info->set);
 }
 
 /* Descriptors are written into a fresh set, and the bytes that they took are recorded. */

@@ -1,7 +1,8 @@
 /* Copies, fills, clears, blits and resolves: one record for each aspect of each region. */
+#include "icd/command/record_transfer.h"
+
 #include <string.h>
 
-#include "icd/command/command_buffer.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
 
@@ -40,9 +41,8 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdFillBuffer(VkCommandBuffer handle, VkBuffer buf
     SC_EMIT(handle, fill_memory, sc_buffer_range(buffer, offset, size), word);
 }
 
-VKAPI_ATTR void VKAPI_CALL sc_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer,
-                                              VkDeviceSize offset, VkDeviceSize size,
-                                              const void *data)
+void sc_record_update(VkCommandBuffer handle, uint8_t *destination, VkDeviceSize size,
+                      const void *data)
 {
     for (VkDeviceSize done = 0; done < size; done += UPDATE_PIECE) {
         size_t piece = SC_MIN(size - done, UPDATE_PIECE);
@@ -50,9 +50,16 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer b
 
         if (!update)
             return;
-        *update = (struct sc_cmd_update_memory){sc_buffer_address(buffer, offset + done), piece};
+        *update = (struct sc_cmd_update_memory){destination + done, piece};
         memcpy(update->bytes, (const char *)data + done, piece);
     }
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer,
+                                              VkDeviceSize offset, VkDeviceSize size,
+                                              const void *data)
+{
+    sc_record_update(handle, sc_buffer_address(buffer, offset), size, data);
 }
 
 static void copy_image(VkCommandBuffer handle, VkImage source, VkImage destination,

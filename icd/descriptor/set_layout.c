@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "icd/descriptor/write.h"
 #include "icd/device/device.h"
 #include "icd/device/properties.h"
 #include "icd/resource/sampler.h"
@@ -104,6 +105,19 @@ static void place_bindings(struct sc_descriptor_set_layout *layout,
     }
 }
 
+static bool embed_samplers(struct sc_descriptor_set_layout *layout)
+{
+    uint8_t *descriptors = malloc(SC_MAX(layout->size, 1));
+
+    if (!descriptors)
+        return false;
+    sc_descriptors_init(layout, descriptors, layout->size);
+    layout->embedded_samplers =
+        sc_intern_bytes(&layout->base.device->interned, descriptors, layout->size);
+    free(descriptors);
+    return layout->embedded_samplers != NULL;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL
 sc_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateInfo *info,
                              const VkAllocationCallbacks *allocator, VkDescriptorSetLayout *handle)
@@ -133,6 +147,11 @@ sc_CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateI
 
     const struct sc_sampler **samplers = (void *)(layout->immutable_samplers + info->bindingCount);
     place_bindings(layout, info, (void *)(samplers + sampler_count), samplers);
+    if ((info->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT) &&
+        !embed_samplers(layout)) {
+        sc_object_destroy(layout, NULL);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
     *handle = sc_descriptor_set_layout_to_handle(layout);
     return VK_SUCCESS;
 }

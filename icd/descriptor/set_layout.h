@@ -16,7 +16,8 @@ struct sc_descriptor_set_layout {
     struct sc_set_layout layout; /* Leaves out the bindings that have no element. */
     /* For each of the layout's bindings: its immutable samplers, or null. */
     const struct sc_sampler *const **immutable_samplers;
-    uint32_t size; /* Bytes of a set whose bindings all have their full count. */
+    const uint8_t *embedded_samplers; /* The one set of such a layout, which the device keeps. */
+    uint32_t size;                    /* Bytes of a set whose bindings all have their full count. */
     uint32_t dynamic_offset_count;
     bool has_variable_count; /* In its last binding. */
 };

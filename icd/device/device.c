@@ -13,6 +13,7 @@ static void destroy_device(struct sc_device *device)
     sc_queues_destroy(device->queues);
     sc_shader_cache_destroy(device->shader_cache);
     sc_thread_pool_destroy(device->thread_pool, device->allocator);
+    sc_interned_finish(&device->interned);
     sc_release_spare_pages();
     sc_object_finish(&device->base);
     sc_free(device->allocator, device);
@@ -66,6 +67,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     sc_object_init(&device->base, device, VK_OBJECT_TYPE_DEVICE);
+    sc_interned_init(&device->interned);
     device->physical_device = physical_device;
     if (allocator) {
         device->callbacks = *allocator;

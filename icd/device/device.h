@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/thread_pool.h"
+#include "icd/descriptor/interned.h"
 #include "icd/device/instance.h"
 
 struct sc_device {
@@ -15,6 +16,8 @@ struct sc_device {
 
     struct sc_thread_pool *thread_pool;
     struct sc_shader_cache *shader_cache;
+    struct sc_interned interned;
+    _Atomic bool has_made_swapchain;
     struct sc_queues *queues; /* Made and read by icd/sync. */
     _Atomic uint64_t private_data_slots_made;
 };

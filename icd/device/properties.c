@@ -22,10 +22,12 @@
 #define BUFFER_OFFSET_ALIGNMENT 16
 
 #define MAX_DYNAMIC_BUFFERS (SC_MAX_DYNAMIC_OFFSETS / 2)
+#define DESCRIPTOR_SIZE sizeof(struct sc_image_descriptor)
 #define MAX_INLINE_BLOCKS 32
 #define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
 #define MAX_GEOMETRY_COMPONENTS 4096
 #define MAX_FEEDBACK_VERTEX_BYTES 2048
+#define MAX_TOKENS 128
 #define MAX_TEXEL_OFFSET 32
 #define INTERPOLATION_OFFSET_BITS 4
 
@@ -203,6 +205,51 @@ static const struct sc_properties fixed_properties = {
     .maxDescriptorSetInlineUniformBlocks = MAX_INLINE_BLOCKS,
     .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = MAX_INLINE_BLOCKS,
 
+    /* Descriptor buffers */
+    .combinedImageSamplerDescriptorSingleArray = VK_TRUE,
+    .bufferlessPushDescriptors = VK_TRUE,
+    .descriptorBufferOffsetAlignment = DESCRIPTOR_SIZE,
+    .maxDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
+    .maxResourceDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
+    .maxSamplerDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
+    .maxEmbeddedImmutableSamplerBindings = SC_MAX_DESCRIPTOR_SETS,
+    .maxEmbeddedImmutableSamplers = SC_MAX_DESCRIPTORS,
+    .samplerDescriptorSize = DESCRIPTOR_SIZE,
+    .combinedImageSamplerDescriptorSize = DESCRIPTOR_SIZE,
+    .sampledImageDescriptorSize = DESCRIPTOR_SIZE,
+    .storageImageDescriptorSize = DESCRIPTOR_SIZE,
+    .uniformTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .robustUniformTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .storageTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .robustStorageTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .uniformBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .robustUniformBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .storageBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .robustStorageBufferDescriptorSize = DESCRIPTOR_SIZE,
+    .inputAttachmentDescriptorSize = DESCRIPTOR_SIZE,
+    .accelerationStructureDescriptorSize = DESCRIPTOR_SIZE,
+    .maxSamplerDescriptorBufferRange = MAX_BUFFER_RANGE,
+    .maxResourceDescriptorBufferRange = MAX_BUFFER_RANGE,
+    .samplerDescriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
+    .resourceDescriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
+    .descriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
+
+    /* Generated commands and indirect copies */
+    .maxIndirectPipelineCount = SC_MAX_DESCRIPTORS,
+    .maxIndirectShaderObjectCount = SC_MAX_DESCRIPTORS,
+    .maxIndirectSequenceCount = INT32_MAX,
+    .maxIndirectCommandsTokenCount = MAX_TOKENS,
+    .maxIndirectCommandsTokenOffset = UINT16_MAX,
+    .maxIndirectCommandsIndirectStride = INT32_MAX,
+    .supportedIndirectCommandsInputModes = VK_INDIRECT_COMMANDS_INPUT_MODE_VULKAN_INDEX_BUFFER_EXT |
+                                           VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT,
+    .supportedIndirectCommandsShaderStages = SHADER_STAGES,
+    .supportedIndirectCommandsShaderStagesPipelineBinding = SHADER_STAGES,
+    .supportedIndirectCommandsShaderStagesShaderBinding = SHADER_STAGES,
+    .deviceGeneratedCommandsTransformFeedback = VK_TRUE,
+    .deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE,
+    .supportedQueues = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,
+
     /* Robustness */
     .robustStorageBufferAccessSizeAlignment = 1,
     .robustUniformBufferAccessSizeAlignment = 1,
@@ -281,6 +328,7 @@ static const struct sc_properties fixed_properties = {
     .blockTexelViewCompatibleMultipleLayers = VK_TRUE,
 
     /* Pipelines and commands */
+    .shaderBinaryVersion = 1,
     .graphicsPipelineLibraryFastLinking = VK_TRUE,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE,
     .maxCommandBufferNestingLevel = SC_MAX_COMMAND_BUFFER_NESTING,
@@ -373,6 +421,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
     if (!sc_offer()->features.shaderSubgroupRotateClustered)
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
     memcpy(properties.driverUUID, sc_build_key().bytes, VK_UUID_SIZE);
+    memcpy(properties.shaderBinaryUUID, sc_build_key().bytes, VK_UUID_SIZE);
 
     sc_GetPhysicalDeviceProperties(handle, &chain->properties);
     sc_fill_properties(chain->pNext, &properties);

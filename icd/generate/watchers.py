@@ -1,8 +1,9 @@
 """Writes the watcher of each vkCmd*, from what the registry says of it. See icd/check/watch.h."""
 
+import re
 from xml.etree.ElementTree import Element
 
-from capabilities import Capabilities
+from capabilities import Capabilities, CapabilityError
 from entry_points import function_name
 from registry import Command, Registry, holds, is_for_vulkan
 
@@ -20,6 +21,26 @@ HOOKED = {"vkCmdExecuteCommands", "vkCmdBeginRenderPass", "vkCmdBeginRenderPass2
 # Always valid or null, though the registry leaves their rules to the prose.
 ALWAYS_READABLE = {"pCounterBuffers"}
 SOMETIMES_IGNORED = {"resolveImageView"}
+
+# What each command that the registry calls an action does. The first pattern that matches holds.
+ACTIONS = {
+    "Draw.*Indexed": "SC_DRAWS_INDEXED",
+    "Draw": "SC_DRAWS",
+    "Dispatch": "SC_DISPATCHES",
+    "ExecuteGenerated": "SC_GENERATES",
+    "Begin|End|Next|Blit|Clear|Copy|Fill|Update|Resolve|Reset|Write|Preprocess|Insert":
+        "SC_NO_SHADERS",
+}
+
+
+def action_of(name: str, tasks: list[str]) -> str:
+    """A new action must be listed, so that none is taken to run no shaders by mistake."""
+    for pattern, action in ACTIONS.items():
+        if re.match(f"vkCmd({pattern})", name):
+            return action
+    if "action" in tasks:
+        raise CapabilityError(f"watchers.py does not say whether {name} runs shaders")
+    return "SC_NO_SHADERS"
 
 
 class Watchers:
@@ -55,9 +76,7 @@ class Watchers:
     def rules(self, name: str) -> str:
         facts = self.definitions[name].attrib
         queues = [queue for queue in facts["queues"].split(",") if queue in QUEUES]
-        action = ("SC_DISPATCHES" if name.startswith("vkCmdDispatch")
-                  else "SC_NO_SHADERS" if not name.startswith("vkCmdDraw")
-                  else "SC_DRAWS_INDEXED" if "Indexed" in name else "SC_DRAWS")
+        action = action_of(name, facts["tasks"].split(","))
         primary_only = "true" if facts["cmdbufferlevel"] == "primary" else "false"
         return (f'{{"{name}", {" | ".join(queues)}, {primary_only}, '
                 f'{SCOPES[facts["renderpass"]]}, {action}}}')

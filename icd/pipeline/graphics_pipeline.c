@@ -25,20 +25,6 @@ static sc_state_set states_of_parts(VkGraphicsPipelineLibraryFlagsEXT parts)
            (parts & FRAGMENT_OUTPUT ? SC_ALL_STATES & ~geometry & ~depth_stencil : 0);
 }
 
-/* What holds where a structure is absent or ignored. */
-static void set_defaults(struct sc_graphics_state *state)
-{
-    for (int i = 0; i < SC_MAX_VERTEX_BINDINGS; i++)
-        state->geometry.rates[i].divisor = 1;
-    state->geometry.line_width = 1;
-    state->fragment.samples = VK_SAMPLE_COUNT_1_BIT;
-    state->fragment.sample_mask = UINT32_MAX;
-    for (int i = 0; i < SC_MAX_COLOR_ATTACHMENTS; i++) {
-        state->fragment.color_write_enable[i] = true;
-        state->fragment.color_locations[i] = i;
-    }
-}
-
 static void read_vertex_input(struct sc_geometry_state *state,
                               const VkPipelineVertexInputStateCreateInfo *info)
 {
@@ -310,7 +296,7 @@ VkShaderStageFlags sc_graphics_pipeline_init(struct sc_pipeline *pipeline,
         SC_FIND(info->pNext, VkPipelineLibraryCreateInfoKHR);
     struct sc_graphics_program *program = &pipeline->graphics;
 
-    set_defaults(&program->fixed);
+    sc_set_default_states(&program->fixed);
     for (uint32_t i = 0; libraries && i < libraries->libraryCount; i++)
         link_library(pipeline, sc_pipeline_from_handle(libraries->pLibraries[i]));
 

@@ -28,6 +28,7 @@ VkResult sc_queues_create(struct sc_device *device, const VkDeviceCreateInfo *in
             queue->family = families[i].queueFamilyIndex;
             queue->index = index;
             queue->flags = families[i].flags;
+            pthread_mutex_init(&queue->lock, NULL);
             sc_worker_init(&queue->worker, &queues->hub, pool, device->allocator);
         }
     }
@@ -44,6 +45,7 @@ void sc_queues_destroy(struct sc_queues *queues)
     sc_hub_lose_device(&queues->hub);
     for (uint32_t i = 0; i < queues->count; i++) {
         sc_worker_finish(&queues->queues[i].worker);
+        pthread_mutex_destroy(&queues->queues[i].lock);
         sc_object_finish(&queues->queues[i].base);
     }
     sc_hub_finish(&queues->hub);

@@ -8,6 +8,7 @@ struct sc_queue {
     struct sc_object base;
     uint32_t family, index;
     VkDeviceQueueCreateFlags flags;
+    pthread_mutex_t lock; /* Held while submitting, if the queue is internally synchronized. */
     struct sc_worker worker;
 };
 SC_DEFINE_HANDLE(queue, VkQueue, VK_OBJECT_TYPE_QUEUE)

@@ -15,6 +15,7 @@
 #include "icd/sync/queue.h"
 #include "icd/sync/queues.h"
 #include "icd/sync/semaphore.h"
+#include "icd/wsi/frame_files.h"
 
 struct builder {
     struct sc_queue *queue;
@@ -48,6 +49,17 @@ static FILE *open_dump(const struct sc_queue *queue)
     return file;
 }
 
+static bool locks_itself(const struct sc_queue *queue)
+{
+    return queue->flags & VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR;
+}
+
+static void unlock(struct sc_queue *queue)
+{
+    if (locks_itself(queue))
+        pthread_mutex_unlock(&queue->lock);
+}
+
 /* `step_count` leaves out the fence. After a success, nothing can fail. */
 static VkResult begin(struct builder *builder, VkQueue handle, size_t step_count)
 {
@@ -55,9 +67,13 @@ static VkResult begin(struct builder *builder, VkQueue handle, size_t step_count
 
     if (atomic_load(&queue->worker.hub->lost))
         return VK_ERROR_DEVICE_LOST;
+    if (locks_itself(queue))
+        pthread_mutex_lock(&queue->lock);
     *builder = (struct builder){queue, sc_worker_prepare(&queue->worker, step_count + 1)};
-    if (!builder->submission)
+    if (!builder->submission) {
+        unlock(queue);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
     builder->dump = open_dump(queue);
     return VK_SUCCESS;
 }
@@ -98,6 +114,28 @@ static void add_commands(struct builder *builder, VkCommandBuffer handle)
     }
 }
 
+/* The images that a batch's frame boundary gives to SCORIA_FRAMES, if the device never presents. */
+static VkFrameBoundaryEXT frame_of(VkQueue handle, const void *chain)
+{
+    const VkFrameBoundaryEXT *frame = SC_FIND(chain, VkFrameBoundaryEXT);
+
+    if (!frame || !(frame->flags & VK_FRAME_BOUNDARY_FRAME_END_BIT_EXT) || !frame->pImages ||
+        !sc_writes_frame_files() || sc_queue_from_handle(handle)->base.device->has_made_swapchain)
+        return (VkFrameBoundaryEXT){0};
+    return *frame;
+}
+
+static void add_frame(struct builder *builder, const void *chain)
+{
+    VkFrameBoundaryEXT frame = frame_of(sc_queue_to_handle(builder->queue), chain);
+
+    for (uint32_t i = 0; i < frame.imageCount; i++) {
+        if (sc_expect_frame_file(frame.pImages[i]))
+            add(builder, (struct sc_step){SC_STEP_CALL, .function = sc_write_tagged_frame,
+                                          .argument = frame.pImages[i]});
+    }
+}
+
 static VkResult submit(struct builder *builder, VkFence fence)
 {
     if (fence)
@@ -105,6 +143,7 @@ static VkResult submit(struct builder *builder, VkFence fence)
     if (builder->dump)
         fclose(builder->dump);
     sc_worker_submit(&builder->queue->worker, builder->submission);
+    unlock(builder->queue);
     return VK_SUCCESS;
 }
 
@@ -116,7 +155,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
 
     for (uint32_t i = 0; i < count; i++)
         step_count += (size_t)batches[i].waitSemaphoreInfoCount +
-                      batches[i].commandBufferInfoCount + batches[i].signalSemaphoreInfoCount;
+                      batches[i].commandBufferInfoCount + batches[i].signalSemaphoreInfoCount +
+                      frame_of(handle, batches[i].pNext).imageCount;
 
     VkResult result = begin(&builder, handle, step_count);
     if (result != VK_SUCCESS)
@@ -131,6 +171,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
             add_wait(&builder, waits[i].semaphore, waits[i].value);
         for (uint32_t i = 0; i < batch->commandBufferInfoCount; i++)
             add_commands(&builder, batch->pCommandBufferInfos[i].commandBuffer);
+        add_frame(&builder, batch->pNext);
         for (uint32_t i = 0; i < batch->signalSemaphoreInfoCount; i++)
             add_signal(&builder, signals[i].semaphore, signals[i].value);
     }
@@ -159,6 +200,7 @@ static void add_batch(struct builder *builder, const VkSubmitInfo *batch)
                    batch->pWaitSemaphores);
     for (uint32_t i = 0; i < batch->commandBufferCount; i++)
         add_commands(builder, batch->pCommandBuffers[i]);
+    add_frame(builder, batch->pNext);
     add_semaphores(builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
                    batch->pSignalSemaphores);
 }
@@ -171,7 +213,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit(VkQueue handle, uint32_t count,
 
     for (uint32_t i = 0; i < count; i++)
         step_count += (size_t)batches[i].waitSemaphoreCount + batches[i].commandBufferCount +
-                      batches[i].signalSemaphoreCount;
+                      batches[i].signalSemaphoreCount +
+                      frame_of(handle, batches[i].pNext).imageCount;
 
     VkResult result = begin(&builder, handle, step_count);
     if (result != VK_SUCCESS)

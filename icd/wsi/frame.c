@@ -30,7 +30,8 @@ void sc_fill_frame(struct sc_thread_pool *pool, const struct sc_surface *frame,
         blit.source.format = VK_FORMAT_B8G8R8A8_UNORM;
     if (image->format == VK_FORMAT_R8G8B8A8_SRGB)
         blit.source.format = VK_FORMAT_R8G8B8A8_UNORM;
-    if (color_space == VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT &&
+    if ((color_space == VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT ||
+         sc_format_get(blit.source.format)->numeric == SC_SRGB) &&
         frame->format == SC_USUAL_FRAME_FORMAT)
         blit.destination.format = VK_FORMAT_B8G8R8A8_SRGB;
     sc_blit_surface(pool, &blit);

@@ -10,6 +10,8 @@
 #include "base/log.h"
 #include "base/run_record.h"
 #include "base/settings.h"
+#include "icd/device/device.h"
+#include "icd/resource/image.h"
 #include "icd/wsi/library.h"
 
 static __typeof__(png_image_write_to_stdio) *write_png;
@@ -46,12 +48,26 @@ static bool encode(FILE *file, const struct sc_surface *frame)
     return write_png(&image, file, 0, frame->base, 0, NULL);
 }
 
-void sc_write_frame_file(struct sc_thread_pool *pool, const struct sc_surface *image,
-                         VkColorSpaceKHR color_space)
+bool sc_expect_frame_file(VkImage image)
+{
+    const struct sc_image_layout *layout = &sc_image_from_handle(image)->layout;
+    const struct sc_format *format = layout->format;
+    bool suits = layout->samples == 1 && format->aspects == VK_IMAGE_ASPECT_COLOR_BIT &&
+                 !sc_format_is_integer(format) &&
+                 (sc_format_features(format->format).optimal & VK_FORMAT_FEATURE_2_BLIT_SRC_BIT);
+
+    sc_run_record()->frames_presented += suits;
+    return suits;
+}
+
+void sc_write_frame_file(VkImage handle, VkColorSpaceKHR color_space)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     const char *folder = sc_settings()->frames_folder;
-    uint32_t number = sc_run_record()->frames_presented++;
+    const struct sc_image *image = sc_image_from_handle(handle);
+    struct sc_surface picture =
+        sc_image_surface(&image->layout, VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1);
+    uint32_t number = sc_run_record()->frames_begun++;
 
     pthread_once(&once, load_once);
 
@@ -62,10 +78,10 @@ void sc_write_frame_file(struct sc_thread_pool *pool, const struct sc_surface *i
     }
 
     struct sc_surface frame =
-        sc_describe_frame(SC_USUAL_FRAME_FORMAT, (VkExtent2D){image->width, image->height});
+        sc_describe_frame(SC_USUAL_FRAME_FORMAT, (VkExtent2D){picture.width, picture.height});
     frame.base = malloc(frame.slice_pitch);
     if (frame.base)
-        sc_fill_frame(pool, &frame, image, color_space);
+        sc_fill_frame(image->base.device->thread_pool, &frame, &picture, color_space);
 
     bool written = frame.base && encode(file, &frame);
     if (fclose(file) == 0 && written) {
@@ -75,4 +91,9 @@ void sc_write_frame_file(struct sc_thread_pool *pool, const struct sc_surface *i
         failed = true;
     }
     free(frame.base);
+}
+
+void sc_write_tagged_frame(void *image)
+{
+    sc_write_frame_file(image, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR);
 }

@@ -6,8 +6,16 @@
 bool sc_writes_frame_files(void);
 
 /*
- * Writes an image as the next frame-NNNNNN.png. Any thread may call. The first failure is logged,
- * and no frame is written after it. The run's record counts both calls and files.
+ * Counts an image in the run's record, as soon as the program has handed it over. False, and
+ * nothing is counted, unless it is a picture of colours that a file can show.
  */
-void sc_write_frame_file(struct sc_thread_pool *pool, const struct sc_surface *image,
-                         VkColorSpaceKHR color_space);
+bool sc_expect_frame_file(VkImage image);
+
+/*
+ * Writes such an image's first picture as the next frame-NNNNNN.png. Any thread may call. The first
+ * failure is logged, and no frame is written after it.
+ */
+void sc_write_frame_file(VkImage image, VkColorSpaceKHR color_space);
+
+/* The same for an image that a frame boundary names, as a call for a queue. */
+void sc_write_tagged_frame(void *image);

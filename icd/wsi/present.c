@@ -21,8 +21,8 @@ static VkResult show(const struct sc_swapchain_image *image)
     struct sc_surface picture = sc_image_surface(&sc_image_from_handle(image->handle)->layout,
                                                  VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1);
 
-    if (sc_writes_frame_files())
-        sc_write_frame_file(pool, &picture, swapchain->color_space);
+    if (sc_writes_frame_files() && sc_expect_frame_file(image->handle))
+        sc_write_frame_file(image->handle, swapchain->color_space);
     if (!swapchain->system)
         return VK_SUCCESS;
 

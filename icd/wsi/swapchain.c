@@ -97,6 +97,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateSwapchainKHR(VkDevice handle,
                                                       allocator, system ? system->window_size : 0);
     if (!swapchain)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    swapchain->base.device->has_made_swapchain = true;
     swapchain->hub = sc_hub_of(handle);
     swapchain->color_space = info->imageColorSpace;
     swapchain->mode = info->presentMode;

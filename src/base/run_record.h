@@ -13,7 +13,7 @@ struct sc_run_record {
     _Atomic uint32_t listings; /* Of the physical device. */
     _Atomic uint32_t devices;
     _Atomic uint32_t misuses;
-    _Atomic uint32_t frames_presented, frames_written;
+    _Atomic uint32_t frames_presented, frames_begun, frames_written;
 };
 
 /* Null unless the file can be mapped and has the size of a record. */

@@ -7,52 +7,58 @@
  */
 #pragma once
 
+#include "command/generated.h"
 #include "command/program.h"
 #include "command/query_pool.h"
 #include "command/recording.h"
 #include "transfer/transfer.h"
 
-#define SC_COMMANDS(X)      \
-    X(bind_graphics)        \
-    X(bind_compute)         \
-    X(set_state)            \
-    X(bind_set)             \
-    X(push_descriptors)     \
-    X(push_constants)       \
-    X(bind_vertex_buffers)  \
-    X(bind_index_buffer)    \
-    X(bind_feedback_buffer) \
-    X(begin_rendering)      \
-    X(end_rendering)        \
-    X(clear_attachment)     \
-    X(draw)                 \
-    X(draw_indexed)         \
-    X(draw_indirect)        \
-    X(draw_byte_count)      \
-    X(begin_feedback)       \
-    X(end_feedback)         \
-    X(begin_condition)      \
-    X(end_condition)        \
-    X(dispatch)             \
-    X(dispatch_indirect)    \
-    X(copy_memory)          \
-    X(fill_memory)          \
-    X(update_memory)        \
-    X(copy_surface)         \
-    X(resolve_surface)      \
-    X(blit_surface)         \
-    X(clear_surface)        \
-    X(barrier)              \
-    X(set_event)            \
-    X(wait_event)           \
-    X(reset_queries)        \
-    X(begin_query)          \
-    X(end_query)            \
-    X(write_timestamp)      \
-    X(copy_queries)         \
-    X(call)                 \
-    X(label)                \
-    X(source)               \
+#define SC_COMMANDS(X)         \
+    X(bind_graphics)           \
+    X(bind_shader)             \
+    X(set_state)               \
+    X(bind_set)                \
+    X(bind_descriptor_buffers) \
+    X(bind_set_in_buffer)      \
+    X(push_descriptors)        \
+    X(push_constants)          \
+    X(bind_vertex_buffers)     \
+    X(bind_index_buffer)       \
+    X(bind_feedback_buffer)    \
+    X(begin_rendering)         \
+    X(end_rendering)           \
+    X(clear_attachment)        \
+    X(draw)                    \
+    X(draw_indexed)            \
+    X(draw_indirect)           \
+    X(draw_byte_count)         \
+    X(begin_feedback)          \
+    X(end_feedback)            \
+    X(begin_condition)         \
+    X(end_condition)           \
+    X(dispatch)                \
+    X(dispatch_indirect)       \
+    X(generated)               \
+    X(copy_memory)             \
+    X(fill_memory)             \
+    X(update_memory)           \
+    X(copy_surface)            \
+    X(copy_indirect)           \
+    X(upload_indirect)         \
+    X(resolve_surface)         \
+    X(blit_surface)            \
+    X(clear_surface)           \
+    X(barrier)                 \
+    X(set_event)               \
+    X(wait_event)              \
+    X(reset_queries)           \
+    X(begin_query)             \
+    X(end_query)               \
+    X(write_timestamp)         \
+    X(copy_queries)            \
+    X(call)                    \
+    X(label)                   \
+    X(source)                  \
     X(use)
 
 enum sc_opcode {
@@ -74,8 +80,10 @@ struct sc_cmd_bind_graphics {
     const struct sc_graphics_program *program;
 };
 
-struct sc_cmd_bind_compute {
-    const struct sc_shader *shader;
+/* A shader object, or a compute pipeline. In a graphics stage, it leaves all state to commands. */
+struct sc_cmd_bind_shader {
+    const struct sc_shader *shader; /* Null for none. */
+    enum sc_stage stage;
 };
 
 /* Some bytes of one state. */
@@ -95,6 +103,19 @@ struct sc_cmd_bind_set {
     uint16_t set;
     uint32_t offset_count; /* At most SC_MAX_DYNAMIC_OFFSETS. */
     uint32_t offsets[];
+};
+
+#define SC_MAX_DESCRIPTOR_BUFFERS SC_MAX_DESCRIPTOR_SETS
+
+struct sc_cmd_bind_descriptor_buffers {
+    const uint8_t *addresses[SC_MAX_DESCRIPTOR_BUFFERS];
+};
+
+/* A set that lies in one of those. */
+struct sc_cmd_bind_set_in_buffer {
+    uint64_t offset;
+    uint16_t bind_point, set;
+    uint32_t buffer;
 };
 
 /* Bytes. Enough for descriptors of the largest kind. */
@@ -124,6 +145,13 @@ struct sc_cmd_bind_index_buffer {
     struct sc_buffer_range buffer;
     uint32_t index_size; /* Bytes. */
 };
+
+static inline uint32_t sc_index_size(VkIndexType type)
+{
+    return type == VK_INDEX_TYPE_UINT16   ? sizeof(uint16_t)
+           : type == VK_INDEX_TYPE_UINT32 ? sizeof(uint32_t)
+                                          : sizeof(uint8_t);
+}
 
 struct sc_cmd_bind_feedback_buffer {
     struct sc_buffer_range buffer;
@@ -200,7 +228,33 @@ struct sc_cmd_dispatch_indirect {
     const VkDispatchIndirectCommand *arguments;
 };
 
+/* Generated commands */
+
+struct sc_cmd_generated {
+    const struct sc_sequence_layout *layout;
+    const struct sc_execution_set *set; /* May be null. */
+    struct sc_buffer_range sequences;
+    const uint32_t *count; /* Null if there are exactly `max_count` sequences. */
+    uint32_t max_count, max_draw_count;
+};
+
 /* Transfers */
+
+/* Structures in the application's memory, which are read when the command runs. */
+struct sc_indirect_list {
+    const uint8_t *first;
+    uint64_t stride;
+    uint32_t count;
+};
+
+struct sc_cmd_copy_indirect {
+    struct sc_indirect_list copies; /* VkCopyMemoryIndirectCommandKHR */
+};
+
+struct sc_cmd_upload_indirect {
+    struct sc_indirect_list copies; /* VkCopyMemoryToImageIndirectCommandKHR */
+    struct sc_image_layout image;
+};
 
 struct sc_cmd_copy_memory {
     uint8_t *destination;

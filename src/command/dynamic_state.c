@@ -75,3 +75,16 @@ void sc_copy_states(struct sc_graphics_state *to, const struct sc_graphics_state
         memcpy((char *)to + info->offset, (const char *)from + info->offset, info->size);
     }
 }
+
+void sc_set_default_states(struct sc_graphics_state *state)
+{
+    for (int i = 0; i < SC_MAX_VERTEX_BINDINGS; i++)
+        state->geometry.rates[i].divisor = 1;
+    state->geometry.line_width = 1;
+    state->fragment.samples = VK_SAMPLE_COUNT_1_BIT;
+    state->fragment.sample_mask = UINT32_MAX;
+    for (int i = 0; i < SC_MAX_COLOR_ATTACHMENTS; i++) {
+        state->fragment.color_write_enable[i] = true;
+        state->fragment.color_locations[i] = i;
+    }
+}

@@ -71,8 +71,15 @@ enum sc_state {
 /* A bit for each sc_state. */
 typedef uint64_t sc_state_set;
 
+_Static_assert(SC_STATE_COUNT < 64, "SC_ALL_STATES needs a bit to spare");
+
 #define SC_STATE_BIT(name) ((sc_state_set)1 << SC_STATE_##name)
 #define SC_ALL_STATES (((sc_state_set)1 << SC_STATE_COUNT) - 1)
+
+/* No command sets these, so they are zero when shader objects are bound. */
+#define SC_PIPELINE_ONLY_STATES                                        \
+    (SC_STATE_BIT(SAMPLE_SHADING) | SC_STATE_BIT(MIN_SAMPLE_SHADING) | \
+     SC_STATE_BIT(ORDERED_DEPTH_STENCIL_READS) | SC_STATE_BIT(ORDERED_COLOR_READS))
 
 enum sc_word_kind { SC_WORD_BYTE, SC_WORD_UNSIGNED, SC_WORD_FLOAT };
 
@@ -96,3 +103,6 @@ sc_state_set sc_states_of(VkDynamicState dynamic_state);
 /* Copies the members that `states` names, and no others. */
 void sc_copy_states(struct sc_graphics_state *to, const struct sc_graphics_state *from,
                     sc_state_set states);
+
+/* Sets in a zeroed state what holds where neither a pipeline nor a command says anything. */
+void sc_set_default_states(struct sc_graphics_state *state);

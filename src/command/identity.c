@@ -18,7 +18,9 @@ struct sc_description sc_describe(struct sc_identity identity)
     struct sc_description description;
     size_t size = sizeof(description.text);
 
-    if (identity.name[0])
+    if (!identity.handle)
+        snprintf(description.text, size, "%s", identity.type);
+    else if (identity.name[0])
         snprintf(description.text, size, "%s \"%s\"", identity.type, identity.name);
     else
         snprintf(description.text, size, "%s %#" PRIx64, identity.type, identity.handle);

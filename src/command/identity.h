@@ -20,5 +20,5 @@ struct sc_description {
     char text[2 * SC_MAX_NAME];
 };
 
-/* `VkBuffer "name"`, or the handle if there is no name. */
+/* `VkBuffer "name"`, or the handle if there is no name. With no handle, the type alone. */
 struct sc_description sc_describe(struct sc_identity identity);

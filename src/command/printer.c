@@ -124,11 +124,26 @@ PRINTER(bind_graphics)
     }
 }
 
-PRINTER(bind_compute)
+PRINTER(bind_shader)
 {
-    const uint32_t *size = command->shader->info.workgroup_size;
+    PRINT(" %s=%p", sc_stage_name(command->stage), (const void *)command->shader);
+    if (command->shader && sc_has_workgroups(command->stage)) {
+        const uint32_t *size = command->shader->info.workgroup_size;
 
-    PRINT(" %p workgroup=%ux%ux%u", (const void *)command->shader, size[0], size[1], size[2]);
+        PRINT(" workgroup=%ux%ux%u", size[0], size[1], size[2]);
+    }
+}
+
+PRINTER(bind_descriptor_buffers)
+{
+    for (size_t i = 0; i < SC_COUNT(command->addresses) && command->addresses[i]; i++)
+        PRINT(" %p", (const void *)command->addresses[i]);
+}
+
+PRINTER(bind_set_in_buffer)
+{
+    PRINT(" %s set=%u buffer=%u offset=%" PRIu64, sc_bind_points[command->bind_point].name,
+          command->set, command->buffer, command->offset);
 }
 
 PRINTER(set_state)
@@ -299,6 +314,30 @@ PRINTER(dispatch)
 PRINTER(dispatch_indirect)
 {
     PRINT(" %p", (const void *)command->arguments);
+}
+
+PRINTER(generated)
+{
+    print_range(out, command->sequences);
+    PRINT(" sequences=%u", command->max_count);
+    if (command->count)
+        PRINT(" or fewer, by %p", (const void *)command->count);
+}
+
+static void print_list(struct printer *out, const struct sc_indirect_list *list)
+{
+    PRINT(" %p count=%u stride=%" PRIu64, (const void *)list->first, list->count, list->stride);
+}
+
+PRINTER(copy_indirect)
+{
+    print_list(out, &command->copies);
+}
+
+PRINTER(upload_indirect)
+{
+    print_list(out, &command->copies);
+    PRINT(" to=[%p %s]", (void *)command->image.planes[0].base, command->image.format->name);
 }
 
 PRINTER(copy_memory)

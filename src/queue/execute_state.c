@@ -52,22 +52,20 @@ static void find_fixed_runs(struct sc_state_mixer *mixer)
 
 void sc_state_init(struct sc_executor *executor)
 {
+    sc_set_default_states(&executor->mixer.given);
+    sc_set_default_states(&executor->draw_state.fixed);
     executor->mixer.dynamic = SC_ALL_STATES;
     executor->draw_state.changed = SC_CHANGED_EVERYTHING;
 }
 
-SC_EXECUTE(bind_graphics)
+/* Takes each state from the program, or from commands if the program leaves it to them. */
+static void bind_states(struct sc_executor *executor, const struct sc_graphics_program *program)
 {
-    const struct sc_graphics_program *program = command->program;
     struct sc_state_mixer *mixer = &executor->mixer;
     struct sc_draw_state *state = &executor->draw_state;
     sc_state_set dynamic = program->dynamic | SC_STATE_BIT(COLOR_LOCATIONS);
 
-    if (program == mixer->program)
-        return;
     mixer->program = program;
-    update(state, state->shaders, program->shaders, sizeof(state->shaders), SC_CHANGED_SHADERS);
-
     if (dynamic != mixer->dynamic) {
         SC_FOR_EACH_BIT (newly_dynamic, dynamic & ~mixer->dynamic)
             update_run(state, run_of(newly_dynamic), &mixer->given);
@@ -78,19 +76,49 @@ SC_EXECUTE(bind_graphics)
         update_run(state, mixer->fixed_runs[i], &program->fixed);
 }
 
-SC_EXECUTE(bind_compute)
+SC_EXECUTE(bind_graphics)
 {
-    executor->compute_shader = command->shader;
+    struct sc_draw_state *state = &executor->draw_state;
+
+    if (command->program == executor->mixer.program)
+        return;
+    bind_states(executor, command->program);
+    update(state, state->shaders, command->program->shaders, sizeof(state->shaders),
+           SC_CHANGED_SHADERS);
+}
+
+SC_EXECUTE(bind_shader)
+{
+    static const struct sc_graphics_program all_dynamic = {.dynamic = SC_ALL_STATES &
+                                                                      ~SC_PIPELINE_ONLY_STATES};
+    struct sc_draw_state *state = &executor->draw_state;
+
+    if (command->stage == SC_STAGE_COMPUTE) {
+        executor->compute_shader = command->shader;
+        return;
+    }
+    if (executor->mixer.program != &all_dynamic)
+        bind_states(executor, &all_dynamic);
+    if (state->shaders[command->stage] != command->shader) {
+        state->shaders[command->stage] = command->shader;
+        state->changed |= SC_CHANGED_SHADERS;
+    }
+}
+
+void sc_set_state(struct sc_executor *executor, enum sc_state state, struct sc_state_run run,
+                  const void *bytes)
+{
+    struct sc_state_mixer *mixer = &executor->mixer;
+
+    memcpy((char *)&mixer->given + run.offset, bytes, run.size);
+    if (mixer->dynamic >> state & 1)
+        update_run(&executor->draw_state, run, &mixer->given);
 }
 
 SC_EXECUTE(set_state)
 {
-    struct sc_state_mixer *mixer = &executor->mixer;
-
-    memcpy((char *)&mixer->given + command->offset, command->bytes, command->size);
-    if (mixer->dynamic >> command->state & 1)
-        update_run(&executor->draw_state, (struct sc_state_run){command->offset, command->size},
-                   &mixer->given);
+    sc_set_state(executor, command->state, (struct sc_state_run){command->offset, command->size},
+                 command->bytes);
 }
 
 void sc_reset_color_locations(struct sc_executor *executor)
@@ -126,6 +154,19 @@ SC_EXECUTE(bind_set)
                sizeof(command->descriptors), SC_CHANGED_BINDINGS);
         executor->sets_to_copy |= (uint32_t)new_offsets << set;
     }
+}
+
+SC_EXECUTE(bind_descriptor_buffers)
+{
+    executor->descriptor_buffers = *command;
+}
+
+SC_EXECUTE(bind_set_in_buffer)
+{
+    const uint8_t *buffer = executor->descriptor_buffers.addresses[command->buffer];
+
+    sc_execute_bind_set(executor, &(struct sc_cmd_bind_set){buffer + command->offset,
+                                                            command->bind_point, command->set});
 }
 
 SC_EXECUTE(push_descriptors)
@@ -188,25 +229,37 @@ const struct sc_bindings *sc_copy_compute_bindings(struct sc_executor *executor)
                : NULL;
 }
 
-SC_EXECUTE(push_constants)
+void sc_push_constants(struct sc_executor *executor, uint32_t bind_points, uint32_t offset,
+                       uint32_t size, const void *bytes)
 {
     struct sc_draw_state *state = &executor->draw_state;
 
-    if (command->bind_points & 1 << SC_BIND_GRAPHICS)
-        update(state, state->bindings.push_constants + command->offset, command->bytes,
-               command->size, SC_CHANGED_PUSH_CONSTANTS);
-    if (command->bind_points & 1 << SC_BIND_COMPUTE)
-        memcpy(executor->compute_bindings.push_constants + command->offset, command->bytes,
-               command->size);
+    if (bind_points & 1 << SC_BIND_GRAPHICS)
+        update(state, state->bindings.push_constants + offset, bytes, size,
+               SC_CHANGED_PUSH_CONSTANTS);
+    if (bind_points & 1 << SC_BIND_COMPUTE)
+        memcpy(executor->compute_bindings.push_constants + offset, bytes, size);
+}
+
+SC_EXECUTE(push_constants)
+{
+    sc_push_constants(executor, command->bind_points, command->offset, command->size,
+                      command->bytes);
+}
+
+void sc_bind_vertex_buffer(struct sc_executor *executor, uint32_t binding,
+                           const struct sc_buffer_range *buffer)
+{
+    struct sc_draw_state *state = &executor->draw_state;
+
+    update(state, &state->vertex_buffers[binding], buffer, sizeof(*buffer),
+           SC_CHANGED_VERTEX_BUFFERS);
 }
 
 SC_EXECUTE(bind_vertex_buffers)
 {
-    struct sc_draw_state *state = &executor->draw_state;
-
     for (uint32_t i = 0; i < command->count; i++)
-        update(state, &state->vertex_buffers[command->first + i], &command->buffers[i],
-               sizeof(command->buffers[i]), SC_CHANGED_VERTEX_BUFFERS);
+        sc_bind_vertex_buffer(executor, command->first + i, &command->buffers[i]);
 }
 
 SC_EXECUTE(bind_index_buffer)

@@ -73,6 +73,7 @@ struct sc_executor {
     const struct sc_shader *compute_shader;
     struct sc_bindings compute_bindings;
 
+    struct sc_cmd_bind_descriptor_buffers descriptor_buffers;
     struct sc_set_values set_values[SC_BIND_POINT_COUNT];
     struct sc_query_log queries;
 
@@ -96,6 +97,13 @@ SC_COMMANDS(X)
 /* Loses the device, with a message, unless an engine's `result` is success. */
 void sc_executor_check(struct sc_executor *executor, VkResult result);
 
+/* Under SCORIA_CHECK, reports that the running command's indirect data is wrong. Gives false. */
+bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *format, ...)
+    SC_PRINTF(2, 3);
+
+/* False, after such a report, if the checks are on and the bytes are not in one live buffer. */
+bool sc_check_indirect_range(const struct sc_executor *executor, uint64_t address, uint64_t size);
+
 /* Memory that lasts until the next flush. If there is none, null, and the device is lost. */
 void *sc_executor_allocate(struct sc_executor *executor, size_t size);
 
@@ -106,6 +114,14 @@ void sc_executor_flush(struct sc_executor *executor);
 const struct sc_bindings *sc_copy_compute_bindings(struct sc_executor *executor);
 
 void sc_state_init(struct sc_executor *executor);
+
+/* What the commands that end in an array do, for a caller that has no such record. */
+void sc_set_state(struct sc_executor *executor, enum sc_state state, struct sc_state_run run,
+                  const void *bytes);
+void sc_push_constants(struct sc_executor *executor, uint32_t bind_points, uint32_t offset,
+                       uint32_t size, const void *bytes);
+void sc_bind_vertex_buffer(struct sc_executor *executor, uint32_t binding,
+                           const struct sc_buffer_range *buffer);
 
 /* Each colour attachment takes the shader output of its own number again. */
 void sc_reset_color_locations(struct sc_executor *executor);

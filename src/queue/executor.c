@@ -1,3 +1,7 @@
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "base/allocate.h"
 #include "base/log.h"
 #include "base/trace.h"
@@ -49,6 +53,37 @@ void sc_executor_check(struct sc_executor *executor, VkResult result)
         return;
     sc_log("a queue ran out of memory while executing commands, so the device is lost");
     sc_hub_lose_device(executor->hub);
+}
+
+static const struct sc_shader_checks *checks_of(const struct sc_executor *executor)
+{
+    return executor->source ? executor->source->checks : NULL;
+}
+
+bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *format, ...)
+{
+    const struct sc_shader_checks *checks = checks_of(executor);
+    char message[256];
+    va_list arguments;
+
+    if (!checks)
+        return false;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    checks->report(&(struct sc_bindings){.origin = executor->source}, NULL, message);
+    return false;
+}
+
+bool sc_check_indirect_range(const struct sc_executor *executor, uint64_t address, uint64_t size)
+{
+    const struct sc_shader_checks *checks = checks_of(executor);
+
+    return !checks || !size || checks->is_in_buffer(address, size) ||
+           sc_refuse_indirect_data(executor,
+                                   "its data names %" PRIu64 " bytes at %#" PRIx64
+                                   ", which are not in a live buffer, so the rest of it is skipped",
+                                   size, address);
 }
 
 void *sc_executor_allocate(struct sc_executor *executor, size_t size)

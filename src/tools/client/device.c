@@ -169,6 +169,10 @@ static void destroy_object(VkDevice device, VkObjectType type, void *handle)
         DESTROY(SAMPLER_YCBCR_CONVERSION, vkDestroySamplerYcbcrConversion);
         DESTROY(SEMAPHORE, vkDestroySemaphore);
         DESTROY(SHADER_MODULE, vkDestroyShaderModule);
+    case VK_OBJECT_TYPE_SHADER_EXT:
+        ((PFN_vkDestroyShaderEXT)vkGetDeviceProcAddr(device, "vkDestroyShaderEXT"))(device, handle,
+                                                                                    NULL);
+        break;
     default:
         give_up("client_own was given a kind of object that it can't destroy", "");
     }

@@ -5,11 +5,14 @@ scoria_embed_shaders(commands_fixture shaders/add.comp shaders/cover.vert shader
 scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads
     SHADERS shaders/fetch.vert shaders/paint.comp shaders/poke.comp shaders/pushed.frag)
 scoria_api_test(dump.c LIBRARIES commands_fixture)
+scoria_api_test(indirect.c LIBRARIES commands_fixture)
 scoria_api_test(pools.c LIBRARIES commands_fixture)
 scoria_api_test(queries.c LIBRARIES commands_fixture)
 scoria_api_test(queues.c LIBRARIES commands_fixture LABELS threads)
 scoria_api_test(render_passes.c LIBRARIES commands_fixture
     SHADERS shaders/cover.vert shaders/swapped_input.frag)
+scoria_api_test(shader_objects.c LIBRARIES commands_fixture
+    SHADERS shaders/add.comp shaders/cover.vert shaders/pushed.frag)
 scoria_api_test(sharing.c LIBRARIES commands_fixture LABELS threads)
 scoria_api_test(side_by_side.c LIBRARIES commands_fixture LABELS threads
     SHADERS shaders/cover.vert shaders/meet.comp shaders/meet.frag)

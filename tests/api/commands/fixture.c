@@ -96,6 +96,14 @@ void set_name(const struct client *client, VkObjectType type, void *handle, cons
     CLIENT_CHECK(CLIENT_CALL(client, vkSetDebugUtilsObjectNameEXT)(client->device, &info));
 }
 
+VkDeviceAddress address_of(const struct client *client, struct client_buffer buffer)
+{
+    VkBufferDeviceAddressInfo info = {VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL,
+                                      buffer.handle};
+
+    return vkGetBufferDeviceAddress(client->device, &info);
+}
+
 VkCommandBuffer allocate(const struct client *client, VkCommandPool pool,
                          VkCommandBufferLevel level)
 {

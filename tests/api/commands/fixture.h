@@ -30,6 +30,8 @@ VkQueryPool create_queries(struct client *client, VkQueryType type, uint32_t cou
                            VkQueryPipelineStatisticFlags statistics);
 void set_name(const struct client *client, VkObjectType type, void *handle, const char *name);
 
+VkDeviceAddress address_of(const struct client *client, struct client_buffer buffer);
+
 VkCommandBuffer allocate(const struct client *client, VkCommandPool pool,
                          VkCommandBufferLevel level);
 

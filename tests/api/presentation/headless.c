@@ -1,3 +1,4 @@
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -43,10 +44,41 @@ TEST(each_frame_is_an_opaque_png_by_the_time_that_its_present_returns)
     presenter_close(&presenter);
 }
 
+TEST(a_frame_boundary_saves_the_image_of_a_program_that_never_presents)
+{
+    struct client *client = client_open(
+        &(struct client_options){.extensions = (const char *[]){"VK_EXT_frame_boundary", NULL}});
+    struct client_image image =
+        client_create_image(client, &(struct client_image_info){.width = 1, .height = 1});
+    VkFrameBoundaryEXT frame = {VK_STRUCTURE_TYPE_FRAME_BOUNDARY_EXT,
+                                NULL,
+                                VK_FRAME_BOUNDARY_FRAME_END_BIT_EXT,
+                                1,
+                                1,
+                                &image.handle};
+    VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, &frame};
+    struct scene_picture picture;
+    char pattern[64];
+    glob_t found;
+
+    client_write_image(client, &image, 0, 0, (uint8_t[]){10, 20, 30, 40}, 4);
+    CLIENT_CHECK(vkQueueSubmit(client->queue, 1, &submit, client->fence));
+    CLIENT_CHECK(vkWaitForFences(client->device, 1, &client->fence, VK_TRUE, UINT64_MAX));
+    snprintf(pattern, sizeof(pattern), "%s/frame-*.png", folder);
+    assert_int_equal(glob(pattern, 0, NULL, &found), 0);
+    assert_true(found.gl_pathc == 1 && scene_load_png(&picture, found.gl_pathv[0]));
+    assert_memory_equal(picture.pixels, ((uint8_t[]){10, 20, 30, 255}), 4);
+    free(picture.pixels);
+    unlink(found.gl_pathv[0]);
+    globfree(&found);
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_frame_is_an_opaque_png_by_the_time_that_its_present_returns),
+        cmocka_unit_test(a_frame_boundary_saves_the_image_of_a_program_that_never_presents),
     };
 
     if (!mkdtemp(folder) || setenv("SCORIA_FRAMES", folder, 1) != 0)
