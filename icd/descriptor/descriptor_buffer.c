@@ -23,9 +23,10 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorSetLayoutBindingOffsetEXT(VkDevice de
     const struct sc_binding_layout *bindings = layout->layout.bindings;
 
     /* A binding with no element lies where the next one does. */
-    *offset = layout->size;
-    for (uint32_t i = layout->layout.binding_count; i-- > 0 && bindings[i].binding >= binding;)
-        *offset = bindings[i].offset;
+    uint32_t index = 0;
+    while (index < layout->layout.binding_count && bindings[index].binding < binding)
+        index++;
+    *offset = index < layout->layout.binding_count ? bindings[index].offset : layout->size;
 }
 
 static const struct sc_view *view_of_image(const VkDescriptorImageInfo *info)

@@ -15,7 +15,7 @@ bool sc_expect_frame_file(VkImage image);
  * Writes such an image's first picture as the next frame-NNNNNN.png. Any thread may call. The first
  * failure is logged, and no frame is written after it.
  */
-void sc_write_frame_file(VkImage image, VkColorSpaceKHR color_space);
+void sc_write_frame_file(VkImage handle, VkColorSpaceKHR color_space);
 
 /* The same for an image that a frame boundary names, as a call for a queue. */
 void sc_write_tagged_frame(void *image);

@@ -93,7 +93,7 @@ TEST(two_transfers_run_at_once)
 
     guarded = buffer.data;
     arrivals = meeting.data;
-    signal(SIGSEGV, meet_at_fault);
+    sigaction(SIGSEGV, &(struct sigaction){.sa_handler = meet_at_fault}, NULL);
     assert_int_equal(mprotect(guarded, 2 * PIECE, PROT_READ), 0);
     vkCmdFillBuffer(commands, buffer.handle, 0, PIECE, 1);
     vkCmdFillBuffer(commands, buffer.handle, PIECE, PIECE, 2);
