@@ -1,4 +1,4 @@
-/* The one physical device of an instance: the CPU. */
+/* A physical device. An instance may have several, which are all the same CPU. */
 #pragma once
 
 #include "icd/object.h"
