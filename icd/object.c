@@ -5,20 +5,18 @@
 #include <string.h>
 
 #include "generated/enum_names.h"
+#include "icd/check/shadow.h"
 #include "icd/device/device.h"
-
-static void release_annex(struct sc_object *object, const void *annex)
-{
-    if (annex)
-        ((const struct sc_annex *)annex)->release(object);
-}
+#include "icd/device/private_data.h"
 
 void sc_object_finish(struct sc_object *object)
 {
-    release_annex(object, object->shadow);
+    if (object->shadow)
+        sc_shadow_bury(object);
     free(object->name);
     object->name = NULL;
-    release_annex(object, object->private_data);
+    if (object->private_data)
+        sc_private_data_free(object);
 }
 
 void *sc_object_create(struct sc_device *device, const VkAllocationCallbacks *allocator,

@@ -34,8 +34,6 @@ static struct sc_shader_cache_options cache_options(const struct sc_settings *se
 
 static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo *info)
 {
-    const VkDeviceGroupDeviceCreateInfo *group =
-        SC_FIND(info->pNext, VkDeviceGroupDeviceCreateInfo);
     const struct sc_settings *settings = sc_settings();
     VkResult result = sc_enable_extensions(&device->extensions, true, info->enabledExtensionCount,
                                            info->ppEnabledExtensionNames);
@@ -45,7 +43,6 @@ static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo 
     if (result != VK_SUCCESS)
         return result;
 
-    device->group_size = group ? SC_CLAMP(group->physicalDeviceCount, 1, SC_MAX_DEVICES) : 1;
     device->thread_pool = sc_thread_pool_create(device->allocator, settings->thread_count);
     device->shader_cache = sc_shader_cache_create(cache_options(settings));
     if (!device->thread_pool || !device->shader_cache)

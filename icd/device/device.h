@@ -8,7 +8,6 @@
 struct sc_device {
     struct sc_object base;
     struct sc_physical_device *physical_device;
-    uint32_t group_size;                    /* The physical devices that it is made of. */
     const VkAllocationCallbacks *allocator; /* Null, or `callbacks`. */
     VkAllocationCallbacks callbacks;
     struct sc_extensions

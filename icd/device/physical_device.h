@@ -1,4 +1,4 @@
-/* A physical device. An instance may have several, which are all the same CPU. */
+/* The one physical device of an instance: the CPU. */
 #pragma once
 
 #include "icd/object.h"

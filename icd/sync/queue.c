@@ -29,8 +29,7 @@ VkResult sc_queues_create(struct sc_device *device, const VkDeviceCreateInfo *in
             queue->index = index;
             queue->flags = families[i].flags;
             pthread_mutex_init(&queue->lock, NULL);
-            sc_worker_init(&queue->worker, &queues->hub, pool, device->group_size,
-                           device->allocator);
+            sc_worker_init(&queue->worker, &queues->hub, pool, device->allocator);
         }
     }
     *result = queues;

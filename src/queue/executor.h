@@ -14,18 +14,16 @@
 struct sc_executor;
 
 /* Null when memory runs out. All its memory comes from the C library. */
-struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool,
-                                       uint32_t device_count);
+struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool);
 
 /* `executor` may be null. */
 void sc_executor_destroy(struct sc_executor *executor);
 
 /*
- * Runs a primary on the devices in the mask. Its work is done on return, but for a rendering that
- * it suspends. If memory runs out the device is lost, and on a lost device nothing is run.
+ * Runs a primary. Its work is done on return, but for a rendering that it suspends. If memory runs
+ * out the device is lost, and on a lost device nothing is run.
  */
-void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary,
-                     uint32_t device_mask);
+void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary);
 
 /* Ends a batch. Afterwards the executor reads nothing that the batch's recordings point to. */
 void sc_executor_finish_batch(struct sc_executor *executor);
