@@ -1,6 +1,7 @@
 set(SCORIA_FLAGS_baseline -march=x86-64)
 set(SCORIA_FLAGS_avx2 -march=x86-64-v3)
-set(SCORIA_FLAGS_avx512 -march=x86-64-v4 -mprefer-vector-width=512)
+# Left to itself, clang joins plain loads into hardware gathers, which are slower on most CPUs.
+set(SCORIA_FLAGS_avx512 -march=x86-64-v4 -mprefer-vector-width=512 -mno-gather -mno-scatter)
 
 # scoria_part(<name> [SOURCES ...] [PER_ISA ...] [USES <part>...] [LIBRARIES ...])
 #

@@ -303,44 +303,71 @@ void sc_load_small_blocks(struct sc_probe_queue *queue, uint32_t taps)
     }
 }
 
-SC_INLINE struct sc_bc1_blocks load_bc1_blocks(const struct sc_view *view, sc_i32x16 picture,
-                                               sc_u16x32 blocks)
+SC_INLINE struct sc_bc1_blocks load_bc1_blocks(const struct sc_view *view,
+                                               const union sc_row *offsets)
 {
-    union sc_row offsets = find_blocks(view, picture, blocks).offsets, words[2];
+    union sc_row words[2];
 
-    sc_load_scattered(view->levels[0].base, sc_lanes_in_memory(&offsets), sizeof(uint64_t), words);
+    sc_load_scattered(view->levels[0].base, sc_lanes_in_memory(offsets), sizeof(uint64_t), words);
     return sc_open_bc1_blocks(words, view->format->compression == SC_BC1_RGBA);
 }
 
+/* Each lane loads and decodes the block of each of its taps. */
+static void load_bc1_by_taps(const struct sc_view *view, struct sc_probe *probe, uint32_t taps)
+{
+    for (uint32_t tap = 0; tap < taps; tap++) {
+        sc_u32x16 texel = texel_of_tap(probe, tap);
+        union sc_row offsets = find_blocks(view, probe->picture.i, (sc_u16x32)texel >> 2).offsets;
+        struct sc_bc1_blocks blocks = load_bc1_blocks(view, &offsets);
+
+        probe->taps.words[tap][0].u =
+            sc_decode_bc1_texels(&blocks, (sc_u32x16)SC_LANE_INDEX, texel);
+    }
+}
+
+/* Each lane decodes one of its quad's blocks, and `low` is the first column and row of those. */
+SC_INLINE void load_bc1_by_quads(const struct sc_view *view, struct sc_probe *probe,
+                                 const union sc_row *offsets, sc_u16x32 low, uint32_t taps)
+{
+    struct sc_bc1_blocks blocks = load_bc1_blocks(view, offsets);
+
+#pragma unroll
+    for (uint32_t tap = 0; tap < 4; tap++) {
+        if (tap >= taps)
+            break;
+
+        sc_u32x16 texel = texel_of_tap(probe, tap);
+        sc_u16x32 is_high = SC_VECTOR_MIN(((sc_u16x32)texel >> 2) - low, (sc_u16x32)1);
+
+        probe->taps.words[tap][0].u = sc_decode_bc1_texels(
+            &blocks, (sc_u32x16)sc_dot_pairs((sc_u32x16)is_high, 1 | 2 << 16), texel);
+    }
+}
+
+/* All blocks are found before any is loaded, so that no load waits for its address. */
 void sc_load_bc1(struct sc_probe_queue *queue, uint32_t taps)
 {
+    const struct sc_view *view = queue->view;
+    union sc_row offsets[SC_QUEUED_PROBES];
+    sc_u16x32 lows[SC_QUEUED_PROBES];
+    uint32_t by_quads = 0;
+
     SC_FOR_EACH_PROBE (probe, queue) {
+        size_t i = probe - queue->probes;
         struct quad_blocks quads;
 
         if (probe->is_loaded)
             continue;
         if (taps == 1 || !find_quad_blocks(probe, &quads)) {
-            for (uint32_t tap = 0; tap < taps; tap++) {
-                sc_u32x16 texel = texel_of_tap(probe, tap);
-                struct sc_bc1_blocks blocks =
-                    load_bc1_blocks(queue->view, probe->picture.i, (sc_u16x32)texel >> 2);
-
-                probe->taps.words[tap][0].u =
-                    sc_decode_bc1_texels(&blocks, (sc_u32x16)SC_LANE_INDEX, texel);
-            }
+            load_bc1_by_taps(view, probe, taps);
             continue;
         }
-
-        struct sc_bc1_blocks blocks = load_bc1_blocks(queue->view, quads.picture, quads.own);
-
-        for (uint32_t tap = 0; tap < taps; tap++) {
-            sc_u32x16 texel = texel_of_tap(probe, tap);
-            sc_u16x32 is_high = SC_VECTOR_MIN(((sc_u16x32)texel >> 2) - quads.low, (sc_u16x32)1);
-
-            probe->taps.words[tap][0].u = sc_decode_bc1_texels(
-                &blocks, (sc_u32x16)sc_dot_pairs((sc_u32x16)is_high, 1 | 2 << 16), texel);
-        }
+        offsets[i] = find_blocks(view, quads.picture, quads.own).offsets;
+        lows[i] = quads.low;
+        by_quads |= 1u << i;
     }
+    SC_FOR_EACH_BIT (i, by_quads)
+        load_bc1_by_quads(view, &queue->probes[i], &offsets[i], lows[i], taps);
 }
 
 /* Exact for any coordinate inside an image, and any size of block. */

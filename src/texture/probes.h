@@ -5,7 +5,7 @@
  *
  * Probes wait in a queue, and go through three stages together:
  *
- *     place    place.c, access.c    from coordinates to offsets and weights
+ *     place    place.c, read.c      from coordinates to offsets and weights
  *     load     taps.h, blocks.c     from offsets to the words of the texels
  *     filter   filter.c             from words to the result of the request
  *

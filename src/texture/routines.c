@@ -28,7 +28,7 @@ void sc_view_choose_routines(struct sc_view *view)
     view->convert = sc_filter_for(format, true);
     view->compare = sc_comparing_filter_for(format);
     routines[SC_IMAGE_SAMPLE] = view->converted ? sc_sample_ycbcr : sc_sample;
-    routines[SC_IMAGE_READ] = sc_read_texels;
+    routines[SC_IMAGE_READ] = sc_reader_for(view);
     routines[SC_IMAGE_WRITE] = sc_writer_for(view);
     routines[SC_IMAGE_LOCATE] = sc_locate_texels;
 }

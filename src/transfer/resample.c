@@ -191,6 +191,9 @@ SC_INLINE void halve_part(const uint8_t *from, size_t row_pitch, uint8_t *to, si
     for (size_t i = 0; i < 2; i++) {
         const uint8_t *row = from + i * row_pitch;
 
+        /* The hardware's prefetcher starts afresh in each row, so this asks for the next two. */
+        __builtin_prefetch(row + 2 * row_pitch + 2 * x * sizeof(uint32_t));
+        __builtin_prefetch(row + 2 * row_pitch + 2 * x * sizeof(uint32_t) + SC_CACHE_LINE);
         sc_deinterleave(load_part(row, 2 * x, 2 * width, is_whole),
                         load_part(row, 2 * x + SC_LANES, 2 * width, is_whole), &corners[2 * i],
                         &corners[2 * i + 1]);
