@@ -171,6 +171,26 @@ static struct ir_node *fold_integers(struct ir_program *ir, enum ir_op op, struc
     }
 }
 
+static bool is_float_zero(const struct ir_node *node)
+{
+    return ir_is_constant(node) && ir_float_value(node->type, node->immediate.bits) == 0;
+}
+
+/*
+ * Drops a term whose weight is zero, and with it the sample that a convolution takes for each zero
+ * of its kernel. Vulkan lets a shader without float controls lose the NaN that the term could be.
+ * No product that remains may be fused later, so every other result is rounded as it was.
+ */
+static struct ir_node *drop_zero_term(struct ir_program *ir, struct ir_node *x, struct ir_node *y,
+                                      struct ir_node *sum)
+{
+    bool is_product = sum->op == IR_FMUL;
+
+    if (is_float_zero(x) || is_float_zero(y))
+        return is_product ? ir_binary(ir, IR_FMUL, sum->operands[0], sum->operands[1]) : sum;
+    return is_product && is_float_zero(sum->operands[1]) ? ir_binary(ir, IR_FMUL, x, y) : NULL;
+}
+
 static struct ir_node *fold_floats(struct ir_program *ir, const struct ir_request *request)
 {
     struct ir_node *x = request->operands[0];
@@ -180,7 +200,12 @@ static struct ir_node *fold_floats(struct ir_program *ir, const struct ir_reques
 
     struct ir_node *y = request->operands[1];
     uint64_t one = ir_float_bits(x->type, 1);
+    struct ir_node *shorter = request->op == IR_FMA && request->immediate.bits
+                                  ? drop_zero_term(ir, x, y, request->operands[2])
+                                  : NULL;
 
+    if (shorter)
+        return shorter;
     if (request->op == IR_FMUL && ir_equals(y, one))
         return x;
     if (request->op == IR_FMA && (ir_equals(x, one) || ir_equals(y, one)))

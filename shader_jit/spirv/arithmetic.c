@@ -64,6 +64,12 @@ static bool may_contract(struct spirv_reader *reader)
                 : !reader->forbids_contraction;
 }
 
+bool spirv_keeps_special_floats(struct spirv_reader *reader)
+{
+    return reader->has_float_controls ||
+           spirv_result_decoration(reader, SpvDecorationFPFastMathMode);
+}
+
 static bool is_fusable(const struct ir_node *node)
 {
     return node->op == IR_FMUL && node->immediate.bits;
@@ -75,12 +81,20 @@ struct ir_node *spirv_multiply(struct spirv_reader *reader, struct ir_node *x, s
                     (union ir_immediate){.bits = may_contract(reader)}, x, y);
 }
 
+/* x * y + sum. Its immediate allows a term with a weight of zero to be dropped: see ir/fold.c. */
+static struct ir_node *fuse(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y,
+                            struct ir_node *sum)
+{
+    return IR_BUILD(reader->ir, IR_FMA, x->type,
+                    (union ir_immediate){.bits = !spirv_keeps_special_floats(reader)}, x, y, sum);
+}
+
 struct ir_node *spirv_add(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y)
 {
     if (is_fusable(y) && may_contract(reader))
-        return ir_fma(reader->ir, y->operands[0], y->operands[1], x);
+        return fuse(reader, y->operands[0], y->operands[1], x);
     if (is_fusable(x) && may_contract(reader))
-        return ir_fma(reader->ir, x->operands[0], x->operands[1], y);
+        return fuse(reader, x->operands[0], x->operands[1], y);
     return ir_binary(reader->ir, IR_FADD, x, y);
 }
 
@@ -89,9 +103,9 @@ struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, s
     struct ir_program *ir = reader->ir;
 
     if (x != y && is_fusable(y) && may_contract(reader))
-        return ir_fma(ir, y->operands[0], ir_unary(ir, IR_FNEG, y->operands[1]), x);
+        return fuse(reader, y->operands[0], ir_unary(ir, IR_FNEG, y->operands[1]), x);
     if (x != y && is_fusable(x) && may_contract(reader))
-        return ir_fma(ir, x->operands[0], x->operands[1], ir_unary(ir, IR_FNEG, y));
+        return fuse(reader, x->operands[0], x->operands[1], ir_unary(ir, IR_FNEG, y));
     return ir_binary(ir, IR_FSUB, x, y);
 }
 

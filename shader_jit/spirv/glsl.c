@@ -57,8 +57,7 @@ static struct ir_node *extreme(struct spirv_reader *reader, enum ir_op op, struc
                                struct ir_node *y)
 {
     struct ir_program *ir = reader->ir;
-    bool exact =
-        reader->has_float_controls || spirv_result_decoration(reader, SpvDecorationFPFastMathMode);
+    bool exact = spirv_keeps_special_floats(reader);
 
     /* Programs count on the operand that is not NaN, as on GPUs. A constant gives that for free. */
     if (ir_is_constant(x) && !ir_is_constant(y))

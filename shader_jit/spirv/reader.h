@@ -297,8 +297,11 @@ void spirv_check_descriptor_index(struct spirv_reader *reader, const struct spir
 /* Notes which invocation is running, for reports from a subroutine. */
 void spirv_note_invocation(struct spirv_reader *reader);
 
-/* arithmetic.c. These fuse a product with a sum unless the instruction forbids it. */
+/* arithmetic.c */
 
+/* The instruction may care about signed zeros, infinities and NaN. */
+bool spirv_keeps_special_floats(struct spirv_reader *reader);
+/* These fuse a product with a sum unless the instruction forbids it. */
 struct ir_node *spirv_multiply(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_add(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);

@@ -72,7 +72,7 @@ TEST(elementary_functions_are_within_their_stated_error)
 
 TEST(float_controls_keep_signed_zeros_and_infinities)
 {
-    const float values[] = {0.0f, -0.0f, INFINITY};
+    const float values[] = {0.0f, -0.0f, INFINITY, 0.0f};
     struct client *client = client_open(NULL);
     const float *results = run_kernel(
         client, &(struct kernel){CLIENT_SHADER(signed_zeros_spvasm), .input = values,
@@ -81,6 +81,7 @@ TEST(float_controls_keep_signed_zeros_and_infinities)
     assert_true(results[0] == 0 && signbit(results[0]));
     assert_true(results[1] == 0 && !signbit(results[1]));
     assert_float_equal(results[2], M_PI_4, 1e-6);
+    assert_true(isnan(results[3]));
     client_close(client);
 }
 

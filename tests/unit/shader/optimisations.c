@@ -26,6 +26,7 @@ enum kernel {
     ONE_COUNTER,
     ITERATION,
     EXCHANGE,
+    ZERO_WEIGHTS,
 };
 
 struct census {
@@ -176,6 +177,11 @@ TEST(a_cheap_value_is_computed_again_after_a_barrier)
     assert_int_equal(census_of(EXCHANGE).private_accesses, 0);
 }
 
+TEST(terms_whose_weight_is_zero_are_dropped)
+{
+    assert_int_equal(census_of(ZERO_WEIGHTS).all[IR_SQRT], 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -192,6 +198,7 @@ int main(void)
         cmocka_unit_test(lanes_that_add_to_one_counter_share_one_atomic),
         cmocka_unit_test(two_vectors_iterate_side_by_side_where_registers_allow),
         cmocka_unit_test(a_cheap_value_is_computed_again_after_a_barrier),
+        cmocka_unit_test(terms_whose_weight_is_zero_are_dropped),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -74,6 +74,11 @@ void main()
         tile[gl_LocalInvocationIndex] = float(words[id]);
         barrier();
         result = tile[63 - gl_LocalInvocationIndex];
+    } else if (KERNEL == 13) {
+        const float weights[4] = {0, 3, 0, -2};
+
+        for (int i = 0; i < 4; i++)
+            result += weights[i] * sqrt(float(id + i));
     }
     results[id] = result;
 }
