@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 
 list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/src/cmake")
 include(PreferClang)
-project(Scoria VERSION 0.2.1 LANGUAGES C CXX)
+project(Scoria VERSION 0.3.0 LANGUAGES C CXX)
 
 option(SCORIA_TESTS "Build the tests and the benchmark" ON)
 option(SCORIA_WERROR "Treat compiler warnings as errors" OFF)

@@ -5,18 +5,20 @@
 #include <string.h>
 
 #include "generated/enum_names.h"
-#include "icd/check/shadow.h"
 #include "icd/device/device.h"
-#include "icd/device/private_data.h"
+
+static void release_annex(struct sc_object *object, const void *annex)
+{
+    if (annex)
+        ((const struct sc_annex *)annex)->release(object);
+}
 
 void sc_object_finish(struct sc_object *object)
 {
-    if (object->shadow)
-        sc_shadow_bury(object);
+    release_annex(object, object->shadow);
     free(object->name);
     object->name = NULL;
-    if (object->private_data)
-        sc_private_data_free(object);
+    release_annex(object, object->private_data);
 }
 
 void *sc_object_create(struct sc_device *device, const VkAllocationCallbacks *allocator,

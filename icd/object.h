@@ -16,6 +16,13 @@ struct sc_device;
 struct sc_private_datum;
 struct sc_shadow;
 
+struct sc_object;
+
+/* What other parts hang on an object begins with this, so that objects need not know of them. */
+struct sc_annex {
+    void (*release)(struct sc_object *object);
+};
+
 struct sc_object {
     VK_LOADER_DATA loader_data; /* The loader's, in a dispatchable object. */
     VkObjectType type;
@@ -68,7 +75,7 @@ static inline void sc_object_init(struct sc_object *object, struct sc_device *de
         .loader_data.loaderMagic = ICD_LOADER_MAGIC, .type = type, .device = device};
 }
 
-/* Frees the name and the private data. */
+/* Frees the name, and releases the private data and the shadow. */
 void sc_object_finish(struct sc_object *object);
 
 /*

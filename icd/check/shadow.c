@@ -21,7 +21,7 @@ struct sc_shadow *sc_shadow_of(const void *handle)
     struct sc_shadow *made = malloc(sizeof(*made));
     if (!made)
         return NULL;
-    *made = (struct sc_shadow){.references = 1, .object = object};
+    *made = (struct sc_shadow){{sc_shadow_bury}, .references = 1, .object = object};
     if (atomic_compare_exchange_strong(&object->shadow, &known, made))
         return made;
     free(made);

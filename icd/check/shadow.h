@@ -10,6 +10,7 @@
 #include "icd/object.h"
 
 struct sc_shadow {
+    struct sc_annex annex;
     _Atomic uint32_t references;
     struct sc_object *_Atomic object; /* Null once it is destroyed. */
     struct sc_identity last_identity; /* From then on. */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "icd/command/record_devices.h"
 #include "icd/device/device.h"
 
 /* Bytes. A longer label is cut short. */
@@ -162,6 +163,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_BeginCommandBuffer(VkCommandBuffer handle,
                                                      const VkCommandBufferBeginInfo *info)
 {
     sc_recording_begin(&sc_command_buffer_from_handle(handle)->recording, info->flags);
+    sc_record_initial_devices(handle, info->pNext);
     return VK_SUCCESS;
 }
 
@@ -176,11 +178,6 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdExecuteCommands(VkCommandBuffer handle, uint32_
     for (uint32_t i = 0; i < count; i++)
         sc_recording_call(&sc_command_buffer_from_handle(handle)->recording,
                           &sc_command_buffer_from_handle(secondaries[i])->recording);
-}
-
-/* A group has one device, and a mask is never empty. */
-VKAPI_ATTR void VKAPI_CALL sc_CmdSetDeviceMask(VkCommandBuffer handle, uint32_t mask)
-{
 }
 
 static void record_label(VkCommandBuffer handle, enum sc_label_kind kind, const char *text)

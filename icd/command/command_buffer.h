@@ -11,6 +11,7 @@ struct sc_command_buffer {
     struct sc_command_pool *pool;
     struct sc_command_buffer *previous, *next; /* In its pool. */
     VkCommandBufferLevel level;
+    uint32_t initial_device_mask;
     bool suspends; /* The dynamic rendering that is being recorded does. */
     struct sc_pass_instance pass_instance;
     struct sc_tracker *tracker; /* Null unless commands are watched: see icd/check. */

@@ -3,6 +3,7 @@
  * begins, so subpass dependencies need nothing, and input attachments are ordinary image reads.
  */
 #include "icd/command/command_buffer.h"
+#include "icd/command/record_devices.h"
 #include "icd/command/render_pass.h"
 #include "icd/resource/image_view.h"
 
@@ -215,7 +216,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRenderPass2(VkCommandBuffer handle,
     }
     instance->pass = pass;
     instance->subpass = 0;
-    instance->area = info->renderArea;
+    instance->area = sc_record_rendering_devices(handle, info->pNext, info->renderArea);
     instance->layer_count = framebuffer->layer_count;
     begin_subpass(handle, instance);
 }

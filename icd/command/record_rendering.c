@@ -1,5 +1,6 @@
 /* Dynamic rendering, attachment clears and conditional rendering. */
 #include "icd/command/command_buffer.h"
+#include "icd/command/record_devices.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image_view.h"
 
@@ -26,6 +27,7 @@ static struct sc_attachment describe(const VkRenderingAttachmentInfo *info,
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
+    VkRect2D area = sc_record_rendering_devices(handle, info->pNext, info->renderArea);
     struct sc_cmd_begin_rendering *begin = SC_RECORD(handle, begin_rendering);
 
     if (!begin)
@@ -33,7 +35,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const Vk
     sc_command_buffer_from_handle(handle)->suspends = info->flags & VK_RENDERING_SUSPENDING_BIT;
     begin->resuming = info->flags & VK_RENDERING_RESUMING_BIT;
     begin->rendering = (struct sc_rendering){
-        .area = info->renderArea,
+        .area = area,
         .layer_count = info->viewMask ? 1 : info->layerCount,
         .view_mask = info->viewMask,
         .color_count = info->colorAttachmentCount,

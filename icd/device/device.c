@@ -14,6 +14,7 @@ static void destroy_device(struct sc_device *device)
     sc_shader_cache_destroy(device->shader_cache);
     sc_thread_pool_destroy(device->thread_pool, device->allocator);
     sc_interned_finish(&device->interned);
+    sc_instances_finish(&device->instances);
     sc_release_spare_pages();
     sc_object_finish(&device->base);
     sc_free(device->allocator, device);
@@ -57,6 +58,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
 {
     struct sc_physical_device *physical_device = sc_physical_device_from_handle(physical_handle);
     const struct sc_instance *instance = physical_device->instance;
+    const VkDeviceGroupDeviceCreateInfo *group =
+        SC_FIND(info->pNext, VkDeviceGroupDeviceCreateInfo);
 
     if (!allocator)
         allocator = instance->allocator;
@@ -68,6 +71,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
 
     sc_object_init(&device->base, device, VK_OBJECT_TYPE_DEVICE);
     sc_interned_init(&device->interned);
+    sc_instances_init(&device->instances,
+                      group ? SC_CLAMP(group->physicalDeviceCount, 1, SC_MAX_DEVICES) : 1);
     device->physical_device = physical_device;
     if (allocator) {
         device->callbacks = *allocator;

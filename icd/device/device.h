@@ -4,10 +4,12 @@
 #include "base/thread_pool.h"
 #include "icd/descriptor/interned.h"
 #include "icd/device/instance.h"
+#include "queue/instances.h"
 
 struct sc_device {
     struct sc_object base;
     struct sc_physical_device *physical_device;
+    struct sc_instances instances; /* Of memory, one for each physical device that it is made of. */
     const VkAllocationCallbacks *allocator; /* Null, or `callbacks`. */
     VkAllocationCallbacks callbacks;
     struct sc_extensions

@@ -43,7 +43,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateInstance(const VkInstanceCreateInfo *inf
         instance->api_version = SC_MIN(info->pApplicationInfo->apiVersion, SC_API_VERSION);
     instance->extensions = extensions;
     pthread_mutex_init(&instance->messenger_lock, NULL);
-    sc_physical_device_init(&instance->physical_device, instance);
+    for (uint32_t i = 0; i < sc_settings()->device_count; i++)
+        sc_physical_device_init(&instance->physical_devices[i], instance);
 
     *handle = sc_instance_to_handle(instance);
     return VK_SUCCESS;
@@ -60,20 +61,23 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyInstance(VkInstance handle,
     sc_free(instance->allocator, instance);
 }
 
-static VkPhysicalDevice list_device(VkInstance handle)
+static VkPhysicalDevice list_device(VkInstance handle, uint32_t index)
 {
     sc_run_record()->listings++;
-    return sc_physical_device_to_handle(&sc_instance_from_handle(handle)->physical_device);
+    return sc_physical_device_to_handle(&sc_instance_from_handle(handle)->physical_devices[index]);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_EnumeratePhysicalDevices(VkInstance handle, uint32_t *count,
                                                            VkPhysicalDevice *devices)
 {
     struct sc_out_array array = SC_OUT_ARRAY(devices, count);
-    VkPhysicalDevice *device = sc_out_array_append(&array);
 
-    if (device)
-        *device = list_device(handle);
+    for (uint32_t i = 0; i < sc_settings()->device_count; i++) {
+        VkPhysicalDevice *device = sc_out_array_append(&array);
+
+        if (device)
+            *device = list_device(handle, i);
+    }
     return array.result;
 }
 
@@ -83,12 +87,11 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_EnumeratePhysicalDeviceGroups(
     struct sc_out_array array = SC_OUT_ARRAY(groups, count);
     VkPhysicalDeviceGroupProperties *group = sc_out_array_append(&array);
 
-    if (group)
-        *group = (VkPhysicalDeviceGroupProperties){
-            .sType = group->sType,
-            .pNext = group->pNext,
-            .physicalDeviceCount = 1,
-            .physicalDevices = {list_device(handle)},
-        };
-    return array.result;
+    if (!group)
+        return array.result;
+    *group =
+        (VkPhysicalDeviceGroupProperties){group->sType, group->pNext, sc_settings()->device_count};
+    for (uint32_t i = 0; i < group->physicalDeviceCount; i++)
+        group->physicalDevices[i] = list_device(handle, i);
+    return VK_SUCCESS;
 }

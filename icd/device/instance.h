@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 
+#include "base/settings.h"
 #include "generated/capabilities.h"
 #include "icd/device/physical_device.h"
 
@@ -12,7 +13,7 @@ struct sc_instance {
     VkAllocationCallbacks callbacks;
     uint32_t api_version;            /* The highest that the application uses. */
     struct sc_extensions extensions; /* Enabled. */
-    struct sc_physical_device physical_device;
+    struct sc_physical_device physical_devices[SC_MAX_DEVICES]; /* SCORIA_DEVICES are in use. */
 
     pthread_mutex_t messenger_lock;
     struct sc_messenger *messengers;

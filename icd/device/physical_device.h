@@ -1,4 +1,4 @@
-/* The one physical device of an instance: the CPU. */
+/* A physical device. An instance may have several, which are all the same CPU. */
 #pragma once
 
 #include "icd/object.h"
@@ -15,9 +15,6 @@ enum sc_queue_family {
 
 /* A queue costs a thread only once it is used. */
 #define SC_QUEUES_PER_FAMILY 4
-
-/* How deep secondary command buffers may call one another. */
-#define SC_MAX_COMMAND_BUFFER_NESTING 64
 
 struct sc_physical_device {
     struct sc_object base;

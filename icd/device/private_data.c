@@ -1,5 +1,4 @@
-#include "icd/device/private_data.h"
-
+/* The values that an application attaches to objects with vkSetPrivateData. */
 #include "icd/device/device.h"
 
 /* A slot is known by a number that is never used again, so destroying it need not visit objects. */
@@ -11,6 +10,7 @@ SC_DEFINE_HANDLE(private_data_slot, VkPrivateDataSlot, VK_OBJECT_TYPE_PRIVATE_DA
 
 /* An object's list only grows, at its head, so threads share it without a lock. */
 struct sc_private_datum {
+    struct sc_annex annex;
     struct sc_private_datum *next;
     uint64_t slot_number;
     _Atomic uint64_t value;
@@ -26,7 +26,7 @@ static struct sc_private_datum *find_datum(const struct sc_object *object, VkPri
     return datum;
 }
 
-void sc_private_data_free(struct sc_object *object)
+static void free_values(struct sc_object *object)
 {
     struct sc_private_datum *datum = atomic_exchange(&object->private_data, NULL);
 
@@ -75,6 +75,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_SetPrivateData(VkDevice device, VkObjectType t
                         _Alignof(struct sc_private_datum), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
     if (!datum)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    datum->annex.release = free_values;
     datum->slot_number = sc_private_data_slot_from_handle(slot)->number;
     atomic_init(&datum->value, value);
     datum->next = object->private_data;

@@ -8,6 +8,7 @@
 #include "base/settings.h"
 #include "cache/key.h"
 #include "icd/device/capabilities.h"
+#include "icd/device/instance.h"
 #include "icd/device/offer.h"
 #include "icd/device/physical_device.h"
 #include "icd/resource/memory.h"
@@ -410,6 +411,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
                                                            VkPhysicalDeviceProperties2 *chain)
 {
     const struct sc_settings *settings = sc_settings();
+    const struct sc_physical_device *physical_device = sc_physical_device_from_handle(handle);
     struct sc_properties properties = fixed_properties;
 
     snprintf(properties.driverInfo, sizeof(properties.driverInfo), "%d.%d.%d (%s, %u thread%s)",
@@ -420,6 +422,8 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_BIT;
     if (!sc_offer()->features.shaderSubgroupRotateClustered)
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+    properties.deviceUUID[VK_UUID_SIZE - 1] =
+        physical_device - physical_device->instance->physical_devices;
     memcpy(properties.driverUUID, sc_build_key().bytes, VK_UUID_SIZE);
     memcpy(properties.shaderBinaryUUID, sc_build_key().bytes, VK_UUID_SIZE);
 

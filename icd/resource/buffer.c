@@ -35,6 +35,8 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyBuffer(VkDevice device, VkBuffer handle,
 
     if (buffer && buffer->sparse)
         sc_sparse_release(buffer->address, buffer->size);
+    else if (buffer)
+        sc_memory_unbind(&buffer->base);
     sc_object_destroy(buffer, allocator);
 }
 
@@ -69,12 +71,21 @@ VKAPI_ATTR void VKAPI_CALL sc_GetBufferMemoryRequirements(VkDevice device, VkBuf
 VKAPI_ATTR VkResult VKAPI_CALL sc_BindBufferMemory2(VkDevice device, uint32_t count,
                                                     const VkBindBufferMemoryInfo *binds)
 {
+    VkResult result = VK_SUCCESS;
+
     for (const VkBindBufferMemoryInfo *bind = binds; bind < binds + count; bind++) {
-        sc_buffer_from_handle(bind->buffer)->address =
-            sc_memory_from_handle(bind->memory)->address + bind->memoryOffset;
-        sc_memory_report_bound(bind->pNext);
+        const VkBindBufferMemoryDeviceGroupInfo *group =
+            SC_FIND(bind->pNext, VkBindBufferMemoryDeviceGroupInfo);
+        struct sc_buffer *buffer = sc_buffer_from_handle(bind->buffer);
+
+        buffer->address = sc_memory_bind(
+            &buffer->base, (struct sc_memory_bind){
+                               bind->memory, bind->memoryOffset, buffer->size,
+                               group && group->deviceIndexCount ? group->pDeviceIndices : NULL});
+        if (sc_memory_report_bound(bind->pNext, buffer->address) != VK_SUCCESS)
+            result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
-    return VK_SUCCESS;
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_BindBufferMemory(VkDevice device, VkBuffer buffer,

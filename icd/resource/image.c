@@ -5,7 +5,6 @@
 #include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
-#include "icd/wsi/swapchain.h"
 
 /* An image that is exported has the same size as the one that then states its layout. */
 static bool lay_out_for_modifier(struct sc_image_layout *layout, const VkImageCreateInfo *info)
@@ -75,6 +74,8 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyImage(VkDevice device, VkImage handle,
 
     if (image && image->sparse)
         sc_sparse_release(image->layout.planes[0].base, image->layout.size);
+    else if (image)
+        sc_memory_unbind(&image->base);
     sc_object_destroy(image, allocator);
 }
 
@@ -138,42 +139,6 @@ VKAPI_ATTR void VKAPI_CALL sc_GetImageSparseMemoryRequirements(
     VkDevice device, VkImage image, uint32_t *count, VkSparseImageMemoryRequirements *requirements)
 {
     *count = 0;
-}
-
-static void bind_image(const VkBindImageMemoryInfo *bind)
-{
-    struct sc_image *image = sc_image_from_handle(bind->image);
-    struct sc_image_layout *layout = &image->layout;
-    const VkBindImagePlaneMemoryInfo *plane = SC_FIND(bind->pNext, VkBindImagePlaneMemoryInfo);
-    const VkBindImageMemorySwapchainInfoKHR *swapchain =
-        SC_FIND(bind->pNext, VkBindImageMemorySwapchainInfoKHR);
-    uint8_t *address = swapchain && swapchain->swapchain
-                           ? sc_swapchain_image_memory(swapchain->swapchain, swapchain->imageIndex)
-                           : sc_memory_from_handle(bind->memory)->address + bind->memoryOffset;
-
-    if (image->disjoint && plane)
-        layout->planes[sc_format_plane(layout->format, plane->planeAspect)].base = address;
-    else
-        sc_image_layout_bind(layout, address);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL sc_BindImageMemory2(VkDevice device, uint32_t count,
-                                                   const VkBindImageMemoryInfo *binds)
-{
-    for (uint32_t i = 0; i < count; i++) {
-        bind_image(&binds[i]);
-        sc_memory_report_bound(binds[i].pNext);
-    }
-    return VK_SUCCESS;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL sc_BindImageMemory(VkDevice device, VkImage image,
-                                                  VkDeviceMemory memory, VkDeviceSize offset)
-{
-    VkBindImageMemoryInfo bind = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, NULL, image, memory,
-                                  offset};
-
-    return sc_BindImageMemory2(device, 1, &bind);
 }
 
 static void fill_subresource_layout(const struct sc_image *image,

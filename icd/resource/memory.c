@@ -91,13 +91,13 @@ bool sc_memory_make_remappable(struct sc_memory *memory)
 }
 
 /* The size is sealed, since a process that shrank the file would crash the others. */
-static VkResult allocate_shareable(struct sc_memory *memory)
+static VkResult allocate_shareable(struct sc_memory *memory, uint32_t instance_count)
 {
     int file = memfd_create("scoria-memory", MFD_CLOEXEC | MFD_ALLOW_SEALING);
 
     if (file < 0)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (ftruncate(file, (off_t)mapping_size(memory)) != 0 ||
+    if (ftruncate(file, (off_t)(mapping_size(memory) * instance_count)) != 0 ||
         fcntl(file, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0 ||
         !map_file(memory, file, mapping_size(memory))) {
         close(file);
@@ -124,6 +124,7 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
         SC_FIND(info->pNext, VkImportMemoryHostPointerInfoEXT);
     const VkImportMemoryFdInfoKHR *file = SC_FIND(info->pNext, VkImportMemoryFdInfoKHR);
     const VkExportMemoryAllocateInfo *export = SC_FIND(info->pNext, VkExportMemoryAllocateInfo);
+    const VkMemoryAllocateFlagsInfo *flags = SC_FIND(info->pNext, VkMemoryAllocateFlagsInfo);
 
     if (pointer && pointer->handleType) {
         memory->source = SC_MEMORY_FROM_APPLICATION;
@@ -133,7 +134,13 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
     if (file && file->handleType)
         return import_file(memory, file);
     if (export && (export->handleTypes & FILE_HANDLE_TYPES))
-        return allocate_shareable(memory);
+        return allocate_shareable(memory, 1);
+
+    /* The heap has a single instance, unless an allocation asks for more. */
+    memory->has_instances = flags && flags->flags & VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT &&
+                            __builtin_popcount(flags->deviceMask) > 1;
+    if (memory->has_instances)
+        return allocate_shareable(memory, memory->base.device->instances.device_count);
     return allocate_own(memory, info->memoryTypeIndex);
 }
 
@@ -178,10 +185,49 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
         sc_unmap_shared_pages(memory->address, mapping_size(memory));
     else if (memory->source == SC_MEMORY_FROM_FILE)
         munmap(memory->address, mapping_size(memory));
+    if (memory->has_instances)
+        sc_instances_unmap(&memory->base.device->instances, NULL, memory->file);
     if (memory->file >= 0)
         close(memory->file);
     memory->base.device->physical_device->heap_used -= memory->size;
     sc_object_destroy(memory, allocator);
+}
+
+uint8_t *sc_memory_bind(const struct sc_object *resource, struct sc_memory_bind bind)
+{
+    const struct sc_memory *memory = sc_memory_from_handle(bind.memory);
+    struct sc_instances *instances = &resource->device->instances;
+
+    if (!memory->has_instances)
+        return memory->address + bind.offset;
+
+    uint64_t within_page = bind.offset % SC_PAGE_SIZE;
+    struct sc_instance_binding binding = {
+        memory->file, sc_align_up(within_page + bind.size + SC_MEMORY_SLACK, SC_PAGE_SIZE)};
+
+    for (uint32_t i = 0; i < instances->device_count; i++)
+        binding.offsets[i] =
+            (bind.device_indices ? bind.device_indices[i] : i) * mapping_size(memory) +
+            bind.offset - within_page;
+
+    uint8_t *start = sc_instances_map(instances, resource, &binding);
+
+    return start ? start + within_page : NULL;
+}
+
+void sc_memory_unbind(const struct sc_object *resource)
+{
+    sc_instances_unmap(&resource->device->instances, resource, -1);
+}
+
+VkResult sc_memory_report_bound(const void *chain, const uint8_t *address)
+{
+    const VkBindMemoryStatus *status = SC_FIND(chain, VkBindMemoryStatus);
+    VkResult result = address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+
+    if (status)
+        *status->pResult = result;
+    return result;
 }
 
 void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse)

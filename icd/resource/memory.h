@@ -34,6 +34,9 @@ struct sc_memory {
         SC_MEMORY_FROM_APPLICATION,
     } source;
     int file; /* The descriptor of shareable memory, or -1. */
+    /* If it has several instances, they follow each other in the file, and `address` is the first.
+     */
+    bool has_instances;
 };
 SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
 
@@ -47,11 +50,18 @@ bool sc_memory_make_remappable(struct sc_memory *memory);
 /* Answers a query about a resource of `size` bytes. */
 void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse);
 
-/* Answers the VkBindMemoryStatus of one bind, if its chain has one. Binding never fails. */
-static inline void sc_memory_report_bound(const void *chain)
-{
-    const VkBindMemoryStatus *status = SC_FIND(chain, VkBindMemoryStatus);
+/* What a resource is bound to. `device_indices` is null, or the instance that each device takes. */
+struct sc_memory_bind {
+    VkDeviceMemory memory;
+    uint64_t offset, size;
+    const uint32_t *device_indices;
+};
 
-    if (status)
-        *status->pResult = VK_SUCCESS;
-}
+/* The resource's address, or null if memory ran out. */
+uint8_t *sc_memory_bind(const struct sc_object *resource, struct sc_memory_bind bind);
+
+/* For a resource that is destroyed, whether it was bound or not. */
+void sc_memory_unbind(const struct sc_object *resource);
+
+/* Answers the VkBindMemoryStatus of one bind, if its chain has one. */
+VkResult sc_memory_report_bound(const void *chain, const uint8_t *address);

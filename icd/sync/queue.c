@@ -29,7 +29,8 @@ VkResult sc_queues_create(struct sc_device *device, const VkDeviceCreateInfo *in
             queue->index = index;
             queue->flags = families[i].flags;
             pthread_mutex_init(&queue->lock, NULL);
-            sc_worker_init(&queue->worker, &queues->hub, pool, device->allocator);
+            sc_worker_init(&queue->worker, &queues->hub, pool, &device->instances,
+                           device->allocator);
         }
     }
     *result = queues;

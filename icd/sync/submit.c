@@ -103,11 +103,12 @@ static void add_signal(struct builder *builder, VkSemaphore semaphore, uint64_t 
     add_point(builder, SC_STEP_SIGNAL, semaphore, sc_semaphore_submit_signal(semaphore, value));
 }
 
-static void add_commands(struct builder *builder, VkCommandBuffer handle)
+static void add_commands(struct builder *builder, VkCommandBuffer handle, uint32_t device_mask)
 {
     struct sc_recording *recording = &sc_command_buffer_from_handle(handle)->recording;
 
-    add(builder, (struct sc_step){SC_STEP_EXECUTE, .recording = recording});
+    add(builder,
+        (struct sc_step){SC_STEP_EXECUTE, .recording = recording, .device_mask = device_mask});
     if (builder->dump) {
         fputs("execute ", builder->dump);
         sc_print_recording(builder->dump, recording);
@@ -165,12 +166,14 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
     for (uint32_t index = 0; index < count; index++) {
         const VkSubmitInfo2 *batch = &batches[index];
         const VkSemaphoreSubmitInfo *waits = batch->pWaitSemaphoreInfos;
+        const VkCommandBufferSubmitInfo *buffers = batch->pCommandBufferInfos;
         const VkSemaphoreSubmitInfo *signals = batch->pSignalSemaphoreInfos;
 
         for (uint32_t i = 0; i < batch->waitSemaphoreInfoCount; i++)
             add_wait(&builder, waits[i].semaphore, waits[i].value);
         for (uint32_t i = 0; i < batch->commandBufferInfoCount; i++)
-            add_commands(&builder, batch->pCommandBufferInfos[i].commandBuffer);
+            add_commands(&builder, buffers[i].commandBuffer,
+                         buffers[i].deviceMask ? buffers[i].deviceMask : UINT32_MAX);
         add_frame(&builder, batch->pNext);
         for (uint32_t i = 0; i < batch->signalSemaphoreInfoCount; i++)
             add_signal(&builder, signals[i].semaphore, signals[i].value);
@@ -196,10 +199,13 @@ static void add_semaphores(struct builder *builder, enum sc_step_kind kind, cons
 
 static void add_batch(struct builder *builder, const VkSubmitInfo *batch)
 {
+    const VkDeviceGroupSubmitInfo *group = SC_FIND(batch->pNext, VkDeviceGroupSubmitInfo);
+
     add_semaphores(builder, SC_STEP_WAIT, batch->pNext, batch->waitSemaphoreCount,
                    batch->pWaitSemaphores);
     for (uint32_t i = 0; i < batch->commandBufferCount; i++)
-        add_commands(builder, batch->pCommandBuffers[i]);
+        add_commands(builder, batch->pCommandBuffers[i],
+                     group ? group->pCommandBufferDeviceMasks[i] : UINT32_MAX);
     add_frame(builder, batch->pNext);
     add_semaphores(builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
                    batch->pSignalSemaphores);

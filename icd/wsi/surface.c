@@ -1,7 +1,7 @@
 /* VkSurfaceKHR, and what one can do. */
 #include <string.h>
 
-#include "icd/device/instance.h"
+#include "icd/device/device.h"
 #include "icd/device/offer.h"
 #include "icd/wsi/swapchain.h"
 #include "icd/wsi/window_system.h"
@@ -265,18 +265,29 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPhysicalDevicePresentRectanglesKHR(
     return array.result;
 }
 
+/* An image has one instance, so any device of a group can present what any other drew. */
+static VkDeviceGroupPresentModeFlagsKHR group_modes(VkDevice device)
+{
+    return VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR |
+           (sc_device_from_handle(device)->instances.device_count > 1
+                ? VK_DEVICE_GROUP_PRESENT_MODE_REMOTE_BIT_KHR
+                : 0);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetDeviceGroupPresentCapabilitiesKHR(
     VkDevice device, VkDeviceGroupPresentCapabilitiesKHR *pDeviceGroupPresentCapabilities)
 {
+    uint32_t size = sc_device_from_handle(device)->instances.device_count;
+
     for (uint32_t i = 0; i < VK_MAX_DEVICE_GROUP_SIZE; i++)
-        pDeviceGroupPresentCapabilities->presentMask[i] = i == 0;
-    pDeviceGroupPresentCapabilities->modes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
+        pDeviceGroupPresentCapabilities->presentMask[i] = i < size ? (1u << size) - 1 : 0;
+    pDeviceGroupPresentCapabilities->modes = group_modes(device);
     return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetDeviceGroupSurfacePresentModesKHR(
     VkDevice device, VkSurfaceKHR surface, VkDeviceGroupPresentModeFlagsKHR *pModes)
 {
-    *pModes = VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR;
+    *pModes = group_modes(device);
     return VK_SUCCESS;
 }

@@ -62,6 +62,7 @@ struct sc_bindings {
     struct sc_stop *stop;                  /* Never null in a queue's bindings. */
     const void *origin;                    /* The executor's name for the draw or the dispatch. */
     const struct sc_shader_checks *checks; /* Null without SCORIA_CHECK. */
+    uint64_t device_index; /* As wide as the pointers, since bindings are compared as bytes. */
     /* Last, so that a copy can end with those that its shaders read. */
     uint8_t push_constants[SC_MAX_PUSH_CONSTANT_BYTES];
 };

@@ -1,6 +1,8 @@
 /* The limits that size the driver's arrays. The device reports these same numbers. */
 #pragma once
 
+#define SC_MAX_COMMAND_BUFFER_NESTING 64 /* How deep secondaries may call one another. */
+
 #define SC_MAX_DESCRIPTOR_SETS 8
 #define SC_MAX_PUSH_CONSTANT_BYTES 256
 #define SC_MAX_PUSH_DESCRIPTORS 32

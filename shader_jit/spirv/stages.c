@@ -184,6 +184,12 @@ static struct ir_node *compute_built_in(struct spirv_reader *reader, SpvBuiltIn 
     }
 }
 
+static struct ir_node *device_index(struct ir_program *ir)
+{
+    return ir_load_member(ir, IR_I32, ir_bindings_address(ir),
+                          offsetof(struct sc_bindings, device_index));
+}
+
 static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn built_in)
 {
     struct ir_program *ir = reader->ir;
@@ -200,7 +206,7 @@ static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, draw_index);
     case SpvBuiltInViewIndex:
         if (reader->source->options.flags & SC_COMPILE_VIEW_INDEX_FROM_DEVICE)
-            return ir_u32(ir, 0);
+            return device_index(ir);
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, view_index);
     case SpvBuiltInPatchVertices:
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, patch_vertices);
@@ -222,7 +228,7 @@ struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
 {
     struct ir_program *ir = reader->ir;
     struct ir_node *value = built_in == SpvBuiltInDeviceIndex
-                                ? ir_u32(ir, 0)
+                                ? device_index(ir)
                                 : spirv_subgroup_built_in(reader, built_in, component);
 
     if (!value)

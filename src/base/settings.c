@@ -30,15 +30,25 @@ static bool means_on(const char *value)
            !strcmp(value, "1");
 }
 
-static bool parse_threads(struct sc_settings *settings, const char *value)
+static bool parse_count(uint32_t *setting, const char *value, long most)
 {
     char *rest;
     long count = strtol(value, &rest, 10);
 
-    if (*rest || count < 1 || count > SC_MAX_THREADS)
+    if (*rest || count < 1 || count > most)
         return false;
-    settings->thread_count = count;
+    *setting = count;
     return true;
+}
+
+static bool parse_threads(struct sc_settings *settings, const char *value)
+{
+    return parse_count(&settings->thread_count, value, SC_MAX_THREADS);
+}
+
+static bool parse_devices(struct sc_settings *settings, const char *value)
+{
+    return parse_count(&settings->device_count, value, SC_MAX_DEVICES);
 }
 
 static bool parse_isa(struct sc_settings *settings, const char *value)
@@ -200,6 +210,7 @@ static const struct variable {
     {"SCORIA_THREADS", parse_threads, "a whole number from 1 to 256"},
     {"SCORIA_ISA", parse_isa, "avx512, avx2 or baseline"},
     {"SCORIA_COMPILE", parse_compile, "auto, eager or never"},
+    {"SCORIA_DEVICES", parse_devices, "a whole number from 1 to 8"},
     {"SCORIA_VULKAN", parse_vulkan, "1.0, 1.1, 1.2, 1.3 or 1.4"},
     {"SCORIA_HIDE", parse_hide, "names of extensions and features, with commas between"},
     {"SCORIA_SUBGROUP_SIZE", parse_subgroup_size, "4, 8 or 16"},
@@ -260,6 +271,7 @@ bool sc_settings_read(struct sc_settings *settings)
     *settings = (struct sc_settings){
         .cpu_count = sc_cpu_count(),
         .isa = sc_cpu_isa(),
+        .device_count = 1,
         .vulkan_minor = UINT32_MAX,
         .subgroup_size = SC_LANES,
     };

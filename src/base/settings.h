@@ -9,6 +9,9 @@
 /* More threads than this is a typing mistake. */
 #define SC_MAX_THREADS 256
 
+/* Physical devices in the group. */
+#define SC_MAX_DEVICES 8
+
 /* When shaders get machine code: see docs/shader-jit.md. */
 enum sc_compile_mode { SC_COMPILE_WHEN_HOT, SC_COMPILE_EAGERLY, SC_COMPILE_NEVER };
 
@@ -22,6 +25,7 @@ struct sc_settings {
     uint64_t timeout;             /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
     bool perf_map;                /* SCORIA_PERF_MAP */
     bool keep_calls;              /* SCORIA_KEEP_CALLS */
+    uint32_t device_count;        /* SCORIA_DEVICES */
     uint32_t vulkan_minor;        /* SCORIA_VULKAN: the most that the device may have. */
     uint32_t subgroup_size;       /* SCORIA_SUBGROUP_SIZE */
     char hidden[PATH_MAX];        /* SCORIA_HIDE: names, with commas or spaces between. */

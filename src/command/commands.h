@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "base/settings.h"
 #include "command/generated.h"
 #include "command/program.h"
 #include "command/query_pool.h"
@@ -56,6 +57,8 @@
     X(end_query)               \
     X(write_timestamp)         \
     X(copy_queries)            \
+    X(device_mask)             \
+    X(rendering_devices)       \
     X(call)                    \
     X(label)                   \
     X(source)                  \
@@ -330,6 +333,20 @@ struct sc_cmd_copy_queries {
     uint8_t *destination;
     uint64_t stride;
     VkQueryResultFlags flags;
+};
+
+/* Device groups. These are recorded only for a group of several. */
+
+/* A bit for each device that runs the records that follow, to the end of their command buffer. */
+struct sc_cmd_device_mask {
+    uint32_t mask;
+};
+
+/* The same for those records, and for the renderings up to the next such record. */
+struct sc_cmd_rendering_devices {
+    uint32_t mask;
+    uint32_t area_count; /* Zero if every device has the rendering's own area. */
+    VkRect2D areas[SC_MAX_DEVICES];
 };
 
 /* Structure */

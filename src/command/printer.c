@@ -316,6 +316,18 @@ PRINTER(dispatch_indirect)
     PRINT(" %p", (const void *)command->arguments);
 }
 
+PRINTER(device_mask)
+{
+    PRINT(" %#x", command->mask);
+}
+
+PRINTER(rendering_devices)
+{
+    PRINT(" %#x", command->mask);
+    for (uint32_t i = 0; i < command->area_count; i++)
+        print_rectangle(out, command->areas[i]);
+}
+
 PRINTER(generated)
 {
     print_range(out, command->sequences);

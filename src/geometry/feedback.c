@@ -27,8 +27,8 @@ static void find_captures(const struct sc_queued_draw *draw, uint32_t stream,
     }
 }
 
-void sc_capture_primitives(struct sc_worker *worker, const struct sc_primitives *primitives,
-                           uint32_t stream)
+void sc_capture_primitives(struct sc_geometry_worker *worker,
+                           const struct sc_primitives *primitives, uint32_t stream)
 {
     size_t vertex_count = (size_t)primitives->count * primitives->corner_count;
     struct stream_captures found;

@@ -18,8 +18,8 @@ struct sc_feedback_block {
 };
 
 /* Links a block at the worker's `feedback_tail`. The draw has transform feedback active. */
-void sc_capture_primitives(struct sc_worker *worker, const struct sc_primitives *primitives,
-                           uint32_t stream);
+void sc_capture_primitives(struct sc_geometry_worker *worker,
+                           const struct sc_primitives *primitives, uint32_t stream);
 
 /* Gives a list of blocks their room, and advances the offsets and the counters of their draws. */
 void sc_place_feedback(struct sc_feedback_block *blocks);

@@ -20,7 +20,7 @@ struct emitted_primitive {
 
 struct stage {
     struct sc_shader_call call;
-    struct sc_worker *worker;
+    struct sc_geometry_worker *worker;
     const struct sc_shader *shader;
     uint32_t invocation_count;
     uint8_t sources[SC_SLOT_COUNT];
@@ -180,7 +180,8 @@ static void run_vector(struct stage *stage, const struct sc_primitives *primitiv
         output_stream(stage, stream, &primitives->ids[first]);
 }
 
-void sc_run_geometry_stage(struct sc_worker *worker, const struct sc_primitives *primitives)
+void sc_run_geometry_stage(struct sc_geometry_worker *worker,
+                           const struct sc_primitives *primitives)
 {
     const struct sc_shader *const *shaders = worker->draw->linkage->shaders;
     const struct sc_shader *before = shaders[SC_STAGE_TESSELLATION_EVALUATION]

@@ -107,7 +107,7 @@ static void draw_smooth_dash(const struct line *line, double from, double to)
 /* Draws from `from` steps to `to` steps along the line. */
 static void draw_dash(const struct line *line, double from, double to)
 {
-    struct sc_worker *worker = line->primitive->worker;
+    struct sc_geometry_worker *worker = line->primitive->worker;
     struct sc_shape shape = {line->raster, sc_vertex_size(worker->draw->linkage)};
 
     if (line->peak_coverage > 0) {

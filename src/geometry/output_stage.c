@@ -3,7 +3,7 @@
 #include "geometry/shapes.h"
 #include "geometry/stages.h"
 
-void sc_output_primitives(struct sc_worker *worker, const struct sc_primitives *primitives,
+void sc_output_primitives(struct sc_geometry_worker *worker, const struct sc_primitives *primitives,
                           uint32_t stream)
 {
     const struct sc_queued_draw *draw = worker->draw;

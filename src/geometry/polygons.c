@@ -55,7 +55,7 @@ static void measure(struct sc_primitive *primitive, const struct sc_clipped *pol
 
 static void fill(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
 {
-    struct sc_worker *worker = primitive->worker;
+    struct sc_geometry_worker *worker = primitive->worker;
     struct sc_shape shape = {sc_primitive_raster_draw(primitive, SC_WITHIN_VIEWPORT, 0),
                              sc_vertex_size(worker->draw->linkage)};
     bool clockwise = worker->draw->state->clockwise_is_front != primitive->back_facing;

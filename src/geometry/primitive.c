@@ -3,7 +3,7 @@
 #include "geometry/clipper.h"
 #include "geometry/shapes.h"
 
-bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
+bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker *worker,
                        const struct sc_projection *projection, uint32_t index)
 {
     const struct sc_queued_draw *draw = worker->draw;
@@ -40,8 +40,8 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
     return !shared_outcodes;
 }
 
-uint32_t sc_draw_primitive(struct sc_worker *worker, const struct sc_projection *projection,
-                           uint32_t index)
+uint32_t sc_draw_primitive(struct sc_geometry_worker *worker,
+                           const struct sc_projection *projection, uint32_t index)
 {
     const bool *continues = projection->primitives->continues;
     struct sc_primitive primitive;
@@ -148,7 +148,7 @@ void sc_write_vertex(const struct sc_primitive *primitive, const struct sc_scree
 const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive *primitive,
                                                       enum sc_reach reach, uint32_t flags)
 {
-    struct sc_worker *worker = primitive->worker;
+    struct sc_geometry_worker *worker = primitive->worker;
     const struct sc_viewport *viewport = &worker->draw->state->viewports[primitive->viewport_index];
     struct sc_raster_draw raster = *worker->draw->raster;
 
@@ -187,7 +187,7 @@ static bool misses_pixel(const struct sc_triangle *triangle, int32_t column, int
     return left_of_some && right_of_some;
 }
 
-void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangle)
+void sc_bin_triangle(struct sc_geometry_worker *worker, const struct sc_triangle *triangle)
 {
     const struct sc_raster_vertex *a = triangle->vertices[0], *b = triangle->vertices[1];
     const struct sc_raster_vertex *c = triangle->vertices[2];

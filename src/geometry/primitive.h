@@ -7,7 +7,7 @@
 #include "geometry/projection.h"
 
 struct sc_primitive {
-    struct sc_worker *worker;
+    struct sc_geometry_worker *worker;
     const struct sc_projection *projection;
     uint32_t corner_count;
     uint32_t corners[3];
@@ -26,7 +26,7 @@ struct sc_screen_vertex {
 };
 
 /* Describes primitive `index`. False if it lies wholly outside a plane, or in no layer. */
-bool sc_load_primitive(struct sc_primitive *primitive, struct sc_worker *worker,
+bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker *worker,
                        const struct sc_projection *projection, uint32_t index);
 
 /* An output of the last stage, blended to `at`. */
@@ -41,7 +41,7 @@ struct sc_shape {
 };
 
 /* Gives a shape `count` vertices. False if memory ran out, for them or for its `raster`. */
-static inline bool sc_allocate_shape(struct sc_worker *worker, struct sc_shape *shape,
+static inline bool sc_allocate_shape(struct sc_geometry_worker *worker, struct sc_shape *shape,
                                      uint32_t count)
 {
     /* The rasterizer's last load may pass the end. */
@@ -67,7 +67,7 @@ const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive 
                                                       enum sc_reach reach, uint32_t flags);
 
 /* Bins a triangle, unless no sample inside its scissor can be covered. */
-void sc_bin_triangle(struct sc_worker *worker, const struct sc_triangle *triangle);
+void sc_bin_triangle(struct sc_geometry_worker *worker, const struct sc_triangle *triangle);
 
 /* Bins triangles of a shape's vertices, each wound to face as the primitive does. */
 void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *shape,

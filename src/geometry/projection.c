@@ -85,7 +85,7 @@ SC_INLINE void project_vector(const struct sc_queued_draw *draw, const struct tr
     screen[SC_SCREEN_INVERSE_W].f = inverse_w;
 }
 
-bool sc_project(struct sc_worker *worker, const struct sc_primitives *primitives,
+bool sc_project(struct sc_geometry_worker *worker, const struct sc_primitives *primitives,
                 struct sc_projection *projection)
 {
     const struct sc_queued_draw *draw = worker->draw;

@@ -46,7 +46,7 @@ struct sc_projection {
 };
 
 /* False when memory runs out. */
-bool sc_project(struct sc_worker *worker, const struct sc_primitives *primitives,
+bool sc_project(struct sc_geometry_worker *worker, const struct sc_primitives *primitives,
                 struct sc_projection *projection) SC_PER_ISA(sc_project);
 
 /* The bytes that sc_write_raster_vertices needs. */

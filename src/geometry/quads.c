@@ -12,7 +12,7 @@
 
 /* What stays the same for the primitives of one call. */
 struct setup {
-    struct sc_worker *worker;
+    struct sc_geometry_worker *worker;
     const struct sc_projection *projection;
     const struct sc_raster_draw *raster;
     struct sc_sample_grid grid;
@@ -202,7 +202,7 @@ SC_INLINE uint32_t draw_vector(const struct setup *shared, uint32_t first)
     return output_count;
 }
 
-uint32_t sc_draw_quads(struct sc_worker *worker, const struct sc_projection *projection)
+uint32_t sc_draw_quads(struct sc_geometry_worker *worker, const struct sc_projection *projection)
 {
     const struct sc_primitives *primitives = projection->primitives;
     const struct sc_linkage *linkage = worker->draw->linkage;

@@ -4,20 +4,20 @@
 #include "geometry/primitive.h"
 
 /* Draws filled triangles, 16 at a time. Returns the primitives that left clipping. */
-uint32_t sc_draw_triangles(struct sc_worker *worker, const struct sc_projection *projection)
-    SC_PER_ISA(sc_draw_triangles);
+uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
+                           const struct sc_projection *projection) SC_PER_ISA(sc_draw_triangles);
 
 /* True for points and rectangular lines that need nothing of their own but vertices. */
 bool sc_are_plain_quads(const struct sc_queued_draw *draw, const struct sc_primitives *primitives)
     SC_PER_ISA(sc_are_plain_quads);
 
 /* Draws those, 16 at a time. Returns the primitives that left clipping. */
-uint32_t sc_draw_quads(struct sc_worker *worker, const struct sc_projection *projection)
+uint32_t sc_draw_quads(struct sc_geometry_worker *worker, const struct sc_projection *projection)
     SC_PER_ISA(sc_draw_quads);
 
 /* Clips and draws any one primitive. Returns the primitives that left clipping. */
-uint32_t sc_draw_primitive(struct sc_worker *worker, const struct sc_projection *projection,
-                           uint32_t index);
+uint32_t sc_draw_primitive(struct sc_geometry_worker *worker,
+                           const struct sc_projection *projection, uint32_t index);
 
 /* Clips, culls and draws a triangle in any polygon mode. Returns how many left clipping. */
 uint32_t sc_draw_polygon(struct sc_primitive *primitive);

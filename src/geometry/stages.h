@@ -15,15 +15,16 @@ struct sc_batch {
 };
 
 /* Assembles, fetches and shades the vertices of a batch. */
-void sc_run_vertex_stage(struct sc_worker *worker, const struct sc_batch *batch)
+void sc_run_vertex_stage(struct sc_geometry_worker *worker, const struct sc_batch *batch)
     SC_PER_ISA(sc_run_vertex_stage);
 
-void sc_run_tessellation(struct sc_worker *worker, const struct sc_primitives *patches)
+void sc_run_tessellation(struct sc_geometry_worker *worker, const struct sc_primitives *patches)
     SC_PER_ISA(sc_run_tessellation);
 
-void sc_run_geometry_stage(struct sc_worker *worker, const struct sc_primitives *primitives)
+void sc_run_geometry_stage(struct sc_geometry_worker *worker,
+                           const struct sc_primitives *primitives)
     SC_PER_ISA(sc_run_geometry_stage);
 
 /* Counts and captures the points, lines or triangles of a stream, and sends them to be binned. */
-void sc_output_primitives(struct sc_worker *worker, const struct sc_primitives *primitives,
+void sc_output_primitives(struct sc_geometry_worker *worker, const struct sc_primitives *primitives,
                           uint32_t stream) SC_PER_ISA(sc_output_primitives);

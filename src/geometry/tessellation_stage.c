@@ -12,7 +12,7 @@
 #define MAX_PRIMITIVES (2 * MAX_VERTICES + SC_LANES)
 
 struct stage {
-    struct sc_worker *worker;
+    struct sc_geometry_worker *worker;
     const struct sc_shader *control, *evaluation;
     struct sc_tessellation_mode mode;
     uint32_t patch_size; /* The control shader's output vertices. */
@@ -203,7 +203,7 @@ static void run_patches(struct stage *stage, const struct sc_primitives *patches
         expand_patch(stage, lane, patches->ids[first + lane]);
 }
 
-void sc_run_tessellation(struct sc_worker *worker, const struct sc_primitives *patches)
+void sc_run_tessellation(struct sc_geometry_worker *worker, const struct sc_primitives *patches)
 {
     const struct sc_shader *const *shaders = worker->draw->linkage->shaders;
     struct stage stage = {

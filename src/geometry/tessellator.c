@@ -29,7 +29,18 @@ struct builder {
     struct sc_domain_mesh *mesh;
 };
 
-/* With fractional spacing, the two short segments are those nearest the middle. */
+/*
+ * With fractional spacing: the segment of the first half that grows from nothing, on the way from
+ * `count` - 2 segments to `count`. Vulkan leaves the choice open. This is that of GPUs, which
+ * spreads the new segments evenly, as the marks of a ruler are.
+ */
+static uint32_t short_segment(uint32_t count)
+{
+    uint32_t earlier = count / 2 - 1;
+
+    return earlier ? 2 * (earlier - (1u << (31 - __builtin_clz(earlier)))) + 1 : 0;
+}
+
 static struct division divide(SpvExecutionMode spacing, float level)
 {
     bool even = spacing == SpvExecutionModeSpacingFractionalEven;
@@ -46,8 +57,14 @@ static struct division divide(SpvExecutionMode spacing, float level)
 
     division.count = count;
     for (uint32_t i = 0; i <= count / 2; i++) {
-        double position = i < count / 2 ? i / (double)level : 0.5 - count % 2 * 0.5 / level;
+        double position = (double)i / count;
 
+        /* Each point moves in a line, from where it was with two segments fewer. */
+        if (level < (float)count) {
+            double before = (double)(i - (i > short_segment(count))) / (count - 2);
+
+            position += (before - position) * (count - (double)level) / 2;
+        }
         division.positions[i] = (int32_t)lrint(position * UNIT);
         division.positions[count - i] = UNIT - division.positions[i];
     }
@@ -104,9 +121,16 @@ static void stitch(const struct builder *builder, const struct side *outer,
                    const struct side *inner)
 {
     for (uint32_t i = 0, j = 0; i < outer->count || j < inner->count;) {
-        /* Take the segment whose middle comes first. The inner side lacks one at each end. */
+        /*
+         * Take the segment whose middle comes first. The inner side lacks one at each end. Ties go
+         * opposite ways in the two halves, so that their diagonals mirror each other, as on GPUs.
+         */
+        uint32_t outer_middle = (2 * i + 1) * (inner->count + 2),
+                 inner_middle = (2 * j + 3) * outer->count;
+        bool outer_wins_tie = 2 * i + 1 > outer->count;
+
         if (j == inner->count ||
-            (i < outer->count && (2 * i + 1) * (inner->count + 2) <= (2 * j + 3) * outer->count)) {
+            (i < outer->count && outer_middle < inner_middle + outer_wins_tie)) {
             add_triangle(builder, outer->points[i], outer->points[i + 1], inner->points[j]);
             i++;
         } else {

@@ -4,7 +4,7 @@
 
 /* What stays the same for the triangles of one call. */
 struct setup {
-    struct sc_worker *worker;
+    struct sc_geometry_worker *worker;
     const struct sc_projection *projection;
     struct sc_sample_grid grid;
     sc_lane_mask keep_clockwise, keep_counter_clockwise; /* All lanes or none. */
@@ -52,7 +52,7 @@ SC_INLINE struct verdict judge(const struct setup *setup, const uint32_t *corner
 /* False when memory runs out. */
 static bool write_shared_vertices(struct setup *setup)
 {
-    struct sc_worker *worker = setup->worker;
+    struct sc_geometry_worker *worker = setup->worker;
     const struct sc_linkage *linkage = worker->draw->linkage;
     uint32_t count = setup->projection->screen.count;
     size_t size = sc_raster_vertices_size(linkage, count);
@@ -131,7 +131,7 @@ static bool copy_vertices(const struct setup *setup, struct sc_triangle *triangl
 
 static void bin_special(const struct setup *setup, uint32_t index)
 {
-    struct sc_worker *worker = setup->worker;
+    struct sc_geometry_worker *worker = setup->worker;
     const struct sc_primitives *primitives = setup->projection->primitives;
     const struct sc_raster_draw *raster = worker->draw->raster;
     struct sc_primitive primitive;
@@ -169,7 +169,8 @@ static uint32_t bin_mixed(const struct setup *setup, uint32_t first, const struc
     return clipped_count;
 }
 
-SC_INLINE struct setup prepare(struct sc_worker *worker, const struct sc_projection *projection)
+SC_INLINE struct setup prepare(struct sc_geometry_worker *worker,
+                               const struct sc_projection *projection)
 {
     const struct sc_primitive_state *state = worker->draw->state;
     const struct sc_linkage *linkage = worker->draw->linkage;
@@ -191,7 +192,8 @@ SC_INLINE struct setup prepare(struct sc_worker *worker, const struct sc_project
     };
 }
 
-uint32_t sc_draw_triangles(struct sc_worker *worker, const struct sc_projection *projection)
+uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
+                           const struct sc_projection *projection)
 {
     const struct sc_primitives *primitives = projection->primitives;
     struct setup setup = prepare(worker, projection);

@@ -109,7 +109,7 @@ static void describe_primitives(const struct sc_linkage *linkage, const struct s
     primitives->ids = arrays->ids;
 }
 
-void sc_run_vertex_stage(struct sc_worker *worker, const struct sc_batch *batch)
+void sc_run_vertex_stage(struct sc_geometry_worker *worker, const struct sc_batch *batch)
 {
     const struct sc_queued_draw *draw = worker->draw;
     const struct sc_linkage *linkage = draw->linkage;

@@ -26,7 +26,7 @@ struct sc_work_queue {
     struct sc_thread_pool *pool;
     uint32_t thread_count;
     struct sc_rasterizer *rasterizer;
-    void (*run_vertex_stage)(struct sc_worker *worker, const struct sc_batch *batch);
+    void (*run_vertex_stage)(struct sc_geometry_worker *worker, const struct sc_batch *batch);
     const struct sc_rendering *rendering;
     bool loaded; /* The rasterizer has applied the rendering's load operations. */
     bool out_of_memory;
@@ -43,7 +43,8 @@ struct sc_work_queue {
     struct sc_bin_chunk *bins;
     size_t bin_count, bin_capacity;
 
-    struct sc_worker **workers; /* By thread. Each is made when its thread first needs it. */
+    struct sc_geometry_worker *
+        *workers; /* By thread. Each is made when its thread first needs it. */
     struct sc_bin_memory memory;
     _Alignas(SC_CACHE_LINE) _Atomic uint32_t next_chunk;
     double next_stipple_counter;
@@ -133,7 +134,7 @@ static void rasterize(struct sc_work_queue *queue, enum flush_cause cause)
 
     sc_bin_memory_reset(&queue->memory);
     for (uint32_t i = 0; i < queue->thread_count; i++) {
-        struct sc_worker *worker = queue->workers[i];
+        struct sc_geometry_worker *worker = queue->workers[i];
 
         if (worker) {
             queue->out_of_memory |= worker->binner.out_of_memory;
@@ -159,7 +160,8 @@ static void prefetch_after(const struct sc_work *work, const struct sc_work *end
     }
 }
 
-static void bin_chunk(struct sc_work_queue *queue, struct sc_worker *worker, struct chunk *chunk)
+static void bin_chunk(struct sc_work_queue *queue, struct sc_geometry_worker *worker,
+                      struct chunk *chunk)
 {
     worker->binner.tail = &chunk->bins;
     worker->feedback_tail = &chunk->feedback;

@@ -3,19 +3,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct sc_worker *sc_worker_create(struct sc_bin_memory *memory)
+struct sc_geometry_worker *sc_worker_create(struct sc_bin_memory *memory)
 {
-    struct sc_worker *worker = aligned_alloc(_Alignof(struct sc_worker), sizeof(*worker));
+    struct sc_geometry_worker *worker =
+        aligned_alloc(_Alignof(struct sc_geometry_worker), sizeof(*worker));
 
     if (worker) {
         /* The binner's arrays are left untouched, so that small scenes don't make them resident. */
-        memset(worker, 0, offsetof(struct sc_worker, binner.boxes));
+        memset(worker, 0, offsetof(struct sc_geometry_worker, binner.boxes));
         worker->binner.allocator.memory = memory;
     }
     return worker;
 }
 
-void sc_worker_destroy(struct sc_worker *worker)
+void sc_worker_destroy(struct sc_geometry_worker *worker)
 {
     if (!worker)
         return;
@@ -25,7 +26,7 @@ void sc_worker_destroy(struct sc_worker *worker)
     free(worker);
 }
 
-void *sc_worker_grow_scratch(struct sc_worker *worker, enum sc_scratch which, size_t size)
+void *sc_worker_grow_scratch(struct sc_geometry_worker *worker, enum sc_scratch which, size_t size)
 {
     struct sc_scratch_buffer *buffer = &worker->scratch[which];
 

@@ -19,7 +19,7 @@ enum sc_scratch {
 
 struct sc_feedback_block;
 
-struct sc_worker {
+struct sc_geometry_worker {
     _Alignas(SC_CACHE_LINE) const struct sc_queued_draw *draw;
     const struct sc_raster_draw *latest_raster; /* The last that it made, if still in the bins. */
     double stipple_counter;
@@ -32,15 +32,16 @@ struct sc_worker {
 };
 
 /* Null when memory runs out. */
-struct sc_worker *sc_worker_create(struct sc_bin_memory *memory);
+struct sc_geometry_worker *sc_worker_create(struct sc_bin_memory *memory);
 
 /* `worker` may be null. */
-void sc_worker_destroy(struct sc_worker *worker);
+void sc_worker_destroy(struct sc_geometry_worker *worker);
 
-void *sc_worker_grow_scratch(struct sc_worker *worker, enum sc_scratch which, size_t size);
+void *sc_worker_grow_scratch(struct sc_geometry_worker *worker, enum sc_scratch which, size_t size);
 
 /* Aligned for rows, with undefined contents. A failure gives null, and is noted. */
-static inline void *sc_worker_scratch(struct sc_worker *worker, enum sc_scratch which, size_t size)
+static inline void *sc_worker_scratch(struct sc_geometry_worker *worker, enum sc_scratch which,
+                                      size_t size)
 {
     if (SC_LIKELY(size < worker->scratch[which].size))
         return worker->scratch[which].memory;
@@ -48,7 +49,7 @@ static inline void *sc_worker_scratch(struct sc_worker *worker, enum sc_scratch 
 }
 
 /* A call of `shader` for the worker's draw, with null `scratch` if memory ran out. */
-static inline struct sc_shader_call sc_worker_call(struct sc_worker *worker,
+static inline struct sc_shader_call sc_worker_call(struct sc_geometry_worker *worker,
                                                    const struct sc_shader *shader)
 {
     const struct sc_queued_draw *draw = worker->draw;
@@ -84,7 +85,7 @@ static inline void *sc_layout_take(struct sc_layout *layout, size_t size)
     ((type *)sc_layout_take(layout, sizeof(type) * (count)))
 
 /* Gives a measured layout its buffer, ready to hand out the same arrays. False if it has none. */
-static inline bool sc_layout_place(struct sc_layout *layout, struct sc_worker *worker,
+static inline bool sc_layout_place(struct sc_layout *layout, struct sc_geometry_worker *worker,
                                    enum sc_scratch which)
 {
     *layout = (struct sc_layout){.base = sc_worker_scratch(worker, which, layout->size)};

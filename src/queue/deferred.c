@@ -4,7 +4,8 @@
 
 bool sc_may_defer(const struct sc_executor *executor)
 {
-    return !executor->source && sc_thread_pool_width(executor->pool) > 1;
+    return !executor->source && executor->group.count == 1 &&
+           sc_thread_pool_width(executor->pool) > 1;
 }
 
 static bool clashes(const struct sc_deferred *group, const struct sc_access *access)

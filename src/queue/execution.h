@@ -47,6 +47,12 @@ struct sc_transfer {
     const void *command;
 };
 
+struct sc_group {
+    uint32_t count;
+    struct sc_executor *members[SC_MAX_DEVICES];
+    struct sc_instances *instances;
+};
+
 struct sc_executor {
     struct sc_hub *hub;
     struct sc_thread_pool *pool;
@@ -55,7 +61,11 @@ struct sc_executor {
     struct sc_arena
         arena; /* What queued draws and deferred dispatches point to. Reset at each flush. */
 
-    struct sc_watchdog watchdog;
+    /* Each device of a group has an executor. The first leads: it reads the stream for all. */
+    struct sc_executor *leader;
+    struct sc_group group; /* The leader's. */
+
+    struct sc_watchdog watchdog;        /* The leader's. */
     const struct sc_cmd_source *source; /* Of the running command, if the batch's buffers say. */
     uint64_t buffer_start, rendering_start; /* For the trace. */
 
@@ -93,6 +103,15 @@ SC_COMMANDS(X)
 #define SC_EXECUTE(name)                                                         \
     void sc_execute_##name(struct sc_executor *executor __attribute__((unused)), \
                            const struct sc_cmd_##name *command __attribute__((unused)))
+
+void sc_execute_record(struct sc_executor *executor, const struct sc_record *record);
+
+/* For the leader of a group of several. No device outside `limit` runs anything. */
+void sc_run_stream_on_group(struct sc_executor *leader, const struct sc_stream *stream,
+                            uint32_t limit);
+
+/* For any leader: ends a rendering that was suspended and never resumed, or that a loss cut off. */
+void sc_end_renderings_of_group(struct sc_executor *leader);
 
 /* Loses the device, with a message, unless an engine's `result` is success. */
 void sc_executor_check(struct sc_executor *executor, VkResult result);

@@ -7,27 +7,60 @@
 #include "base/trace.h"
 #include "queue/execution.h"
 
-struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool)
+static void destroy_member(struct sc_executor *executor)
+{
+    if (!executor)
+        return;
+    sc_compute_engine_destroy(executor->compute_engine);
+    for (size_t i = 0; i < SC_COUNT(executor->renderers); i++)
+        sc_renderer_destroy(executor->renderers[i]);
+    sc_arena_release(&executor->arena);
+    sc_free(NULL, executor);
+}
+
+/* With no `leader`, it is one. */
+static struct sc_executor *create_member(struct sc_hub *hub, struct sc_thread_pool *pool,
+                                         struct sc_executor *leader)
 {
     struct sc_executor *executor = sc_allocate_zeroed(NULL, sizeof(*executor), SC_CACHE_LINE,
                                                       VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
 
     if (!executor)
         return NULL;
-    executor->hub = hub;
-    executor->pool = pool;
-    executor->view_count = 1;
-    executor->draw_state.bindings.stop = executor->compute_bindings.stop = &executor->watchdog.stop;
-    sc_state_init(executor);
-
     executor->renderer = executor->renderers[0] = sc_renderer_create(pool);
     executor->compute_engine = sc_compute_engine_create(pool);
-    if (!executor->renderer || !executor->compute_engine ||
-        !sc_watchdog_init(&executor->watchdog, hub)) {
-        sc_executor_destroy(executor);
+    if (!executor->renderer || !executor->compute_engine) {
+        destroy_member(executor);
         return NULL;
     }
+
+    leader = leader ? leader : executor;
+    executor->hub = hub;
+    executor->pool = pool;
+    executor->leader = leader;
+    executor->view_count = 1;
+    executor->compute_bindings.stop = &leader->watchdog.stop;
+    executor->compute_bindings.device_index = leader->group.count;
+    executor->draw_state.bindings = executor->compute_bindings;
+    sc_state_init(executor);
+    leader->group.members[leader->group.count++] = executor;
     return executor;
+}
+
+struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool,
+                                       struct sc_instances *instances)
+{
+    struct sc_executor *leader = create_member(hub, pool, NULL);
+    bool made = leader && sc_watchdog_init(&leader->watchdog, hub);
+
+    if (made)
+        leader->group.instances = instances;
+    while (made && leader->group.count < instances->device_count)
+        made = create_member(hub, pool, leader);
+    if (made)
+        return leader;
+    sc_executor_destroy(leader);
+    return NULL;
 }
 
 void sc_executor_destroy(struct sc_executor *executor)
@@ -35,11 +68,9 @@ void sc_executor_destroy(struct sc_executor *executor)
     if (!executor)
         return;
     sc_watchdog_finish(&executor->watchdog);
-    sc_compute_engine_destroy(executor->compute_engine);
-    for (size_t i = 0; i < SC_COUNT(executor->renderers); i++)
-        sc_renderer_destroy(executor->renderers[i]);
-    sc_arena_release(&executor->arena);
-    sc_free(NULL, executor);
+    for (uint32_t i = 1; i < executor->group.count; i++)
+        destroy_member(executor->group.members[i]);
+    destroy_member(executor);
 }
 
 static bool is_lost(const struct sc_executor *executor)
@@ -105,33 +136,46 @@ void sc_executor_flush(struct sc_executor *executor)
     executor->sets_to_copy = (1u << SC_MAX_DESCRIPTOR_SETS) - 1;
 }
 
-static void run_stream(struct sc_executor *executor, const struct sc_stream *stream)
+SC_INLINE void execute_record(struct sc_executor *executor, const struct sc_record *record)
 {
-    struct sc_stream_reader reader = sc_stream_read(stream);
-
-    for (const struct sc_record *record;
-         !is_lost(executor) && (record = sc_stream_next(&reader));) {
-        switch ((enum sc_opcode)record->opcode) {
+    switch ((enum sc_opcode)record->opcode) {
 #define X(name)                                                  \
     case SC_OP_##name:                                           \
         sc_execute_##name(executor, (const void *)(record + 1)); \
         break;
-            SC_COMMANDS(X)
+        SC_COMMANDS(X)
 #undef X
-        }
     }
 }
 
-void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary)
+void sc_execute_record(struct sc_executor *executor, const struct sc_record *record)
+{
+    execute_record(executor, record);
+}
+
+static void run_stream(struct sc_executor *executor, const struct sc_stream *stream)
+{
+    struct sc_stream_reader reader = sc_stream_read(stream);
+
+    for (const struct sc_record *record; !is_lost(executor) && (record = sc_stream_next(&reader));)
+        execute_record(executor, record);
+}
+
+void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary,
+                     uint32_t device_mask)
 {
     /* Since the last primary, another pipeline may have been made at the same address. */
-    executor->mixer.program = NULL;
+    for (uint32_t i = 0; i < executor->group.count; i++)
+        executor->group.members[i]->mixer.program = NULL;
     sc_watchdog_arm(&executor->watchdog);
 
     /* In the trace, buffers that a suspended rendering joins are one span, named for the last. */
     if (!executor->rendering)
         executor->buffer_start = sc_trace_begin();
-    run_stream(executor, &primary->stream);
+    if (executor->group.count > 1)
+        sc_run_stream_on_group(executor, &primary->stream, device_mask);
+    else
+        run_stream(executor, &primary->stream);
     if (!executor->rendering)
         sc_executor_flush(executor);
     if (executor->buffer_start && !executor->rendering)
@@ -141,12 +185,13 @@ void sc_executor_run(struct sc_executor *executor, const struct sc_recording *pr
 
 void sc_executor_finish_batch(struct sc_executor *executor)
 {
-    /* A lost device, or a suspended rendering that nothing resumed. */
-    if (executor->rendering)
-        sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
+    const struct sc_cmd_source *last = executor->source;
+
+    sc_end_renderings_of_group(executor);
     sc_run_deferred(executor);
-    sc_watchdog_disarm(&executor->watchdog, executor->source);
-    executor->source = NULL;
+    for (uint32_t i = 0; i < executor->group.count; i++)
+        executor->group.members[i]->source = NULL;
+    sc_watchdog_disarm(&executor->watchdog, last);
 }
 
 SC_EXECUTE(call)
@@ -159,7 +204,7 @@ SC_EXECUTE(source)
     executor->source = command;
 
     /* Draws run later and in any order, so each carries its name. That parts their batches. */
-    if (command->runs_shaders && (executor->watchdog.timeout || command->checks)) {
+    if (command->runs_shaders && (executor->leader->watchdog.timeout || command->checks)) {
         executor->draw_state.bindings.origin = executor->compute_bindings.origin = command;
         executor->draw_state.bindings.checks = executor->compute_bindings.checks = command->checks;
         executor->draw_state.changed |= SC_CHANGED_BINDINGS;

@@ -9,21 +9,24 @@
 
 #include "base/thread_pool.h"
 #include "command/recording.h"
+#include "queue/instances.h"
 #include "queue/timeline.h"
 
 struct sc_executor;
 
 /* Null when memory runs out. All its memory comes from the C library. */
-struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool);
+struct sc_executor *sc_executor_create(struct sc_hub *hub, struct sc_thread_pool *pool,
+                                       struct sc_instances *instances);
 
 /* `executor` may be null. */
 void sc_executor_destroy(struct sc_executor *executor);
 
 /*
- * Runs a primary. Its work is done on return, but for a rendering that it suspends. If memory runs
- * out the device is lost, and on a lost device nothing is run.
+ * Runs a primary on the devices in the mask. Its work is done on return, but for a rendering that
+ * it suspends. If memory runs out the device is lost, and on a lost device nothing is run.
  */
-void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary);
+void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary,
+                     uint32_t device_mask);
 
 /* Ends a batch. Afterwards the executor reads nothing that the batch's recordings point to. */
 void sc_executor_finish_batch(struct sc_executor *executor);

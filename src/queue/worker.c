@@ -5,9 +5,10 @@
 #include "base/thread.h"
 
 void sc_worker_init(struct sc_worker *worker, struct sc_hub *hub, struct sc_thread_pool *pool,
-                    const VkAllocationCallbacks *allocator)
+                    struct sc_instances *instances, const VkAllocationCallbacks *allocator)
 {
-    *worker = (struct sc_worker){.hub = hub, .pool = pool, .allocator = allocator};
+    *worker = (struct sc_worker){
+        .hub = hub, .pool = pool, .instances = instances, .allocator = allocator};
 }
 
 /* Returns the step after the batch. With no executor, the recordings are known to be empty. */
@@ -18,7 +19,7 @@ static const struct sc_step *run_batch(struct sc_executor *executor, const struc
 
     for (; step < end && step->kind == SC_STEP_EXECUTE; step++) {
         if (executor)
-            sc_executor_run(executor, step->recording);
+            sc_executor_run(executor, step->recording, step->device_mask);
     }
     if (executor)
         sc_executor_finish_batch(executor);
@@ -130,7 +131,7 @@ void sc_worker_finish(struct sc_worker *worker)
 
 static bool start(struct sc_worker *worker)
 {
-    worker->executor = sc_executor_create(worker->hub, worker->pool);
+    worker->executor = sc_executor_create(worker->hub, worker->pool, worker->instances);
     if (worker->executor && sc_thread_start(&worker->thread, "scoria-queue", work, worker))
         return true;
     sc_executor_destroy(worker->executor);

@@ -18,7 +18,10 @@ struct sc_step {
     } kind;
     union {
         struct sc_point point;
-        struct sc_recording *recording;
+        struct {
+            struct sc_recording *recording;
+            uint32_t device_mask;
+        };
         struct {
             void (*function)(void *argument);
             void *argument;
@@ -36,6 +39,7 @@ struct sc_submission {
 struct sc_worker {
     struct sc_hub *hub;
     struct sc_thread_pool *pool;
+    struct sc_instances *instances;
     const VkAllocationCallbacks *allocator;
     struct sc_executor *executor; /* Null until the thread has started. */
     pthread_t thread;
@@ -52,7 +56,7 @@ struct sc_worker {
 };
 
 void sc_worker_init(struct sc_worker *worker, struct sc_hub *hub, struct sc_thread_pool *pool,
-                    const VkAllocationCallbacks *allocator);
+                    struct sc_instances *instances, const VkAllocationCallbacks *allocator);
 
 /* Waits for what was submitted, which must be able to end, and joins the thread. */
 void sc_worker_finish(struct sc_worker *worker);

@@ -82,7 +82,7 @@ void sc_store_targets(struct sc_tile *tile, uint32_t targets)
 
 void sc_store_batch(struct sc_tile *tile)
 {
-    const struct sc_batch *batch = &tile->batch;
+    const struct sc_fragment_batch *batch = &tile->batch;
     struct sc_box box = {SC_TILE_SIZE, SC_TILE_SIZE, 0, 0};
 
     for (size_t i = 0; i < batch->call.vector_count * sc_stamps_per_vector(batch->shape); i++) {

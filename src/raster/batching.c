@@ -88,7 +88,7 @@ typedef uint64_t four_stamps __attribute__((ext_vector_type(4)));
 
 static void shade_blocks(struct sc_tile *tile, const struct sc_stamp *stamps, size_t count)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     sc_u64x16 all;
 
     _Static_assert(sizeof(batch->masks) == sizeof(sc_u16x16), "one vector holds a batch's masks");
@@ -145,7 +145,7 @@ static struct sc_stamp_samples gather_quad_samples(const struct sc_stamp_queue *
 /* Fills the last vector with copies of a quad, in which no lane is live. */
 static void shade_quads(struct sc_tile *tile, struct sc_stamp *quads, size_t count)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     size_t vector_count = (count + 3) / 4;
 
     assert(count > 0 && count <= BATCH_QUADS);
@@ -321,7 +321,7 @@ static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)
 void sc_drain_queue(struct sc_tile *tile)
 {
     struct sc_stamp_queue *queue = &tile->queue;
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
 
     hide_covered_samples(queue);
     for (uint32_t i = 0; i < queue->run_count; i++) {

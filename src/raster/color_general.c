@@ -17,7 +17,7 @@ struct selection {
 SC_INLINE void take_output(const struct sc_color_output *output, const struct selection *selection,
                            uint8_t row, int channel, bool for_blending, union sc_row *values)
 {
-    const struct sc_batch *batch = output->batch;
+    const struct sc_fragment_batch *batch = output->batch;
     const union sc_row missing = sc_missing_channel(output->format, channel);
     const union sc_row *first = row == SC_NO_ROW ? &missing : &batch->outputs[row];
     size_t stride = row == SC_NO_ROW ? 0 : batch->draw->state->shader->info.outputs.count;

@@ -45,7 +45,7 @@ SC_INLINE void change_flags(struct sc_fragments fragments, sc_lane_mask *flags, 
 SC_INLINE void split_pixels(const struct sc_color_output *output, enum sc_shape shape,
                             sc_lane_mask *split, sc_sample_masks *masks)
 {
-    const struct sc_batch *batch = output->batch;
+    const struct sc_fragment_batch *batch = output->batch;
     sc_sample_masks first_sample = {SC_ALL_LANES};
     sc_lane_mask overwrites = sc_writer_overwrites(output->writer) ? SC_ALL_LANES : 0;
 
@@ -80,7 +80,7 @@ struct component {
 SC_INLINE struct component find_component(const struct sc_color_output *output, int index)
 {
     static const union sc_row zero, one = {.f = 1.0f};
-    const struct sc_batch *batch = output->batch;
+    const struct sc_fragment_batch *batch = output->batch;
     uint8_t row = output->writer->rows[index];
 
     if (row == SC_NO_ROW)
@@ -211,7 +211,7 @@ static void (*const writers[][2])(const struct sc_color_output *) = {
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
     const struct sc_target *target = &tile->pass->targets[writer->target];
-    const struct sc_batch *batch = &tile->batch;
+    const struct sc_fragment_batch *batch = &tile->batch;
     sc_sample_masks masks[SC_BATCH_VECTORS];
     struct sc_color_output output = {
         .batch = batch,

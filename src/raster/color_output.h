@@ -9,7 +9,7 @@ void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 
 /* Everything for one attachment and one batch. */
 struct sc_color_output {
-    const struct sc_batch *batch;
+    const struct sc_fragment_batch *batch;
     const struct sc_color_writer *writer;
     const struct sc_format *format;
     struct sc_plane *planes;

@@ -362,7 +362,7 @@ void sc_pretest_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw, 
 
 SC_SPECIALIZED void test_batch_fully(struct sc_tile *tile, enum sc_shape shape)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_state *state = batch->draw->state;
     const struct full_test full = full_test_of(tile, batch->draw);
 
@@ -382,7 +382,8 @@ SC_SPECIALIZED void test_batch_fully(struct sc_tile *tile, enum sc_shape shape)
     }
 }
 
-SC_INLINE void test_batch_depth(struct sc_batch *batch, struct depth_test test, enum sc_shape shape)
+SC_INLINE void test_batch_depth(struct sc_fragment_batch *batch, struct depth_test test,
+                                enum sc_shape shape)
 {
     for (size_t vector = 0, count = batch->call.vector_count; vector < count; vector++) {
         struct sc_fragments fragments = sc_batch_fragments(batch, shape, vector);
@@ -395,7 +396,7 @@ SC_INLINE void test_batch_depth(struct sc_batch *batch, struct depth_test test, 
 
 void sc_test_batch(struct sc_tile *tile)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_draw *draw = batch->draw;
     const struct sc_raster_state *state = draw->state;
     struct depth_test test = depth_test_of(tile, draw);

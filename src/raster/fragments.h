@@ -30,8 +30,8 @@ SC_INLINE size_t sc_stamps_per_vector(enum sc_shape shape)
     return shape == SC_SHAPE_BLOCK ? 1 : 4;
 }
 
-SC_INLINE struct sc_fragments sc_batch_fragments(const struct sc_batch *batch, enum sc_shape shape,
-                                                 size_t vector)
+SC_INLINE struct sc_fragments sc_batch_fragments(const struct sc_fragment_batch *batch,
+                                                 enum sc_shape shape, size_t vector)
 {
     return sc_fragments_of(batch->setups, shape,
                            &batch->stamps[vector * sc_stamps_per_vector(shape)]);

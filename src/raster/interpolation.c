@@ -100,7 +100,7 @@ SC_INLINE void store_group(struct group_values values, struct weights weights,
 }
 
 /* Where in its pixel an invocation is. */
-static struct sc_sample_offset invocation_offset(const struct sc_batch *batch)
+static struct sc_sample_offset invocation_offset(const struct sc_fragment_batch *batch)
 {
     const struct sc_raster_state *state = batch->draw->state;
 
@@ -108,7 +108,7 @@ static struct sc_sample_offset invocation_offset(const struct sc_batch *batch)
 }
 
 /* From the centre: the first covered sample of a pixel that is only partly covered. */
-static struct sc_points centroid_offsets(const struct sc_batch *batch, uint32_t vector)
+static struct sc_points centroid_offsets(const struct sc_fragment_batch *batch, uint32_t vector)
 {
     const struct sc_raster_state *state = batch->draw->state;
     struct sc_points offsets = sc_points_moved((struct sc_points){0}, invocation_offset(batch));
@@ -148,7 +148,7 @@ struct work {
     size_t stride;
 };
 
-SC_INLINE struct work find_work(struct sc_batch *batch, enum sc_input_kind kind)
+SC_INLINE struct work find_work(struct sc_fragment_batch *batch, enum sc_input_kind kind)
 {
     const struct sc_raster_state *state = batch->draw->state;
     size_t stride = state->shader->info.inputs.count;
@@ -168,8 +168,8 @@ SC_INLINE void interpolate_vector(struct work work, struct sc_fragments fragment
 }
 
 /* A loop of its own, so that the divisions of several vectors overlap. */
-SC_INLINE void find_weights(const struct sc_batch *batch, enum sc_shape shape, bool perspective,
-                            struct weights *weights)
+SC_INLINE void find_weights(const struct sc_fragment_batch *batch, enum sc_shape shape,
+                            bool perspective, struct weights *weights)
 {
     const struct sc_setups *setups = batch->setups;
     const struct sc_stamp *stamps = batch->stamps;
@@ -184,7 +184,7 @@ SC_INLINE void find_weights(const struct sc_batch *batch, enum sc_shape shape, b
     }
 }
 
-SC_INLINE void interpolate_vectors(const struct sc_batch *batch, struct work work,
+SC_INLINE void interpolate_vectors(const struct sc_fragment_batch *batch, struct work work,
                                    enum sc_shape shape, bool perspective)
 {
     const struct sc_setups *setups = batch->setups;
@@ -224,7 +224,7 @@ SC_INLINE void store_groups(const struct one_triangle *triangle, struct work wor
     }
 }
 
-SC_INLINE void interpolate_one_triangle(const struct sc_batch *batch, struct work work,
+SC_INLINE void interpolate_one_triangle(const struct sc_fragment_batch *batch, struct work work,
                                         bool perspective)
 {
     struct sc_fragments first = sc_batch_fragments(batch, SC_SHAPE_BLOCK, 0);
@@ -249,7 +249,7 @@ SC_INLINE void interpolate_one_triangle(const struct sc_batch *batch, struct wor
     }
 }
 
-static void interpolate_usual_inputs(struct sc_batch *batch, enum sc_input_kind kind)
+static void interpolate_usual_inputs(struct sc_fragment_batch *batch, enum sc_input_kind kind)
 {
     struct work work = find_work(batch, kind);
     bool perspective = kind == SC_INPUT_PERSPECTIVE && batch->perspective;
@@ -264,7 +264,7 @@ static void interpolate_usual_inputs(struct sc_batch *batch, enum sc_input_kind 
         interpolate_one_triangle(batch, work, false);
 }
 
-static void interpolate_off_centre(struct sc_batch *batch, enum sc_input_kind kind)
+static void interpolate_off_centre(struct sc_fragment_batch *batch, enum sc_input_kind kind)
 {
     bool perspective = kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE;
     struct work work = find_work(batch, kind);
@@ -279,7 +279,7 @@ static void interpolate_off_centre(struct sc_batch *batch, enum sc_input_kind ki
 }
 
 /* The batches of a large triangle find their rows as the batch before left them. */
-static void copy_flat_inputs(struct sc_batch *batch)
+static void copy_flat_inputs(struct sc_fragment_batch *batch)
 {
     struct work work = find_work(batch, SC_INPUT_FLAT);
 
@@ -308,7 +308,7 @@ static void copy_flat_inputs(struct sc_batch *batch)
 
 static void fill_positions(struct sc_tile *tile)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_state *state = batch->draw->state;
     struct sc_sample_offset offset = invocation_offset(batch);
     struct sc_points origin = {-(tile->x + 0.5f + offset.x), -(tile->y + 0.5f + offset.y)};
@@ -341,7 +341,7 @@ static void fill_positions(struct sc_tile *tile)
     }
 }
 
-static sc_i32x16 sample_mask_input(const struct sc_batch *batch, uint32_t vector)
+static sc_i32x16 sample_mask_input(const struct sc_fragment_batch *batch, uint32_t vector)
 {
     const struct sc_raster_state *state = batch->draw->state;
     sc_i32x16 bits = 0;
@@ -353,7 +353,7 @@ static sc_i32x16 sample_mask_input(const struct sc_batch *batch, uint32_t vector
     return bits;
 }
 
-static void fill_rare_built_ins(struct sc_batch *batch)
+static void fill_rare_built_ins(struct sc_fragment_batch *batch)
 {
     const struct sc_inputs *inputs = &batch->draw->state->inputs;
     struct sc_sample_offset offset = invocation_offset(batch);
@@ -379,8 +379,8 @@ static void fill_rare_built_ins(struct sc_batch *batch)
 
 /* One value on request */
 
-static sc_f32x16 interpolate_value(const struct sc_batch *batch, uint32_t vector, uint32_t value,
-                                   struct sc_points offsets, bool perspective)
+static sc_f32x16 interpolate_value(const struct sc_fragment_batch *batch, uint32_t vector,
+                                   uint32_t value, struct sc_points offsets, bool perspective)
 {
     struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
     struct vertices vertices = find_vertices(fragments);
@@ -406,7 +406,7 @@ static void interpolate_at(struct sc_shader_call *call, uint32_t vector, uint32_
                            enum sc_interpolate_at at, const union sc_row *argument,
                            union sc_row *result)
 {
-    const struct sc_batch *batch = SC_CONTAINER(call, struct sc_batch, call);
+    const struct sc_fragment_batch *batch = SC_CONTAINER(call, struct sc_fragment_batch, call);
     const struct sc_raster_state *state = batch->draw->state;
     const struct sc_interface *interface = &state->shader->info.inputs;
     struct sc_varying input = interface->rows[input_row];
@@ -429,7 +429,7 @@ static void interpolate_at(struct sc_shader_call *call, uint32_t vector, uint32_
                                   !(input.interpolation & SC_INTERPOLATE_NO_PERSPECTIVE));
 }
 
-sc_f32x16 sc_interpolate_smoothing(const struct sc_batch *batch, uint32_t vector)
+sc_f32x16 sc_interpolate_smoothing(const struct sc_fragment_batch *batch, uint32_t vector)
 {
     uint32_t value = batch->draw->state->inputs.value_count;
 
@@ -439,7 +439,7 @@ sc_f32x16 sc_interpolate_smoothing(const struct sc_batch *batch, uint32_t vector
 
 void sc_interpolate_batch(struct sc_tile *tile)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_inputs *inputs = &batch->draw->state->inputs;
     const uint8_t *position = inputs->position_rows;
 

@@ -7,5 +7,5 @@
 void sc_interpolate_batch(struct sc_tile *tile) SC_PER_ISA(sc_interpolate_batch);
 
 /* How much of each pixel of a vector a smooth line covers. */
-sc_f32x16 sc_interpolate_smoothing(const struct sc_batch *batch, uint32_t vector)
+sc_f32x16 sc_interpolate_smoothing(const struct sc_fragment_batch *batch, uint32_t vector)
     SC_PER_ISA(sc_interpolate_smoothing);

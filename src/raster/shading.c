@@ -7,7 +7,7 @@
 #include "raster/interpolation.h"
 
 /* Keeps the samples of the invocations that were not discarded. */
-static void keep_surviving_samples(struct sc_batch *batch)
+static void keep_surviving_samples(struct sc_fragment_batch *batch)
 {
     sc_sample_masks shaded = batch->draw->state->per_sample
                                  ? (sc_sample_masks)(sc_sample_indices() == (uint16_t)batch->sample)
@@ -17,7 +17,7 @@ static void keep_surviving_samples(struct sc_batch *batch)
         batch->samples[vector].live &= shaded & batch->masks[vector];
 }
 
-static void keep_samples(struct sc_batch *batch, uint32_t vector, sc_sample_masks kept)
+static void keep_samples(struct sc_fragment_batch *batch, uint32_t vector, sc_sample_masks kept)
 {
     if (batch->draw->state->samples > 1)
         batch->samples[vector].live &= kept;
@@ -44,7 +44,7 @@ static sc_sample_masks samples_for_alpha(sc_f32x16 alpha, uint32_t samples)
     return masks;
 }
 
-static void apply_multisample_coverage(struct sc_batch *batch)
+static void apply_multisample_coverage(struct sc_fragment_batch *batch)
 {
     const struct sc_raster_state *state = batch->draw->state;
     struct sc_outputs outputs = state->outputs;
@@ -71,7 +71,7 @@ static void apply_multisample_coverage(struct sc_batch *batch)
 
 void sc_shade_batch(struct sc_tile *tile)
 {
-    struct sc_batch *batch = &tile->batch;
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_draw *draw = batch->draw;
 
     for (uint32_t vector = 0; draw->counters && vector < batch->call.vector_count; vector++)

@@ -66,7 +66,7 @@ enum sc_shape {
 };
 
 /* Vectors of one draw and one shape that are shaded in one call. No sample is in it twice. */
-struct sc_batch {
+struct sc_fragment_batch {
     struct sc_shader_call call;
     const struct sc_raster_draw *draw;
     enum sc_shape shape;
@@ -133,7 +133,7 @@ struct sc_tile {
     struct sc_region scissor;
     struct sc_tally tally;
     struct sc_stamp_queue queue;
-    struct sc_batch batch;
+    struct sc_fragment_batch batch;
 };
 
 /* Does all of the flush's work in the tile that `x`, `y`, `layer` and `to_clear` describe. */

@@ -24,7 +24,8 @@ struct sc_patch {
 
 /* Returns the squared scale that gives the level of detail. */
 SC_INLINE sc_f32x16 sc_measure_patch(const struct sc_view *view, const struct sc_sampler *sampler,
-                                     const struct sc_gradients *gradients, struct sc_patch *patch)
+                                     const struct sc_texel_gradients *gradients,
+                                     struct sc_patch *patch)
 {
     sc_f32x16 ux = gradients->x[0] * view->float_size[0],
               vx = gradients->x[1] * view->float_size[1],

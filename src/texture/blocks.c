@@ -2,8 +2,8 @@
 
 #include "format/bc1.h"
 
-/* A window is the blocks around one lane's. It has a bit of a word for each. */
-#define WINDOW_SIDE 5
+/* A neighbourhood is the blocks around one lane's. It has a bit of a word for each. */
+#define NEIGHBOURHOOD_SIDE 5
 
 /* True if the slot held another block, and must now be decoded from the tag's bits. */
 SC_INLINE bool claim(struct sc_block_tag *tag, const struct sc_format *format, const uint8_t *block)
@@ -91,52 +91,55 @@ SC_INLINE void load_from_cache(const struct sc_block_cache *cache, struct sc_pro
 
 /* Probes of a large triangle: all lanes are in one picture, and their blocks are close together. */
 
-struct window {
+struct neighbourhood {
     uint32_t picture;
     int32_t left, top; /* In blocks. They may be outside the picture. */
     uint32_t blocks;   /* A bit for each that a lane reads, row by row. */
 };
 
 /* The one around the first active lane. False if some active lane is outside it. */
-SC_INLINE bool find_window(const struct sc_probe *probe, struct window *window)
+SC_INLINE bool find_neighbourhood(const struct sc_probe *probe, struct neighbourhood *neighbourhood)
 {
     sc_lane_mask mask = probe->request->mask;
     size_t leader = __builtin_ctz(mask);
     const uint16_t *first = (const uint16_t *)&probe->offsets[0] + 2 * leader;
 
-    *window = (struct window){((const uint32_t *)&probe->picture)[leader],
-                              first[0] / 4 - WINDOW_SIDE / 2, first[1] / 4 - WINDOW_SIDE / 2};
+    *neighbourhood = (struct neighbourhood){((const uint32_t *)&probe->picture)[leader],
+                                            first[0] / 4 - NEIGHBOURHOOD_SIDE / 2,
+                                            first[1] / 4 - NEIGHBOURHOOD_SIDE / 2};
 
-    sc_u16x32 corner = sc_uniform_pair((uint16_t)window->left | (uint32_t)window->top << 16);
+    sc_u16x32 corner =
+        sc_uniform_pair((uint16_t)neighbourhood->left | (uint32_t)neighbourhood->top << 16);
     sc_u16x32 near = ((sc_u16x32)probe->offsets[0].u >> 2) - corner,
               far = ((sc_u16x32)probe->offsets[1].u >> 2) - corner;
-    sc_u16x32 excess =
-        __builtin_elementwise_sub_sat(SC_VECTOR_MAX(near, far), (sc_u16x32)(WINDOW_SIDE - 1));
+    sc_u16x32 excess = __builtin_elementwise_sub_sat(SC_VECTOR_MAX(near, far),
+                                                     (sc_u16x32)(NEIGHBOURHOOD_SIDE - 1));
     sc_i32x16 active = sc_condition_of(mask);
 
-    if (sc_any(active & (((sc_u32x16)excess | (probe->picture.u ^ window->picture)) != 0)))
+    if (sc_any(active & (((sc_u32x16)excess | (probe->picture.u ^ neighbourhood->picture)) != 0)))
         return false;
 
     const sc_u32x16 one = 1;
     sc_u32x16 columns = one << ((sc_u32x16)near & 7) | one << ((sc_u32x16)far & 7);
-    sc_u32x16 blocks = columns << ((sc_u32x16)(near * WINDOW_SIDE) >> 16 & 31) |
-                       columns << ((sc_u32x16)(far * WINDOW_SIDE) >> 16 & 31);
+    sc_u32x16 blocks = columns << ((sc_u32x16)(near * NEIGHBOURHOOD_SIDE) >> 16 & 31) |
+                       columns << ((sc_u32x16)(far * NEIGHBOURHOOD_SIDE) >> 16 & 31);
 
-    window->blocks = __builtin_reduce_or(blocks & (sc_u32x16)active);
+    neighbourhood->blocks = __builtin_reduce_or(blocks & (sc_u32x16)active);
     return true;
 }
 
-SC_INLINE void load_window(struct sc_block_cache *cache, const struct sc_view *view,
-                           struct window window, struct sc_probe *probe, uint32_t taps)
+SC_INLINE void load_neighbourhood(struct sc_block_cache *cache, const struct sc_view *view,
+                                  struct neighbourhood neighbourhood, struct sc_probe *probe,
+                                  uint32_t taps)
 {
     const struct sc_format *format = view->format;
-    const struct sc_surface *level = &view->levels[window.picture % SC_LANES];
-    const uint8_t *picture = sc_surface_texel(level, 0, 0, window.picture / SC_LANES, 0);
+    const struct sc_surface *level = &view->levels[neighbourhood.picture % SC_LANES];
+    const uint8_t *picture = sc_surface_texel(level, 0, 0, neighbourhood.picture / SC_LANES, 0);
     uint32_t origin = ORIGIN_OF((uint32_t)(uintptr_t)picture);
 
-    SC_FOR_EACH_BIT (bit, window.blocks) {
-        size_t column = window.left + (int32_t)bit % WINDOW_SIDE,
-               row = window.top + (int32_t)bit / WINDOW_SIDE;
+    SC_FOR_EACH_BIT (bit, neighbourhood.blocks) {
+        size_t column = neighbourhood.left + (int32_t)bit % NEIGHBOURHOOD_SIDE,
+               row = neighbourhood.top + (int32_t)bit / NEIGHBOURHOOD_SIDE;
 
         cache_small_block(cache, format,
                           picture + row * level->row_pitch + column * format->block_bytes,
@@ -279,25 +282,25 @@ static void load_by_taps(struct sc_block_cache *cache, const struct sc_view *vie
     }
 }
 
-/* The probes of a queue are alike, so once one has no window, none is looked for again. */
+/* The probes of a queue are alike, so once one has no neighbourhood, none is looked for again. */
 void sc_load_small_blocks(struct sc_probe_queue *queue, uint32_t taps)
 {
     struct sc_block_cache *cache = sc_block_cache();
-    struct window windows[SC_QUEUED_PROBES];
-    size_t window_count = 0, done = 0;
+    struct neighbourhood around[SC_QUEUED_PROBES];
+    size_t neighbourhood_count = 0, done = 0;
 
     SC_FOR_EACH_PROBE (probe, queue) {
         if (probe->is_loaded || !probe->request->mask)
             continue;
-        if (!find_window(probe, &windows[window_count]))
+        if (!find_neighbourhood(probe, &around[neighbourhood_count]))
             break;
-        window_count++;
+        neighbourhood_count++;
     }
     SC_FOR_EACH_PROBE (probe, queue) {
         if (probe->is_loaded || !probe->request->mask)
             continue;
-        if (done < window_count)
-            load_window(cache, queue->view, windows[done++], probe, taps);
+        if (done < neighbourhood_count)
+            load_neighbourhood(cache, queue->view, around[done++], probe, taps);
         else if (!load_by_quads(cache, queue->view, probe, taps))
             load_by_taps(cache, queue->view, probe, taps);
     }

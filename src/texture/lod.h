@@ -5,15 +5,15 @@
 #include "texture/view.h"
 
 /* How normalized coordinates change from one pixel to the next. */
-struct sc_gradients {
+struct sc_texel_gradients {
     sc_f32x16 x[3], y[3];
 };
 
 /* Explicit ones, or the same for a whole quad, so that its lanes read the same levels. */
-SC_INLINE struct sc_gradients
+SC_INLINE struct sc_texel_gradients
 sc_request_gradients(uint32_t flags, const struct sc_texel_request *request, int count)
 {
-    struct sc_gradients gradients = {0};
+    struct sc_texel_gradients gradients = {0};
 
 #pragma unroll
     for (int i = 0; i < 3; i++) {
@@ -63,7 +63,8 @@ SC_INLINE sc_f32x16 sc_lod_of_squared_scale(sc_f32x16 squared)
 }
 
 SC_INLINE sc_f32x16 sc_squared_scale_of_gradients(const struct sc_view *view,
-                                                  const struct sc_gradients *gradients, int count)
+                                                  const struct sc_texel_gradients *gradients,
+                                                  int count)
 {
     return sc_max(sc_squared_scale(view, gradients->x, count),
                   sc_squared_scale(view, gradients->y, count));
@@ -87,7 +88,7 @@ SC_INLINE sc_f32x16 sc_squared_scale_of_request(const struct sc_view *view, uint
                                                 const struct sc_texel_request *request, int count)
 {
     if (flags & SC_SAMPLE_GRADIENTS) {
-        struct sc_gradients gradients = sc_request_gradients(flags, request, count);
+        struct sc_texel_gradients gradients = sc_request_gradients(flags, request, count);
 
         return sc_squared_scale_of_gradients(view, &gradients, count);
     }

@@ -23,7 +23,7 @@ SC_INLINE void project_cube(const struct sc_sample_call *call,
     if (!call->has_lod || flags & SC_SAMPLE_LOD)
         return;
 
-    struct sc_gradients gradients = sc_request_gradients(flags, request, 3);
+    struct sc_texel_gradients gradients = sc_request_gradients(flags, request, 3);
     sc_f32x16 *both[2] = {gradients.x, gradients.y};
 
 #pragma unroll
@@ -113,7 +113,7 @@ SC_INLINE uint32_t choose_by_quads(struct sc_sample_call *call,
 {
     const struct sc_view *view = call->sampling.view;
     const struct sc_texel_request *four[4];
-    struct sc_gradients gradients;
+    struct sc_texel_gradients gradients;
     struct sc_patch patch;
     uint32_t active = 0;
 
@@ -172,7 +172,7 @@ SC_INLINE bool choose_by_lanes(const struct sc_sample_call *call,
     const struct sc_view *view = call->sampling.view;
     const struct sc_sampler *sampler = call->sampling.sampler;
     uint32_t flags = call->sampling.flags;
-    struct sc_gradients gradients;
+    struct sc_texel_gradients gradients;
     struct sc_patch patch;
     sc_f32x16 scale = flags & SC_SAMPLE_LOD ? request->lod.f : point->lod;
 

@@ -28,6 +28,7 @@ struct client_options {
     const char *const *extensions;          /* Ends with null. */
     void *features;   /* Chained after all the features of Vulkan 1.0 to 1.3. */
     bool robust;      /* Whether those include robust buffer and image access. */
+    bool whole_group; /* The device is made of the first group, and not of one physical device. */
     bool every_queue; /* Otherwise only `queue` is created. */
     const VkAllocationCallbacks *allocator; /* Of the instance and the device. */
     uint32_t api_version;                   /* Default: 1.4. */

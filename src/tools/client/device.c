@@ -106,9 +106,16 @@ static void create_device(struct client *client, const struct client_options *op
     features13.robustImageAccess &= options->robust;
     features13.pNext = options->features;
 
+    VkPhysicalDeviceGroupProperties group = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES};
+    if (options->whole_group)
+        vkEnumeratePhysicalDeviceGroups(client->instance, &(uint32_t){1}, &group);
+
+    VkDeviceGroupDeviceCreateInfo members = {VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO,
+                                             &features, group.physicalDeviceCount,
+                                             group.physicalDevices};
     VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-        .pNext = &features,
+        .pNext = options->whole_group ? (void *)&members : &features,
         .queueCreateInfoCount = list_queues(client, options->every_queue, queues),
         .pQueueCreateInfos = queues,
         .enabledExtensionCount = count_names(options->extensions),

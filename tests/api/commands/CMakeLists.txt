@@ -4,6 +4,7 @@ scoria_embed_shaders(commands_fixture shaders/add.comp shaders/cover.vert shader
 
 scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads
     SHADERS shaders/fetch.vert shaders/paint.comp shaders/poke.comp shaders/pushed.frag)
+scoria_api_test(device_groups.c LIBRARIES commands_fixture SHADERS shaders/count_by_device.comp)
 scoria_api_test(dump.c LIBRARIES commands_fixture)
 scoria_api_test(indirect.c LIBRARIES commands_fixture)
 scoria_api_test(pools.c LIBRARIES commands_fixture)

@@ -146,6 +146,22 @@ TEST(an_outer_level_that_is_not_positive_discards_the_patch)
     assert_int_equal(mesh.corner_count, 3);
 }
 
+/* Half way from six segments to eight, the new ones are the fourth from each end. */
+TEST(fractional_spacing_puts_the_short_segments_where_gpus_do)
+{
+    struct sc_tessellation_mode mode = {SpvExecutionModeIsolines,
+                                        SpvExecutionModeSpacingFractionalEven};
+    const float whole = (1 / 6.0f + 1 / 8.0f) / 2;
+
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{1, 7}}, &mesh);
+    assert_int_equal(mesh.point_count, 9);
+    assert_float_equal(mesh.coordinates[0][3], 3 * whole, 1e-5);
+
+    /* From eight to ten, they are the second. */
+    sc_tessellate(&mode, &(struct sc_tessellation_levels){{1, 9}}, &mesh);
+    assert_float_equal(mesh.coordinates[0][2] - mesh.coordinates[0][1], 1 / 20.0f, 1e-5);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -154,6 +170,7 @@ int main(void)
         cmocka_unit_test(a_quad_is_cut_along_both_its_diagonals),
         cmocka_unit_test(isolines_leave_out_the_last_line),
         cmocka_unit_test(an_outer_level_that_is_not_positive_discards_the_patch),
+        cmocka_unit_test(fractional_spacing_puts_the_short_segments_where_gpus_do),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
