@@ -36,7 +36,7 @@ scoria_part(shader_jit
         bytecode/assemble.c bytecode/slots.c
         spirv/arithmetic.c spirv/buffer_views.c spirv/composites.c spirv/control_flow.c
         spirv/conversions.c spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
-        spirv/glsl.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
+        spirv/glsl.c spirv/heaps.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
         spirv/subgroups.c spirv/switches.c spirv/synchronization.c
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
@@ -46,7 +46,7 @@ scoria_part(shader_jit
         passes/lower_memory.c passes/lower_variables.c passes/masks.c passes/pair_vectors.c
         passes/passes.c passes/promote.c passes/regions.c passes/requests.c passes/roll_copies.c
         passes/shapes.c passes/switch_tables.c passes/tallies.c passes/unroll.c
-        passes/variable_uses.c passes/widen_walks.c passes/windows.c
+        passes/variable_uses.c passes/swaths.c passes/widen_walks.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
     PER_ISA bytecode/accesses.c bytecode/interpret.c

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "scoria/shader.h"
+#include "shader_jit/mappings.h"
 
 enum sc_compile_flags {
     /* Out of bounds, a read gives zero and a write is dropped, at either level of robustness. */
@@ -21,6 +22,8 @@ enum sc_compile_flags {
     SC_COMPILE_STOPPABLE = 1 << 4,
     /* Every function that can be a subroutine is one, whatever its size. */
     SC_COMPILE_KEEP_CALLS = 1 << 5,
+    /* Descriptors are in heaps, and the source has mappings in place of set layouts. */
+    SC_COMPILE_DESCRIPTOR_HEAPS = 1 << 6,
 };
 
 /* Has no padding, so that it can be hashed. */
@@ -38,6 +41,10 @@ struct sc_shader_source {
     const VkSpecializationInfo *specialization; /* May be null. */
     struct sc_set_layout sets[SC_MAX_DESCRIPTOR_SETS];
     struct sc_compile_options options;
+    const struct sc_binding_mapping *mappings;
+    uint32_t mapping_count;
+    /* With heaps: see mappings.h. They do not shape the code, and must outlive the shader. */
+    const struct sc_image_descriptor *fixed_descriptors;
 };
 
 /* The owner frees `bytes` with free(). */

@@ -11,6 +11,8 @@ enum need {
     IF_RASTERIZED,
     IF_LINES,
     IF_STIPPLED_LINES,
+    IF_DISCARD_RECTANGLES,
+    IF_EXCLUSIVE_SCISSOR,
     IF_DEPTH_BIAS,
     IF_DEPTH_TEST,
     IF_DEPTH_BOUNDS,
@@ -21,59 +23,64 @@ enum need {
     IF_CONSTANT_BLENDING,
 };
 
-#define ROW(state, command, rule, need) {SC_STATE_##state, "vkCmdSet" command, rule, need}
+#define ENTRY(state, command, rule, need) {SC_STATE_##state, "vkCmdSet" command, rule, need}
 
 /* A state comes after those that say whether it is needed. */
 static const struct {
     enum sc_state state;
     const char *command, *rule;
     enum need need;
-} rows[] = {
-    ROW(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", ALWAYS),
+} required_states[] = {
+    ENTRY(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", ALWAYS),
     {SC_STATE_VERTEX_STRIDES, "vkCmdBindVertexBuffers2", "pStrides-04913", IF_VERTEX_INPUT},
-    ROW(TOPOLOGY, "PrimitiveTopology", "None-07842", ALWAYS),
-    ROW(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", ALWAYS),
-    ROW(PATCH_CONTROL_POINTS, "PatchControlPointsEXT", "None-04875", IF_TESSELLATED),
-    ROW(DOMAIN_ORIGIN, "TessellationDomainOriginEXT", "None-07619", IF_TESSELLATED),
-    ROW(RASTERIZATION_STREAM, "RasterizationStreamEXT", "None-07630", IF_GEOMETRY_SHADER),
-    ROW(RASTERIZER_DISCARD, "RasterizerDiscardEnable", "None-04876", ALWAYS),
-    ROW(VIEWPORT_COUNT, "ViewportWithCount", "viewportCount-03417", IF_RASTERIZED),
-    ROW(VIEWPORTS, "Viewport", "None-07831", IF_RASTERIZED),
-    ROW(SCISSORS, "Scissor", "None-07832", IF_RASTERIZED),
-    ROW(DEPTH_CLAMP, "DepthClampEnableEXT", "None-07620", IF_RASTERIZED),
-    ROW(DEPTH_CLIP, "DepthClipEnableEXT", "None-07633", IF_RASTERIZED),
-    ROW(NEGATIVE_ONE_TO_ONE, "DepthClipNegativeOneToOneEXT", "None-07639", IF_RASTERIZED),
-    ROW(POLYGON_MODE, "PolygonModeEXT", "None-07621", IF_RASTERIZED),
-    ROW(CULL_MODE, "CullMode", "None-07840", IF_RASTERIZED),
-    ROW(FRONT_FACE, "FrontFace", "None-07841", IF_RASTERIZED),
-    ROW(PROVOKING_VERTEX, "ProvokingVertexModeEXT", "None-07636", IF_RASTERIZED),
-    ROW(DEPTH_BIAS_ENABLE, "DepthBiasEnable", "None-04877", IF_RASTERIZED),
-    ROW(DEPTH_BIAS, "DepthBias", "None-07834", IF_DEPTH_BIAS),
-    ROW(LINE_WIDTH, "LineWidth", "None-07833", IF_LINES),
-    ROW(LINE_MODE, "LineRasterizationModeEXT", "None-07637", IF_LINES),
-    ROW(LINE_STIPPLE_ENABLE, "LineStippleEnableEXT", "None-07638", IF_LINES),
-    ROW(LINE_STIPPLE, "LineStipple", "None-07849", IF_STIPPLED_LINES),
-    ROW(SAMPLES, "RasterizationSamplesEXT", "None-07622", IF_RASTERIZED),
-    ROW(SAMPLE_MASK, "SampleMaskEXT", "None-07623", IF_RASTERIZED),
-    ROW(ALPHA_TO_COVERAGE, "AlphaToCoverageEnableEXT", "None-07624", IF_RASTERIZED),
-    ROW(ALPHA_TO_ONE, "AlphaToOneEnableEXT", "None-07625", IF_RASTERIZED),
-    ROW(DEPTH_TEST, "DepthTestEnable", "None-07843", IF_RASTERIZED),
-    ROW(DEPTH_WRITE, "DepthWriteEnable", "None-07844", IF_DEPTH_TEST),
-    ROW(DEPTH_COMPARE, "DepthCompareOp", "None-07845", IF_DEPTH_TEST),
-    ROW(DEPTH_BOUNDS_TEST, "DepthBoundsTestEnable", "None-07846", IF_RASTERIZED),
-    ROW(DEPTH_BOUNDS, "DepthBounds", "None-07836", IF_DEPTH_BOUNDS),
-    ROW(STENCIL_TEST, "StencilTestEnable", "None-07847", IF_RASTERIZED),
-    ROW(STENCIL_OPS, "StencilOp", "None-07848", IF_STENCIL_TEST),
-    ROW(STENCIL_COMPARE_MASK, "StencilCompareMask", "None-07837", IF_STENCIL_TEST),
-    ROW(STENCIL_WRITE_MASK, "StencilWriteMask", "None-07838", IF_STENCIL_TEST),
-    ROW(STENCIL_REFERENCE, "StencilReference", "None-07839", IF_STENCIL_TEST),
-    ROW(LOGIC_OP_ENABLE, "LogicOpEnableEXT", "None-07626", IF_RASTERIZED),
-    ROW(LOGIC_OP, "LogicOpEXT", "logicOp-04878", IF_LOGIC_OP),
-    ROW(COLOR_WRITE_ENABLE, "ColorWriteEnableEXT", "None-07749", IF_COLORS),
-    ROW(COLOR_WRITE_MASKS, "ColorWriteMaskEXT", "None-07629", IF_COLORS),
-    ROW(BLEND_ENABLE, "ColorBlendEnableEXT", "None-07627", IF_COLORS),
-    ROW(BLEND_EQUATIONS, "ColorBlendEquationEXT", "None-07628", IF_BLENDING),
-    ROW(BLEND_CONSTANTS, "BlendConstants", "None-07835", IF_CONSTANT_BLENDING),
+    ENTRY(TOPOLOGY, "PrimitiveTopology", "None-07842", ALWAYS),
+    ENTRY(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", ALWAYS),
+    ENTRY(PATCH_CONTROL_POINTS, "PatchControlPointsEXT", "None-04875", IF_TESSELLATED),
+    ENTRY(DOMAIN_ORIGIN, "TessellationDomainOriginEXT", "None-07619", IF_TESSELLATED),
+    ENTRY(RASTERIZATION_STREAM, "RasterizationStreamEXT", "None-07630", IF_GEOMETRY_SHADER),
+    ENTRY(RASTERIZER_DISCARD, "RasterizerDiscardEnable", "None-04876", ALWAYS),
+    ENTRY(VIEWPORT_COUNT, "ViewportWithCount", "viewportCount-03417", IF_RASTERIZED),
+    ENTRY(VIEWPORTS, "Viewport", "None-07831", IF_RASTERIZED),
+    ENTRY(SCISSORS, "Scissor", "None-07832", IF_RASTERIZED),
+    ENTRY(DEPTH_CLAMP, "DepthClampEnableEXT", "None-07620", IF_RASTERIZED),
+    ENTRY(DEPTH_CLIP, "DepthClipEnableEXT", "None-07633", IF_RASTERIZED),
+    ENTRY(NEGATIVE_ONE_TO_ONE, "DepthClipNegativeOneToOneEXT", "None-07639", IF_RASTERIZED),
+    ENTRY(POLYGON_MODE, "PolygonModeEXT", "None-07621", IF_RASTERIZED),
+    ENTRY(CULL_MODE, "CullMode", "None-07840", IF_RASTERIZED),
+    ENTRY(FRONT_FACE, "FrontFace", "None-07841", IF_RASTERIZED),
+    ENTRY(PROVOKING_VERTEX, "ProvokingVertexModeEXT", "None-07636", IF_RASTERIZED),
+    ENTRY(DEPTH_BIAS_ENABLE, "DepthBiasEnable", "None-04877", IF_RASTERIZED),
+    ENTRY(DEPTH_BIAS, "DepthBias", "None-07834", IF_DEPTH_BIAS),
+    ENTRY(LINE_WIDTH, "LineWidth", "None-07833", IF_LINES),
+    ENTRY(LINE_MODE, "LineRasterizationModeEXT", "None-07637", IF_LINES),
+    ENTRY(LINE_STIPPLE_ENABLE, "LineStippleEnableEXT", "None-07638", IF_LINES),
+    ENTRY(LINE_STIPPLE, "LineStipple", "None-07849", IF_STIPPLED_LINES),
+    ENTRY(DISCARD_ENABLE, "DiscardRectangleEnableEXT", "None-07880", IF_RASTERIZED),
+    ENTRY(DISCARD_MODE, "DiscardRectangleModeEXT", "None-07881", IF_DISCARD_RECTANGLES),
+    ENTRY(DISCARD_RECTANGLES, "DiscardRectangleEXT", "None-07751", IF_DISCARD_RECTANGLES),
+    ENTRY(EXCLUSIVE_ENABLES, "ExclusiveScissorEnableNV", "None-07878", IF_RASTERIZED),
+    ENTRY(EXCLUSIVE_SCISSORS, "ExclusiveScissorNV", "None-07879", IF_EXCLUSIVE_SCISSOR),
+    ENTRY(SAMPLES, "RasterizationSamplesEXT", "None-07622", IF_RASTERIZED),
+    ENTRY(SAMPLE_MASK, "SampleMaskEXT", "None-07623", IF_RASTERIZED),
+    ENTRY(ALPHA_TO_COVERAGE, "AlphaToCoverageEnableEXT", "None-07624", IF_RASTERIZED),
+    ENTRY(ALPHA_TO_ONE, "AlphaToOneEnableEXT", "None-07625", IF_RASTERIZED),
+    ENTRY(DEPTH_TEST, "DepthTestEnable", "None-07843", IF_RASTERIZED),
+    ENTRY(DEPTH_WRITE, "DepthWriteEnable", "None-07844", IF_DEPTH_TEST),
+    ENTRY(DEPTH_COMPARE, "DepthCompareOp", "None-07845", IF_DEPTH_TEST),
+    ENTRY(DEPTH_BOUNDS_TEST, "DepthBoundsTestEnable", "None-07846", IF_RASTERIZED),
+    ENTRY(DEPTH_BOUNDS, "DepthBounds", "None-07836", IF_DEPTH_BOUNDS),
+    ENTRY(STENCIL_TEST, "StencilTestEnable", "None-07847", IF_RASTERIZED),
+    ENTRY(STENCIL_OPS, "StencilOp", "None-07848", IF_STENCIL_TEST),
+    ENTRY(STENCIL_COMPARE_MASK, "StencilCompareMask", "None-07837", IF_STENCIL_TEST),
+    ENTRY(STENCIL_WRITE_MASK, "StencilWriteMask", "None-07838", IF_STENCIL_TEST),
+    ENTRY(STENCIL_REFERENCE, "StencilReference", "None-07839", IF_STENCIL_TEST),
+    ENTRY(LOGIC_OP_ENABLE, "LogicOpEnableEXT", "None-07626", IF_RASTERIZED),
+    ENTRY(LOGIC_OP, "LogicOpEXT", "logicOp-04878", IF_LOGIC_OP),
+    ENTRY(COLOR_WRITE_ENABLE, "ColorWriteEnableEXT", "None-07749", IF_COLORS),
+    ENTRY(COLOR_WRITE_MASKS, "ColorWriteMaskEXT", "None-07629", IF_COLORS),
+    ENTRY(BLEND_ENABLE, "ColorBlendEnableEXT", "None-07627", IF_COLORS),
+    ENTRY(BLEND_EQUATIONS, "ColorBlendEquationEXT", "None-07628", IF_BLENDING),
+    ENTRY(BLEND_CONSTANTS, "BlendConstants", "None-07835", IF_CONSTANT_BLENDING),
 };
 
 sc_state_set sc_states_of_shader_objects(const struct sc_device *device)
@@ -94,6 +101,8 @@ sc_state_set sc_states_of_shader_objects(const struct sc_device *device)
         {SC_STATE_PROVOKING_VERTEX, features->provokingVertexLast},
         {SC_STATE_LINE_MODE, has_line_modes && has_stipple},
         {SC_STATE_LINE_STIPPLE_ENABLE, has_line_modes && has_stipple},
+        {SC_STATE_DISCARD_ENABLE, device->extensions.EXT_discard_rectangles},
+        {SC_STATE_EXCLUSIVE_ENABLES, features->exclusiveScissor},
         {SC_STATE_ALPHA_TO_ONE, features->alphaToOne},
         {SC_STATE_DEPTH_BOUNDS_TEST, features->depthBounds},
         {SC_STATE_LOGIC_OP_ENABLE, features->logicOp},
@@ -178,6 +187,8 @@ static uint32_t needs_of(const struct sc_tracker *tracker)
     return early | 1 << IF_RASTERIZED |
            (tracker->has_colors && program->shaders[SC_STAGE_FRAGMENT]) << IF_COLORS |
            lines << IF_LINES | (lines && geometry->line_stipple_enable) << IF_STIPPLED_LINES |
+           geometry->discard_enable << IF_DISCARD_RECTANGLES |
+           geometry->exclusive_enables[0] << IF_EXCLUSIVE_SCISSOR |
            geometry->depth_bias_enable << IF_DEPTH_BIAS | fragment->depth_test << IF_DEPTH_TEST |
            fragment->depth_bounds_test << IF_DEPTH_BOUNDS |
            fragment->stencil_test << IF_STENCIL_TEST | fragment->logic_op_enable << IF_LOGIC_OP |
@@ -191,12 +202,12 @@ static void check_dynamic_state(struct sc_watch *watch)
         tracker->program->dynamic & ~tracker->states_given & ~SC_STATE_BIT(COLOR_LOCATIONS);
     uint32_t needs = missing ? needs_of(tracker) : 0;
 
-    for (size_t i = 0; needs && i < SC_COUNT(rows); i++) {
-        if ((missing >> rows[i].state & 1) && (needs >> rows[i].need & 1))
-            sc_watch_refuse(watch, rows[i].rule,
+    for (size_t i = 0; needs && i < SC_COUNT(required_states); i++) {
+        if ((missing >> required_states[i].state & 1) && (needs >> required_states[i].need & 1))
+            sc_watch_refuse(watch, required_states[i].rule,
                             "%s leaves state to %s, which has not been called in %s",
                             sc_describe(*tracker->bound[SC_BIND_GRAPHICS].pipeline).text,
-                            rows[i].command, SC_LABEL(watch->buffer));
+                            required_states[i].command, SC_LABEL(watch->buffer));
     }
 }
 

@@ -21,6 +21,7 @@ static uint32_t size_of_data(const VkIndirectCommandsLayoutTokenEXT *token)
                    ? sizeof(uint32_t)
                    : sizeof(uint32_t) * __builtin_popcount(token->data.pExecutionSet->shaderStages);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT:
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_EXT:
         return token->data.pPushConstant->updateRange.size;
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_INDEX_BUFFER_EXT:
         return sizeof(VkBindIndexBufferIndirectCommandEXT);
@@ -44,6 +45,11 @@ static struct sc_token read_token(const VkIndirectCommandsLayoutTokenEXT *given)
 {
     struct sc_token token = {given->type, given->offset, size_of_data(given)};
 
+    /* Push data are push constants. */
+    if (token.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_EXT)
+        token.type = VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT;
+    if (token.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_SEQUENCE_INDEX_EXT)
+        token.type = VK_INDIRECT_COMMANDS_TOKEN_TYPE_SEQUENCE_INDEX_EXT;
     if (token.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT ||
         token.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_SEQUENCE_INDEX_EXT)
         token.push_offset = given->data.pPushConstant->updateRange.offset;
@@ -85,7 +91,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetGeneratedCommandsMemoryRequirementsEXT(
     VkDevice device, const VkGeneratedCommandsMemoryRequirementsInfoEXT *info,
     VkMemoryRequirements2 *requirements)
 {
-    sc_memory_fill_requirements(requirements, 0, false);
+    sc_memory_fill_requirements(requirements, 0, SC_PLAIN_RESOURCE);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdPreprocessGeneratedCommandsEXT(

@@ -4,6 +4,7 @@
  */
 #include "icd/command/command_buffer.h"
 #include "icd/command/record_devices.h"
+#include "icd/command/record_rendering.h"
 #include "icd/command/render_pass.h"
 #include "icd/resource/image_view.h"
 
@@ -47,9 +48,11 @@ static struct sc_attachment_ops ops_of(const struct sc_pass_instance *instance, 
 static void clear_view(VkCommandBuffer handle, const struct sc_pass_instance *instance,
                        struct sc_surface surface, uint32_t view, VkClearValue value)
 {
+    struct sc_turn turn = sc_turn_of(instance->transform, instance->framebuffer);
+
     surface.base += view * surface.slice_pitch;
     surface.slices = current_subpass(instance)->view_mask ? 1 : instance->layer_count;
-    SC_EMIT(handle, clear_surface, {surface, instance->area, value});
+    SC_EMIT(handle, clear_surface, {surface, sc_turn_rectangle(&turn, instance->area), value});
 }
 
 /* Does an attachment's load operations now, for the views that this subpass is the first to use. */
@@ -137,6 +140,8 @@ static void begin_subpass(VkCommandBuffer handle, struct sc_pass_instance *insta
         .layer_count = instance->layer_count,
         .view_mask = subpass->view_mask,
         .color_count = subpass->color_count,
+        .transform = instance->transform,
+        .framebuffer = instance->framebuffer,
     };
 
     SC_RECORD(handle, barrier);
@@ -198,6 +203,8 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRenderPass2(VkCommandBuffer handle,
     const struct sc_framebuffer *framebuffer = sc_framebuffer_from_handle(info->framebuffer);
     struct sc_pass_instance *instance = &buffer->pass_instance;
     const VkImageView *views = framebuffer->views;
+    const VkRenderPassTransformBeginInfoQCOM *turned =
+        SC_FIND(info->pNext, VkRenderPassTransformBeginInfoQCOM);
 
     if (!reserve_attachments(buffer, pass->attachment_count)) {
         sc_stream_fail(&buffer->recording.stream);
@@ -217,7 +224,10 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRenderPass2(VkCommandBuffer handle,
     instance->pass = pass;
     instance->subpass = 0;
     instance->area = sc_record_rendering_devices(handle, info->pNext, info->renderArea);
+    instance->transform = turned ? turned->transform : VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
+    instance->framebuffer = framebuffer->size;
     instance->layer_count = framebuffer->layer_count;
+    sc_record_stripes(handle, info->pNext, pass->subpass_count - 1);
     begin_subpass(handle, instance);
 }
 

@@ -226,3 +226,28 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdPushConstants2(VkCommandBuffer handle,
     sc_CmdPushConstants(handle, info->layout, info->stageFlags, info->offset, info->size,
                         info->pValues);
 }
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
+{
+    sc_CmdPushConstants(handle, VK_NULL_HANDLE, VK_SHADER_STAGE_ALL, info->offset, info->data.size,
+                        info->data.address);
+}
+
+/* The driver keeps nothing in a heap, so the reserved range is of no use to it. */
+static void bind_heap(VkCommandBuffer handle, enum sc_heap_kind kind, const VkBindHeapInfoEXT *info)
+{
+    SC_EMIT(handle, bind_heap, {(const uint8_t *)info->heapRange.address, info->heapRange.size},
+            kind);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindSamplerHeapEXT(VkCommandBuffer handle,
+                                                    const VkBindHeapInfoEXT *info)
+{
+    bind_heap(handle, SC_SAMPLER_HEAP, info);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdBindResourceHeapEXT(VkCommandBuffer handle,
+                                                     const VkBindHeapInfoEXT *info)
+{
+    bind_heap(handle, SC_RESOURCE_HEAP, info);
+}

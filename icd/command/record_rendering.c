@@ -1,4 +1,6 @@
 /* Dynamic rendering, attachment clears and conditional rendering. */
+#include "icd/command/record_rendering.h"
+
 #include "icd/command/command_buffer.h"
 #include "icd/command/record_devices.h"
 #include "icd/resource/buffer.h"
@@ -25,9 +27,26 @@ static struct sc_attachment describe(const VkRenderingAttachmentInfo *info,
     return attachment;
 }
 
+void sc_record_stripes(VkCommandBuffer handle, const void *chain, uint32_t skipped)
+{
+    const VkRenderPassStripeBeginInfoARM *info = SC_FIND(chain, VkRenderPassStripeBeginInfoARM);
+    struct sc_cmd_stripes *stripes =
+        info && info->stripeInfoCount ? SC_RECORD(handle, stripes) : NULL;
+
+    if (!stripes)
+        return;
+    *stripes = (struct sc_cmd_stripes){skipped, SC_MIN(info->stripeInfoCount, SC_MAX_STRIPES)};
+    for (uint32_t i = 0; i < stripes->count; i++)
+        stripes->areas[i] = info->pStripeInfos[i].stripeArea;
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
     VkRect2D area = sc_record_rendering_devices(handle, info->pNext, info->renderArea);
+
+    if (!(info->flags & VK_RENDERING_RESUMING_BIT))
+        sc_record_stripes(handle, info->pNext, 0);
+
     struct sc_cmd_begin_rendering *begin = SC_RECORD(handle, begin_rendering);
 
     if (!begin)

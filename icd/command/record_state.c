@@ -49,6 +49,8 @@ SET_VALUE(sc_CmdSetProvokingVertexModeEXT, PROVOKING_VERTEX, VkProvokingVertexMo
 SET_FLAG(sc_CmdSetDepthBiasEnable, DEPTH_BIAS_ENABLE)
 SET_VALUE(sc_CmdSetLineRasterizationModeEXT, LINE_MODE, VkLineRasterizationMode)
 SET_FLAG(sc_CmdSetLineStippleEnableEXT, LINE_STIPPLE_ENABLE)
+SET_FLAG(sc_CmdSetDiscardRectangleEnableEXT, DISCARD_ENABLE)
+SET_VALUE(sc_CmdSetDiscardRectangleModeEXT, DISCARD_MODE, VkDiscardRectangleModeEXT)
 SET_VALUE(sc_CmdSetRasterizationSamplesEXT, SAMPLES, VkSampleCountFlagBits)
 SET_FLAG(sc_CmdSetAlphaToCoverageEnableEXT, ALPHA_TO_COVERAGE)
 SET_FLAG(sc_CmdSetAlphaToOneEnableEXT, ALPHA_TO_ONE)
@@ -121,6 +123,28 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdSetScissorWithCount(VkCommandBuffer handle, uin
                                                      const VkRect2D *scissors)
 {
     sc_CmdSetScissor(handle, 0, count, scissors);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetDiscardRectangleEXT(VkCommandBuffer handle, uint32_t first,
+                                                        uint32_t count, const VkRect2D *rectangles)
+{
+    SET_ELEMENTS(handle, DISCARD_RECTANGLES, first, count, rectangles);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetExclusiveScissorNV(VkCommandBuffer handle, uint32_t first,
+                                                       uint32_t count, const VkRect2D *scissors)
+{
+    SET_ELEMENTS(handle, EXCLUSIVE_SCISSORS, first, count, scissors);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetExclusiveScissorEnableNV(VkCommandBuffer handle, uint32_t first,
+                                                             uint32_t count,
+                                                             const VkBool32 *enables)
+{
+    bool *room = SC_RECORD_ELEMENTS(handle, EXCLUSIVE_ENABLES, bool, first, count);
+
+    for (uint32_t i = 0; room && i < count; i++)
+        room[i] = enables[i];
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdSetDepthClipEnableEXT(VkCommandBuffer handle, VkBool32 enable)

@@ -81,8 +81,13 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginQueryIndexedEXT(VkCommandBuffer handle, Vk
                                                       uint32_t query, VkQueryControlFlags flags,
                                                       uint32_t stream)
 {
-    SC_EMIT(handle, begin_query, query_for_views(pool, query),
-            sc_query_pool_from_handle(pool)->counters << stream);
+    const struct sc_query_pool *object = sc_query_pool_from_handle(pool);
+
+    if (object->profiled_count)
+        SC_EMIT(handle, begin_profile, {query_for_views(pool, query), object->passes});
+    else
+        SC_EMIT(handle, begin_query, query_for_views(pool, query),
+                object->passes.counters[0] << stream);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool pool,
@@ -94,8 +99,13 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool 
 VKAPI_ATTR void VKAPI_CALL sc_CmdEndQueryIndexedEXT(VkCommandBuffer handle, VkQueryPool pool,
                                                     uint32_t query, uint32_t stream)
 {
-    SC_EMIT(handle, end_query, query_for_views(pool, query),
-            sc_query_pool_from_handle(pool)->counters << stream);
+    const struct sc_query_pool *object = sc_query_pool_from_handle(pool);
+
+    if (object->profiled_count)
+        SC_EMIT(handle, end_profile, {query_for_views(pool, query), object->passes});
+    else
+        SC_EMIT(handle, end_query, query_for_views(pool, query),
+                object->passes.counters[0] << stream);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdEndQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query)

@@ -58,6 +58,7 @@ static struct sc_render_pass *create_pass(VkDevice device, const VkAllocationCal
 
     if (pass) {
         pass->attachment_count = attachment_count;
+        pass->subpass_count = subpass_count;
         pass->attachments = (struct sc_pass_attachment *)&pass->subpasses[subpass_count];
     }
     return pass;
@@ -226,6 +227,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateFramebuffer(VkDevice device,
 
     if (!framebuffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    framebuffer->size = (VkExtent2D){info->width, info->height};
     framebuffer->layer_count = info->layers;
     framebuffer->imageless = imageless;
     framebuffer->view_count = view_count;

@@ -32,7 +32,7 @@ struct sc_subpass {
 
 struct sc_render_pass {
     struct sc_object base;
-    uint32_t attachment_count;
+    uint32_t attachment_count, subpass_count;
     struct sc_pass_attachment *attachments;
     struct sc_subpass subpasses[];
 };
@@ -40,6 +40,7 @@ SC_DEFINE_HANDLE(render_pass, VkRenderPass, VK_OBJECT_TYPE_RENDER_PASS)
 
 struct sc_framebuffer {
     struct sc_object base;
+    VkExtent2D size;
     uint32_t layer_count;
     bool imageless;
     uint32_t view_count; /* Zero if it is imageless. */

@@ -1,6 +1,7 @@
 /*
  * What descriptors point to where no Vulkan object holds it. Equal descriptions share one copy,
- * which lasts as long as the device. Memory comes from the C library. Any thread may call.
+ * which lasts as long as the device or the image that owns it. Memory comes from the C library. Any
+ * thread may call.
  */
 #pragma once
 

@@ -1,5 +1,7 @@
 #include "icd/device/device.h"
 
+#include <stdlib.h>
+
 #include "base/run_record.h"
 #include "base/settings.h"
 #include "cache/shader_cache.h"
@@ -14,6 +16,7 @@ static void destroy_device(struct sc_device *device)
     sc_shader_cache_destroy(device->shader_cache);
     sc_thread_pool_destroy(device->thread_pool, device->allocator);
     sc_interned_finish(&device->interned);
+    free(device->border_indices);
     sc_instances_finish(&device->instances);
     sc_release_spare_pages();
     sc_object_finish(&device->base);

@@ -19,6 +19,7 @@ struct sc_device {
     struct sc_thread_pool *thread_pool;
     struct sc_shader_cache *shader_cache;
     struct sc_interned interned;
+    _Atomic uint64_t *_Atomic border_indices; /* See descriptor_heap.c. */
     _Atomic bool has_made_swapchain;
     struct sc_queues *queues; /* Made and read by icd/sync. */
     _Atomic uint64_t private_data_slots_made;

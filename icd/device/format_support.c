@@ -18,7 +18,8 @@
      VK_IMAGE_CREATE_ALIAS_BIT | VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT |               \
      VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT | \
      VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT |                         \
-     VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT | SPARSE_IMAGE_FLAGS)
+     VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT | VK_IMAGE_CREATE_PROTECTED_BIT |                \
+     SPARSE_IMAGE_FLAGS)
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -142,6 +143,9 @@ static bool supports_image(const VkPhysicalDeviceImageFormatInfo2 *info,
     const struct sc_format *format = sc_format_get(info->format);
 
     if (!features || (info->flags & ~SUPPORTED_IMAGE_FLAGS))
+        return false;
+    if (info->flags & VK_IMAGE_CREATE_PROTECTED_BIT &&
+        (!sc_offer()->features.protectedMemory || info->flags & SPARSE_IMAGE_FLAGS))
         return false;
     if ((info->flags & SPARSE_IMAGE_FLAGS) && (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         return false;

@@ -66,7 +66,11 @@ static void make_offer(void)
     for (size_t i = 0; i < sc_feature_count; i++)
         ((bool *)&offer.features)[sc_feature_table[i].index] = sc_feature_table[i].supported;
     offer.extensions.EXT_external_memory_dma_buf = sc_can_make_dma_bufs();
+    offer.features.protectedMemory = settings->protected_memory;
     hide_each(settings->hidden);
+    if (!offer.features.protectedMemory)
+        offer.extensions.EXT_pipeline_protected_access = offer.features.pipelineProtectedAccess =
+            false;
     do {
         before = offer;
         sc_offer_withdraw_dependents(&offer);

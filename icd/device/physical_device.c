@@ -36,14 +36,17 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceMemoryProperties2(
         SC_FIND(properties->pNext, VkPhysicalDeviceMemoryBudgetPropertiesEXT);
 
     properties->memoryProperties = (VkPhysicalDeviceMemoryProperties){
-        .memoryTypeCount = SC_MEMORY_TYPE_COUNT,
+        .memoryTypeCount = SC_MEMORY_TYPE_PROTECTED,
         .memoryHeapCount = 1,
         .memoryHeaps = {{physical_device->heap_size, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
     };
-    for (int type = 0; type < SC_MEMORY_TYPE_COUNT; type++)
+    for (int type = 0; type < SC_MEMORY_TYPE_PROTECTED; type++)
         properties->memoryProperties.memoryTypes[type].propertyFlags =
             VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
             VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+    if (sc_offer()->features.protectedMemory)
+        properties->memoryProperties.memoryTypes[properties->memoryProperties.memoryTypeCount++]
+            .propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_PROTECTED_BIT;
     if (budget)
         fill_memory_budget(physical_device, budget);
 }
@@ -67,7 +70,8 @@ VkQueueFlags sc_queue_family_flags(enum sc_queue_family family)
         [SC_FAMILY_TRANSFER] = VK_QUEUE_TRANSFER_BIT,
     };
 
-    return flags[family] | (sc_offer()->features.sparseBinding ? VK_QUEUE_SPARSE_BINDING_BIT : 0);
+    return flags[family] | (sc_offer()->features.sparseBinding ? VK_QUEUE_SPARSE_BINDING_BIT : 0) |
+           (sc_offer()->features.protectedMemory ? VK_QUEUE_PROTECTED_BIT : 0);
 }
 
 static VkQueueFamilyProperties queue_family_properties(enum sc_queue_family family)

@@ -13,6 +13,7 @@
 #include "icd/device/physical_device.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
+#include "scoria/bins.h"
 #include "texture/sampler.h"
 
 #define DRIVER_NAME "Scoria"
@@ -23,7 +24,6 @@
 #define BUFFER_OFFSET_ALIGNMENT 16
 
 #define MAX_DYNAMIC_BUFFERS (SC_MAX_DYNAMIC_OFFSETS / 2)
-#define DESCRIPTOR_SIZE sizeof(struct sc_image_descriptor)
 #define MAX_INLINE_BLOCKS 32
 #define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
 #define MAX_GEOMETRY_COMPONENTS 4096
@@ -209,31 +209,46 @@ static const struct sc_properties fixed_properties = {
     /* Descriptor buffers */
     .combinedImageSamplerDescriptorSingleArray = VK_TRUE,
     .bufferlessPushDescriptors = VK_TRUE,
-    .descriptorBufferOffsetAlignment = DESCRIPTOR_SIZE,
+    .descriptorBufferOffsetAlignment = SC_DESCRIPTOR_SIZE,
     .maxDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
     .maxResourceDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
     .maxSamplerDescriptorBufferBindings = SC_MAX_DESCRIPTOR_BUFFERS,
     .maxEmbeddedImmutableSamplerBindings = SC_MAX_DESCRIPTOR_SETS,
     .maxEmbeddedImmutableSamplers = SC_MAX_DESCRIPTORS,
-    .samplerDescriptorSize = DESCRIPTOR_SIZE,
-    .combinedImageSamplerDescriptorSize = DESCRIPTOR_SIZE,
-    .sampledImageDescriptorSize = DESCRIPTOR_SIZE,
-    .storageImageDescriptorSize = DESCRIPTOR_SIZE,
-    .uniformTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .robustUniformTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .storageTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .robustStorageTexelBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .uniformBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .robustUniformBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .storageBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .robustStorageBufferDescriptorSize = DESCRIPTOR_SIZE,
-    .inputAttachmentDescriptorSize = DESCRIPTOR_SIZE,
-    .accelerationStructureDescriptorSize = DESCRIPTOR_SIZE,
+    .samplerDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .combinedImageSamplerDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .sampledImageDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .storageImageDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .uniformTexelBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .robustUniformTexelBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .storageTexelBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .robustStorageTexelBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .uniformBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .robustUniformBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .storageBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .robustStorageBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .inputAttachmentDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .accelerationStructureDescriptorSize = SC_DESCRIPTOR_SIZE,
     .maxSamplerDescriptorBufferRange = MAX_BUFFER_RANGE,
     .maxResourceDescriptorBufferRange = MAX_BUFFER_RANGE,
     .samplerDescriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
     .resourceDescriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
     .descriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
+
+    /* Descriptor heaps. The driver reserves no part of one. */
+    .samplerHeapAlignment = SC_DESCRIPTOR_SIZE,
+    .resourceHeapAlignment = SC_DESCRIPTOR_SIZE,
+    .maxSamplerHeapSize = SC_MAX_HEAP_SIZE,
+    .maxResourceHeapSize = SC_MAX_HEAP_SIZE,
+    .imageDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .bufferDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .samplerDescriptorAlignment = SC_DESCRIPTOR_SIZE,
+    .imageDescriptorAlignment = SC_DESCRIPTOR_SIZE,
+    .bufferDescriptorAlignment = SC_DESCRIPTOR_SIZE,
+    .maxPushDataSize = SC_MAX_PUSH_CONSTANT_BYTES,
+    .maxDescriptorHeapEmbeddedSamplers = SC_MAX_DESCRIPTORS,
+    .samplerYcbcrConversionCount = 1,
+    .sparseDescriptorHeaps = VK_TRUE,
 
     /* Generated commands and indirect copies */
     .maxIndirectPipelineCount = SC_MAX_DESCRIPTORS,
@@ -310,6 +325,9 @@ static const struct sc_properties fixed_properties = {
     .transformFeedbackDraw = VK_TRUE,
 
     /* Attachments */
+    .maxDiscardRectangles = SC_MAX_DISCARD_RECTANGLES,
+    .renderPassStripeGranularity = {SC_TILE_SIZE, SC_TILE_SIZE},
+    .maxRenderPassStripes = SC_MAX_STRIPES,
     .framebufferIntegerColorSampleCounts = SC_SAMPLE_COUNTS,
     .supportedDepthResolveModes = EXTREME_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
     .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
@@ -422,6 +440,8 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_BIT;
     if (!sc_offer()->features.shaderSubgroupRotateClustered)
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+    properties.protectedNoFault = properties.protectedDescriptorHeaps =
+        sc_offer()->features.protectedMemory;
     properties.deviceUUID[VK_UUID_SIZE - 1] =
         physical_device - physical_device->instance->physical_devices;
     memcpy(properties.driverUUID, sc_build_key().bytes, VK_UUID_SIZE);

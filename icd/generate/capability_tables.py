@@ -17,6 +17,11 @@ def property_name(structure: Structure, member: Member) -> str:
     return member.name
 
 
+def stored_type(member: Member) -> str:
+    """The driver runs on 64-bit systems only, where these two are the same."""
+    return "VkDeviceSize" if member.type == "size_t" else member.type
+
+
 def property_members(capabilities: Capabilities) -> dict[str, Member]:
     """The first structure to use a name decides its type."""
     members: dict[str, Member] = {}
@@ -77,7 +82,7 @@ def property_table(capabilities: Capabilities) -> list[str]:
                    for pointer in pointers):
                 continue
             name = property_name(structure, member)
-            if members[name].type != member.type:
+            if stored_type(members[name]) != stored_type(member):
                 raise CapabilityError(f"{structure.name} gives {name} another type")
             rows.append(f"    {{{structure.structure_type}, offsetof({structure.name}, "
                         f"{member.name}), offsetof(struct sc_properties, {name}), "

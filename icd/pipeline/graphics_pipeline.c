@@ -60,11 +60,34 @@ static void read_tessellation(struct sc_geometry_state *state,
         state->domain_origin = origin->domainOrigin;
 }
 
+static void read_exclusive_scissors(struct sc_geometry_state *state, sc_state_set dynamic,
+                                    const VkPipelineViewportExclusiveScissorStateCreateInfoNV *info)
+{
+    for (uint32_t i = 0; i < SC_MIN(info->exclusiveScissorCount, SC_MAX_VIEWPORTS); i++) {
+        state->exclusive_enables[i] = true;
+        if (!(dynamic & SC_STATE_BIT(EXCLUSIVE_SCISSORS)))
+            state->exclusive_scissors[i] = info->pExclusiveScissors[i];
+    }
+}
+
+static void read_discard_rectangles(struct sc_geometry_state *state, sc_state_set dynamic,
+                                    const VkPipelineDiscardRectangleStateCreateInfoEXT *info)
+{
+    state->discard_enable = info->discardRectangleCount;
+    state->discard_mode = info->discardRectangleMode;
+    state->discard_count = SC_MIN(info->discardRectangleCount, SC_MAX_DISCARD_RECTANGLES);
+    for (uint32_t i = 0; !(dynamic & SC_STATE_BIT(DISCARD_RECTANGLES)) && i < state->discard_count;
+         i++)
+        state->discard_rectangles[i] = info->pDiscardRectangles[i];
+}
+
 static void read_viewports(struct sc_geometry_state *state, sc_state_set dynamic,
                            const VkPipelineViewportStateCreateInfo *info)
 {
     const VkPipelineViewportDepthClipControlCreateInfoEXT *clip_control =
         SC_FIND(info->pNext, VkPipelineViewportDepthClipControlCreateInfoEXT);
+    const VkPipelineViewportExclusiveScissorStateCreateInfoNV *exclusive =
+        SC_FIND(info->pNext, VkPipelineViewportExclusiveScissorStateCreateInfoNV);
 
     state->viewport_count = SC_MIN(info->viewportCount, SC_MAX_VIEWPORTS);
     if (!(dynamic & SC_STATE_BIT(VIEWPORTS))) {
@@ -76,6 +99,8 @@ static void read_viewports(struct sc_geometry_state *state, sc_state_set dynamic
             state->scissors[i] = info->pScissors[i];
     }
     state->negative_one_to_one = clip_control && clip_control->negativeOneToOne;
+    if (exclusive)
+        read_exclusive_scissors(state, dynamic, exclusive);
 }
 
 static void read_rasterization(struct sc_geometry_state *state,
@@ -229,6 +254,8 @@ static void read_vertex_input_part(struct sc_graphics_program *program,
 static void read_pre_rasterization_part(struct sc_graphics_program *program,
                                         const VkGraphicsPipelineCreateInfo *info)
 {
+    const VkPipelineDiscardRectangleStateCreateInfoEXT *discard =
+        SC_FIND(info->pNext, VkPipelineDiscardRectangleStateCreateInfoEXT);
     struct sc_geometry_state *state = &program->fixed.geometry;
 
     for (uint32_t i = 0; i < info->stageCount; i++) {
@@ -240,6 +267,14 @@ static void read_pre_rasterization_part(struct sc_graphics_program *program,
         read_rasterization(state, info->pRasterizationState);
     if (!always_discards(program) && info->pViewportState)
         read_viewports(state, program->dynamic, info->pViewportState);
+    if (discard)
+        read_discard_rectangles(state, program->dynamic, discard);
+
+    /* Rectangles that can't be turned on count as dynamic, so that a bind need not compare them. */
+    if (!state->discard_enable && !(program->dynamic & SC_STATE_BIT(DISCARD_ENABLE)))
+        program->dynamic |= SC_STATE_BIT(DISCARD_RECTANGLES);
+    if (!state->exclusive_enables[0] && !(program->dynamic & SC_STATE_BIT(EXCLUSIVE_ENABLES)))
+        program->dynamic |= SC_STATE_BIT(EXCLUSIVE_SCISSORS);
 }
 
 static void read_fragment_parts(struct sc_graphics_program *program,

@@ -9,6 +9,7 @@
 #include "cache/shader_cache.h"
 #include "icd/device/device.h"
 #include "icd/device/messenger.h"
+#include "icd/pipeline/binding_mappings.h"
 #include "icd/pipeline/graphics_pipeline.h"
 #include "icd/pipeline/module_validation.h"
 #include "icd/pipeline/pipeline_cache.h"
@@ -95,8 +96,12 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
     };
     job->stage_count++;
 
+    struct sc_shader_source *source = &stage->request.source;
+    if (!sc_read_mappings(batch->device, info->pNext, source) ||
+        !sc_make_fixed_descriptors(batch->device, source))
+        stage->result = VK_ERROR_OUT_OF_HOST_MEMORY;
+
     /* A VkShaderModule was validated when it was made. */
-    const struct sc_shader_source *source = &stage->request.source;
     if (!stage->module &&
         !sc_module_passes_validation(batch->device, source->words, source->word_count))
         stage->result = VK_ERROR_VALIDATION_FAILED_EXT;

@@ -6,7 +6,7 @@
 #include "base/macros.h"
 
 /* In this order, each is aligned for its type. */
-enum part { CONSTANTS, WORDS, CONSTANT_DATA, ENTRY_POINT, PART_COUNT };
+enum part { CONSTANTS, MAPPINGS, WORDS, CONSTANT_DATA, ENTRY_POINT, PART_COUNT };
 
 struct header {
     uint64_t sizes[PART_COUNT]; /* Bytes. */
@@ -17,10 +17,11 @@ struct sc_cache_entry *sc_pack_shader_binary(const struct sc_shader_source *sour
 {
     VkSpecializationInfo constants =
         source->specialization ? *source->specialization : (VkSpecializationInfo){0};
-    const void *parts[] = {constants.pMapEntries, source->words, constants.pData,
+    const void *parts[] = {constants.pMapEntries, source->mappings, source->words, constants.pData,
                            source->entry_point};
     struct header header = {
         {constants.mapEntryCount * sizeof(VkSpecializationMapEntry),
+         source->mapping_count * sizeof(struct sc_binding_mapping),
          source->word_count * sizeof(uint32_t), constants.dataSize,
          strlen(source->entry_point) + 1},
         source->options.stage,
@@ -67,6 +68,8 @@ bool sc_unpack_shader_binary(const void *bytes, size_t size, struct sc_shader_so
         header->sizes[CONSTANTS] / sizeof(VkSpecializationMapEntry), parts[CONSTANTS],
         header->sizes[CONSTANT_DATA], parts[CONSTANT_DATA]};
     source->specialization = specialization;
+    source->mappings = parts[MAPPINGS];
+    source->mapping_count = header->sizes[MAPPINGS] / sizeof(struct sc_binding_mapping);
     source->words = parts[WORDS];
     source->word_count = header->sizes[WORDS] / sizeof(uint32_t);
     source->entry_point = parts[ENTRY_POINT];

@@ -7,6 +7,7 @@
 #include "cache/shader_cache.h"
 #include "icd/descriptor/set_layout.h"
 #include "icd/device/messenger.h"
+#include "icd/pipeline/binding_mappings.h"
 #include "icd/pipeline/module_validation.h"
 #include "icd/pipeline/shader_binary.h"
 #include "icd/pipeline/shader_stage.h"
@@ -19,7 +20,7 @@ struct shader_job {
     VkResult result;
 };
 
-static VkResult describe(struct shader_job *job, const struct sc_device *device,
+static VkResult describe(struct shader_job *job, struct sc_device *device,
                          const VkShaderCreateInfoEXT *info)
 {
     VkPipelineShaderStageCreateInfo stage = {.pNext = info->pNext,
@@ -27,8 +28,11 @@ static VkResult describe(struct shader_job *job, const struct sc_device *device,
                                              .pName = info->pName,
                                              .pSpecializationInfo = info->pSpecializationInfo};
     struct sc_shader_source *source = &job->request.source;
+    struct sc_stage_context context = {device};
 
-    *source = sc_shader_stage_source(&(struct sc_stage_context){device}, &stage);
+    if (info->flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT)
+        context.flags = VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
+    *source = sc_shader_stage_source(&context, &stage);
     for (uint32_t i = 0; i < SC_MIN(info->setLayoutCount, SC_MAX_DESCRIPTOR_SETS); i++) {
         if (info->pSetLayouts[i])
             source->sets[i] = sc_descriptor_set_layout_from_handle(info->pSetLayouts[i])->layout;
@@ -40,6 +44,8 @@ static VkResult describe(struct shader_job *job, const struct sc_device *device,
 
     source->words = info->pCode;
     source->word_count = info->codeSize / sizeof(uint32_t);
+    if (!sc_read_mappings(device, info->pNext, source))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     return sc_module_passes_validation(device, source->words, source->word_count)
                ? VK_SUCCESS
                : VK_ERROR_VALIDATION_FAILED_EXT;
@@ -108,6 +114,9 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateShadersEXT(VkDevice device_handle, uint3
         jobs[i].object = SC_OBJECT_CREATE(shader_object, device, allocator, 0);
         jobs[i].result =
             jobs[i].object ? describe(&jobs[i], device, &infos[i]) : VK_ERROR_OUT_OF_HOST_MEMORY;
+        if (jobs[i].result == VK_SUCCESS &&
+            !sc_make_fixed_descriptors(device, &jobs[i].request.source))
+            jobs[i].result = VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     sc_thread_pool_run(device->thread_pool, compile, jobs, count);
 

@@ -4,6 +4,13 @@
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
 
+static enum sc_resource_kind kind_of(VkBufferCreateFlags flags)
+{
+    if (flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)
+        return SC_SPARSE_RESOURCE;
+    return flags & VK_BUFFER_CREATE_PROTECTED_BIT ? SC_PROTECTED_RESOURCE : SC_PLAIN_RESOURCE;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
                                                const VkAllocationCallbacks *allocator,
                                                VkBuffer *handle)
@@ -16,8 +23,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCr
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = info->size;
-    buffer->sparse = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT;
-    if (buffer->sparse) {
+    buffer->kind = kind_of(info->flags);
+    if (buffer->kind == SC_SPARSE_RESOURCE) {
         buffer->address = sc_sparse_reserve(buffer->size);
         if (!buffer->address) {
             sc_object_destroy(buffer, allocator);
@@ -33,7 +40,7 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyBuffer(VkDevice device, VkBuffer handle,
 {
     struct sc_buffer *buffer = sc_buffer_from_handle(handle);
 
-    if (buffer && buffer->sparse)
+    if (buffer && buffer->kind == SC_SPARSE_RESOURCE)
         sc_sparse_release(buffer->address, buffer->size);
     else if (buffer)
         sc_memory_unbind(&buffer->base);
@@ -45,7 +52,7 @@ sc_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBufferMemory
                                      VkMemoryRequirements2 *requirements)
 {
     sc_memory_fill_requirements(requirements, info->pCreateInfo->size,
-                                info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
+                                kind_of(info->pCreateInfo->flags));
 }
 
 VKAPI_ATTR void VKAPI_CALL
@@ -54,7 +61,7 @@ sc_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirement
 {
     const struct sc_buffer *buffer = sc_buffer_from_handle(info->buffer);
 
-    sc_memory_fill_requirements(requirements, buffer->size, buffer->sparse);
+    sc_memory_fill_requirements(requirements, buffer->size, buffer->kind);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,

@@ -1,14 +1,14 @@
 /* VkBuffer. Its device address is its host address. */
 #pragma once
 
-#include "icd/object.h"
+#include "icd/resource/memory.h"
 #include "scoria/rendering.h"
 
 struct sc_buffer {
     struct sc_object base;
     uint8_t *address; /* Null until memory is bound. */
     uint64_t size;
-    bool sparse; /* Then the address is its own reservation. */
+    enum sc_resource_kind kind; /* The address of a sparse one is its own reservation. */
 };
 SC_DEFINE_HANDLE(buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
 

@@ -32,7 +32,9 @@ static bool describe_image(struct sc_image *image, const VkImageCreateInfo *info
     image->format = info->format;
     image->disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) &&
                       sc_format_is_multiplanar(image->layout.format);
-    image->sparse = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+    image->kind = info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT ? SC_SPARSE_RESOURCE
+                  : info->flags & VK_IMAGE_CREATE_PROTECTED_BIT    ? SC_PROTECTED_RESOURCE
+                                                                   : SC_PLAIN_RESOURCE;
     return info->tiling != VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT ||
            lay_out_for_modifier(&image->layout, info);
 }
@@ -59,10 +61,11 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
         return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
     }
     if (image->layout.size > SC_MAX_ALLOCATION_SIZE ||
-        (image->sparse && !reserve_addresses(&image->layout))) {
+        (image->kind == SC_SPARSE_RESOURCE && !reserve_addresses(&image->layout))) {
         sc_object_destroy(image, allocator);
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
+    sc_interned_init(&image->views);
     *handle = sc_image_to_handle(image);
     return VK_SUCCESS;
 }
@@ -72,9 +75,12 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyImage(VkDevice device, VkImage handle,
 {
     struct sc_image *image = sc_image_from_handle(handle);
 
-    if (image && image->sparse)
+    if (!image)
+        return;
+    sc_interned_finish(&image->views);
+    if (image->kind == SC_SPARSE_RESOURCE)
         sc_sparse_release(image->layout.planes[0].base, image->layout.size);
-    else if (image)
+    else
         sc_memory_unbind(&image->base);
     sc_object_destroy(image, allocator);
 }
@@ -87,7 +93,7 @@ static void fill_requirements(const struct sc_image *image, VkImageAspectFlags p
                         ? layout->planes[sc_format_plane(layout->format, plane_aspect)].size
                         : layout->size;
 
-    sc_memory_fill_requirements(requirements, size, image->sparse);
+    sc_memory_fill_requirements(requirements, size, image->kind);
 }
 
 VKAPI_ATTR void VKAPI_CALL

@@ -21,14 +21,21 @@ static VkImageSubresourceRange resolve_range(const struct sc_image_layout *layou
     return range;
 }
 
+void sc_init_view_of_image(struct sc_view *view, const VkImageViewCreateInfo *info)
+{
+    const VkSamplerYcbcrConversionInfo *ycbcr = SC_FIND(info->pNext, VkSamplerYcbcrConversionInfo);
+    const struct sc_conversion_object *conversion =
+        ycbcr ? sc_conversion_object_from_handle(ycbcr->conversion) : NULL;
+
+    sc_view_init_image(view, &sc_image_from_handle(info->image)->layout, info,
+                       conversion ? &conversion->conversion : NULL);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImageView(VkDevice device,
                                                   const VkImageViewCreateInfo *info,
                                                   const VkAllocationCallbacks *allocator,
                                                   VkImageView *handle)
 {
-    const VkSamplerYcbcrConversionInfo *ycbcr = SC_FIND(info->pNext, VkSamplerYcbcrConversionInfo);
-    const struct sc_conversion_object *conversion =
-        ycbcr ? sc_conversion_object_from_handle(ycbcr->conversion) : NULL;
     struct sc_image_view *view =
         SC_OBJECT_CREATE(image_view, sc_device_from_handle(device), allocator, 0);
 
@@ -37,8 +44,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImageView(VkDevice device,
     view->image = sc_image_from_handle(info->image);
     view->format = info->format;
     view->range = resolve_range(&view->image->layout, info);
-    sc_view_init_image(&view->view, &view->image->layout, info,
-                       conversion ? &conversion->conversion : NULL);
+    sc_init_view_of_image(&view->view, info);
     *handle = sc_image_view_to_handle(view);
     return VK_SUCCESS;
 }

@@ -13,6 +13,9 @@ struct sc_image_view {
 };
 SC_DEFINE_HANDLE(image_view, VkImageView, VK_OBJECT_TYPE_IMAGE_VIEW)
 
+/* What shaders use of a view, which needs no object. */
+void sc_init_view_of_image(struct sc_view *view, const VkImageViewCreateInfo *info);
+
 /*
  * The view as an attachment: its first level, from its first layer on. `aspect` is one bit, which
  * the view need not name. No surface if the view is null or its format lacks the aspect.

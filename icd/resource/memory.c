@@ -230,18 +230,23 @@ VkResult sc_memory_report_bound(const void *chain, const uint8_t *address)
     return result;
 }
 
-void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse)
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size,
+                                 enum sc_resource_kind kind)
 {
+    static const uint32_t types[] = {
+        [SC_PLAIN_RESOURCE] = 1u << SC_MEMORY_TYPE_PRIVATE | 1u << SC_MEMORY_TYPE_REMAPPABLE,
+        [SC_SPARSE_RESOURCE] = 1u << SC_MEMORY_TYPE_REMAPPABLE,
+        [SC_PROTECTED_RESOURCE] = 1u << SC_MEMORY_TYPE_PROTECTED,
+    };
     VkMemoryDedicatedRequirements *dedicated =
         SC_FIND(requirements->pNext, VkMemoryDedicatedRequirements);
 
-    if (sparse)
-        requirements->memoryRequirements =
-            (VkMemoryRequirements){sc_align_up(size, SC_SPARSE_BLOCK_SIZE), SC_SPARSE_BLOCK_SIZE,
-                                   1u << SC_MEMORY_TYPE_REMAPPABLE};
+    if (kind == SC_SPARSE_RESOURCE)
+        requirements->memoryRequirements = (VkMemoryRequirements){
+            sc_align_up(size, SC_SPARSE_BLOCK_SIZE), SC_SPARSE_BLOCK_SIZE, types[kind]};
     else
         requirements->memoryRequirements =
-            (VkMemoryRequirements){size, SC_MEMORY_ALIGNMENT, (1u << SC_MEMORY_TYPE_COUNT) - 1};
+            (VkMemoryRequirements){size, SC_MEMORY_ALIGNMENT, types[kind]};
     if (dedicated)
         dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
 }

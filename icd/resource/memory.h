@@ -3,11 +3,11 @@
 
 #include "icd/object.h"
 
-/* The types have the same properties, and any resource that is not sparse can use either. */
+/* The first two have the same properties, and a plain resource can use either. */
 enum sc_memory_type {
     SC_MEMORY_TYPE_PRIVATE,
     SC_MEMORY_TYPE_REMAPPABLE, /* Can be mapped twice, as sparse binds do. Has no huge pages. */
-    SC_MEMORY_TYPE_COUNT,
+    SC_MEMORY_TYPE_PROTECTED,  /* Offered under SCORIA_PROTECTED. It is private memory too. */
 };
 
 /* Bytes. Every allocation starts on a cache line, which is also a whole vector. */
@@ -47,8 +47,11 @@ SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
  */
 bool sc_memory_make_remappable(struct sc_memory *memory);
 
+enum sc_resource_kind { SC_PLAIN_RESOURCE, SC_SPARSE_RESOURCE, SC_PROTECTED_RESOURCE };
+
 /* Answers a query about a resource of `size` bytes. */
-void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size, bool sparse);
+void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t size,
+                                 enum sc_resource_kind kind);
 
 /* What a resource is bound to. `device_indices` is null, or the instance that each device takes. */
 struct sc_memory_bind {

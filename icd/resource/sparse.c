@@ -79,14 +79,14 @@ struct sc_sparse_binds *sc_sparse_binds_create(const VkBindSparseInfo *batch)
         const VkSparseBufferMemoryBindInfo *info = &batch->pBufferBinds[i];
         const struct sc_buffer *buffer = sc_buffer_from_handle(info->buffer);
 
-        if (buffer->sparse)
+        if (buffer->kind == SC_SPARSE_RESOURCE)
             add_binds(list, buffer->address, buffer->size, info->pBinds, info->bindCount);
     }
     for (uint32_t i = 0; i < batch->imageOpaqueBindCount; i++) {
         const VkSparseImageOpaqueMemoryBindInfo *info = &batch->pImageOpaqueBinds[i];
         const struct sc_image *image = sc_image_from_handle(info->image);
 
-        if (image->sparse)
+        if (image->kind == SC_SPARSE_RESOURCE)
             add_binds(list, image->layout.planes[0].base, image->layout.size, info->pBinds,
                       info->bindCount);
     }

@@ -1,5 +1,6 @@
 #include "icd/sync/query_pool.h"
 
+#include "icd/sync/performance_query.h"
 #include "icd/sync/queues.h"
 
 /* The order of the counters is the order in which Vulkan gives the values. */
@@ -24,17 +25,25 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateQueryPool(VkDevice device,
                                                   const VkAllocationCallbacks *allocator,
                                                   VkQueryPool *handle)
 {
-    uint32_t counters = counters_of(info);
-    uint32_t value_count =
-        info->queryType == VK_QUERY_TYPE_TIMESTAMP ? 1 : __builtin_popcount(counters);
-    struct sc_query_pool *pool =
-        SC_OBJECT_CREATE(query_pool, sc_device_from_handle(device), allocator,
-                         info->queryCount * sc_query_size(value_count));
+    const VkQueryPoolPerformanceCreateInfoKHR *profile =
+        info->queryType == VK_QUERY_TYPE_PERFORMANCE_QUERY_KHR
+            ? SC_FIND(info->pNext, VkQueryPoolPerformanceCreateInfoKHR)
+            : NULL;
+    struct sc_query_passes passes =
+        profile ? sc_passes_of(profile) : (struct sc_query_passes){1, {counters_of(info)}};
+    uint32_t count = info->queryCount * passes.count;
+    uint32_t value_count = info->queryType == VK_QUERY_TYPE_TIMESTAMP
+                               ? 1
+                               : __builtin_popcount(passes.counters[0] | passes.counters[1]);
+    struct sc_query_pool *pool = SC_OBJECT_CREATE(query_pool, sc_device_from_handle(device),
+                                                  allocator, count * sc_query_size(value_count));
 
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    pool->counters = counters;
-    pool->all = (struct sc_queries){(struct sc_query *)(pool + 1), info->queryCount, value_count};
+    pool->passes = passes;
+    pool->all = (struct sc_queries){(struct sc_query *)(pool + 1), count, value_count};
+    if (profile)
+        sc_list_profiled(pool, profile);
     *handle = sc_query_pool_to_handle(pool);
     return VK_SUCCESS;
 }
@@ -58,11 +67,14 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetQueryPoolResults(VkDevice device, VkQueryPo
                                                       void *data, VkDeviceSize stride,
                                                       VkQueryResultFlags flags)
 {
+    const struct sc_query_pool *pool = sc_query_pool_from_handle(handle);
     struct sc_queries queries = sc_query_range(handle, first, count);
     uint64_t timeout = flags & VK_QUERY_RESULT_WAIT_BIT ? UINT64_MAX : 0;
 
     if (sc_host_wait(sc_hub_of(device), sc_queries_available, &queries, timeout) ==
         VK_ERROR_DEVICE_LOST)
         return VK_ERROR_DEVICE_LOST;
+    if (pool->profiled_count)
+        return sc_read_profiles(pool, &queries, data, stride) ? VK_SUCCESS : VK_NOT_READY;
     return sc_queries_read(&queries, data, stride, flags) ? VK_SUCCESS : VK_NOT_READY;
 }

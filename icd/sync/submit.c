@@ -103,15 +103,37 @@ static void add_signal(struct builder *builder, VkSemaphore semaphore, uint64_t 
     add_point(builder, SC_STEP_SIGNAL, semaphore, sc_semaphore_submit_signal(semaphore, value));
 }
 
-static void add_commands(struct builder *builder, VkCommandBuffer handle, uint32_t device_mask)
+static void add_commands(struct builder *builder, VkCommandBuffer handle, uint32_t device_mask,
+                         const void *batch_chain)
 {
+    const VkPerformanceQuerySubmitInfoKHR *profile =
+        SC_FIND(batch_chain, VkPerformanceQuerySubmitInfoKHR);
     struct sc_recording *recording = &sc_command_buffer_from_handle(handle)->recording;
 
     add(builder,
-        (struct sc_step){SC_STEP_EXECUTE, .recording = recording, .device_mask = device_mask});
+        (struct sc_step){SC_STEP_EXECUTE, .recording = recording, .device_mask = device_mask,
+                         .counter_pass = profile ? profile->counterPassIndex : 0});
     if (builder->dump) {
         fputs("execute ", builder->dump);
         sc_print_recording(builder->dump, recording);
+    }
+}
+
+static VkRenderPassStripeSubmitInfoARM stripes_of(const VkCommandBufferSubmitInfo *buffer)
+{
+    const VkRenderPassStripeSubmitInfoARM *stripes =
+        SC_FIND(buffer->pNext, VkRenderPassStripeSubmitInfoARM);
+
+    return stripes ? *stripes : (VkRenderPassStripeSubmitInfoARM){0};
+}
+
+static void add_stripes(struct builder *builder, VkRenderPassStripeSubmitInfoARM stripes)
+{
+    for (uint32_t i = 0; i < stripes.stripeSemaphoreInfoCount; i++) {
+        const VkSemaphoreSubmitInfo *info = &stripes.pStripeSemaphoreInfos[i];
+
+        add_point(builder, SC_STEP_STRIPE, info->semaphore,
+                  sc_semaphore_submit_signal(info->semaphore, info->value));
     }
 }
 
@@ -154,10 +176,14 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
     struct builder builder;
     size_t step_count = 0;
 
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         step_count += (size_t)batches[i].waitSemaphoreInfoCount +
-                      batches[i].commandBufferInfoCount + batches[i].signalSemaphoreInfoCount +
+                      batches[i].signalSemaphoreInfoCount +
                       frame_of(handle, batches[i].pNext).imageCount;
+        for (uint32_t j = 0; j < batches[i].commandBufferInfoCount; j++)
+            step_count +=
+                1 + stripes_of(&batches[i].pCommandBufferInfos[j]).stripeSemaphoreInfoCount;
+    }
 
     VkResult result = begin(&builder, handle, step_count);
     if (result != VK_SUCCESS)
@@ -171,9 +197,11 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueSubmit2(VkQueue handle, uint32_t count,
 
         for (uint32_t i = 0; i < batch->waitSemaphoreInfoCount; i++)
             add_wait(&builder, waits[i].semaphore, waits[i].value);
-        for (uint32_t i = 0; i < batch->commandBufferInfoCount; i++)
+        for (uint32_t i = 0; i < batch->commandBufferInfoCount; i++) {
             add_commands(&builder, buffers[i].commandBuffer,
-                         buffers[i].deviceMask ? buffers[i].deviceMask : UINT32_MAX);
+                         buffers[i].deviceMask ? buffers[i].deviceMask : UINT32_MAX, batch->pNext);
+            add_stripes(&builder, stripes_of(&buffers[i]));
+        }
         add_frame(&builder, batch->pNext);
         for (uint32_t i = 0; i < batch->signalSemaphoreInfoCount; i++)
             add_signal(&builder, signals[i].semaphore, signals[i].value);
@@ -205,7 +233,7 @@ static void add_batch(struct builder *builder, const VkSubmitInfo *batch)
                    batch->pWaitSemaphores);
     for (uint32_t i = 0; i < batch->commandBufferCount; i++)
         add_commands(builder, batch->pCommandBuffers[i],
-                     group ? group->pCommandBufferDeviceMasks[i] : UINT32_MAX);
+                     group ? group->pCommandBufferDeviceMasks[i] : UINT32_MAX, batch->pNext);
     add_frame(builder, batch->pNext);
     add_semaphores(builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
                    batch->pSignalSemaphores);

@@ -44,13 +44,22 @@ enum sc_raster_flags {
     SC_RASTER_BOXES = 1 << 3,
 };
 
+/* The tests by rectangle that follow the scissor. */
+struct sc_cutouts {
+    VkRect2D excluded; /* The exclusive scissor. It may be empty. */
+    bool is_inclusive; /* Pixels pass inside the discard rectangles, and not outside them. */
+    uint32_t count;
+    VkRect2D rectangles[SC_MAX_DISCARD_RECTANGLES];
+};
+
 /* What triangles share. Changing draws ends a batch, so share one for as long as it holds. */
 struct sc_raster_draw {
     const struct sc_raster_state *state;
     const struct sc_bindings *bindings;
-    struct sc_counters *counters; /* Null unless a query is active. */
-    VkRect2D scissor;             /* Inside the render area. */
-    float depth_min, depth_max;   /* Fragment depth is clamped to these. */
+    struct sc_counters *counters;     /* Null unless a query is active. */
+    const struct sc_cutouts *cutouts; /* Null if there are none. */
+    VkRect2D scissor;                 /* Inside the render area. */
+    float depth_min, depth_max;       /* Fragment depth is clamped to these. */
     uint32_t flags;
     uint16_t layer; /* The slice of the attachments: the layer, or with multiview the view. */
     uint16_t view_index;

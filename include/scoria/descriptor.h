@@ -37,6 +37,22 @@ struct sc_set_layout {
     uint32_t binding_count;
 };
 
+/* Bytes. Every kind of descriptor has this size. */
+#define SC_DESCRIPTOR_SIZE 16
+_Static_assert(sizeof(struct sc_buffer_descriptor) == SC_DESCRIPTOR_SIZE &&
+                   sizeof(struct sc_image_descriptor) == SC_DESCRIPTOR_SIZE,
+               "a mutable descriptor or a slot of a heap can hold any kind");
+
+enum sc_heap_kind { SC_RESOURCE_HEAP, SC_SAMPLER_HEAP, SC_HEAP_KINDS };
+
+/* Bytes. A shader's offsets into memory are signed 32-bit numbers. */
+#define SC_MAX_HEAP_SIZE (1u << 30)
+
+struct sc_heap {
+    const uint8_t *address;
+    uint64_t size;
+};
+
 /* How SCORIA_TIMEOUT ends work that would not end. A shader that gives up a loop says who it is. */
 struct sc_stop {
     _Atomic uint32_t requested;
@@ -57,7 +73,11 @@ struct sc_shader_checks {
 
 /* What is bound at one bind point. */
 struct sc_bindings {
-    const uint8_t *sets[SC_MAX_DESCRIPTOR_SETS];
+    /* Binding either kind invalidates the other. */
+    union {
+        const uint8_t *sets[SC_MAX_DESCRIPTOR_SETS];
+        struct sc_heap heaps[SC_HEAP_KINDS];
+    };
     const uint32_t *dynamic_offsets[SC_MAX_DESCRIPTOR_SETS];
     struct sc_stop *stop;                  /* Never null in a queue's bindings. */
     const void *origin;                    /* The executor's name for the draw or the dispatch. */

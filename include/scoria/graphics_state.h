@@ -57,6 +57,13 @@ struct sc_geometry_state {
     struct sc_line_stipple {
         uint32_t factor, pattern;
     } line_stipple;
+
+    bool discard_enable;
+    VkDiscardRectangleModeEXT discard_mode;
+    uint32_t discard_count;
+    bool exclusive_enables[SC_MAX_VIEWPORTS];
+    VkRect2D discard_rectangles[SC_MAX_DISCARD_RECTANGLES];
+    VkRect2D exclusive_scissors[SC_MAX_VIEWPORTS];
 };
 
 struct sc_stencil_ops {

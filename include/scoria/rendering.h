@@ -17,6 +17,14 @@ struct sc_attachment {
     VkClearValue clear_value;
 };
 
+/* Parts of the render area that are finished one after another. */
+struct sc_stripes {
+    const VkRect2D *areas;
+    uint32_t count;
+    void (*on_done)(void *context); /* Called for each, by the thread that ends the rendering. */
+    void *context;
+};
+
 struct sc_rendering {
     VkRect2D area;
     uint32_t layer_count;
@@ -24,6 +32,9 @@ struct sc_rendering {
     uint32_t color_count;
     struct sc_attachment colors[SC_MAX_COLOR_ATTACHMENTS];
     struct sc_attachment depth, stencil;
+    VkSurfaceTransformFlagBitsKHR transform; /* See turn.h. */
+    VkExtent2D framebuffer;                  /* Read only under a transform. */
+    const struct sc_stripes *stripes;        /* May be null. */
 };
 
 /* The first are in the order of the bits of VkQueryPipelineStatisticFlags. */
@@ -43,13 +54,33 @@ enum sc_counter {
     SC_COUNT_PRIMITIVES_GENERATED, /* This and those below: one for each stream. */
     SC_COUNT_FEEDBACK_WRITTEN = SC_COUNT_PRIMITIVES_GENERATED + SC_MAX_STREAMS,
     SC_COUNT_FEEDBACK_NEEDED = SC_COUNT_FEEDBACK_WRITTEN + SC_MAX_STREAMS,
-    SC_COUNTER_COUNT = SC_COUNT_FEEDBACK_NEEDED + SC_MAX_STREAMS,
+    SC_COUNT_TRIANGLES_CULLED = SC_COUNT_FEEDBACK_NEEDED + SC_MAX_STREAMS,
+    SC_COUNT_FRAGMENTS_SHADED,
+    SC_COUNT_FRAGMENTS_HIDDEN,
+    SC_COUNT_TEXTURE_SAMPLES,
+    SC_TIME_GEOMETRY, /* This and those below: nanoseconds. */
+    SC_TIME_RASTER,
+    SC_TIME_COMPUTE,
+    SC_TIME_TRANSFER,
+    SC_COUNTER_COUNT,
 };
+
+_Static_assert(SC_COUNTER_COUNT <= 32, "a set of counters is 32 bits");
+
+#define SC_TIME_COUNTERS (UINT32_MAX << SC_TIME_GEOMETRY)
 
 /* Totals that only grow. A query is the difference between two readings, each after a flush. */
 struct sc_counters {
     _Atomic uint64_t totals[SC_COUNTER_COUNT];
+    /* No occlusion or statistics query reads them, so the engines take their usual short cuts. */
+    bool only_profile;
 };
+
+static inline void sc_add_to_counter(struct sc_counters *counters, enum sc_counter counter,
+                                     uint64_t amount)
+{
+    atomic_fetch_add_explicit(&counters->totals[counter], amount, memory_order_relaxed);
+}
 
 /* A null buffer is all zero. Vertex and index reads never leave the range. */
 struct sc_buffer_range {

@@ -10,6 +10,7 @@
 
 #include "scoria/descriptor.h"
 #include "scoria/stages.h"
+#include "scoria/turn.h"
 
 /* One 32-bit component of an interface. Below the built-ins it is location * 4 + component. */
 enum sc_slot {
@@ -132,6 +133,7 @@ struct sc_shader_call {
     /* Built-ins that all lanes share. `layer` is what input attachments are read at. */
     int32_t instance_index, base_instance, base_vertex;
     uint32_t draw_index, view_index, patch_vertices, invocation_id, layer;
+    struct sc_turn turn; /* From a fragment to its texel of an input attachment. */
 
     /* Geometry shaders. `outputs` hold the vertex when it is emitted. */
     void (*emit_vertex)(struct sc_shader_call *call, uint32_t stream, uint32_t lane_mask);
@@ -165,6 +167,7 @@ struct sc_shader {
         void (*run)(struct sc_shader_call *call);
         void (*run_workgroups)(const struct sc_compute_call *call);
     };
+    const struct sc_image_descriptor *fixed_descriptors; /* Those of its source. */
     struct sc_shader_info info;
 };
 

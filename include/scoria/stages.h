@@ -1,4 +1,4 @@
-/* Shader stages and the bind points that run them. One row adds one. */
+/* Shader stages and the bind points that run them. One entry adds one. */
 #pragma once
 
 #include <stdbool.h>
@@ -17,7 +17,7 @@ enum sc_stage {
 };
 #define SC_GRAPHICS_STAGES SC_STAGE_COMPUTE
 
-static const struct sc_bind_point_row {
+static const struct sc_bind_point_info {
     const char *name;
     VkPipelineBindPoint value;
     VkShaderStageFlags stages;
@@ -27,7 +27,7 @@ static const struct sc_bind_point_row {
     [SC_BIND_COMPUTE] = {"compute", VK_PIPELINE_BIND_POINT_COMPUTE, VK_SHADER_STAGE_COMPUTE_BIT},
 };
 
-static const struct sc_stage_row {
+static const struct sc_stage_info {
     const char *name;
     VkShaderStageFlagBits bit;
     bool has_workgroups; /* It is called with a struct sc_compute_call, and has shared memory. */
@@ -52,7 +52,7 @@ static inline bool sc_has_workgroups(enum sc_stage stage)
     return sc_stages[stage].has_workgroups;
 }
 
-/* This and the next give the first row for a value that the device does not have. */
+/* This and the next give the first entry for a value that the device does not have. */
 static inline enum sc_stage sc_stage_of(VkShaderStageFlagBits bit)
 {
     enum sc_stage stage = SC_STAGE_COUNT - 1;

@@ -9,7 +9,7 @@
 /* A shader may race with itself, and a sanitizer sees nothing of the same shader once compiled. */
 #define SHADER_MEMORY __attribute__((no_sanitize("thread")))
 
-#define QUAD 4
+#define QUARTET 4
 
 struct access {
     const struct bc_instruction *instruction;
@@ -62,24 +62,24 @@ SC_INLINE void store_lane(const struct access *access, size_t lane, uint8_t *add
     store(address, access->size, bc_get_lane(access->value, access->type, lane));
 }
 
-static void load_quads(const struct access *access)
+static void load_quartets(const struct access *access)
 {
     uint32_t detail = access->instruction->detail;
 
-    for (size_t first = 0; first < SC_LANES; first += QUAD) {
+    for (size_t first = 0; first < SC_LANES; first += QUARTET) {
         const uint8_t *address = address_of(access, first + (detail >> 8));
 
-        SC_FOR_EACH_BIT (i, detail & ((1 << QUAD) - 1))
+        SC_FOR_EACH_BIT (i, detail & ((1 << QUARTET) - 1))
             load_lane(access, first + i, address + i * access->size);
     }
 }
 
-static void store_quads(const struct access *access)
+static void store_quartets(const struct access *access)
 {
-    for (size_t first = 0; first < SC_LANES; first += QUAD) {
+    for (size_t first = 0; first < SC_LANES; first += QUARTET) {
         size_t lane = first + (access->instruction->detail >> 8);
 
-        for (size_t i = 0; access->mask >> lane & 1 && i < QUAD; i++)
+        for (size_t i = 0; access->mask >> lane & 1 && i < QUARTET; i++)
             store_lane(access, first + i, address_of(access, lane) + i * access->size);
     }
 }
@@ -172,9 +172,9 @@ const struct bc_instruction *bc_access(union sc_row *frame,
         SC_FOR_EACH_BIT (lane, access.mask & instruction->detail)
             load_lane(&access, lane, address_of(&access, 0) + lane * access.size);
         break;
-    case IR_LOAD_QUADS:
+    case IR_LOAD_QUARTETS:
         bc_set_all(access.value, access.type, 0);
-        load_quads(&access);
+        load_quartets(&access);
         break;
     case BC_STORE_ONCE:
         if (access.mask)
@@ -188,8 +188,8 @@ const struct bc_instruction *bc_access(union sc_row *frame,
         SC_FOR_EACH_BIT (lane, access.mask & instruction->detail)
             store_lane(&access, lane, address_of(&access, 0) + lane * access.size);
         break;
-    case IR_STORE_QUADS:
-        store_quads(&access);
+    case IR_STORE_QUARTETS:
+        store_quartets(&access);
         break;
     case IR_ATOMIC:
         bc_set_all(access.value, access.type, 0);

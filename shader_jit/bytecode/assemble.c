@@ -206,7 +206,7 @@ static void add_access(struct assembler *assembler, const struct ir_node *node)
         instruction->type = node->operands[IR_VALUE]->type;
         instruction->result = value;
     }
-    if (node->op == IR_LOAD_QUADS || node->op == IR_STORE_QUADS)
+    if (node->op == IR_LOAD_QUARTETS || node->op == IR_STORE_QUARTETS)
         instruction->detail |= access->first_lane << 8;
     if (node->op == IR_ATOMIC)
         instruction->detail = access->atomic;

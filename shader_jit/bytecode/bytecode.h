@@ -62,7 +62,7 @@ _Static_assert(BC_CODE_COUNT <= UINT8_MAX, "a code is a byte");
  *
  *     code          detail                          immediate      in the next instruction
  *     an access     the elements of a row           the offset
- *     quads         the same; first lane at bit 8   the offset
+ *     quartets         the same; first lane at bit 8   the offset
  *     ATOMIC        enum ir_atomic                  the offset     the value and the comparand
  *     LOAD_PADDED                                   the size       the copy and the limit
  *     SHUFFLE                                                      the lanes

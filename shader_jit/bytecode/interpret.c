@@ -140,84 +140,84 @@ SC_INLINE loose_row *row_address(const struct bc_instruction *instruction, const
 
 /* The operations on rows that are one expression: the member of the result, and its value. */
 /* clang-format off */
-#define EXPRESSIONS(ROW) \
-    ROW(IR_IADD, u, X->u + Y->u) \
-    ROW(IR_ISUB, u, X->u - Y->u) \
-    ROW(IR_IMUL, u, X->u * Y->u) \
-    ROW(IR_SHL, u, X->u << (Y->u & 31)) \
-    ROW(IR_LSHR, u, X->u >> (Y->u & 31)) \
-    ROW(IR_ASHR, i, X->i >> (Y->i & 31)) \
-    ROW(IR_UMIN, u, SC_VECTOR_MIN(X->u, Y->u)) \
-    ROW(IR_UMAX, u, SC_VECTOR_MAX(X->u, Y->u)) \
-    ROW(IR_SMIN, i, SC_VECTOR_MIN(X->i, Y->i)) \
-    ROW(IR_SMAX, i, SC_VECTOR_MAX(X->i, Y->i)) \
-    ROW(IR_AND, u, X->u & Y->u) \
-    ROW(IR_OR, u, X->u | Y->u) \
-    ROW(IR_XOR, u, X->u ^ Y->u) \
-    ROW(IR_IEQ, i, X->u == Y->u) \
-    ROW(IR_INE, i, X->u != Y->u) \
-    ROW(IR_ULT, i, X->u < Y->u) \
-    ROW(IR_ULE, i, X->u <= Y->u) \
-    ROW(IR_SLT, i, X->i < Y->i) \
-    ROW(IR_SLE, i, X->i <= Y->i) \
-    ROW(IR_FADD, f, X->f + Y->f) \
-    ROW(IR_FSUB, f, X->f - Y->f) \
-    ROW(IR_FMUL, f, X->f * Y->f) \
-    ROW(IR_FDIV, f, X->f / Y->f) \
-    ROW(IR_FMA, f, sc_fma(X->f, Y->f, Z->f)) \
-    ROW(IR_FMIN, f, sc_min(X->f, Y->f)) \
-    ROW(IR_FMAX, f, sc_max(X->f, Y->f)) \
-    ROW(IR_FNEG, f, -X->f) \
-    ROW(IR_FABS, f, sc_abs(X->f)) \
-    ROW(IR_SQRT, f, sc_sqrt(X->f)) \
-    ROW(IR_FLOOR, f, sc_floor(X->f)) \
-    ROW(IR_CEIL, f, __builtin_elementwise_ceil(X->f)) \
-    ROW(IR_TRUNC, f, __builtin_elementwise_trunc(X->f)) \
-    ROW(IR_ROUND_EVEN, f, __builtin_elementwise_nearbyint(X->f)) \
-    ROW(IR_FEQ, i, X->f == Y->f) \
-    ROW(IR_FNE, i, X->f != Y->f) \
-    ROW(IR_FLT, i, X->f < Y->f) \
-    ROW(IR_FLE, i, X->f <= Y->f) \
-    ROW(IR_SELECT, u, X->i < 0 ? Y->u : Z->u) \
-    ROW(IR_NARROW, u, X->u & (uint32_t)ir_all_ones(at->type)) \
-    ROW(IR_BITCAST, u, X->u) \
-    ROW(IR_SIGNED_TO_FLOAT, f, sc_to_float(X->i)) \
-    ROW(IR_UNSIGNED_TO_FLOAT, f, SC_CONVERT(X->u, sc_f32x16)) \
-    ROW(IR_FLOAT_TO_SIGNED, i, sc_truncate_to_int(X->f)) \
-    ROW(IR_HALF_TO_FLOAT, f, sc_half_to_float(X->u)) \
-    ROW(IR_FLOAT_TO_HALF, u, sc_float_to_half(X->f)) \
-    ROW(IR_LANE_INDEX, i, SC_LANE_INDEX) \
-    ROW(IR_LANES_OF, i, sc_condition_of(X->u[0])) \
-    ROW(IR_BALLOT, u, sc_mask_of(X->i)) \
-    ROW(IR_ANY, i, -(int32_t)sc_any(X->i)) \
-    ROW(BC_LOAD_WORD_ONCE, u, *(const sc_loose_u32 *)row_address(at, Y, Z)) \
-    ROW(BC_LOAD_WORDS, u, *row_address(at, Y, Z)) \
-    ROW(IR_CALLER_LANES, u, machine->caller_lanes)
+#define EXPRESSIONS(ENTRY) \
+    ENTRY(IR_IADD, u, X->u + Y->u) \
+    ENTRY(IR_ISUB, u, X->u - Y->u) \
+    ENTRY(IR_IMUL, u, X->u * Y->u) \
+    ENTRY(IR_SHL, u, X->u << (Y->u & 31)) \
+    ENTRY(IR_LSHR, u, X->u >> (Y->u & 31)) \
+    ENTRY(IR_ASHR, i, X->i >> (Y->i & 31)) \
+    ENTRY(IR_UMIN, u, SC_VECTOR_MIN(X->u, Y->u)) \
+    ENTRY(IR_UMAX, u, SC_VECTOR_MAX(X->u, Y->u)) \
+    ENTRY(IR_SMIN, i, SC_VECTOR_MIN(X->i, Y->i)) \
+    ENTRY(IR_SMAX, i, SC_VECTOR_MAX(X->i, Y->i)) \
+    ENTRY(IR_AND, u, X->u & Y->u) \
+    ENTRY(IR_OR, u, X->u | Y->u) \
+    ENTRY(IR_XOR, u, X->u ^ Y->u) \
+    ENTRY(IR_IEQ, i, X->u == Y->u) \
+    ENTRY(IR_INE, i, X->u != Y->u) \
+    ENTRY(IR_ULT, i, X->u < Y->u) \
+    ENTRY(IR_ULE, i, X->u <= Y->u) \
+    ENTRY(IR_SLT, i, X->i < Y->i) \
+    ENTRY(IR_SLE, i, X->i <= Y->i) \
+    ENTRY(IR_FADD, f, X->f + Y->f) \
+    ENTRY(IR_FSUB, f, X->f - Y->f) \
+    ENTRY(IR_FMUL, f, X->f * Y->f) \
+    ENTRY(IR_FDIV, f, X->f / Y->f) \
+    ENTRY(IR_FMA, f, sc_fma(X->f, Y->f, Z->f)) \
+    ENTRY(IR_FMIN, f, sc_min(X->f, Y->f)) \
+    ENTRY(IR_FMAX, f, sc_max(X->f, Y->f)) \
+    ENTRY(IR_FNEG, f, -X->f) \
+    ENTRY(IR_FABS, f, sc_abs(X->f)) \
+    ENTRY(IR_SQRT, f, sc_sqrt(X->f)) \
+    ENTRY(IR_FLOOR, f, sc_floor(X->f)) \
+    ENTRY(IR_CEIL, f, __builtin_elementwise_ceil(X->f)) \
+    ENTRY(IR_TRUNC, f, __builtin_elementwise_trunc(X->f)) \
+    ENTRY(IR_ROUND_EVEN, f, __builtin_elementwise_nearbyint(X->f)) \
+    ENTRY(IR_FEQ, i, X->f == Y->f) \
+    ENTRY(IR_FNE, i, X->f != Y->f) \
+    ENTRY(IR_FLT, i, X->f < Y->f) \
+    ENTRY(IR_FLE, i, X->f <= Y->f) \
+    ENTRY(IR_SELECT, u, X->i < 0 ? Y->u : Z->u) \
+    ENTRY(IR_NARROW, u, X->u & (uint32_t)ir_all_ones(at->type)) \
+    ENTRY(IR_BITCAST, u, X->u) \
+    ENTRY(IR_SIGNED_TO_FLOAT, f, sc_to_float(X->i)) \
+    ENTRY(IR_UNSIGNED_TO_FLOAT, f, SC_CONVERT(X->u, sc_f32x16)) \
+    ENTRY(IR_FLOAT_TO_SIGNED, i, sc_truncate_to_int(X->f)) \
+    ENTRY(IR_HALF_TO_FLOAT, f, sc_half_to_float(X->u)) \
+    ENTRY(IR_FLOAT_TO_HALF, u, sc_float_to_half(X->f)) \
+    ENTRY(IR_LANE_INDEX, i, SC_LANE_INDEX) \
+    ENTRY(IR_LANES_OF, i, sc_condition_of(X->u[0])) \
+    ENTRY(IR_BALLOT, u, sc_mask_of(X->i)) \
+    ENTRY(IR_ANY, i, -(int32_t)sc_any(X->i)) \
+    ENTRY(BC_LOAD_WORD_ONCE, u, *(const sc_loose_u32 *)row_address(at, Y, Z)) \
+    ENTRY(BC_LOAD_WORDS, u, *row_address(at, Y, Z)) \
+    ENTRY(IR_CALLER_LANES, u, machine->caller_lanes)
 
-#define WIDE_EXPRESSIONS(ROW) \
-    ROW(BC_COPY_WIDE, WIDE(X)) \
-    ROW(BC_ADD_WIDE, WIDE(X) + WIDE(Y)) \
-    ROW(BC_SELECT_WIDE, SC_CONVERT(X->i, sc_i64x16) < 0 ? WIDE(Y) : WIDE(Z)) \
-    ROW(IR_ZERO_EXTEND, SC_CONVERT(X->u, sc_u64x16)) \
-    ROW(IR_SIGN_EXTEND, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
-    ROW(IR_EXTEND_INDEX, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
-    ROW(IR_CALL_ADDRESS, (uintptr_t)machine->run->call) \
-    ROW(IR_TABLE_ADDRESS, (uintptr_t)(machine->tables + at->immediate)) \
-    ROW(IR_CLOCK, __builtin_readcyclecounter())
+#define WIDE_EXPRESSIONS(ENTRY) \
+    ENTRY(BC_COPY_WIDE, WIDE(X)) \
+    ENTRY(BC_ADD_WIDE, WIDE(X) + WIDE(Y)) \
+    ENTRY(BC_SELECT_WIDE, SC_CONVERT(X->i, sc_i64x16) < 0 ? WIDE(Y) : WIDE(Z)) \
+    ENTRY(IR_ZERO_EXTEND, SC_CONVERT(X->u, sc_u64x16)) \
+    ENTRY(IR_SIGN_EXTEND, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
+    ENTRY(IR_EXTEND_INDEX, (sc_u64x16)SC_CONVERT(X->i, sc_i64x16)) \
+    ENTRY(IR_CALL_ADDRESS, (uintptr_t)machine->run->call) \
+    ENTRY(IR_TABLE_ADDRESS, (uintptr_t)(machine->tables + at->immediate)) \
+    ENTRY(IR_CLOCK, __builtin_readcyclecounter())
 
-#define STATEMENTS(ROW) \
-    ROW(BC_EVALUATE, evaluate(frame, at, SC_LANES); machine->steps += SC_LANES) \
-    ROW(BC_EVALUATE_ONCE, evaluate(frame, at, 1)) \
-    ROW(IR_PERMUTE, shuffle(RESULT, at->type, X, X, Y->u)) \
-    ROW(BC_STORE_WORDS, *row_address(at, Y, Z) = RESULT->u) \
-    ROW(IR_FENCE, atomic_thread_fence(memory_order_acq_rel)) \
-    ROW(IR_CALL_IMAGE, call_image(frame, at)) \
-    ROW(IR_INTERPOLATE, call_engine(machine, at)) \
-    ROW(IR_EMIT_VERTEX, call_engine(machine, at)) \
-    ROW(IR_END_PRIMITIVE, call_engine(machine, at)) \
-    ROW(BC_CALL_RUNTIME, sc_call_runtime(at->immediate, machine->run->call, sc_mask_of(X->i), \
+#define STATEMENTS(ENTRY) \
+    ENTRY(BC_EVALUATE, evaluate(frame, at, SC_LANES); machine->steps += SC_LANES) \
+    ENTRY(BC_EVALUATE_ONCE, evaluate(frame, at, 1)) \
+    ENTRY(IR_PERMUTE, shuffle(RESULT, at->type, X, X, Y->u)) \
+    ENTRY(BC_STORE_WORDS, *row_address(at, Y, Z) = RESULT->u) \
+    ENTRY(IR_FENCE, atomic_thread_fence(memory_order_acq_rel)) \
+    ENTRY(IR_CALL_IMAGE, call_image(frame, at)) \
+    ENTRY(IR_INTERPOLATE, call_engine(machine, at)) \
+    ENTRY(IR_EMIT_VERTEX, call_engine(machine, at)) \
+    ENTRY(IR_END_PRIMITIVE, call_engine(machine, at)) \
+    ENTRY(BC_CALL_RUNTIME, sc_call_runtime(at->immediate, machine->run->call, sc_mask_of(X->i), \
                                          bc_get_pointer(Y), bc_get_pointer(Z))) \
-    ROW(BC_COMMIT, machine->has_committed = true)
+    ENTRY(BC_COMMIT, machine->has_committed = true)
 /* clang-format on */
 
 /*
@@ -342,8 +342,8 @@ static handler *const handlers[BC_CODE_COUNT] = {
     WIDE_EXPRESSIONS(NAME_HANDLER)
     STATEMENTS(NAME_HANDLER)
     [IR_SHUFFLE] = handle_shuffle,
-    [IR_LOAD] = handle_access, [BC_LOAD_ONCE] = handle_access, [IR_LOAD_QUADS] = handle_access,
-    [IR_STORE] = handle_access, [BC_STORE_ONCE] = handle_access, [IR_STORE_QUADS] = handle_access,
+    [IR_LOAD] = handle_access, [BC_LOAD_ONCE] = handle_access, [IR_LOAD_QUARTETS] = handle_access,
+    [IR_STORE] = handle_access, [BC_STORE_ONCE] = handle_access, [IR_STORE_QUARTETS] = handle_access,
     [IR_LOAD_PADDED] = handle_access, [IR_ATOMIC] = handle_access,
     [IR_LOAD_ROW] = handle_masked_row, [IR_STORE_ROW] = handle_masked_row,
     [IR_JUMP] = handle_jump, [BC_JUMP_IF] = handle_branch, [BC_JUMP_UNLESS] = handle_branch,

@@ -103,6 +103,7 @@ struct sc_key sc_shader_key(const struct sc_shader_source *source)
     for (size_t i = 0; i < SC_COUNT(source->sets); i++)
         add(&key, source->sets[i].bindings,
             source->sets[i].binding_count * sizeof(struct sc_binding_layout));
+    add(&key, source->mappings, source->mapping_count * sizeof(*source->mappings));
 
     /* The bytes between constants are often uninitialised. */
     for (uint32_t i = 0; specialization && i < specialization->mapEntryCount; i++) {

@@ -270,6 +270,8 @@ static VkResult produce(struct sc_shared_shader *shader, const struct sc_shader_
 {
     VkResult result = find_or_compile(shader, request, cached);
 
+    if (result == VK_SUCCESS)
+        shader->first.loaded->fixed_descriptors = request->source.fixed_descriptors;
     if (result != VK_SUCCESS || shader->cache->mode != SC_COMPILE_WHEN_HOT ||
         tier_of(shader->first.entry) != SC_TIER_BYTECODE)
         return result;

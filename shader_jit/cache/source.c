@@ -31,6 +31,8 @@ static void lay_out(struct cursor *cursor, const struct sc_shader_source *source
         copy.sets[i].bindings =
             append(cursor, source->sets[i].bindings,
                    source->sets[i].binding_count * sizeof(struct sc_binding_layout));
+    copy.mappings =
+        append(cursor, source->mappings, source->mapping_count * sizeof(*source->mappings));
     if (source->specialization) {
         VkSpecializationInfo info = *source->specialization;
 

@@ -50,7 +50,7 @@ static uint8_t spaces_written_by(const struct ir_node *node)
     switch (node->op) {
     case IR_STORE:
     case IR_STORE_ROW:
-    case IR_STORE_QUADS:
+    case IR_STORE_QUARTETS:
     case IR_ATOMIC:
         return 1 << node->immediate.access.space;
     case IR_WRITE_IMAGE:

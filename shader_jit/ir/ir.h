@@ -113,10 +113,10 @@ union ir_immediate {
     struct ir_access {
         int32_t offset;
         uint32_t epoch;       /* Loads of one address with one epoch give one value. */
-        uint16_t elements;    /* Of a row or a quad: those that are touched. */
+        uint16_t elements;    /* Of a row or a quartet: those that are touched. */
         uint8_t space, flags; /* enum ir_space, enum ir_access_flags */
         uint8_t atomic;       /* enum ir_atomic */
-        uint8_t first_lane;   /* Of quads: it and every fourth after it. */
+        uint8_t first_lane;   /* Of quartets: it and every fourth after it. */
         uint16_t binding;     /* Numbers the buffer's one descriptor, if unaliased; else zero. */
     } access;
     struct {

@@ -126,11 +126,11 @@ enum ir_op_flags {
     OP(LOAD, IR_ACCESS) \
     OP(STORE, IR_EFFECT | IR_ACCESS) \
     OP(LOAD_ROW, IR_ACCESS) \
-    OP(LOAD_QUADS, IR_ACCESS) /* Four neighbouring words for each of four lanes. */ \
+    OP(LOAD_QUARTETS, IR_ACCESS) /* Four neighbouring words for each of four lanes. */ \
     /* The base if the limit is the immediate offset or more; else a copy, padded with zeros. */ \
     OP(LOAD_PADDED, IR_ACCESS | IR_UNIFORM) /* The value is the address for that copy. */ \
     OP(STORE_ROW, IR_EFFECT | IR_ACCESS) \
-    OP(STORE_QUADS, IR_EFFECT | IR_ACCESS) \
+    OP(STORE_QUARTETS, IR_EFFECT | IR_ACCESS) \
     OP(ATOMIC, IR_EFFECT | IR_ACCESS) \
     /* x86 itself keeps the order that acquire and release ask for. */ \
     OP(FENCE, IR_EFFECT | IR_KEEPS_ORDER) \

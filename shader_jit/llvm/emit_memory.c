@@ -185,8 +185,8 @@ static LLVMValueRef count_zeros(struct emitter *emitter, const char *intrinsic,
     return call_simple_intrinsic(emitter, intrinsic, arguments, 2);
 }
 
-/* The four nodes of a quad access come together, and the first prepares for all. */
-static bool continues_quads(const struct emitter *emitter, const struct ir_node *node)
+/* The four nodes of a quartet access come together, and the first prepares for all. */
+static bool continues_quartets(const struct emitter *emitter, const struct ir_node *node)
 {
     const struct ir_node *before = emitter->previous;
 
@@ -243,18 +243,18 @@ static void emit_scatter(struct emitter *emitter, const struct ir_node *node)
     enter_block(emitter, done);
 }
 
-static void emit_store_quads(struct emitter *emitter, const struct ir_node *node)
+static void emit_store_quartets(struct emitter *emitter, const struct ir_node *node)
 {
     LLVMValueRef value = vector_of(emitter, node->operands[IR_VALUE]);
 
-    if (!continues_quads(emitter, node))
+    if (!continues_quartets(emitter, node))
         spill_destinations(emitter, node);
     for (uint8_t lane = 0; lane < SC_LANES; lane += 4) {
-        LLVMValueRef quad =
+        LLVMValueRef quartet =
             shuffle(emitter, value, value, (uint8_t[]){lane, lane + 1, lane + 2, lane + 3}, 4);
 
         store_at(
-            emitter, quad,
+            emitter, quartet,
             destination_of_lane(emitter, int32(emitter, node->immediate.access.first_lane + lane)),
             0);
     }
@@ -285,27 +285,27 @@ static void emit_store(struct emitter *emitter, const struct ir_node *node)
         join(emitter, skipped);
 }
 
-static LLVMValueRef emit_quads(struct emitter *emitter, const struct ir_node *node)
+static LLVMValueRef emit_quartets(struct emitter *emitter, const struct ir_node *node)
 {
     static const uint8_t order[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     const struct ir_access *access = &node->immediate.access;
     LLVMTypeRef type = LLVMVectorType(emitter->types[node->type], 4);
-    LLVMValueRef quads[4], conditions[4];
+    LLVMValueRef quartets[4], conditions[4];
 
     for (uint32_t i = 0; i < 4; i++)
         conditions[i] = LLVMConstInt(emitter->types[IR_BOOL], access->elements >> i & 1, false);
-    if (!continues_quads(emitter, node))
+    if (!continues_quartets(emitter, node))
         spill_operands(emitter, node);
     for (uint32_t i = 0; i < 4; i++) {
         LLVMValueRef pointer =
             pointer_of_lane(emitter, node, int32(emitter, access->first_lane + 4 * i));
 
-        quads[i] = access->elements >> 3
-                       ? load_at(emitter, type, pointer, 0)
-                       : load_masked(emitter, type, pointer, LLVMConstVector(conditions, 4));
+        quartets[i] = access->elements >> 3
+                          ? load_at(emitter, type, pointer, 0)
+                          : load_masked(emitter, type, pointer, LLVMConstVector(conditions, 4));
     }
-    return shuffle(emitter, shuffle(emitter, quads[0], quads[1], order, 8),
-                   shuffle(emitter, quads[2], quads[3], order, 8), order, SC_LANES);
+    return shuffle(emitter, shuffle(emitter, quartets[0], quartets[1], order, 8),
+                   shuffle(emitter, quartets[2], quartets[3], order, 8), order, SC_LANES);
 }
 
 static LLVMValueRef emit_padded(struct emitter *emitter, const struct ir_node *node)
@@ -531,10 +531,10 @@ LLVMValueRef emit_access(struct emitter *emitter, const struct ir_node *node)
         return NULL;
     case IR_LOAD_PADDED:
         return emit_padded(emitter, node);
-    case IR_LOAD_QUADS:
-        return emit_quads(emitter, node);
-    case IR_STORE_QUADS:
-        emit_store_quads(emitter, node);
+    case IR_LOAD_QUARTETS:
+        return emit_quartets(emitter, node);
+    case IR_STORE_QUARTETS:
+        emit_store_quartets(emitter, node);
         return NULL;
     case IR_ATOMIC:
         return emit_atomic(emitter, node);

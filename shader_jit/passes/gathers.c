@@ -5,7 +5,7 @@
 
 #define WORD_SIZE 4
 /* Words. One load of 128 bits for each lane, and a transposition, beats even two gathers. */
-#define QUAD 4
+#define QUARTET 4
 
 static struct ir_node *flatten(struct ir_program *ir, struct ir_address address)
 {
@@ -17,7 +17,7 @@ static struct ir_node *flatten(struct ir_program *ir, struct ir_address address)
 
 struct ir_node *ir_address_or_zeros(struct ir_program *ir, struct ir_address address)
 {
-    static const uint32_t zeros[QUAD];
+    static const uint32_t zeros[QUARTET];
 
     return ir_select(ir, address.mask, flatten(ir, address),
                      ir_table_address(ir, zeros, sizeof(zeros)));
@@ -127,15 +127,15 @@ static struct ir_node *interleave(struct ir_program *ir, struct ir_node *x, stru
     union ir_immediate pattern;
 
     for (uint32_t lane = 0; lane < SC_LANES; lane++) {
-        uint32_t place = lane % QUAD, element = half * 2 + (run == 1 ? place / 2 : place % 2);
+        uint32_t place = lane % QUARTET, element = half * 2 + (run == 1 ? place / 2 : place % 2);
 
         pattern.lanes[lane] = place / run % 2 * SC_LANES + lane - place + element;
     }
     return IR_BUILD(ir, IR_SHUFFLE, IR_F32, pattern, x, y);
 }
 
-/* Word `index` of each lane from four rows of quads, or the reverse. */
-static struct ir_node *transposed(struct ir_program *ir, struct ir_node *const rows[QUAD],
+/* Word `index` of each lane from four rows of quartets, or the reverse. */
+static struct ir_node *transposed(struct ir_program *ir, struct ir_node *const rows[QUARTET],
                                   uint32_t index)
 {
     return interleave(ir, interleave(ir, rows[0], rows[1], index / 2, 1),
@@ -143,66 +143,66 @@ static struct ir_node *transposed(struct ir_program *ir, struct ir_node *const r
 }
 
 /* The members that lie in four neighbouring words. */
-struct quad {
-    struct ir_node *members[QUAD];
+struct quartet {
+    struct ir_node *members[QUARTET];
     struct ir_address address;
     bool repeats; /* Some word has two members. */
 };
 
-static struct quad find_quad(struct ir_program *ir, const struct ir_access_group *group,
-                             int32_t start)
+static struct quartet find_quartet(struct ir_program *ir, const struct ir_access_group *group,
+                                   int32_t start)
 {
-    struct quad quad = {.address = ir_map_address(ir, group->members[0])};
+    struct quartet quartet = {.address = ir_map_address(ir, group->members[0])};
 
-    quad.address.access.offset = start;
+    quartet.address.access.offset = start;
     for (uint32_t i = 0; i < group->count; i++) {
         uint32_t distance = group->members[i]->immediate.access.offset - start;
 
-        if (distance % WORD_SIZE == 0 && distance / WORD_SIZE < QUAD) {
-            quad.repeats |= quad.members[distance / WORD_SIZE] != NULL;
-            quad.members[distance / WORD_SIZE] = group->members[i];
-            quad.address.access.elements |= 1 << distance / WORD_SIZE;
+        if (distance % WORD_SIZE == 0 && distance / WORD_SIZE < QUARTET) {
+            quartet.repeats |= quartet.members[distance / WORD_SIZE] != NULL;
+            quartet.members[distance / WORD_SIZE] = group->members[i];
+            quartet.address.access.elements |= 1 << distance / WORD_SIZE;
         }
     }
-    return quad;
+    return quartet;
 }
 
-static void gather_quads(struct ir_program *ir, const struct quad *quad)
+static void gather_quartets(struct ir_program *ir, const struct quartet *quartet)
 {
-    struct ir_address address = quad->address;
-    struct ir_node *rows[QUAD];
+    struct ir_address address = quartet->address;
+    struct ir_node *rows[QUARTET];
 
     if (!ir_equals(address.mask, true)) {
         address =
             (struct ir_address){.base = ir_address_or_zeros(ir, address), .access = address.access};
         address.access.offset = 0;
     }
-    for (uint32_t i = 0; i < QUAD; i++) {
+    for (uint32_t i = 0; i < QUARTET; i++) {
         address.access.first_lane = i;
-        rows[i] = ir_access(ir, IR_LOAD_QUADS, IR_F32, address, NULL, NULL);
+        rows[i] = ir_access(ir, IR_LOAD_QUARTETS, IR_F32, address, NULL, NULL);
     }
-    for (uint32_t i = 0; i < QUAD; i++) {
-        struct ir_node *member = quad->members[i];
+    for (uint32_t i = 0; i < QUARTET; i++) {
+        struct ir_node *member = quartet->members[i];
 
         if (member)
             member->replacement = ir_convert(ir, IR_BITCAST, member->type, transposed(ir, rows, i));
     }
 }
 
-static void scatter_quads(struct ir_program *ir, const struct quad *quad)
+static void scatter_quartets(struct ir_program *ir, const struct quartet *quartet)
 {
-    struct ir_address address = quad->address;
-    struct ir_node *words[QUAD], *rows[QUAD];
+    struct ir_address address = quartet->address;
+    struct ir_node *words[QUARTET], *rows[QUARTET];
 
-    for (uint32_t i = 0; i < QUAD; i++)
+    for (uint32_t i = 0; i < QUARTET; i++)
         words[i] =
-            ir_convert(ir, IR_BITCAST, IR_F32, ir_map(ir, quad->members[i]->operands[IR_VALUE]));
-    for (uint32_t i = 0; i < QUAD; i++)
+            ir_convert(ir, IR_BITCAST, IR_F32, ir_map(ir, quartet->members[i]->operands[IR_VALUE]));
+    for (uint32_t i = 0; i < QUARTET; i++)
         rows[i] = transposed(ir, words, i);
-    for (uint32_t i = 0; i < QUAD; i++) {
+    for (uint32_t i = 0; i < QUARTET; i++) {
         address.access.first_lane = i;
-        quad->members[i]->replacement =
-            ir_access(ir, IR_STORE_QUADS, IR_VOID, address, rows[i], NULL);
+        quartet->members[i]->replacement =
+            ir_access(ir, IR_STORE_QUARTETS, IR_VOID, address, rows[i], NULL);
     }
 }
 
@@ -224,16 +224,16 @@ static struct ir_node *lowest_member(const struct ir_access_group *group)
 void ir_access_by_lanes(struct ir_program *ir, const struct ir_access_group *group)
 {
     for (struct ir_node *old; (old = lowest_member(group));) {
-        struct quad quad = {0};
+        struct quartet quartet = {0};
 
-        /* A limit may cut through a quad. */
+        /* A limit may cut through a quartet. */
         if (ir_byte_size(ir_accessed_type(old)) == WORD_SIZE && !old->operands[IR_LIMIT])
-            quad = find_quad(ir, group, old->immediate.access.offset);
-        if (old->op == IR_LOAD && quad.address.access.elements > 1)
-            gather_quads(ir, &quad);
-        else if (old->op == IR_STORE && quad.address.access.elements == (1 << QUAD) - 1 &&
-                 !quad.repeats)
-            scatter_quads(ir, &quad);
+            quartet = find_quartet(ir, group, old->immediate.access.offset);
+        if (old->op == IR_LOAD && quartet.address.access.elements > 1)
+            gather_quartets(ir, &quartet);
+        else if (old->op == IR_STORE && quartet.address.access.elements == (1 << QUARTET) - 1 &&
+                 !quartet.repeats)
+            scatter_quartets(ir, &quartet);
         if (!old->replacement)
             old->replacement = access_one(ir, old, group->shape);
     }

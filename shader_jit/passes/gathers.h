@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "shader_jit/passes/windows.h"
+#include "shader_jit/passes/swaths.h"
 
 /* Loads, stores, or one atomic. */
 void ir_access_by_lanes(struct ir_program *ir, const struct ir_access_group *group);

@@ -2,7 +2,7 @@
  * Chooses how each access is made, by the shape of its address, and turns limits into masks:
  *
  *   - the same in all lanes, or in each row of them: scalar loads;
- *   - with constant offsets: windows, shared by the components of a vector or a structure;
+ *   - with constant offsets: swaths, shared by the components of a vector or a structure;
  *   - one that probably has such a shape: both that and the next, with a test between them;
  *   - anything else: a gather, a scatter, or a short load for each lane.
  *
@@ -174,7 +174,7 @@ static struct ir_access_group begin_group(struct lowering *lowering, struct ir_n
     if (old->operands[IR_OFFSET]->shape.row > 1 || !ir_is_uniform(old->operands[IR_BASE]) ||
         (limit && !ir_is_uniform(limit)) || lowering->guess_count == MAX_GUESSED_ACCESSES ||
         !has_even_steps(guessed.shape) ||
-        !(is_scalar_in_runs(&guessed) || ir_suits_windows(&guessed)))
+        !(is_scalar_in_runs(&guessed) || ir_suits_swaths(&guessed)))
         return group;
     lowering->guess_count++;
     return guessed;
@@ -186,7 +186,7 @@ static void lower_by_shape(struct ir_program *ir, const struct ir_access_group *
         for (uint32_t i = 0; i < group->count; i++)
             group->members[i]->replacement =
                 load_runs(ir, group->members[i], ir_uniform_run(group->shape));
-    } else if (!ir_access_by_windows(ir, group)) {
+    } else if (!ir_access_by_swaths(ir, group)) {
         ir_access_by_lanes(ir, group);
     }
 }

@@ -8,7 +8,7 @@
  */
 #include "shader_jit/ir/atomics.h"
 #include "shader_jit/passes/passes.h"
-#include "shader_jit/passes/windows.h"
+#include "shader_jit/passes/swaths.h"
 
 #define MAX_TALLIES 4
 /* Bytes. It stays in the L1 cache, and threads seldom meet in a larger table. */

@@ -11,12 +11,22 @@ struct spirv_buffer_view {
     bool is_writable;
 };
 
-static bool is_writable(struct spirv_reader *reader, const struct spirv_pointer *pointer,
-                        const struct spirv_type *block)
+const struct spirv_type *spirv_innermost_element(const struct spirv_type *type)
 {
-    if (spirv_result_decoration(reader, SpvDecorationNonWritable) ||
+    while (type->opcode == SpvOpTypeArray || type->opcode == SpvOpTypeRuntimeArray)
+        type = type->element;
+    return type;
+}
+
+bool spirv_is_writable(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+{
+    const struct spirv_type *block = spirv_innermost_element(pointer->type);
+
+    if (spirv_decoration(reader, pointer->descriptor_id, SPIRV_WHOLE, SpvDecorationNonWritable) ||
         spirv_is_uniform_block(reader, pointer->storage, block))
         return false;
+    if (block->opcode != SpvOpTypeStruct)
+        return true;
     for (uint32_t i = 0; i < block->length; i++) {
         if (!block->members[i].is_constant)
             return true;
@@ -35,17 +45,14 @@ void spirv_note_buffer_view(struct spirv_reader *reader, struct spirv_pointer *p
     const struct spirv_decoration *set =
         spirv_result_decoration(reader, SpvDecorationDescriptorSet);
     const struct spirv_decoration *binding = spirv_result_decoration(reader, SpvDecorationBinding);
-    const struct spirv_type *block = pointer->type;
 
-    while (block->opcode == SpvOpTypeArray || block->opcode == SpvOpTypeRuntimeArray)
-        block = block->element;
-    if (!set || !binding || block->opcode != SpvOpTypeStruct)
+    if (!set || !binding || spirv_innermost_element(pointer->type)->opcode != SpvOpTypeStruct)
         return;
 
     struct spirv_buffer_view *view = IR_NEW(reader->ir, struct spirv_buffer_view, 1);
 
     *view = (struct spirv_buffer_view){reader->buffer_views, pointer, set->value, binding->value,
-                                       is_writable(reader, pointer, block)};
+                                       spirv_is_writable(reader, pointer)};
     reader->buffer_views = view;
     for (const struct spirv_buffer_view *other = view->next; other; other = other->next) {
         if (other->set != view->set || other->binding != view->binding)

@@ -8,6 +8,8 @@
 /* Sizes stop growing here, where nothing can be allocated or flattened any more. */
 #define HUGE_SIZE (1u << 31)
 
+const struct spirv_type spirv_no_type = {.opcode = SpvOpTypeVoid, .alignment = 1};
+
 bool spirv_is_numeric(const struct spirv_type *type)
 {
     return type->opcode >= SpvOpTypeBool && type->opcode <= SpvOpTypeMatrix;
@@ -131,9 +133,8 @@ static uint32_t lay_out_matrices(struct spirv_member *member, uint32_t stride, b
 static void make_structure(struct spirv_reader *reader, struct spirv_type *type)
 {
     struct layout {
-        const struct spirv_decoration *offset;
-        uint32_t matrix_stride;
-        bool row_major;
+        uint32_t offset, matrix_stride;
+        bool has_offset, row_major;
     } *layouts = IR_NEW(reader->ir, struct layout, spirv_length(reader));
 
     type->length = spirv_length(reader) - 2;
@@ -142,8 +143,13 @@ static void make_structure(struct spirv_reader *reader, struct spirv_type *type)
          each = each->next) {
         if (each->member >= type->length)
             continue;
-        if (each->decoration == SpvDecorationOffset)
-            layouts[each->member].offset = each;
+        if (each->decoration == SpvDecorationOffset ||
+            each->decoration == SpvDecorationOffsetIdEXT) {
+            layouts[each->member].has_offset = true;
+            layouts[each->member].offset = each->decoration == SpvDecorationOffset
+                                               ? each->value
+                                               : spirv_constant_of_id(reader, each->value);
+        }
         if (each->decoration == SpvDecorationMatrixStride)
             layouts[each->member].matrix_stride = each->value;
         layouts[each->member].row_major |= each->decoration == SpvDecorationRowMajor;
@@ -156,8 +162,8 @@ static void make_structure(struct spirv_reader *reader, struct spirv_type *type)
 
         member->type = spirv_type(reader, 2 + i);
         member->first_scalar = type->scalar_count;
-        member->offset = layouts[i].offset ? layouts[i].offset->value
-                                           : sc_align_up(type->size, member->type->alignment);
+        member->offset = layouts[i].has_offset ? layouts[i].offset
+                                               : sc_align_up(type->size, member->type->alignment);
 
         uint32_t size = lay_out_matrices(member, layouts[i].matrix_stride, layouts[i].row_major);
 
@@ -167,6 +173,14 @@ static void make_structure(struct spirv_reader *reader, struct spirv_type *type)
         type->depth = SC_MAX(type->depth, member->type->depth + 1);
     }
     type->size = saturate(sc_align_up(type->size, type->alignment));
+}
+
+/* It has a size for the sake of heaps. As a value, it is the address of a descriptor. */
+static void make_descriptor(struct spirv_type *type)
+{
+    type->scalar_count = 1;
+    type->size = SC_DESCRIPTOR_SIZE;
+    type->alignment = _Alignof(struct sc_image_descriptor);
 }
 
 static void make_type(struct spirv_reader *reader, struct spirv_type *type)
@@ -192,11 +206,13 @@ static void make_type(struct spirv_reader *reader, struct spirv_type *type)
         type->dimension = spirv_word(reader, 3);
         type->is_arrayed = spirv_word(reader, 5);
         type->is_multisampled = spirv_word(reader, 6);
+        type->is_sampled = spirv_word(reader, 7) == 1;
         type->image_format = spirv_word(reader, 8);
-        type->scalar_count = 1;
+        make_descriptor(type);
         break;
     case SpvOpTypeSampler:
-        type->scalar_count = 1;
+    case SpvOpTypeBufferEXT:
+        make_descriptor(type);
         break;
     case SpvOpTypeSampledImage:
         type->element = spirv_type(reader, 2);
@@ -211,15 +227,18 @@ static void read_type(struct spirv_reader *reader)
 {
     uint32_t number = spirv_word(reader, 1);
     struct spirv_id *id = spirv_id(reader, number);
-    const struct spirv_decoration *stride =
-        spirv_decoration(reader, number, SPIRV_WHOLE, SpvDecorationArrayStride);
+    uint32_t stride_id = spirv_decoration_value(reader, number, SpvDecorationArrayStrideIdEXT);
     struct spirv_type type = {.opcode = spirv_opcode(reader), .alignment = 1};
-    bool is_pointer = type.opcode == SpvOpTypePointer;
+    bool is_pointer = type.opcode == SpvOpTypePointer || type.opcode == SpvOpTypeUntypedPointerKHR;
 
     if (is_pointer || type.opcode == SpvOpTypeForwardPointer)
-        type = spirv_pointer_type(spirv_word(reader, 2), is_pointer ? spirv_type(reader, 3) : NULL);
+        type = spirv_pointer_type(spirv_word(reader, 2), type.opcode == SpvOpTypePointer
+                                                             ? spirv_type(reader, 3)
+                                                         : is_pointer ? &spirv_no_type
+                                                                      : NULL);
     type.id = number;
-    type.stride = stride ? stride->value : 0;
+    type.stride = stride_id ? spirv_constant_of_id(reader, stride_id)
+                            : spirv_decoration_value(reader, number, SpvDecorationArrayStride);
     make_type(reader, &type);
     if (type.depth > MAX_TYPE_DEPTH)
         ir_fail(reader->ir, "types nest more than %u deep", MAX_TYPE_DEPTH);
@@ -313,7 +332,13 @@ bool spirv_read_declaration(struct spirv_reader *reader)
     case SpvOpTypePointer:
     case SpvOpTypeFunction:
     case SpvOpTypeForwardPointer:
+    case SpvOpTypeUntypedPointerKHR:
+    case SpvOpTypeBufferEXT:
         read_type(reader);
+        return true;
+    case SpvOpConstantSizeOfEXT:
+        spirv_define_scalar(reader, ir_constant(reader->ir, spirv_type(reader, 1)->scalar,
+                                                spirv_type(reader, 3)->size));
         return true;
     case SpvOpConstantTrue ... SpvOpConstant:
     case SpvOpSpecConstantTrue ... SpvOpSpecConstant:

@@ -122,12 +122,15 @@ void spirv_note_invocation(struct spirv_reader *reader)
 static void describe_object(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                             struct sc_check_site *site)
 {
-    uint32_t set;
+    uint32_t id = pointer->descriptor_id;
 
-    if (pointer->descriptor_id) {
-        uint32_t binding = spirv_binding(reader, pointer->descriptor_id, &set)->binding;
-
-        snprintf(site->object, sizeof(site->object), "set %u, binding %u", set, binding);
+    if (id) {
+        snprintf(site->object, sizeof(site->object), "set %u, binding %u",
+                 spirv_decoration_value(reader, id, SpvDecorationDescriptorSet),
+                 spirv_decoration_value(reader, id, SpvDecorationBinding));
+    } else if (pointer->storage == SpvStorageClassUniformConstant) {
+        snprintf(site->object, sizeof(site->object), "the %s heap",
+                 pointer->heap == SC_SAMPLER_HEAP ? "sampler" : "resource");
     } else {
         snprintf(site->object, sizeof(site->object), "%s",
                  pointer->storage == SpvStorageClassWorkgroup      ? "a shared variable"
@@ -215,7 +218,11 @@ struct spirv_pointer spirv_check_access(struct spirv_reader *reader, struct spir
         return pointer;
     }
     spirv_note_invocation(reader);
-    spirv_put_in_frame(reader, reader->report_frame, SC_CELL_PLACE, pointer.base);
+    spirv_put_in_frame(reader, reader->report_frame, SC_CELL_PLACE,
+                       pointer.offset
+                           ? ir_binary(ir, IR_IADD, pointer.base,
+                                       ir_convert(ir, IR_SIGN_EXTEND, IR_I64, pointer.offset))
+                           : pointer.base);
     spirv_call_runtime(reader, "sc_check_addresses", reader->report_frame, site, sizeof(*site));
     pointer.limit =
         ir_select(ir, spirv_take_from_frame(reader, reader->report_frame, SC_CELL_LIMIT, IR_BOOL),
@@ -229,7 +236,7 @@ void spirv_check_descriptor_index(struct spirv_reader *reader, const struct spir
     struct ir_program *ir = reader->ir;
     uint32_t set;
 
-    if (!is_checking(reader))
+    if (!is_checking(reader) || spirv_uses_heaps(reader))
         return;
 
     struct ir_node *count = ir_u32(ir, spirv_binding(reader, pointer->descriptor_id, &set)->count);

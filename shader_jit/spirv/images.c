@@ -237,6 +237,7 @@ static void read_sample(struct spirv_reader *reader)
 static void aim_at_fragment(struct spirv_reader *reader, struct ir_node **coordinates)
 {
     struct ir_program *ir = reader->ir;
+    struct ir_node *pixel[2];
 
     spirv_require(reader, ir->info.stage == SC_STAGE_FRAGMENT,
                   "only a fragment shader may do that");
@@ -245,8 +246,17 @@ static void aim_at_fragment(struct spirv_reader *reader, struct ir_node **coordi
         struct ir_node *position =
             ir_from_word(ir, IR_F32, spirv_read_slot(reader, SC_SLOT_POSITION + i));
 
-        coordinates[i] = ir_binary(ir, IR_IADD, coordinates[i],
-                                   ir_convert(ir, IR_FLOAT_TO_SIGNED, IR_I32, position));
+        pixel[i] = ir_binary(ir, IR_IADD, coordinates[i],
+                             ir_convert(ir, IR_FLOAT_TO_SIGNED, IR_I32, position));
+    }
+    for (uint32_t i = 0; i < 2; i++) {
+        struct ir_node *across = IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, turn.across[i]);
+        struct ir_node *down = IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, turn.down[i]);
+        struct ir_node *moved = ir_binary(ir, IR_IADD, ir_binary(ir, IR_IMUL, pixel[0], across),
+                                          ir_binary(ir, IR_IMUL, pixel[1], down));
+
+        coordinates[i] = ir_binary(ir, IR_IADD, moved,
+                                   IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, turn.origin[i]));
     }
     coordinates[2] = IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, layer);
 }
@@ -313,17 +323,22 @@ static void read_write(struct spirv_reader *reader)
 static void read_texel_pointer(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
-    struct spirv_pointer image = spirv_pointer(reader, 3);
+    /* The untyped form has the image's type first. */
+    uint32_t first = spirv_opcode(reader) == SpvOpImageTexelPointer ? 3 : 4;
+    struct spirv_pointer image = spirv_pointer(reader, first);
     const struct spirv_type *type = spirv_type(reader, 1);
 
     spirv_require(reader, type->opcode == SpvOpTypePointer && type->element,
                   "its type is not a pointer");
+    if (first == 4)
+        image = spirv_retype(reader, image, spirv_type(reader, 3));
 
-    struct request request = texel_request(
-        reader, (struct spirv_value){image.type, spirv_load(reader, &image)}, SC_IMAGE_LOCATE, 4);
+    struct request request =
+        texel_request(reader, (struct spirv_value){image.type, spirv_load(reader, &image)},
+                      SC_IMAGE_LOCATE, first + 1);
 
     if (request.image->is_multisampled)
-        set_rows(reader, ROWS(&request, sample), 1, 5);
+        set_rows(reader, ROWS(&request, sample), 1, first + 2);
 
     struct ir_node *address = texel_row(ir, send(reader, &request), IR_I64, 0);
     struct ir_node *outside = ir_with(ir, IR_IEQ, address, 0);
@@ -335,7 +350,7 @@ static void read_texel_pointer(struct spirv_reader *reader)
                     .storage = SpvStorageClassImage,
                     .base = address,
                     .offset = ir_u32(ir, 0),
-                    .limit = ir_select(ir, outside, ir_u32(ir, 0), ir_u32(ir, type->element->size)),
+                    .limit = ir_select(ir, outside, ir_u32(ir, 0), ir_u32(ir, sizeof(uint64_t))),
                     .access.space = IR_SPACE_BUFFER,
                     .is_checked = true,
                 });
@@ -406,6 +421,7 @@ bool spirv_read_image(struct spirv_reader *reader)
         read_write(reader);
         break;
     case SpvOpImageTexelPointer:
+    case SpvOpUntypedImageTexelPointerEXT:
         read_texel_pointer(reader);
         break;
     case SpvOpImageQuerySizeLod:

@@ -9,6 +9,12 @@ static bool has_side_effect(const struct spirv_pointer *pointer)
     return pointer->place == SPIRV_IN_MEMORY && pointer->storage != SpvStorageClassWorkgroup;
 }
 
+static bool is_descriptor(const struct spirv_type *type)
+{
+    return type->opcode == SpvOpTypeImage || type->opcode == SpvOpTypeSampler ||
+           type->opcode == SpvOpTypeBufferEXT;
+}
+
 static void transfer_in_memory(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                                struct ir_node **scalar, bool stores)
 {
@@ -67,7 +73,9 @@ static void transfer(struct spirv_reader *reader, const struct spirv_pointer *po
         }
     } else if (pointer->place == SPIRV_IN_DESCRIPTORS && !stores) {
         for (uint32_t i = 0; i < type->scalar_count; i++)
-            scalars[i] = spirv_descriptor_address(reader, pointer);
+            scalars[i] = spirv_descriptor_address(reader, pointer, i);
+    } else if (is_descriptor(type) && !stores) {
+        scalars[0] = spirv_heap_descriptor(reader, *pointer);
     } else {
         transfer_in_memory(reader, pointer, scalars, stores);
     }
@@ -83,11 +91,15 @@ void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointe
     for (uint32_t i = 0; i < pointer->type->scalar_count; i++)
         spirv_require(reader, scalars[i]->type == types[i],
                       "the value is not of the pointer's type");
-    spirv_require(reader,
-                  pointer->place != SPIRV_IN_MEMORY || pointer->access.space != IR_SPACE_CONSTANT,
-                  "it writes to memory that is read-only");
+
     struct spirv_pointer checked = spirv_check_access(reader, *pointer, true);
 
+    /* A storage buffer can be written, whatever its decorations promised. */
+    if (checked.storage == SpvStorageClassStorageBuffer)
+        checked.access.space = IR_SPACE_BUFFER;
+    spirv_require(reader,
+                  checked.place != SPIRV_IN_MEMORY || checked.access.space != IR_SPACE_CONSTANT,
+                  "it writes to memory that is read-only");
     transfer(reader, &checked, scalars, true);
     spirv_end_side_effect(reader, effect, NULL);
 }
@@ -102,13 +114,18 @@ static void store_operand(struct spirv_reader *reader, const struct spirv_pointe
     spirv_store(reader, pointer, value.scalars);
 }
 
-/* The pointer at word `index`, under the memory operands at word `mask_index`, if there are any. */
+/*
+ * The pointer at word `index`, under the memory operands at word `mask_index`, if there are any. If
+ * it is untyped it takes `type`, which may be null.
+ */
 static struct spirv_pointer accessed_pointer(struct spirv_reader *reader, uint32_t index,
-                                             uint32_t mask_index)
+                                             uint32_t mask_index, const struct spirv_type *type)
 {
     struct spirv_pointer pointer = spirv_pointer(reader, index);
     uint32_t mask = mask_index < spirv_length(reader) ? spirv_word(reader, mask_index) : 0;
 
+    if (pointer.is_untyped && type)
+        pointer = spirv_retype(reader, pointer, type);
     if (mask & (SpvMemoryAccessVolatileMask | SpvMemoryAccessMakePointerVisibleMask) &&
         pointer.access.space == IR_SPACE_BUFFER)
         pointer.access.flags |= IR_ACCESS_VOLATILE;
@@ -176,8 +193,9 @@ static void place_in_shared_memory(struct spirv_reader *reader, struct spirv_poi
     if (size > SC_MAX_SHARED_BYTES)
         ir_fail(ir, "its %u bytes are above the limit of %u for shared memory", size,
                 SC_MAX_SHARED_BYTES);
-    if (spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBlock)) {
-        /* Blocks with an explicit layout all begin at the same place. */
+    if (spirv_decoration(reader, pointer->type->id, SPIRV_WHOLE, SpvDecorationBlock) &&
+        spirv_result_decoration(reader, SpvDecorationAliased)) {
+        /* Aliased blocks all begin at the same place. */
         if (!reader->aliased_shared_offset)
             reader->aliased_shared_offset = ir_reserve_scratch(ir, SC_MAX_SHARED_BYTES);
         offset = reader->aliased_shared_offset;
@@ -201,6 +219,17 @@ static void place_in_descriptors(struct spirv_reader *reader, struct spirv_point
         pointer->access.flags = IR_ACCESS_VOLATILE;
     else if (pointer->is_unaliased && spirv_result_decoration(reader, SpvDecorationNonWritable))
         pointer->access.space = IR_SPACE_CONSTANT;
+}
+
+static bool place_in_heap(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    uint32_t built_in = spirv_decoration_value(reader, spirv_word(reader, 2), SpvDecorationBuiltIn);
+
+    if (built_in != SpvBuiltInResourceHeapEXT && built_in != SpvBuiltInSamplerHeapEXT)
+        return false;
+    pointer->place = SPIRV_IN_MEMORY;
+    pointer->heap = built_in == SpvBuiltInSamplerHeapEXT ? SC_SAMPLER_HEAP : SC_RESOURCE_HEAP;
+    return true;
 }
 
 struct spirv_pointer spirv_new_variable(struct spirv_reader *reader, const struct spirv_type *type)
@@ -243,6 +272,9 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
         pointer->limit = ir_u32(ir, SC_MAX_PUSH_CONSTANT_BYTES);
         return true;
     case SpvStorageClassUniformConstant:
+        if (!place_in_heap(reader, pointer))
+            place_in_descriptors(reader, pointer);
+        return true;
     case SpvStorageClassUniform:
     case SpvStorageClassStorageBuffer:
         place_in_descriptors(reader, pointer);
@@ -252,7 +284,8 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
     }
 }
 
-static void initialize(struct spirv_reader *reader, const struct spirv_pointer *pointer)
+static void initialize(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                       uint32_t index)
 {
     struct ir_program *ir = reader->ir;
     bool is_shared_by_patch = pointer->storage == SpvStorageClassOutput &&
@@ -263,10 +296,10 @@ static void initialize(struct spirv_reader *reader, const struct spirv_pointer *
         ir_jump_if(ir, ir_with(ir, IR_INE, ir_leaf(ir, IR_VECTOR_INDEX, IR_I32), 0), skip);
     if (pointer->storage == SpvStorageClassWorkgroup)
         clear_shared_memory(reader, *pointer);
-    else if (spirv_id(reader, spirv_word(reader, 4))->is_null)
+    else if (spirv_id(reader, spirv_word(reader, index))->is_null)
         clear_variable(reader, *pointer);
     else
-        store_operand(reader, pointer, 4);
+        store_operand(reader, pointer, index);
     ir_jump(ir, skip, NULL, 0);
     ir_end_block(ir);
 }
@@ -274,11 +307,14 @@ static void initialize(struct spirv_reader *reader, const struct spirv_pointer *
 static void read_variable(struct spirv_reader *reader)
 {
     const struct spirv_type *type = spirv_type(reader, 1);
+    bool is_untyped = spirv_opcode(reader) == SpvOpUntypedVariableKHR;
     struct spirv_pointer pointer = {
         .type = type->element, .storage = spirv_word(reader, 3), .offset = ir_u32(reader->ir, 0)};
 
     spirv_require(reader, type->opcode == SpvOpTypePointer && type->element,
                   "its type is not a pointer");
+    if (is_untyped && spirv_length(reader) > 4)
+        pointer.type = spirv_type(reader, 4);
     spirv_require(reader, !reader->call.number || pointer.storage == SpvStorageClassFunction,
                   "a function's variable must have Function storage");
     if (!place_variable(reader, &pointer))
@@ -286,32 +322,41 @@ static void read_variable(struct spirv_reader *reader)
     spirv_define_pointer(reader, pointer);
     if (pointer.place == SPIRV_IN_DESCRIPTORS)
         spirv_note_buffer_view(reader, spirv_id(reader, spirv_word(reader, 2))->pointer);
-    if (spirv_length(reader) > 4) {
+    if (spirv_length(reader) > 4u + is_untyped) {
         pointer = spirv_pointer(reader, 2);
-        initialize(reader, &pointer);
+        initialize(reader, &pointer, 4 + is_untyped);
     }
 }
 
-static void read_access_chain(struct spirv_reader *reader, bool steps_first)
+/* An untyped instruction has a type before its pointer, so its other operands come one word later.
+ */
+static struct spirv_pointer base_pointer(struct spirv_reader *reader, bool is_untyped)
 {
-    struct spirv_pointer pointer = spirv_pointer(reader, 3);
+    return is_untyped ? spirv_retype(reader, spirv_pointer(reader, 4), spirv_type(reader, 3))
+                      : spirv_pointer(reader, 3);
+}
 
-    if (steps_first && !ir_equals(spirv_scalar(reader, 4), 0)) {
+static void read_access_chain(struct spirv_reader *reader, bool is_untyped, bool steps_first)
+{
+    struct spirv_pointer pointer = base_pointer(reader, is_untyped);
+    uint32_t first = 4 + is_untyped;
+
+    if (steps_first && !ir_equals(spirv_scalar(reader, first), 0)) {
         spirv_require(reader, pointer.place == SPIRV_IN_MEMORY,
                       "its base is not a pointer into memory");
-        spirv_advance(reader, &pointer, spirv_scalar(reader, 4),
+        spirv_advance(reader, &pointer, spirv_scalar(reader, first),
                       pointer.stride ? pointer.stride : pointer.type->size);
     }
-    for (uint32_t i = 4 + steps_first; i < spirv_length(reader); i++)
+    for (uint32_t i = first + steps_first; i < spirv_length(reader); i++)
         pointer = spirv_index_pointer(reader, pointer, spirv_scalar(reader, i));
     spirv_define_pointer(reader, pointer);
 }
 
-static void read_array_length(struct spirv_reader *reader)
+static void read_array_length(struct spirv_reader *reader, bool is_untyped)
 {
     struct ir_program *ir = reader->ir;
-    struct spirv_pointer array =
-        spirv_index_pointer(reader, spirv_pointer(reader, 3), ir_u32(ir, spirv_word(reader, 4)));
+    struct spirv_pointer array = spirv_index_pointer(
+        reader, base_pointer(reader, is_untyped), ir_u32(ir, spirv_word(reader, 4 + is_untyped)));
 
     spirv_require(reader, array.place == SPIRV_IN_MEMORY && array.limit,
                   "its structure is not in a buffer");
@@ -346,19 +391,59 @@ static void read_pointer_comparison(struct spirv_reader *reader)
         return;
     }
 
-    struct ir_node *elements = ir_with(ir, IR_SDIV, bytes, x.stride ? x.stride : x.type->size);
+    uint32_t stride = x.stride ? x.stride : x.is_untyped ? 1 : x.type->size;
+    struct ir_node *elements = ir_with(ir, IR_SDIV, bytes, stride);
 
     spirv_define_scalar(reader, ir_convert(ir, IR_NARROW, spirv_type(reader, 1)->scalar, elements));
 }
 
 static void read_copy(struct spirv_reader *reader)
 {
-    struct spirv_pointer target = accessed_pointer(reader, 1, 3),
-                         source = accessed_pointer(reader, 2, 3);
+    struct spirv_pointer given = spirv_pointer(reader, 1);
+    struct spirv_pointer source =
+                             accessed_pointer(reader, 2, 3, given.is_untyped ? NULL : given.type),
+                         target = accessed_pointer(reader, 1, 3, source.type);
 
     spirv_require(reader, target.type->scalar_count == source.type->scalar_count,
                   "its pointers are to different types");
     spirv_store(reader, &target, spirv_load(reader, &source));
+}
+
+static struct spirv_pointer byte_of(struct spirv_reader *reader, uint32_t index,
+                                    struct ir_node *offset)
+{
+    static const uint8_t scalar_types[] = {IR_I8};
+    static const struct spirv_type byte = {.opcode = SpvOpTypeInt,
+                                           .scalar = IR_I8,
+                                           .scalar_count = 1,
+                                           .size = 1,
+                                           .scalar_types = (uint8_t *)scalar_types};
+    struct spirv_pointer pointer =
+        spirv_retype(reader, accessed_pointer(reader, index, 4, NULL), &byte);
+
+    spirv_require(reader, pointer.place == SPIRV_IN_MEMORY, "its pointers are not into memory");
+    spirv_advance(reader, &pointer, offset, 1);
+    return pointer;
+}
+
+static void read_sized_copy(struct spirv_reader *reader)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *size = ir_resize(ir, IR_ZERO_EXTEND, IR_I32, spirv_scalar(reader, 3));
+    struct ir_scope *skip = ir_begin_block(ir);
+
+    ir_jump_if(ir, ir_with(ir, IR_IEQ, size, 0), skip);
+    if (!ir->unreachable) {
+        struct ir_counted_loop loop = ir_begin_counted_loop(ir, ir_u32(ir, 0));
+        struct spirv_pointer target = byte_of(reader, 1, loop.index),
+                             source = byte_of(reader, 2, loop.index);
+
+        loop.loop->loop_kind = IR_LOOP_OF_SHADER; /* The shader says how long it is. */
+        spirv_store(reader, &target, spirv_load(reader, &source));
+        ir_end_counted_loop(ir, loop, 1, size);
+    }
+    ir_jump(ir, skip, NULL, 0);
+    ir_end_block(ir);
 }
 
 bool spirv_read_memory(struct spirv_reader *reader)
@@ -367,29 +452,45 @@ bool spirv_read_memory(struct spirv_reader *reader)
 
     switch (spirv_opcode(reader)) {
     case SpvOpVariable:
+    case SpvOpUntypedVariableKHR:
         read_variable(reader);
         break;
     case SpvOpLoad:
-        pointer = accessed_pointer(reader, 3, 4);
+        pointer = accessed_pointer(reader, 3, 4, spirv_type(reader, 1));
         spirv_define(reader, spirv_load(reader, &pointer), pointer.type->scalar_count);
         break;
     case SpvOpStore:
-        pointer = accessed_pointer(reader, 1, 3);
+        pointer = accessed_pointer(reader, 1, 3, spirv_value(reader, 2).type);
         store_operand(reader, &pointer, 2);
         break;
     case SpvOpCopyMemory:
         read_copy(reader);
         break;
+    case SpvOpCopyMemorySized:
+        read_sized_copy(reader);
+        break;
     case SpvOpAccessChain:
     case SpvOpInBoundsAccessChain:
-        read_access_chain(reader, false);
+        read_access_chain(reader, false, false);
         break;
     case SpvOpPtrAccessChain:
     case SpvOpInBoundsPtrAccessChain:
-        read_access_chain(reader, true);
+        read_access_chain(reader, false, true);
+        break;
+    case SpvOpUntypedAccessChainKHR:
+    case SpvOpUntypedInBoundsAccessChainKHR:
+        read_access_chain(reader, true, false);
+        break;
+    case SpvOpUntypedPtrAccessChainKHR:
+    case SpvOpUntypedInBoundsPtrAccessChainKHR:
+        read_access_chain(reader, true, true);
         break;
     case SpvOpArrayLength:
-        read_array_length(reader);
+    case SpvOpUntypedArrayLengthKHR:
+        read_array_length(reader, spirv_opcode(reader) != SpvOpArrayLength);
+        break;
+    case SpvOpBufferPointerEXT:
+        spirv_read_buffer_pointer(reader);
         break;
     case SpvOpPtrEqual ... SpvOpPtrDiff:
         read_pointer_comparison(reader);

@@ -45,6 +45,13 @@ const struct spirv_decoration *spirv_decoration(struct spirv_reader *reader, uin
     return found;
 }
 
+uint32_t spirv_decoration_value(struct spirv_reader *reader, uint32_t id, SpvDecoration decoration)
+{
+    const struct spirv_decoration *found = spirv_decoration(reader, id, SPIRV_WHOLE, decoration);
+
+    return found ? found->value : 0;
+}
+
 const struct spirv_decoration *spirv_result_decoration(struct spirv_reader *reader,
                                                        SpvDecoration decoration)
 {
@@ -93,7 +100,8 @@ struct spirv_value spirv_value(struct spirv_reader *reader, uint32_t index)
     if (id->kind == SPIRV_POINTER) {
         struct spirv_type *type = IR_NEW(reader->ir, struct spirv_type, 1);
 
-        *type = spirv_pointer_type(id->pointer->storage, id->pointer->type);
+        *type = spirv_pointer_type(id->pointer->storage,
+                                   id->pointer->is_untyped ? &spirv_no_type : id->pointer->type);
         return (struct spirv_value){type,
                                     spirv_pointer_scalars(reader, spirv_pointer(reader, index))};
     }
@@ -122,12 +130,20 @@ struct ir_node *spirv_scalar(struct spirv_reader *reader, uint32_t index)
     return value.scalars[0];
 }
 
+uint32_t spirv_constant_of_id(struct spirv_reader *reader, uint32_t id)
+{
+    const struct spirv_id *known = spirv_id(reader, id);
+
+    spirv_require(reader,
+                  known->kind == SPIRV_VALUE && known->value.type->scalar_count == 1 &&
+                      ir_is_constant(known->value.scalars[0]),
+                  "an operand is not a constant");
+    return SC_MIN(known->value.scalars[0]->immediate.bits, UINT32_MAX);
+}
+
 uint32_t spirv_constant(struct spirv_reader *reader, uint32_t index)
 {
-    const struct ir_node *scalar = spirv_scalar(reader, index);
-
-    spirv_require(reader, ir_is_constant(scalar), "an operand is not a constant");
-    return SC_MIN(scalar->immediate.bits, UINT32_MAX);
+    return spirv_constant_of_id(reader, spirv_word(reader, index));
 }
 
 struct ir_node *spirv_index(struct spirv_reader *reader, uint32_t index)

@@ -10,7 +10,7 @@ static bool is_physical(const struct spirv_pointer *pointer)
     return pointer->storage == SpvStorageClassPhysicalStorageBuffer;
 }
 
-static bool is_robust(const struct spirv_reader *reader, bool is_uniform_buffer)
+bool spirv_is_robust(const struct spirv_reader *reader, bool is_uniform_buffer)
 {
     return reader->source->options.flags & (is_uniform_buffer ? SC_COMPILE_ROBUST_UNIFORM_BUFFERS
                                                               : SC_COMPILE_ROBUST_STORAGE_BUFFERS);
@@ -19,13 +19,9 @@ static bool is_robust(const struct spirv_reader *reader, bool is_uniform_buffer)
 const struct sc_binding_layout *spirv_binding(struct spirv_reader *reader, uint32_t id,
                                               uint32_t *set_index)
 {
-    const struct spirv_decoration *set =
-        spirv_decoration(reader, id, SPIRV_WHOLE, SpvDecorationDescriptorSet);
-    const struct spirv_decoration *binding =
-        spirv_decoration(reader, id, SPIRV_WHOLE, SpvDecorationBinding);
-    uint32_t number = binding ? binding->value : 0;
+    uint32_t number = spirv_decoration_value(reader, id, SpvDecorationBinding);
 
-    *set_index = set ? set->value : 0;
+    *set_index = spirv_decoration_value(reader, id, SpvDecorationDescriptorSet);
     if (*set_index < SC_MAX_DESCRIPTOR_SETS) {
         const struct sc_set_layout *layout = &reader->source->sets[*set_index];
 
@@ -53,9 +49,10 @@ static struct ir_node *part_of_descriptor(struct spirv_reader *reader,
 }
 
 struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
-                                         const struct spirv_pointer *pointer)
+                                         const struct spirv_pointer *pointer, uint32_t scalar)
 {
-    return part_of_descriptor(reader, pointer, IR_DESCRIPTOR_ITSELF);
+    return spirv_uses_heaps(reader) ? spirv_mapped_descriptor(reader, pointer, scalar)
+                                    : part_of_descriptor(reader, pointer, IR_DESCRIPTOR_ITSELF);
 }
 
 bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage,
@@ -65,32 +62,38 @@ bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage
            !spirv_decoration(reader, block->id, SPIRV_WHOLE, SpvDecorationBufferBlock);
 }
 
-/* Goes from a buffer's descriptor to its memory. */
-static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer)
+static void find_buffer_in_set(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
-    struct ir_program *ir = reader->ir;
     uint32_t set;
     const struct sc_binding_layout *binding = spirv_binding(reader, pointer->descriptor_id, &set);
-    bool is_uniform = spirv_is_uniform_block(reader, pointer->storage, pointer->type);
+    size_t number =
+        1 + set + (binding - reader->source->sets[set].bindings) * SC_MAX_DESCRIPTOR_SETS;
 
     if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
-        pointer->base = spirv_descriptor_address(reader, pointer);
-        pointer->limit = ir_u32(ir, binding->count);
+        pointer->base = part_of_descriptor(reader, pointer, IR_DESCRIPTOR_ITSELF);
+        pointer->limit = ir_u32(reader->ir, binding->count);
     } else {
         pointer->base = part_of_descriptor(reader, pointer, IR_BUFFER_ADDRESS);
         pointer->limit = part_of_descriptor(reader, pointer, IR_BUFFER_SIZE);
     }
-    pointer->place = SPIRV_IN_MEMORY;
-    pointer->offset = ir_u32(ir, 0);
-    pointer->is_checked = is_robust(reader, is_uniform);
-    if (is_uniform)
-        pointer->access.space = IR_SPACE_CONSTANT;
-
-    size_t number =
-        1 + set + (binding - reader->source->sets[set].bindings) * SC_MAX_DESCRIPTOR_SETS;
-
     if (pointer->is_unaliased && binding->count == 1 && number <= UINT16_MAX)
         pointer->access.binding = number;
+}
+
+/* Goes from a buffer's descriptor to its memory. */
+static void enter_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    bool is_uniform = spirv_is_uniform_block(reader, pointer->storage, pointer->type);
+
+    pointer->is_checked = spirv_is_robust(reader, is_uniform);
+    if (spirv_uses_heaps(reader))
+        spirv_find_mapped_buffer(reader, pointer);
+    else
+        find_buffer_in_set(reader, pointer);
+    pointer->place = SPIRV_IN_MEMORY;
+    pointer->offset = ir_u32(reader->ir, 0);
+    if (is_uniform)
+        pointer->access.space = IR_SPACE_CONSTANT;
 }
 
 static struct spirv_pointer settle(struct spirv_reader *reader, struct spirv_pointer pointer)
@@ -109,6 +112,7 @@ static struct spirv_pointer pointer_from_value(struct spirv_reader *reader,
         .type = value.type->element,
         .storage = storage,
         .stride = value.type->stride,
+        .is_untyped = value.type->element == &spirv_no_type,
         .access.space = storage == SpvStorageClassWorkgroup ? IR_SPACE_SHARED : IR_SPACE_BUFFER,
     };
 
@@ -118,9 +122,31 @@ static struct spirv_pointer pointer_from_value(struct spirv_reader *reader,
     if (!is_physical(&pointer)) {
         pointer.offset = value.scalars[1];
         pointer.limit = value.scalars[2];
-        pointer.is_checked = storage != SpvStorageClassWorkgroup && is_robust(reader, false);
+        pointer.is_checked = storage != SpvStorageClassWorkgroup && spirv_is_robust(reader, false);
     }
     return pointer;
+}
+
+void spirv_note_push_constants(struct spirv_reader *reader, uint64_t end)
+{
+    uint32_t *size = &reader->ir->info.push_constant_size;
+
+    *size = SC_MAX(*size, SC_MIN(end, SC_MAX_PUSH_CONSTANT_BYTES));
+}
+
+struct spirv_pointer spirv_retype(struct spirv_reader *reader, struct spirv_pointer pointer,
+                                  const struct spirv_type *type)
+{
+    spirv_require(reader,
+                  pointer.place == SPIRV_IN_MEMORY || pointer.place == SPIRV_IN_DESCRIPTORS ||
+                      pointer.type == type,
+                  "only memory with an explicit layout can be read as another type");
+    if (pointer.storage == SpvStorageClassPushConstant)
+        spirv_note_push_constants(reader, SC_MAX_PUSH_CONSTANT_BYTES);
+    if (pointer.type->opcode != type->opcode)
+        pointer.matrix = (struct spirv_matrix_layout){0};
+    pointer.type = type;
+    return settle(reader, pointer);
 }
 
 /* Of push constants or a shared variable. Each function works it out for itself. */
@@ -130,11 +156,8 @@ static void find_base(struct spirv_reader *reader, struct spirv_pointer *pointer
     bool is_shared = pointer->storage == SpvStorageClassWorkgroup;
 
     pointer->base = is_shared ? ir_scratch_address(ir) : ir_bindings_address(ir);
-    if (!is_shared) {
-        uint32_t size = SC_MIN(pointer->type->size, SC_MAX_PUSH_CONSTANT_BYTES);
-
-        ir->info.push_constant_size = SC_MAX(ir->info.push_constant_size, size);
-    }
+    if (!is_shared)
+        spirv_note_push_constants(reader, pointer->type->size);
 
     /* One base for all takes one register, but a check needs the variable's own. */
     if (reader->source->options.flags & SC_COMPILE_CHECK) {
@@ -153,9 +176,13 @@ struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const stru
     pointer.offset = spirv_use(reader, pointer.offset);
     pointer.limit = spirv_use(reader, pointer.limit);
     pointer.vertex = spirv_use(reader, pointer.vertex);
-    if (pointer.place == SPIRV_IN_MEMORY && !pointer.base)
+    if (pointer.place != SPIRV_IN_MEMORY || pointer.base)
+        return settle(reader, pointer);
+    if (pointer.storage == SpvStorageClassUniformConstant)
+        spirv_find_heap(reader, &pointer);
+    else
         find_base(reader, &pointer);
-    return settle(reader, pointer);
+    return pointer;
 }
 
 struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index)
@@ -171,6 +198,7 @@ void spirv_define_pointer(struct spirv_reader *reader, struct spirv_pointer poin
     struct spirv_id *id = spirv_result(reader, spirv_word(reader, 2));
 
     pointer.stride = spirv_type(reader, 1)->stride;
+    pointer.is_untyped = spirv_type(reader, 1)->element == &spirv_no_type;
     id->kind = SPIRV_POINTER;
     id->pointer = IR_NEW(reader->ir, struct spirv_pointer, 1);
     *id->pointer = pointer;
@@ -186,7 +214,7 @@ struct ir_node **spirv_pointer_scalars(struct spirv_reader *reader, struct spirv
     }
     scalars[0] = pointer.base;
     scalars[1] = pointer.offset;
-    scalars[2] = pointer.limit;
+    scalars[2] = pointer.limit ? pointer.limit : ir_u32(reader->ir, INT32_MAX);
     return scalars;
 }
 

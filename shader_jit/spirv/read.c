@@ -166,8 +166,12 @@ static struct spirv_block *index_instruction(struct spirv_reader *reader, struct
         read_entry_point_declaration(reader);
         break;
     case SpvOpDecorate:
+    case SpvOpDecorateId:
+        read_decoration(reader, false);
+        break;
     case SpvOpMemberDecorate:
-        read_decoration(reader, opcode == SpvOpMemberDecorate);
+    case SpvOpMemberDecorateIdEXT:
+        read_decoration(reader, true);
         break;
     case SpvOpGroupDecorate:
     case SpvOpGroupMemberDecorate:
@@ -236,6 +240,7 @@ static bool only_annotates(SpvOp opcode)
     case SpvOpModuleProcessed ... SpvOpDecorateId:
     case SpvOpDecorateString:
     case SpvOpMemberDecorateString:
+    case SpvOpMemberDecorateIdEXT:
         return true;
     default:
         return false;
@@ -255,7 +260,7 @@ static void read_globals(struct spirv_reader *reader, enum global_step step)
         if (opcode == SpvOpExecutionMode || opcode == SpvOpExecutionModeId) {
             if (step == EXECUTION_MODES && spirv_word(reader, 1) == reader->entry_point)
                 spirv_read_execution_mode(reader);
-        } else if (opcode == SpvOpVariable) {
+        } else if (opcode == SpvOpVariable || opcode == SpvOpUntypedVariableKHR) {
             if (step == VARIABLES)
                 spirv_read_memory(reader);
         } else if (step == TYPES_AND_CONSTANTS && !only_annotates(opcode) &&

@@ -42,7 +42,7 @@ struct spirv_type {
     SpvStorageClass storage;
     SpvDim dimension;
     SpvImageFormat image_format;
-    bool is_arrayed, is_multisampled;
+    bool is_arrayed, is_multisampled, is_sampled;
     uint8_t *scalar_types; /* See spirv_scalar_types. */
 };
 
@@ -80,9 +80,11 @@ struct spirv_pointer {
     uint32_t descriptor_id; /* The variable that has the set and the binding. */
     struct ir_access access;
     struct spirv_matrix_layout matrix;
-    uint32_t stride;   /* Between the elements that OpPtrAccessChain steps over. */
-    bool is_checked;   /* Against `limit`. */
-    bool is_unaliased; /* What is not written through it is not written at all. */
+    uint32_t stride;        /* Between the elements that OpPtrAccessChain steps over. */
+    bool is_checked;        /* Against `limit`. */
+    bool is_untyped;        /* Each instruction says what it points to. */
+    enum sc_heap_kind heap; /* If it is memory with UniformConstant storage. */
+    bool is_unaliased;      /* What is not written through it is not written at all. */
 };
 
 struct spirv_decoration {
@@ -195,6 +197,8 @@ const char *spirv_string(struct spirv_reader *reader, const uint32_t *instructio
 struct spirv_id *spirv_id(struct spirv_reader *reader, uint32_t id);
 const struct spirv_decoration *spirv_decoration(struct spirv_reader *reader, uint32_t id,
                                                 uint32_t member, SpvDecoration decoration);
+/* Of a decoration of a whole id. Zero if it has none. */
+uint32_t spirv_decoration_value(struct spirv_reader *reader, uint32_t id, SpvDecoration decoration);
 /* Of the instruction's result. */
 const struct spirv_decoration *spirv_result_decoration(struct spirv_reader *reader,
                                                        SpvDecoration decoration);
@@ -205,6 +209,7 @@ struct spirv_value spirv_value(struct spirv_reader *reader, uint32_t index);
 struct ir_node *spirv_scalar(struct spirv_reader *reader, uint32_t index);
 uint32_t spirv_constant(struct spirv_reader *reader, uint32_t index);
 struct spirv_numbers spirv_numbers(struct spirv_reader *reader, uint32_t index);
+uint32_t spirv_constant_of_id(struct spirv_reader *reader, uint32_t id);
 /* An integer as 32 bits. */
 struct ir_node *spirv_index(struct spirv_reader *reader, uint32_t index);
 /* Room for a value of the type. */
@@ -244,6 +249,8 @@ void spirv_read_operation(struct spirv_reader *reader);
 
 /* declarations.c */
 
+/* What an untyped pointer points to. */
+extern const struct spirv_type spirv_no_type;
 /* The enum ir_type of each scalar of a value. */
 const uint8_t *spirv_scalar_types(struct spirv_reader *reader, const struct spirv_type *type);
 struct spirv_type spirv_pointer_type(SpvStorageClass storage, const struct spirv_type *pointee);
@@ -325,6 +332,7 @@ void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matri
 /* Before SPIR-V 1.3, storage buffers had Uniform storage too. */
 bool spirv_is_uniform_block(struct spirv_reader *reader, SpvStorageClass storage,
                             const struct spirv_type *block);
+bool spirv_is_robust(const struct spirv_reader *reader, bool is_uniform_buffer);
 struct spirv_pointer spirv_pointer(struct spirv_reader *reader, uint32_t index);
 /* Of an id that is known as a pointer, and not as a value. */
 struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const struct spirv_id *id);
@@ -343,8 +351,28 @@ void spirv_advance(struct spirv_reader *reader, struct spirv_pointer *pointer,
                    struct ir_node *index, uint32_t stride);
 struct ir_address spirv_address(struct spirv_reader *reader, const struct spirv_pointer *pointer);
 
+/* The same place, as holding a value of another type. */
+struct spirv_pointer spirv_retype(struct spirv_reader *reader, struct spirv_pointer pointer,
+                                  const struct spirv_type *type);
+/* The shader reads the push constants up to byte `end`. */
+void spirv_note_push_constants(struct spirv_reader *reader, uint64_t end);
+
+/* Scalar 0 of an image or a sampler. A combined one has its sampler as scalar 1. */
 struct ir_node *spirv_descriptor_address(struct spirv_reader *reader,
-                                         const struct spirv_pointer *pointer);
+                                         const struct spirv_pointer *pointer, uint32_t scalar);
+
+/* heaps.c */
+
+bool spirv_uses_heaps(const struct spirv_reader *reader);
+/* Sets the base and the limit of a pointer to the start of a heap. */
+void spirv_find_heap(struct spirv_reader *reader, struct spirv_pointer *pointer);
+/* The address of the descriptor that a pointer into a heap points to. */
+struct ir_node *spirv_heap_descriptor(struct spirv_reader *reader, struct spirv_pointer pointer);
+/* These two take a pointer to a variable's descriptor, and follow the variable's mapping. */
+struct ir_node *spirv_mapped_descriptor(struct spirv_reader *reader,
+                                        const struct spirv_pointer *pointer, uint32_t scalar);
+void spirv_find_mapped_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer);
+void spirv_read_buffer_pointer(struct spirv_reader *reader);
 
 /* memory.c */
 
@@ -354,7 +382,12 @@ struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_poin
 void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                  struct ir_node **scalars);
 
-/* buffer_views.c. Call it once the instruction's variable, a descriptor's, is defined. */
+/* buffer_views.c */
+
+/* The block of a descriptor variable, or the image or the sampler. */
+const struct spirv_type *spirv_innermost_element(const struct spirv_type *type);
+bool spirv_is_writable(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+/* Call it once the instruction's variable, a descriptor's, is defined. */
 void spirv_note_buffer_view(struct spirv_reader *reader, struct spirv_pointer *pointer);
 
 /* synchronization.c */

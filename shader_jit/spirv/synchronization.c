@@ -50,8 +50,15 @@ static enum ir_atomic atomic_of(SpvOp opcode)
 static struct ir_address atomic_address(struct spirv_reader *reader, uint32_t index,
                                         enum ir_type *type)
 {
-    struct spirv_pointer pointer = spirv_check_access(reader, spirv_pointer(reader, index),
-                                                      spirv_opcode(reader) != SpvOpAtomicLoad);
+    SpvOp opcode = spirv_opcode(reader);
+    struct spirv_pointer pointer = spirv_pointer(reader, index);
+
+    if (pointer.is_untyped)
+        pointer = spirv_retype(reader, pointer,
+                               opcode == SpvOpAtomicStore ? spirv_value(reader, 4).type
+                                                          : spirv_type(reader, 1));
+    pointer = spirv_check_access(reader, pointer, opcode != SpvOpAtomicLoad);
+
     struct ir_address address = spirv_address(reader, &pointer);
 
     note_semantics(reader, index + 2);

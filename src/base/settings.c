@@ -115,6 +115,11 @@ static bool parse_keep_calls(struct sc_settings *settings, const char *value)
     return parse_switch(&settings->keep_calls, value);
 }
 
+static bool parse_protected(struct sc_settings *settings, const char *value)
+{
+    return parse_switch(&settings->protected_memory, value);
+}
+
 static bool parse_perf_map(struct sc_settings *settings, const char *value)
 {
     return parse_switch(&settings->perf_map, value);
@@ -211,6 +216,7 @@ static const struct variable {
     {"SCORIA_ISA", parse_isa, "avx512, avx2 or baseline"},
     {"SCORIA_COMPILE", parse_compile, "auto, eager or never"},
     {"SCORIA_DEVICES", parse_devices, "a whole number from 1 to 8"},
+    {"SCORIA_PROTECTED", parse_protected, SWITCH_FORMS},
     {"SCORIA_VULKAN", parse_vulkan, "1.0, 1.1, 1.2, 1.3 or 1.4"},
     {"SCORIA_HIDE", parse_hide, "names of extensions and features, with commas between"},
     {"SCORIA_SUBGROUP_SIZE", parse_subgroup_size, "4, 8 or 16"},

@@ -25,6 +25,7 @@ struct sc_settings {
     uint64_t timeout;             /* SCORIA_TIMEOUT, in nanoseconds; zero for none. */
     bool perf_map;                /* SCORIA_PERF_MAP */
     bool keep_calls;              /* SCORIA_KEEP_CALLS */
+    bool protected_memory;        /* SCORIA_PROTECTED */
     uint32_t device_count;        /* SCORIA_DEVICES */
     uint32_t vulkan_minor;        /* SCORIA_VULKAN: the most that the device may have. */
     uint32_t subgroup_size;       /* SCORIA_SUBGROUP_SIZE */

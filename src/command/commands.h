@@ -21,11 +21,13 @@
     X(bind_set)                \
     X(bind_descriptor_buffers) \
     X(bind_set_in_buffer)      \
+    X(bind_heap)               \
     X(push_descriptors)        \
     X(push_constants)          \
     X(bind_vertex_buffers)     \
     X(bind_index_buffer)       \
     X(bind_feedback_buffer)    \
+    X(stripes)                 \
     X(begin_rendering)         \
     X(end_rendering)           \
     X(clear_attachment)        \
@@ -55,6 +57,8 @@
     X(reset_queries)           \
     X(begin_query)             \
     X(end_query)               \
+    X(begin_profile)           \
+    X(end_profile)             \
     X(write_timestamp)         \
     X(copy_queries)            \
     X(device_mask)             \
@@ -121,6 +125,12 @@ struct sc_cmd_bind_set_in_buffer {
     uint32_t buffer;
 };
 
+/* For every bind point. */
+struct sc_cmd_bind_heap {
+    struct sc_heap heap;
+    enum sc_heap_kind kind;
+};
+
 /* Bytes. Enough for descriptors of the largest kind. */
 #define SC_MAX_PUSHED_SET_SIZE (SC_MAX_PUSH_DESCRIPTORS * sizeof(struct sc_image_descriptor))
 
@@ -162,6 +172,13 @@ struct sc_cmd_bind_feedback_buffer {
 };
 
 /* Rendering */
+
+/* The stripes of a later rendering. Those of a render pass belong to its last subpass. */
+struct sc_cmd_stripes {
+    uint32_t skipped; /* Renderings that come before that one. */
+    uint32_t count;
+    VkRect2D areas[SC_MAX_STRIPES];
+};
 
 struct sc_cmd_begin_rendering {
     struct sc_rendering rendering;
@@ -322,6 +339,20 @@ struct sc_cmd_begin_query {
 struct sc_cmd_end_query {
     struct sc_queries query;
     uint32_t counters;
+};
+
+/* A performance query. It is one query for each pass, and a submission fills one of them. */
+struct sc_profile {
+    struct sc_queries queries;
+    struct sc_query_passes passes;
+};
+
+struct sc_cmd_begin_profile {
+    struct sc_profile profile;
+};
+
+struct sc_cmd_end_profile {
+    struct sc_profile profile;
 };
 
 struct sc_cmd_write_timestamp {

@@ -34,6 +34,12 @@
     X(LINE_MODE, geometry.line_mode, UNSIGNED)                                 \
     X(LINE_STIPPLE_ENABLE, geometry.line_stipple_enable, BYTE)                 \
     X(LINE_STIPPLE, geometry.line_stipple, UNSIGNED)                           \
+    X(DISCARD_ENABLE, geometry.discard_enable, BYTE)                           \
+    X(DISCARD_MODE, geometry.discard_mode, UNSIGNED)                           \
+    X(DISCARD_COUNT, geometry.discard_count, UNSIGNED)                         \
+    X(EXCLUSIVE_ENABLES, geometry.exclusive_enables, BYTE)                     \
+    X(DISCARD_RECTANGLES, geometry.discard_rectangles, UNSIGNED)               \
+    X(EXCLUSIVE_SCISSORS, geometry.exclusive_scissors, UNSIGNED)               \
     X(SAMPLES, fragment.samples, UNSIGNED)                                     \
     X(SAMPLE_MASK, fragment.sample_mask, UNSIGNED)                             \
     X(SAMPLE_SHADING, fragment.sample_shading, BYTE)                           \

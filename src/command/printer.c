@@ -140,6 +140,13 @@ PRINTER(bind_descriptor_buffers)
         PRINT(" %p", (const void *)command->addresses[i]);
 }
 
+PRINTER(bind_heap)
+{
+    PRINT(" %s", command->kind == SC_SAMPLER_HEAP ? "samplers" : "resources");
+    print_range(out,
+                (struct sc_buffer_range){(uint8_t *)command->heap.address, command->heap.size});
+}
+
 PRINTER(bind_set_in_buffer)
 {
     PRINT(" %s set=%u buffer=%u offset=%" PRIu64, sc_bind_points[command->bind_point].name,
@@ -216,6 +223,12 @@ static void print_attachment(struct printer *out, const char *role,
         print_surface(out, "resolve", &attachment->resolve);
 }
 
+PRINTER(stripes)
+{
+    for (uint32_t i = 0; i < command->count; i++)
+        print_rectangle(out, command->areas[i]);
+}
+
 PRINTER(begin_rendering)
 {
     const struct sc_rendering *rendering = &command->rendering;
@@ -223,6 +236,8 @@ PRINTER(begin_rendering)
     print_rectangle(out, rendering->area);
     PRINT(" layers=%u views=%#x%s", rendering->layer_count, rendering->view_mask,
           command->resuming ? " resuming" : "");
+    if (sc_is_turned(rendering->transform))
+        PRINT(" turned by %d degrees", 90 * __builtin_ctz(rendering->transform));
     for (uint32_t i = 0; i < rendering->color_count; i++)
         print_attachment(out, "color", &rendering->colors[i]);
     print_attachment(out, "depth", &rendering->depth);
@@ -435,6 +450,18 @@ PRINTER(begin_query)
 PRINTER(end_query)
 {
     PRINT(" %p", (void *)command->query.first);
+}
+
+PRINTER(begin_profile)
+{
+    PRINT(" %p", (void *)command->profile.queries.first);
+    for (uint32_t pass = 0; pass < command->profile.passes.count; pass++)
+        PRINT(" counters=%#x", command->profile.passes.counters[pass]);
+}
+
+PRINTER(end_profile)
+{
+    PRINT(" %p", (void *)command->profile.queries.first);
 }
 
 PRINTER(write_timestamp)

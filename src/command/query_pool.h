@@ -16,6 +16,14 @@ struct sc_queries {
     uint32_t value_count; /* Of each. */
 };
 
+/* Counting slows the engines down, so times are taken in a pass of their own. */
+#define SC_MAX_QUERY_PASSES 2
+
+struct sc_query_passes {
+    uint32_t count;
+    uint32_t counters[SC_MAX_QUERY_PASSES]; /* A bit for each sc_counter that is a value. */
+};
+
 static inline size_t sc_query_size(uint32_t value_count)
 {
     return sizeof(struct sc_query) + value_count * sizeof(uint64_t);

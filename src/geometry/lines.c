@@ -1,10 +1,11 @@
 /*
- * A line is a strip along its length, in which each dash of the stipple is a quad.
+ * A line is a strip along its length, in which each dash of the stipple is a quadrilateral.
  *
- * The quads of a rectangular line are rectangles. Those of a Bresenham line are parallelograms that
- * span whole pixels along the major axis, so that they hold the centres of exactly the pixels that
- * the diamond-exit rule picks. A smooth line is half a pixel larger all round, and its coverage is
- * shaped like a hipped roof: nothing at the rim, and rising by one with each pixel inward.
+ * The quadrilaterals of a rectangular line are rectangles. Those of a Bresenham line are
+ * parallelograms that span whole pixels along the major axis, so that they hold the centres of
+ * exactly the pixels that the diamond-exit rule picks. A smooth line is half a pixel larger all
+ * round, and its coverage is shaped like a hipped roof: nothing at the rim, and rising by one with
+ * each pixel inward.
  */
 #include <math.h>
 #include <string.h>
@@ -71,8 +72,8 @@ static void write_vertex(const struct line *line, double steps, double side,
     vertex->y = snap(a->y + t * (b->y - a->y) + side * line->side[1]);
 }
 
-static void write_quad(const struct line *line, double from, double to,
-                       const struct sc_shape *shape)
+static void write_quadrilateral(const struct line *line, double from, double to,
+                                const struct sc_shape *shape)
 {
     for (size_t first = 0; first < 4; first += 2) {
         double steps = first ? to : from;
@@ -95,7 +96,7 @@ static void draw_smooth_dash(const struct line *line, double from, double to)
     if (!sc_allocate_shape(line->primitive->worker, &shape, 6))
         return;
 
-    write_quad(line, start, end, &shape);
+    write_quadrilateral(line, start, end, &shape);
     write_vertex(line, start + hip, 0, NULL, sc_shape_vertex(&shape, 4));
     write_vertex(line, end - hip, 0, NULL, sc_shape_vertex(&shape, 5));
     for (size_t i = 0; i < 6; i++)
@@ -113,8 +114,8 @@ static void draw_dash(const struct line *line, double from, double to)
     if (line->peak_coverage > 0) {
         draw_smooth_dash(line, from, to);
     } else if (sc_allocate_shape(worker, &shape, 4)) {
-        write_quad(line, from, to, &shape);
-        sc_bin_quad(line->primitive, &shape);
+        write_quadrilateral(line, from, to, &shape);
+        sc_bin_quadrilateral(line->primitive, &shape);
     }
 }
 

@@ -27,8 +27,8 @@ void sc_output_primitives(struct sc_geometry_worker *worker, const struct sc_pri
 
     if (primitives->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL) {
         output_count = sc_draw_triangles(worker, &projection);
-    } else if (sc_are_plain_quads(draw, primitives)) {
-        output_count = sc_draw_quads(worker, &projection);
+    } else if (sc_are_plain_quadrilaterals(draw, primitives)) {
+        output_count = sc_draw_quadrilaterals(worker, &projection);
     } else {
         for (uint32_t i = 0; i < primitives->count; i++)
             output_count += sc_draw_primitive(worker, &projection, i);

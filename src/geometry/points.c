@@ -38,5 +38,5 @@ void sc_draw_point(const struct sc_primitive *primitive, const struct sc_screen_
                     (union sc_value){.f = is_far[axis]}.u;
         }
     }
-    sc_bin_quad(primitive, &shape);
+    sc_bin_quadrilateral(primitive, &shape);
 }

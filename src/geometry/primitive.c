@@ -154,6 +154,7 @@ const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive 
 
     raster.scissor =
         sc_box_rectangle(reach == SC_PAST_VIEWPORT ? &viewport->scissor : &viewport->inside);
+    raster.cutouts = viewport->cutouts;
     raster.depth_min = viewport->depth_min;
     raster.depth_max = viewport->depth_max;
     raster.flags |= flags;
@@ -231,7 +232,7 @@ void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *s
     }
 }
 
-void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_shape *shape)
+void sc_bin_quadrilateral(const struct sc_primitive *primitive, const struct sc_shape *shape)
 {
     static const uint8_t halves[][3] = {{0, 1, 2}, {1, 2, 3}};
 

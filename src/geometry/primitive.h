@@ -74,7 +74,7 @@ void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *s
                   const uint8_t (*triangles)[3], uint32_t count);
 
 /* Likewise, the first four vertices, which are in the order of a strip. */
-void sc_bin_quad(const struct sc_primitive *primitive, const struct sc_shape *shape);
+void sc_bin_quadrilateral(const struct sc_primitive *primitive, const struct sc_shape *shape);
 
 /* Twice the area, positive if the corners run clockwise on the screen. */
 #define SC_DOUBLE_AREA(a, b, c)                       \

@@ -35,6 +35,7 @@ struct sc_viewport {
     float depth_min, depth_max;
     struct sc_pixel_box scissor; /* Cut to the render area. */
     struct sc_pixel_box inside;  /* Cut to the viewport too, which the guard band relies on. */
+    const struct sc_cutouts *cutouts;
 };
 
 /* The fixed-function state from assembly to binning. */
@@ -72,8 +73,7 @@ static inline void sc_count(const struct sc_queued_draw *draw, enum sc_counter c
                             uint64_t amount)
 {
     if (SC_UNLIKELY(draw->parameters.counters))
-        atomic_fetch_add_explicit(&draw->parameters.counters->totals[counter], amount,
-                                  memory_order_relaxed);
+        sc_add_to_counter(draw->parameters.counters, counter, amount);
 }
 
 /* Whether the queue has given up on its submission, so that the rest of a draw is to be dropped. */
@@ -95,7 +95,7 @@ static inline bool sc_raster_draws_equal(const struct sc_raster_draw *a,
                                          const struct sc_raster_draw *b)
 {
     return a->bindings == b->bindings && a->state == b->state && a->counters == b->counters &&
-           a->scissor.offset.x == b->scissor.offset.x &&
+           a->cutouts == b->cutouts && a->scissor.offset.x == b->scissor.offset.x &&
            a->scissor.offset.y == b->scissor.offset.y &&
            a->scissor.extent.width == b->scissor.extent.width &&
            a->scissor.extent.height == b->scissor.extent.height && a->depth_min == b->depth_min &&

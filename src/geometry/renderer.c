@@ -81,6 +81,16 @@ void sc_renderer_begin(struct sc_renderer *renderer, const struct sc_rendering *
     sc_work_queue_begin(renderer->queue, &renderer->rendering);
 }
 
+void sc_renderer_set_stripes(struct sc_renderer *renderer, const struct sc_stripes *stripes)
+{
+    renderer->rendering.stripes = stripes;
+}
+
+void sc_renderer_set_timers(struct sc_renderer *renderer, uint64_t *geometry, uint64_t *raster)
+{
+    sc_work_queue_set_timers(renderer->queue, geometry, raster);
+}
+
 static void finish_queued_work(struct sc_renderer *renderer, bool last)
 {
     if (!sc_work_queue_flush(renderer->queue, last))

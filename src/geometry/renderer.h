@@ -23,6 +23,12 @@ void sc_renderer_destroy(struct sc_renderer *renderer);
 /* Copies `rendering`. Its load operations have happened after the first flush. */
 void sc_renderer_begin(struct sc_renderer *renderer, const struct sc_rendering *rendering);
 
+/* For the rendering that has begun. `stripes` must last until it ends. */
+void sc_renderer_set_stripes(struct sc_renderer *renderer, const struct sc_stripes *stripes);
+
+/* Where the nanoseconds of the front end and of the rasterizer are added. Either may be null. */
+void sc_renderer_set_timers(struct sc_renderer *renderer, uint64_t *geometry, uint64_t *raster);
+
 /*
  * Copies `draw` and the parts of `state` that `state->changed` names, then clears `state->changed`.
  * The first draw of a rendering copies everything. The draw is repeated for each view.

@@ -8,12 +8,14 @@ uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
                            const struct sc_projection *projection) SC_PER_ISA(sc_draw_triangles);
 
 /* True for points and rectangular lines that need nothing of their own but vertices. */
-bool sc_are_plain_quads(const struct sc_queued_draw *draw, const struct sc_primitives *primitives)
-    SC_PER_ISA(sc_are_plain_quads);
+bool sc_are_plain_quadrilaterals(const struct sc_queued_draw *draw,
+                                 const struct sc_primitives *primitives)
+    SC_PER_ISA(sc_are_plain_quadrilaterals);
 
 /* Draws those, 16 at a time. Returns the primitives that left clipping. */
-uint32_t sc_draw_quads(struct sc_geometry_worker *worker, const struct sc_projection *projection)
-    SC_PER_ISA(sc_draw_quads);
+uint32_t sc_draw_quadrilaterals(struct sc_geometry_worker *worker,
+                                const struct sc_projection *projection)
+    SC_PER_ISA(sc_draw_quadrilaterals);
 
 /* Clips and draws any one primitive. Returns the primitives that left clipping. */
 uint32_t sc_draw_primitive(struct sc_geometry_worker *worker,

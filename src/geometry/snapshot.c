@@ -153,6 +153,25 @@ static struct sc_viewport describe_viewport(const struct sc_geometry_state *fixe
     return viewport;
 }
 
+/* Null when memory runs out. */
+static const struct sc_cutouts *
+snapshot_cutouts(struct sc_arena *arena, const struct sc_geometry_state *fixed, uint32_t viewport)
+{
+    struct sc_cutouts *cutouts = SC_ARENA_NEW(arena, struct sc_cutouts, 1);
+
+    if (!cutouts)
+        return NULL;
+    *cutouts = (struct sc_cutouts){0};
+    if (fixed->exclusive_enables[viewport])
+        cutouts->excluded = fixed->exclusive_scissors[viewport];
+    if (fixed->discard_enable) {
+        cutouts->is_inclusive = fixed->discard_mode == VK_DISCARD_RECTANGLE_MODE_INCLUSIVE_EXT;
+        cutouts->count = fixed->discard_count;
+        memcpy(cutouts->rectangles, fixed->discard_rectangles, sizeof(cutouts->rectangles));
+    }
+    return cutouts;
+}
+
 static float depth_unit(const struct sc_surface *depth)
 {
     const struct sc_format *format = sc_format_get(depth->format);
@@ -205,8 +224,14 @@ snapshot_primitive_state(struct sc_arena *arena, const struct sc_rendering *rend
         .layer_count = rendering->view_mask ? 0 : rendering->layer_count,
         .viewport_count = viewport_count,
     };
-    for (uint32_t i = 0; i < viewport_count; i++)
+    for (uint32_t i = 0; i < viewport_count; i++) {
         state->viewports[i] = describe_viewport(fixed, i, &rendering->area);
+        if (SC_LIKELY(!fixed->discard_enable && !fixed->exclusive_enables[i]))
+            continue;
+        state->viewports[i].cutouts = snapshot_cutouts(arena, fixed, i);
+        if (!state->viewports[i].cutouts)
+            return NULL;
+    }
     return state;
 }
 
@@ -235,6 +260,7 @@ static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *sn
         .state = snapshots->raster_state,
         .bindings = fragment_bindings(draw),
         .counters = counters,
+        .cutouts = viewport->cutouts,
         .scissor = sc_box_rectangle(&viewport->inside),
         .depth_min = viewport->depth_min,
         .depth_max = viewport->depth_max,

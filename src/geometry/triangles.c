@@ -197,7 +197,7 @@ uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
 {
     const struct sc_primitives *primitives = projection->primitives;
     struct setup setup = prepare(worker, projection);
-    uint32_t output_count = 0;
+    uint32_t output_count = 0, kept_count = 0;
 
     /* Idle lanes load vertex 0. */
     memset(&primitives->corners[primitives->count * 3], 0, sizeof(uint32_t[SC_LANES][3]));
@@ -207,6 +207,7 @@ uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
         struct verdict verdict = judge(&setup, corners, sc_first_lanes(primitives->count - first));
 
         output_count += __builtin_popcount(verdict.unclipped);
+        kept_count += __builtin_popcount(verdict.boxed.visible | verdict.to_clip);
         if (verdict.boxed.visible && !setup.shared && !write_shared_vertices(&setup))
             break;
         if (SC_LIKELY(setup.is_plain && !verdict.to_clip))
@@ -214,5 +215,6 @@ uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
         else
             output_count += bin_mixed(&setup, first, &verdict);
     }
+    sc_count(worker->draw, SC_COUNT_TRIANGLES_CULLED, primitives->count - kept_count);
     return output_count;
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/stopwatch.h"
 #include "geometry/feedback.h"
 #include "raster/rasterizer.h"
 
@@ -30,6 +31,7 @@ struct sc_work_queue {
     const struct sc_rendering *rendering;
     bool loaded; /* The rasterizer has applied the rendering's load operations. */
     bool out_of_memory;
+    uint64_t *geometry_time, *raster_time;
 
     struct sc_work *work;
     uint32_t work_count;
@@ -114,6 +116,12 @@ void sc_work_queue_begin(struct sc_work_queue *queue, const struct sc_rendering 
     queue->loaded = false;
 }
 
+void sc_work_queue_set_timers(struct sc_work_queue *queue, uint64_t *geometry, uint64_t *raster)
+{
+    queue->geometry_time = geometry;
+    queue->raster_time = raster;
+}
+
 enum flush_cause { BINS_ARE_FULL, RESULTS_ARE_NEEDED, RENDERING_ENDS };
 
 static void rasterize(struct sc_work_queue *queue, enum flush_cause cause)
@@ -126,9 +134,11 @@ static void rasterize(struct sc_work_queue *queue, enum flush_cause cause)
         .last = cause == RENDERING_ENDS,
         .unobserved = cause == BINS_ARE_FULL,
     };
+    struct sc_stopwatch stopwatch = sc_stopwatch_start(queue->raster_time);
 
     if (!sc_rasterize(queue->rasterizer, &flush))
         queue->out_of_memory = true;
+    sc_stopwatch_stop(stopwatch);
     queue->loaded = true;
     queue->bin_count = 0;
 
@@ -228,6 +238,7 @@ static void collect_bins(struct sc_work_queue *queue, const struct sc_bin_list *
 /* Bins chunks from `first_chunk` on, until the budget is spent, and moves past them. */
 static void bin_some_chunks(struct sc_work_queue *queue)
 {
+    struct sc_stopwatch stopwatch = sc_stopwatch_start(queue->geometry_time);
     bool has_feedback = false;
 
     atomic_store_explicit(&queue->next_chunk, queue->first_chunk, memory_order_relaxed);
@@ -244,6 +255,7 @@ static void bin_some_chunks(struct sc_work_queue *queue)
     if (has_feedback)
         sc_thread_pool_run(queue->pool, write_feedback, queue, end - queue->first_chunk);
     queue->first_chunk = end;
+    sc_stopwatch_stop(stopwatch);
 }
 
 static void form_chunks(struct sc_work_queue *queue)

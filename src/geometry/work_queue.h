@@ -31,6 +31,9 @@ void sc_work_queue_destroy(struct sc_work_queue *queue);
 /* The queue is empty. `rendering` must last until the last flush. */
 void sc_work_queue_begin(struct sc_work_queue *queue, const struct sc_rendering *rendering);
 
+/* As sc_renderer_set_timers. */
+void sc_work_queue_set_timers(struct sc_work_queue *queue, uint64_t *geometry, uint64_t *raster);
+
 /*
  * Gives the next item, for the caller to fill in. It may first do any of the queued work, to make
  * room; and does all of it for a batch that continues a stippled strip.

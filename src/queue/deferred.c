@@ -4,7 +4,7 @@
 
 bool sc_may_defer(const struct sc_executor *executor)
 {
-    return !executor->source && executor->group.count == 1 &&
+    return !executor->source && !executor->queries.profiled && executor->group.count == 1 &&
            sc_thread_pool_width(executor->pool) > 1;
 }
 

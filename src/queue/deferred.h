@@ -38,8 +38,8 @@ struct sc_deferred {
     struct sc_access accesses[2 * SC_MAX_DEFERRED];
 };
 
-/* False with one thread, in a device group, and while checks, timeouts or traces must name one
- * command at a time. */
+/* False with one thread, in a device group, in a performance query, and while checks, timeouts or
+ * traces must name one command at a time. */
 bool sc_may_defer(const struct sc_executor *executor);
 
 /*

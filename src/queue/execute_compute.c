@@ -26,7 +26,10 @@ static void run_alone(struct sc_executor *executor, const struct sc_dispatch *di
         sc_executor_flush(executor);
 
     uint64_t start = sc_trace_begin();
+    struct sc_stopwatch stopwatch = sc_stopwatch_start(sc_timer(executor, SC_TIME_COMPUTE));
+
     sc_executor_check(executor, sc_compute_dispatch(executor->compute_engine, dispatch, 1));
+    sc_stopwatch_stop(stopwatch);
     if (start) {
         const struct sc_identity *pipeline = executor->source ? executor->source->pipeline : NULL;
         const uint32_t *count = dispatch->group_count;

@@ -53,6 +53,29 @@ static bool take_slot(struct sc_executor *executor, const struct sc_rendering *r
     return executor->renderer != NULL;
 }
 
+/* In a group a stripe is done only when every device has had its turn, so the batch's end tells. */
+SC_EXECUTE(stripes)
+{
+    if (executor->leader->group.count > 1)
+        return;
+    executor->coming_stripes = command;
+    executor->renderings_before_stripes = command->skipped;
+}
+
+/* False if the rendering that begins now has none. */
+static bool take_stripes(struct sc_executor *executor)
+{
+    const struct sc_cmd_stripes *command = executor->coming_stripes;
+
+    if (!command || executor->renderings_before_stripes--)
+        return false;
+    executor->stripes =
+        (struct sc_stripes){command->areas, command->count, executor->execution.on_stripe_done,
+                            executor->execution.context};
+    executor->coming_stripes = NULL;
+    return true;
+}
+
 SC_EXECUTE(begin_rendering)
 {
     uint32_t view_mask = command->rendering.view_mask;
@@ -65,7 +88,9 @@ SC_EXECUTE(begin_rendering)
         return;
     sc_execute_end_rendering(executor, &(struct sc_cmd_end_rendering){0});
 
-    executor->rendering_has_slot = sc_may_defer(executor) &&
+    bool is_striped = take_stripes(executor);
+
+    executor->rendering_has_slot = !is_striped && sc_may_defer(executor) &&
                                    !fills_pool(executor, &command->rendering) &&
                                    take_slot(executor, &command->rendering);
     if (!executor->rendering_has_slot) {
@@ -74,6 +99,8 @@ SC_EXECUTE(begin_rendering)
     }
     executor->rendering_start = sc_trace_begin();
     sc_renderer_begin(executor->renderer, &command->rendering);
+    if (is_striped)
+        sc_renderer_set_stripes(executor->renderer, &executor->stripes);
     executor->rendering = true;
     executor->view_count = view_mask ? __builtin_popcount(view_mask) : 1;
 }
@@ -112,7 +139,8 @@ SC_INLINE void queue_draw(struct sc_executor *executor, VkDrawIndexedIndirectCom
         return;
     if (executor->sets_to_copy && !sc_copy_set_values(executor))
         return;
-    if (executor->queries.active_count && !draw->counters && !sc_open_counters(executor))
+    if ((executor->queries.active_count | (executor->queries.profiled & ~SC_TIME_COUNTERS)) &&
+        !draw->counters && !sc_open_counters(executor))
         return;
 
     draw->count = arguments.indexCount;

@@ -13,8 +13,12 @@ SC_EXECUTE(copy_indirect)
         if (!sc_check_indirect_range(executor, copy.srcAddress, copy.size) ||
             !sc_check_indirect_range(executor, copy.dstAddress, copy.size))
             return;
+
+        struct sc_stopwatch stopwatch = sc_stopwatch_start(sc_timer(executor, SC_TIME_TRANSFER));
+
         sc_copy_memory(executor->pool, (void *)copy.dstAddress, (const void *)copy.srcAddress,
                        copy.size);
+        sc_stopwatch_stop(stopwatch);
     }
 }
 
@@ -77,7 +81,11 @@ static bool upload(struct sc_executor *executor, const struct sc_image_layout *i
                                           copy.extent.depth - 1, 0);
     if (!sc_check_indirect_range(executor, command->srcAddress, end - copy.source.base))
         return false;
+
+    struct sc_stopwatch stopwatch = sc_stopwatch_start(sc_timer(executor, SC_TIME_TRANSFER));
+
     sc_copy_surface(executor->pool, &copy);
+    sc_stopwatch_stop(stopwatch);
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "queue/execution.h"
+#include "texture/census.h"
 
 struct sc_query_step {
     struct sc_query_step *next;
@@ -82,6 +83,7 @@ bool sc_open_counters(struct sc_executor *executor)
     if (!step)
         return false;
     step->kind = COUNT;
+    step->counted->only_profile = !executor->queries.active_count;
     executor->draw.counters = step->counted;
     return true;
 }
@@ -110,6 +112,65 @@ SC_EXECUTE(end_query)
 {
     executor->queries.active_count--;
     take_reading(executor, END, command->query, command->counters);
+}
+
+static void set_profiled(struct sc_executor *executor, uint32_t counters)
+{
+    struct sc_query_log *log = &executor->queries;
+
+    sc_sample_census.reader_count += (counters >> SC_COUNT_TEXTURE_SAMPLES & 1) -
+                                     (log->profiled >> SC_COUNT_TEXTURE_SAMPLES & 1);
+    log->profiled = counters;
+    for (size_t i = 0; i < SC_COUNT(executor->renderers) && executor->renderers[i]; i++)
+        sc_renderer_set_timers(executor->renderers[i], sc_timer(executor, SC_TIME_GEOMETRY),
+                               sc_timer(executor, SC_TIME_RASTER));
+}
+
+void sc_stop_profiling(struct sc_executor *executor)
+{
+    if (executor->queries.profiled)
+        set_profiled(executor, 0);
+}
+
+static uint32_t pass_of(const struct sc_executor *executor, const struct sc_profile *profile)
+{
+    return SC_MIN(executor->leader->execution.counter_pass, profile->passes.count - 1);
+}
+
+/* Times and texture samples belong to no draw, so a reading needs a flush. */
+static void read_profile(struct sc_executor *executor, enum step_kind kind,
+                         const struct sc_profile *profile, uint32_t view)
+{
+    uint32_t pass = pass_of(executor, profile), index = view * profile->passes.count + pass;
+    struct sc_queries query = {sc_query_at(&profile->queries, index), 1,
+                               profile->queries.value_count};
+
+    sc_executor_flush(executor);
+    if (view == 0)
+        executor->queries.totals[SC_COUNT_TEXTURE_SAMPLES] = sc_sample_census.samples;
+    take_reading(executor, kind, query, profile->passes.counters[pass]);
+    sc_settle_queries(executor);
+}
+
+SC_EXECUTE(begin_profile)
+{
+    const struct sc_profile *profile = &command->profile;
+
+    read_profile(executor, BEGIN, profile, 0);
+    set_profiled(executor, profile->passes.counters[pass_of(executor, profile)]);
+}
+
+SC_EXECUTE(end_profile)
+{
+    const struct sc_profile *profile = &command->profile;
+    uint32_t views = SC_MIN(executor->view_count, profile->queries.count / profile->passes.count);
+
+    read_profile(executor, END, profile, 0);
+    sc_stop_profiling(executor);
+    for (uint32_t view = 1; view < views; view++) {
+        read_profile(executor, BEGIN, profile, view);
+        read_profile(executor, END, profile, view);
+    }
 }
 
 SC_EXECUTE(write_timestamp)

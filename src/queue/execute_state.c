@@ -169,6 +169,18 @@ SC_EXECUTE(bind_set_in_buffer)
                                                             command->bind_point, command->set});
 }
 
+SC_EXECUTE(bind_heap)
+{
+    struct sc_draw_state *state = &executor->draw_state;
+
+    /* A pushed set would be copied over the heaps, which take the place of the sets. */
+    for (int bind_point = 0; bind_point < SC_BIND_POINT_COUNT; bind_point++)
+        executor->set_values[bind_point].pushed_size = 0;
+    executor->compute_bindings.heaps[command->kind] = command->heap;
+    update(state, &state->bindings.heaps[command->kind], &command->heap, sizeof(command->heap),
+           SC_CHANGED_BINDINGS);
+}
+
 SC_EXECUTE(push_descriptors)
 {
     struct sc_set_values *values = &executor->set_values[command->bind_point];

@@ -41,7 +41,11 @@ static void transfer(struct sc_executor *executor, transfer_function *run, const
     }
     if (executor->deferred.count)
         sc_executor_flush(executor);
+
+    struct sc_stopwatch stopwatch = sc_stopwatch_start(sc_timer(executor, SC_TIME_TRANSFER));
+
     run(executor->pool, command);
+    sc_stopwatch_stop(stopwatch);
 }
 
 static struct sc_access access_to_bytes(const uint8_t *start, uint64_t size, bool writes)

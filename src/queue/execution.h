@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/stopwatch.h"
 #include "command/commands.h"
 #include "compute/dispatch.h"
 #include "geometry/renderer.h"
@@ -37,7 +38,8 @@ struct sc_query_step;
 /* Queries wait for the draws before them without forcing a flush: see execute_query.c. */
 struct sc_query_log {
     struct sc_query_step *first, *last;
-    uint32_t active_count;
+    uint32_t active_count; /* Without the performance query. */
+    uint32_t profiled;     /* A bit for each sc_counter that a performance query is taking. */
     uint64_t totals[SC_COUNTER_COUNT];
 };
 
@@ -65,6 +67,7 @@ struct sc_executor {
     struct sc_executor *leader;
     struct sc_group group; /* The leader's. */
 
+    struct sc_execution execution;      /* The leader's. */
     struct sc_watchdog watchdog;        /* The leader's. */
     const struct sc_cmd_source *source; /* Of the running command, if the batch's buffers say. */
     uint64_t buffer_start, rendering_start; /* For the trace. */
@@ -72,6 +75,10 @@ struct sc_executor {
     bool rendering;
     uint32_t view_count; /* Of the rendering, and otherwise 1. */
     bool discarding;     /* Conditional rendering is active, and its condition is false. */
+
+    const struct sc_cmd_stripes *coming_stripes;
+    uint32_t renderings_before_stripes;
+    struct sc_stripes stripes; /* Of the latest rendering that had any. */
 
     struct sc_draw_state draw_state;
     struct sc_draw draw;   /* `counters` and `feedback` stay from one draw to the next. */
@@ -153,3 +160,12 @@ void sc_settle_queries(struct sc_executor *executor);
 
 /* Gives the draws to come a block of counters in the log. False if memory ran out. */
 bool sc_open_counters(struct sc_executor *executor);
+
+/* Ends what a performance query has turned on, if there is one. */
+void sc_stop_profiling(struct sc_executor *executor);
+
+/* Where to add an engine's time. Null unless a performance query is taking it. */
+static inline uint64_t *sc_timer(struct sc_executor *executor, enum sc_counter counter)
+{
+    return executor->queries.profiled >> counter & 1 ? &executor->queries.totals[counter] : NULL;
+}

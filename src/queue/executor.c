@@ -161,9 +161,12 @@ static void run_stream(struct sc_executor *executor, const struct sc_stream *str
         execute_record(executor, record);
 }
 
-void sc_executor_run(struct sc_executor *executor, const struct sc_recording *primary,
-                     uint32_t device_mask)
+void sc_executor_run(struct sc_executor *executor, struct sc_execution execution)
 {
+    const struct sc_recording *primary = execution.primary;
+
+    executor->execution = execution;
+
     /* Since the last primary, another pipeline may have been made at the same address. */
     for (uint32_t i = 0; i < executor->group.count; i++)
         executor->group.members[i]->mixer.program = NULL;
@@ -173,7 +176,7 @@ void sc_executor_run(struct sc_executor *executor, const struct sc_recording *pr
     if (!executor->rendering)
         executor->buffer_start = sc_trace_begin();
     if (executor->group.count > 1)
-        sc_run_stream_on_group(executor, &primary->stream, device_mask);
+        sc_run_stream_on_group(executor, &primary->stream, execution.device_mask);
     else
         run_stream(executor, &primary->stream);
     if (!executor->rendering)
@@ -189,8 +192,11 @@ void sc_executor_finish_batch(struct sc_executor *executor)
 
     sc_end_renderings_of_group(executor);
     sc_run_deferred(executor);
-    for (uint32_t i = 0; i < executor->group.count; i++)
+    for (uint32_t i = 0; i < executor->group.count; i++) {
         executor->group.members[i]->source = NULL;
+        sc_stop_profiling(executor->group.members[i]);
+    }
+    executor->coming_stripes = NULL;
     sc_watchdog_disarm(&executor->watchdog, last);
 }
 

@@ -11,21 +11,48 @@ void sc_worker_init(struct sc_worker *worker, struct sc_hub *hub, struct sc_thre
         .hub = hub, .pool = pool, .instances = instances, .allocator = allocator};
 }
 
-/* Returns the step after the batch. With no executor, the recordings are known to be empty. */
-static const struct sc_step *run_batch(struct sc_executor *executor, const struct sc_step *first,
-                                       const struct sc_step *end)
-{
-    const struct sc_step *step = first;
+/* The steps of a batch that have yet to be searched for stripes. */
+struct stripe_search {
+    struct sc_hub *hub;
+    const struct sc_step *step, *end;
+};
 
-    for (; step < end && step->kind == SC_STEP_EXECUTE; step++) {
-        if (executor)
-            sc_executor_run(executor, step->recording, step->device_mask);
+static void signal_next_stripe(void *context)
+{
+    struct stripe_search *search = context;
+
+    while (search->step < search->end && search->step->kind != SC_STEP_STRIPE)
+        search->step++;
+    if (search->step < search->end)
+        sc_signal(search->hub, search->step++->point);
+}
+
+/* Returns the step after the batch. With no executor, the recordings are known to be empty. */
+static const struct sc_step *run_batch(struct sc_hub *hub, struct sc_executor *executor,
+                                       const struct sc_step *first, const struct sc_step *limit)
+{
+    const struct sc_step *end = first;
+
+    while (end < limit && (end->kind == SC_STEP_EXECUTE || end->kind == SC_STEP_STRIPE))
+        end++;
+
+    struct stripe_search stripes = {hub, first, end};
+
+    for (const struct sc_step *step = first; executor && step < end; step++) {
+        if (step->kind == SC_STEP_EXECUTE)
+            sc_executor_run(executor, (struct sc_execution){step->recording, step->device_mask,
+                                                            step->counter_pass, signal_next_stripe,
+                                                            &stripes});
     }
     if (executor)
         sc_executor_finish_batch(executor);
-    for (; first < step; first++)
-        sc_recording_complete(first->recording);
-    return step;
+    for (const struct sc_step *step = first; step < end; step++) {
+        if (step->kind == SC_STEP_EXECUTE)
+            sc_recording_complete(step->recording);
+    }
+    while (stripes.step < end)
+        signal_next_stripe(&stripes);
+    return end;
 }
 
 static void wait_for_point(struct sc_worker *worker, const struct sc_point *point)
@@ -52,7 +79,8 @@ static void run_steps(struct sc_worker *worker, struct sc_executor *executor,
             step++;
             break;
         case SC_STEP_EXECUTE:
-            step = run_batch(executor, step, end);
+        case SC_STEP_STRIPE:
+            step = run_batch(hub, executor, step, end);
             break;
         case SC_STEP_CALL:
             step->function(step->argument);

@@ -15,12 +15,13 @@ struct sc_step {
                           */
         SC_STEP_CALL,    /* `function`, even on a lost device. */
         SC_STEP_SIGNAL,  /* `point`. */
+        SC_STEP_STRIPE,  /* Inside a batch: signals `point` when the batch's next stripe is done. */
     } kind;
     union {
         struct sc_point point;
         struct {
             struct sc_recording *recording;
-            uint32_t device_mask;
+            uint32_t device_mask, counter_pass;
         };
         struct {
             void (*function)(void *argument);

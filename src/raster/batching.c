@@ -50,7 +50,8 @@ static void hide_run(struct sc_stamp_queue *queue, const struct sc_run *run,
 /* Every invocation must happen if it has side effects, and is the same everywhere if counted. */
 static bool may_hide(const struct sc_raster_draw *draw)
 {
-    return !draw->counters && !sc_state_shader_has(draw->state, SC_SHADER_WRITES_MEMORY);
+    return !sc_draw_counts_exactly(draw) &&
+           !sc_state_shader_has(draw->state, SC_SHADER_WRITES_MEMORY);
 }
 
 static bool hides_itself(const struct sc_raster_draw *draw)
@@ -59,8 +60,9 @@ static bool hides_itself(const struct sc_raster_draw *draw)
 }
 
 /* The depth test has decided what shows, so samples under a later opaque one need no colour. */
-static void hide_covered_samples(struct sc_stamp_queue *queue)
+static void hide_covered_samples(struct sc_tile *tile)
 {
+    struct sc_stamp_queue *queue = &tile->queue;
     uint32_t end = queue->run_count;
     union sample_set covered;
 
@@ -73,10 +75,17 @@ static void hide_covered_samples(struct sc_stamp_queue *queue)
 
     empty_set(&covered, samples > 1);
     while (end--) {
-        const struct sc_raster_draw *draw = queue->runs[end].draw;
+        const struct sc_run *run = &queue->runs[end];
+        struct sc_counters *counters = run->draw->counters;
 
-        if (may_hide(draw) && draw->state->samples == samples)
-            hide_run(queue, &queue->runs[end], &covered);
+        if (!may_hide(run->draw) || run->draw->state->samples != samples)
+            continue;
+
+        uint64_t before = counters ? sc_count_fragments(queue, run) : 0;
+
+        hide_run(queue, run, &covered);
+        if (counters)
+            sc_tile_tally(tile, counters)->hidden += before - sc_count_fragments(queue, run);
     }
 }
 
@@ -323,7 +332,7 @@ void sc_drain_queue(struct sc_tile *tile)
     struct sc_stamp_queue *queue = &tile->queue;
     struct sc_fragment_batch *batch = &tile->batch;
 
-    hide_covered_samples(queue);
+    hide_covered_samples(tile);
     for (uint32_t i = 0; i < queue->run_count; i++) {
         const struct sc_run *run = &queue->runs[i];
 
@@ -340,6 +349,7 @@ void sc_drain_queue(struct sc_tile *tile)
             .outputs = batch->outputs,
             .view_index = run->draw->view_index,
             .layer = tile->layer,
+            .turn = tile->pass->turn,
         };
         if (run->draw->state->per_sample)
             shade_run_by_sample(tile, run);

@@ -47,11 +47,12 @@ SC_INLINE void split_pixels(const struct sc_color_output *output, enum sc_shape 
 {
     const struct sc_fragment_batch *batch = output->batch;
     sc_sample_masks first_sample = {SC_ALL_LANES};
+    sc_sample_masks present = (sc_sample_masks)(sc_sample_indices() < (uint16_t)output->samples);
     sc_lane_mask overwrites = sc_writer_overwrites(output->writer) ? SC_ALL_LANES : 0;
 
     for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
         struct sc_fragments fragments = sc_batch_fragments(batch, shape, vector);
-        sc_sample_masks live = batch->samples[vector].live;
+        sc_sample_masks live = batch->samples[vector].live & present;
         sc_lane_mask was_split = load_flags(fragments, split);
         sc_lane_mask once = sc_every_sample(live, output->samples) & (overwrites | ~was_split);
         sc_lane_mask each = sc_any_sample(live) & ~once;
@@ -208,6 +209,8 @@ SC_COLOR_CODECS(DEFINE_WRITERS)
 static void (*const writers[][2])(const struct sc_color_output *) = {
     [SC_CODEC_ANY] = {sc_write_any_colors, sc_write_any_colors}, SC_COLOR_CODECS(WRITERS)};
 
+/* A colour with fewer samples than the draw takes the coverage of the first ("Coverage Reduction").
+ */
 void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
 {
     const struct sc_target *target = &tile->pass->targets[writer->target];
@@ -219,10 +222,13 @@ void sc_write_colors(struct sc_tile *tile, const struct sc_color_writer *writer)
         .format = target->format,
         .planes = sc_tile_planes(tile, writer->target, 0),
         .words = target->words,
-        .samples = batch->draw->state->samples,
+        .samples = SC_MIN(batch->draw->state->samples, target->samples),
     };
 
-    output.masks = output.samples > 1 ? (const sc_lane_mask *)masks : batch->masks;
+    output.masks = batch->draw->state->samples > 1 ? (const sc_lane_mask *)masks : batch->masks;
+    for (uint32_t i = 0;
+         output.samples == 1 && output.masks != batch->masks && i < batch->call.vector_count; i++)
+        ((sc_lane_mask *)masks)[i] = batch->samples[i].live[0];
     if (output.samples > 1 && batch->shape == SC_SHAPE_BLOCK)
         split_pixels(&output, SC_SHAPE_BLOCK, tile->split[writer->target], masks);
     else if (output.samples > 1)

@@ -32,21 +32,21 @@ SC_INLINE void add_stamp(struct stamp_writer *writer, uint64_t stamp)
     memcpy(&writer->queue->stamps[writer->count++], &stamp, sizeof(stamp));
 }
 
-/* Tiny triangles: those that fit a window the size of a block */
+/* Tiny triangles: those that fit a cell the size of a block */
 
 /*
- * Each pixel of a window the size of a block has a lane of its own in whichever block it falls, so
- * one mask covers the window, and is then cut where the blocks meet. These are the pixels of the
- * window along one axis, by their place in a block.
+ * Each pixel of a cell the size of a block has a lane of its own in whichever block it falls, so
+ * one mask covers the cell, and is then cut where the blocks meet. These are the pixels of the
+ * cell along one axis, by their place in a block.
  */
-struct window_axis {
+struct cell_axis {
     sc_i32x16 pixels[SC_BLOCK_SIZE];
     sc_i32x16 in_bounds, in_first_block; /* Lane masks. */
 };
 
-SC_INLINE struct window_axis find_window(sc_i32x16 first, sc_i32x16 last, bool across)
+SC_INLINE struct cell_axis find_cell(sc_i32x16 first, sc_i32x16 last, bool across)
 {
-    struct window_axis axis = {0};
+    struct cell_axis axis = {0};
 
 #pragma unroll
     for (int32_t i = 0; i < SC_BLOCK_SIZE; i++) {
@@ -59,12 +59,12 @@ SC_INLINE struct window_axis find_window(sc_i32x16 first, sc_i32x16 last, bool a
     return axis;
 }
 
-/* A window touches up to four blocks. This gives the mask and the quad of each stamp. */
-static void cover_windows(const struct sc_triangle_group *group, union sc_row stamps[4])
+/* A cell touches up to four blocks. This gives the mask and the quad of each stamp. */
+static void cover_cells(const struct sc_triangle_group *group, union sc_row stamps[4])
 {
     const struct sc_edges *edges = group->edges;
-    struct window_axis columns = find_window(group->left.i, group->right.i, true);
-    struct window_axis rows = find_window(group->top.i, group->bottom.i, false);
+    struct cell_axis columns = find_cell(group->left.i, group->right.i, true);
+    struct cell_axis rows = find_cell(group->top.i, group->bottom.i, false);
     sc_i32x16 outside = 0;
 
 #pragma unroll
@@ -102,7 +102,7 @@ SC_INLINE void cover_tiny(struct stamp_writer *writer, const struct sc_triangle_
     uint64_t first_triangle = writer->queue->setup_count;
     union sc_row stamps[4];
 
-    cover_windows(group, stamps);
+    cover_cells(group, stamps);
     SC_FOR_EACH_BIT (lane, lanes) {
 #pragma unroll
         for (int i = 0; i < 4; i++) {

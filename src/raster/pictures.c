@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "format/words.h"
+#include "raster/turned_pictures.h"
 
 /* One sample of the tile's part of a surface. */
 struct picture {
@@ -125,6 +126,11 @@ static struct picture find_picture(const struct sc_tile *tile, const struct sc_s
 void sc_load_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
                      struct sc_plane *planes)
 {
+    if (SC_UNLIKELY(tile->pass->is_turned)) {
+        sc_copy_turned_picture(tile, surface, sample, planes, tile->area.box, false);
+        return;
+    }
+
     struct picture picture = find_picture(tile, surface, sample, planes, tile->area.box);
 
 #define LOAD(bytes) copy_blocks(&picture, bytes, LOADING)
@@ -134,6 +140,11 @@ void sc_load_picture(const struct sc_tile *tile, const struct sc_surface *surfac
 void sc_store_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
                       struct sc_plane *planes, struct sc_box box)
 {
+    if (SC_UNLIKELY(tile->pass->is_turned)) {
+        sc_copy_turned_picture(tile, surface, sample, planes, box, true);
+        return;
+    }
+
     struct picture picture = find_picture(tile, surface, sample, planes, box);
     bool has_whole_lines = ((uintptr_t)picture.corner | picture.row_pitch) % SC_CACHE_LINE == 0;
 
@@ -155,7 +166,8 @@ bool sc_fill_picture(const struct sc_tile *tile, const struct sc_surface *surfac
     size_t bytes = surface->block_bytes, row_size = (size_t)(box.right - box.left + 1) * bytes;
     union sc_row line;
 
-    if (!sc_is_plain_size(bytes) || row_size % sizeof(line) || tile->pass->streams)
+    if (!sc_is_plain_size(bytes) || row_size % sizeof(line) || tile->pass->streams ||
+        tile->pass->is_turned)
         return false;
     memcpy(&line, texel, bytes);
     for (size_t filled = bytes; filled < sizeof(line); filled *= 2)

@@ -24,6 +24,8 @@ struct job {
     void (*draw_tile)(struct sc_tile *tile);
     struct sc_pass pass;
     struct tile_range range;
+    const struct sc_stripes *stripes; /* If not null, only the tiles of `stripe` are drawn. */
+    uint32_t stripe;
     atomic_bool out_of_memory;
 };
 
@@ -80,12 +82,12 @@ bool sc_tile_reserve_scratch(struct sc_tile *tile, size_t size)
 void sc_tally_switch(struct sc_tally *tally, struct sc_counters *counters)
 {
     if (tally->counters) {
-        _Atomic uint64_t *totals = tally->counters->totals;
+        struct sc_counters *to = tally->counters;
 
-        atomic_fetch_add_explicit(&totals[SC_COUNT_SAMPLES_PASSED], tally->samples,
-                                  memory_order_relaxed);
-        atomic_fetch_add_explicit(&totals[SC_COUNT_FRAGMENT_INVOCATIONS], tally->invocations,
-                                  memory_order_relaxed);
+        sc_add_to_counter(to, SC_COUNT_SAMPLES_PASSED, tally->samples);
+        sc_add_to_counter(to, SC_COUNT_FRAGMENT_INVOCATIONS, tally->shaded + tally->skipped);
+        sc_add_to_counter(to, SC_COUNT_FRAGMENTS_SHADED, tally->shaded);
+        sc_add_to_counter(to, SC_COUNT_FRAGMENTS_HIDDEN, tally->hidden);
     }
     *tally = (struct sc_tally){.counters = counters};
 }
@@ -113,15 +115,42 @@ static struct sc_tile *tile_of_thread(struct job *job, uint32_t thread)
     return tile;
 }
 
+static struct tile_range tiles_under(VkRect2D rectangle)
+{
+    return (struct tile_range){
+        .first_column = rectangle.offset.x / SC_TILE_SIZE,
+        .first_row = rectangle.offset.y / SC_TILE_SIZE,
+        .end_column = sc_divide_up(rectangle.offset.x + rectangle.extent.width, SC_TILE_SIZE),
+        .end_row = sc_divide_up(rectangle.offset.y + rectangle.extent.height, SC_TILE_SIZE),
+    };
+}
+
+/* Stripes are made of whole tiles. What none of them covers goes with the last. */
+static uint32_t stripe_of_tile(const struct sc_stripes *stripes, uint32_t column, uint32_t row)
+{
+    for (uint32_t stripe = 0; stripe + 1 < stripes->count; stripe++) {
+        struct tile_range range = tiles_under(stripes->areas[stripe]);
+
+        if (column >= range.first_column && column < range.end_column && row >= range.first_row &&
+            row < range.end_row)
+            return stripe;
+    }
+    return stripes->count - 1;
+}
+
 static void draw_item(void *context, uint32_t item, uint32_t thread)
 {
     struct job *job = context;
     uint32_t view_mask = job->pass.flush.rendering->view_mask;
     uint32_t columns = job->range.end_column - job->range.first_column;
     uint32_t rows = job->range.end_row - job->range.first_row;
+    uint32_t column = job->range.first_column + item % columns;
+    uint32_t row = job->range.first_row + item / columns % rows;
     uint32_t layer = item / columns / rows;
 
     if (view_mask && !(view_mask >> layer & 1))
+        return;
+    if (job->stripes && stripe_of_tile(job->stripes, column, row) != job->stripe)
         return;
 
     struct sc_tile *tile = tile_of_thread(job, thread);
@@ -129,8 +158,8 @@ static void draw_item(void *context, uint32_t item, uint32_t thread)
 
     if (tile) {
         tile->pass = &job->pass;
-        tile->x = (job->range.first_column + item % columns) * SC_TILE_SIZE;
-        tile->y = (job->range.first_row + item / columns % rows) * SC_TILE_SIZE;
+        tile->x = column * SC_TILE_SIZE;
+        tile->y = row * SC_TILE_SIZE;
         tile->layer = layer;
         tile->to_clear = cleared_items && cleared_items[item] ? 0 : job->pass.cleared;
         tile->out_of_memory = false;
@@ -143,13 +172,16 @@ static void draw_item(void *context, uint32_t item, uint32_t thread)
 }
 
 /* Valid use keeps a rendering inside its attachments; this keeps the rest from writing outside. */
-static void fit_to_surface(VkRect2D *area, uint32_t *layers, const struct sc_surface *surface)
+static void fit_to_surface(struct sc_pass *pass, uint32_t *layers, const struct sc_surface *surface)
 {
-    uint32_t left = SC_MIN((uint32_t)area->offset.x, surface->width);
-    uint32_t top = SC_MIN((uint32_t)area->offset.y, surface->height);
+    VkRect2D *area = &pass->area;
+    uint32_t width = pass->turn.across[0] ? surface->width : surface->height;
+    uint32_t height = pass->turn.across[0] ? surface->height : surface->width;
 
-    area->extent.width = SC_MIN(area->extent.width, surface->width - left);
-    area->extent.height = SC_MIN(area->extent.height, surface->height - top);
+    area->extent.width =
+        SC_MIN(area->extent.width, width - SC_MIN((uint32_t)area->offset.x, width));
+    area->extent.height =
+        SC_MIN(area->extent.height, height - SC_MIN((uint32_t)area->offset.y, height));
     *layers = SC_MIN(*layers, surface->slices);
 }
 
@@ -168,7 +200,7 @@ static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_att
     };
     pass->plane_count += target->words * target->samples;
     pass->present |= 1 << index;
-    fit_to_surface(&pass->area, layers, &attachment->surface);
+    fit_to_surface(pass, layers, &attachment->surface);
 
     if (clears && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         pass->cleared |= 1 << index;
@@ -178,7 +210,7 @@ static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_att
         pass->stored |= 1 << index;
     if (pass->flush.last && attachment->resolve.base && attachment->resolve_mode) {
         pass->resolved |= 1 << index;
-        fit_to_surface(&pass->area, layers, &attachment->resolve);
+        fit_to_surface(pass, layers, &attachment->resolve);
     }
 }
 
@@ -189,16 +221,6 @@ static uint64_t stored_bytes(const struct sc_pass *pass, uint32_t layers)
     SC_FOR_EACH_BIT (target, pass->stored)
         per_pixel += pass->targets[target].format->block_bytes * pass->targets[target].samples;
     return per_pixel * pass->area.extent.width * pass->area.extent.height * layers;
-}
-
-static struct tile_range tiles_under(VkRect2D rectangle)
-{
-    return (struct tile_range){
-        .first_column = rectangle.offset.x / SC_TILE_SIZE,
-        .first_row = rectangle.offset.y / SC_TILE_SIZE,
-        .end_column = sc_divide_up(rectangle.offset.x + rectangle.extent.width, SC_TILE_SIZE),
-        .end_row = sc_divide_up(rectangle.offset.y + rectangle.extent.height, SC_TILE_SIZE),
-    };
 }
 
 /* A flush in the middle of a rendering often touches a small part of it. */
@@ -238,6 +260,18 @@ static void forget_deferred_clears(struct sc_rasterizer *rasterizer)
     rasterizer->cleared_items = NULL;
 }
 
+static void run_job(struct job *job, uint32_t items)
+{
+    const struct sc_stripes *stripes = job->stripes;
+
+    for (; job->stripe < (stripes ? stripes->count : 1); job->stripe++) {
+        if (items)
+            sc_thread_pool_run(job->rasterizer->pool, draw_item, job, items);
+        if (stripes && !atomic_load_explicit(&job->out_of_memory, memory_order_relaxed))
+            stripes->on_done(stripes->context);
+    }
+}
+
 bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush)
 {
     const struct sc_rendering *rendering = flush->rendering;
@@ -245,8 +279,16 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
         rendering->view_mask ? 32u - __builtin_clz(rendering->view_mask) : rendering->layer_count;
     struct job job = {
         .rasterizer = rasterizer,
+        .stripes = flush->last ? rendering->stripes : NULL,
         .draw_tile = SC_ISA_PICK(sc_tile_draw),
-        .pass = {.flush = *flush, .area = rendering->area, .layered = layers > 1},
+        .pass =
+            {
+                .flush = *flush,
+                .area = rendering->area,
+                .turn = sc_turn_of(rendering->transform, rendering->framebuffer),
+                .is_turned = sc_is_turned(rendering->transform),
+                .layered = layers > 1,
+            },
     };
 
     if (flush->first)
@@ -268,8 +310,7 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
         rasterizer->cleared_items =
             sc_allocate_zeroed(NULL, items, SC_CACHE_LINE, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
     job.pass.defers_clears = flush->unobserved && rasterizer->cleared_items;
-    if (items)
-        sc_thread_pool_run(rasterizer->pool, draw_item, &job, items);
+    run_job(&job, items);
     if (!flush->unobserved)
         forget_deferred_clears(rasterizer);
     return !atomic_load_explicit(&job.out_of_memory, memory_order_relaxed);

@@ -75,8 +75,7 @@ void sc_shade_batch(struct sc_tile *tile)
     const struct sc_raster_draw *draw = batch->draw;
 
     for (uint32_t vector = 0; draw->counters && vector < batch->call.vector_count; vector++)
-        sc_tile_tally(tile, draw->counters)->invocations +=
-            __builtin_popcount(batch->masks[vector]);
+        sc_tile_tally(tile, draw->counters)->shaded += __builtin_popcount(batch->masks[vector]);
 
     sc_interpolate_batch(tile);
     sc_run_shader(draw->state->shader, &batch->call);

@@ -363,9 +363,10 @@ static void plan_timing(struct sc_raster_state *state, const struct sc_fragment_
 static void plan_samples(struct sc_raster_state *state, const struct sc_rendering *rendering,
                          const struct sc_fragment_state *fixed)
 {
-    /* Valid use gives the attachments the draw's count; this keeps the rest inside their planes. */
+    /* Valid use gives depth and stencil the draw's count; this keeps the rest inside their planes.
+     */
     state->samples = SC_CLAMP(fixed->samples, 1, SC_MAX_SAMPLES);
-    SC_FOR_EACH_BIT (target, state->targets_used)
+    SC_FOR_EACH_BIT (target, state->targets_used & (1 << SC_DEPTH_TARGET | 1 << SC_STENCIL_TARGET))
         state->samples =
             SC_MIN(state->samples, sc_target_attachment(rendering, target)->surface.samples);
     for (uint32_t sample = 0; sample < state->samples; sample++) {

@@ -3,6 +3,7 @@
 
 #include "raster/attachments.h"
 #include "raster/coverage.h"
+#include "raster/cutouts.h"
 #include "raster/depth_stencil.h"
 #include "raster/shading.h"
 
@@ -65,6 +66,8 @@ static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
     else if (!walk->clears_published && sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS))
         publish(walk, tile->to_clear);
     sc_region_update(&tile->scissor, scissor);
+    if (SC_UNLIKELY(draw->cutouts))
+        sc_find_uncut_pixels(tile, draw->cutouts);
 }
 
 /* Keeps the stamps from `first` on for shading. */
@@ -82,15 +85,9 @@ static void drop_stamps(struct sc_tile *tile, const struct sc_raster_draw *draw,
 {
     struct sc_stamp_queue *queue = &tile->queue;
 
-    if (draw->counters && draw->state->shader) {
-        struct sc_tally *tally = sc_tile_tally(tile, draw->counters);
-
-        for (uint32_t i = first; i < queue->stamp_count; i++) {
-            tally->invocations += draw->state->per_sample
-                                      ? sc_count_samples(queue->samples[i].live)
-                                      : (uint32_t)__builtin_popcount(queue->stamps[i].mask);
-        }
-    }
+    if (draw->counters && draw->state->shader)
+        sc_tile_tally(tile, draw->counters)->skipped +=
+            sc_count_fragments(queue, &(struct sc_run){draw, first, queue->stamp_count});
     queue->stamp_count = first;
 }
 
@@ -119,6 +116,8 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
         uint32_t first = queue->stamp_count;
 
         lanes = sc_cover_triangles(tile, draw, group, lanes, limit);
+        if (SC_UNLIKELY(draw->cutouts))
+            sc_cut_stamps(tile, draw, first);
         if (!late)
             sc_test_stamps(tile, draw, first);
         else if (state->pretest)

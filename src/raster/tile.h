@@ -97,7 +97,8 @@ struct sc_target {
 struct sc_pass {
     struct sc_flush flush;
     VkRect2D area;
-    bool layered;
+    struct sc_turn turn;
+    bool is_turned, layered;
     bool defers_clears; /* A tile that nothing is drawn in is left for a later flush to clear. */
     bool streams;       /* What is stored would not stay in the cache, so it goes around it. */
     uint32_t plane_count;
@@ -108,7 +109,8 @@ struct sc_pass {
 /* What has been counted since the totals were last added to. */
 struct sc_tally {
     struct sc_counters *counters;
-    uint64_t samples, invocations;
+    uint64_t samples, shaded, hidden;
+    uint64_t skipped; /* Invocations of a shader that could change nothing. */
 };
 
 struct sc_tile {
@@ -131,6 +133,7 @@ struct sc_tile {
     bool out_of_memory;
 
     struct sc_region scissor;
+    sc_lane_mask uncut[SC_TILE_BLOCKS]; /* What the current draw's cutouts leave, if it has any. */
     struct sc_tally tally;
     struct sc_stamp_queue queue;
     struct sc_fragment_batch batch;
@@ -176,8 +179,25 @@ static inline struct sc_box sc_tile_clip(const struct sc_tile *tile, VkRect2D re
     };
 }
 
+static inline bool sc_draw_counts_exactly(const struct sc_raster_draw *draw)
+{
+    return draw->counters && !draw->counters->only_profile;
+}
+
 static inline bool sc_draw_tests_late(const struct sc_raster_draw *draw)
 {
     return draw->state->timing == SC_TESTS_LATE ||
-           (draw->state->timing == SC_TESTS_EARLY_UNLESS_COUNTED && draw->counters);
+           (draw->state->timing == SC_TESTS_EARLY_UNLESS_COUNTED && sc_draw_counts_exactly(draw));
+}
+
+/* Those that the shader would be invoked for. */
+static inline uint64_t sc_count_fragments(const struct sc_stamp_queue *queue,
+                                          const struct sc_run *run)
+{
+    uint64_t count = 0;
+
+    for (size_t i = run->first; i < run->end; i++)
+        count += run->draw->state->per_sample ? sc_count_samples(queue->samples[i].live)
+                                              : (uint32_t)__builtin_popcount(queue->stamps[i].mask);
+    return count;
 }

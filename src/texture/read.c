@@ -164,11 +164,11 @@ SC_QUICK_ACCESS_FORMATS(DEFINE_READER)
 
 sc_image_function *sc_reader_for(const struct sc_view *view)
 {
-#define ROW(name) {VK_FORMAT_##name, read_##name},
+#define ENTRY(name) {VK_FORMAT_##name, read_##name},
     static const struct {
         VkFormat format;
         sc_image_function *read;
-    } quick[] = {SC_QUICK_ACCESS_FORMATS(ROW)};
+    } quick[] = {SC_QUICK_ACCESS_FORMATS(ENTRY)};
 
     for (size_t i = 0; i < SC_COUNT(quick); i++) {
         if (sc_format_is_like(view->format, quick[i].format))

@@ -4,6 +4,7 @@
  */
 #include <assert.h>
 
+#include "texture/census.h"
 #include "texture/filter.h"
 #include "texture/points.h"
 #include "texture/routines.h"
@@ -105,6 +106,7 @@ void sc_sample(const struct sc_view *view, const struct sc_sampler *sampler,
         query_levels(&call, requests, vectors);
         return;
     }
+    sc_count_requests(requests, vectors);
 
     uint32_t minified = call.has_lod ? sc_choose_levels(&call, requests, vectors) : 0;
 

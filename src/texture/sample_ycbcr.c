@@ -3,6 +3,7 @@
  * what the specification calls implicit reconstruction. The conversion is linear, so it comes last.
  */
 #include "format/pack.h"
+#include "texture/census.h"
 #include "texture/lod.h"
 #include "texture/routines.h"
 #include "texture/texels.h"
@@ -167,6 +168,8 @@ void sc_sample_ycbcr(const struct sc_view *view, const struct sc_sampler *sample
         sc_sample(view, sampler, operation, requests, vectors);
     if (is_query)
         return;
+    if (has_planes)
+        sc_count_requests(requests, vectors);
     SC_FOR_EACH_BIT (vector, vectors) {
         if (has_planes)
             sample_planes(view, sampler, operation.flags, &requests[vector]);

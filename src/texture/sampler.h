@@ -22,6 +22,7 @@ struct sc_sampler {
     bool raises_lod;      /* The bias or the minimum is above zero. */
     bool unnormalized;
     bool seamless_cubes;
+    bool padding; /* Always false, so that equal samplers are equal bytes. */
     VkClearColorValue border;
 };
 

@@ -85,11 +85,11 @@ DEFINE_WRITER(any, NULL)
 
 sc_image_function *sc_writer_for(const struct sc_view *view)
 {
-#define ROW(name) {VK_FORMAT_##name, write_##name},
+#define ENTRY(name) {VK_FORMAT_##name, write_##name},
     static const struct {
         VkFormat format;
         sc_image_function *write;
-    } quick[] = {SC_QUICK_ACCESS_FORMATS(ROW)};
+    } quick[] = {SC_QUICK_ACCESS_FORMATS(ENTRY)};
 
     /* Blocks and planes can't be written. */
     if (view->format != view->texel_format)

@@ -42,11 +42,13 @@ struct workload {
     void (*native)(struct bench *bench, uint32_t part, uint32_t parts); /* The same, in C. */
     const void *parameters; /* For a `prepare` that serves several workloads. */
     uint32_t samples;       /* Of a texture in one run, if its time is to be given for each. */
+    const struct client_options *options; /* If it needs an extension. */
 };
 
 /* Each ends with an empty row. */
 extern const struct workload command_workloads[], startup_workloads[], raster_workloads[],
-    scene_workloads[], compute_workloads[], transfer_workloads[], sampling_workloads[];
+    scene_workloads[], compute_workloads[], transfer_workloads[], sampling_workloads[],
+    generated_workloads[], heap_workloads[];
 
 /* A colour image of the frame's size. */
 static inline struct client_image bench_create_frame(struct bench *bench, VkFormat format)

@@ -18,12 +18,13 @@ static const char usage[] =
 
 static const struct group {
     const char *name;
-    const struct workload *workloads;
+    const struct workload *workloads; /* Those of a group with no name run on no peer. */
 } groups[] = {
-    {"commands", command_workloads},  {"startup", startup_workloads},
-    {"raster", raster_workloads},     {"raster", scene_workloads},
-    {"compute", compute_workloads},   {"transfer", transfer_workloads},
-    {"sampling", sampling_workloads},
+    {"commands", command_workloads},  {"commands", generated_workloads},
+    {"startup", startup_workloads},   {"raster", raster_workloads},
+    {"raster", scene_workloads},      {"compute", compute_workloads},
+    {"transfer", transfer_workloads}, {"sampling", sampling_workloads},
+    {NULL, heap_workloads},
 };
 
 /* Finds a workload by name. With no name, prints them all. */
@@ -31,10 +32,10 @@ static const struct workload *find_workload(const char *name)
 {
     for (size_t i = 0; i < sizeof(groups) / sizeof(groups[0]); i++) {
         for (const struct workload *workload = groups[i].workloads; workload->name; workload++) {
-            if (!name)
+            if (!name && groups[i].name)
                 printf("%s\t%s\t%s\t%u\t%s\n", workload->name, groups[i].name,
                        workload->native ? "native" : "", workload->samples, workload->description);
-            else if (strcmp(workload->name, name) == 0)
+            else if (name && strcmp(workload->name, name) == 0)
                 return workload;
         }
     }
@@ -142,7 +143,7 @@ static bool measure(const struct workload *workload, bool native, double seconds
 {
     struct client_options options = {.api_version =
                                          VK_API_VERSION_1_3}; /* SwiftShader's highest. */
-    struct bench bench = {.client = client_open(&options),
+    struct bench bench = {.client = client_open(workload->options ? workload->options : &options),
                           .scale = scale,
                           .seed = 1,
                           .is_native = native,

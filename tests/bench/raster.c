@@ -116,20 +116,103 @@ static void prepare_tiny_triangles(struct bench *bench)
     vkCmdEndRendering(bench->commands);
 }
 
+struct small_draw {
+    float placement[4];
+    VkDrawIndexedIndirectCommand arguments;
+};
+
+static uint32_t count_small_draws(const struct bench *bench)
+{
+    return 10000 / SHRINK * bench->scale;
+}
+
+static struct small_draw next_small_draw(struct bench *bench, const struct scene_mesh *mesh)
+{
+    struct small_draw draw = {{0, 0, 0, 0.02f}, {mesh->index_count, 1}};
+
+    for (int axis = 0; axis < 3; axis++)
+        draw.placement[axis] =
+            random_between(&bench->seed, axis < 2 ? -1 : 0.1f, axis < 2 ? 1 : 0.9f);
+    return draw;
+}
+
 static void prepare_small_draws(struct bench *bench)
 {
     struct scene_mesh mesh = scene_create_mesh(bench->client, scene_sphere, 4, 3);
     struct client_program program = begin_shapes(bench, &mesh);
 
-    for (uint32_t draw = 0; draw < 10000 / SHRINK * bench->scale; draw++) {
-        float placement[4] = {0, 0, 0, 0.02f};
+    for (uint32_t i = 0; i < count_small_draws(bench); i++) {
+        struct small_draw draw = next_small_draw(bench, &mesh);
 
-        for (int axis = 0; axis < 3; axis++)
-            placement[axis] =
-                random_between(&bench->seed, axis < 2 ? -1 : 0.1f, axis < 2 ? 1 : 0.9f);
-        client_push(bench->commands, &program, placement, sizeof(placement));
+        client_push(bench->commands, &program, draw.placement, sizeof(draw.placement));
         vkCmdDrawIndexed(bench->commands, mesh.index_count, 1, 0, 0, 0);
     }
+    vkCmdEndRendering(bench->commands);
+}
+
+static VkIndirectCommandsLayoutEXT create_sequence_layout(struct client *client,
+                                                          VkPipelineLayout pipeline_layout,
+                                                          VkShaderStageFlags stages)
+{
+    const VkStructureType type = VK_STRUCTURE_TYPE_INDIRECT_COMMANDS_LAYOUT_TOKEN_EXT;
+    VkIndirectCommandsPushConstantTokenEXT push = {{VK_SHADER_STAGE_ALL, 0, sizeof(float[4])}};
+    VkIndirectCommandsLayoutTokenEXT tokens[] = {
+        {type, NULL, VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT, {&push}},
+        {type, NULL, VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_EXT,
+         .offset = offsetof(struct small_draw, arguments)},
+    };
+    VkIndirectCommandsLayoutCreateInfoEXT info = {
+        VK_STRUCTURE_TYPE_INDIRECT_COMMANDS_LAYOUT_CREATE_INFO_EXT,
+        NULL,
+        0,
+        stages,
+        sizeof(struct small_draw),
+        pipeline_layout,
+        2,
+        tokens};
+    VkIndirectCommandsLayoutEXT layout;
+
+    CLIENT_CHECK(CLIENT_CALL(client, vkCreateIndirectCommandsLayoutEXT)(client->device, &info, NULL,
+                                                                        &layout));
+    client_own(client, VK_OBJECT_TYPE_INDIRECT_COMMANDS_LAYOUT_EXT, layout);
+    return layout;
+}
+
+static void prepare_generated_draws(struct bench *bench)
+{
+    const VkShaderStageFlags stages = VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT;
+    struct client *client = bench->client;
+    struct scene_mesh mesh = scene_create_mesh(client, scene_sphere, 4, 3);
+    struct client_program program = begin_shapes(bench, &mesh);
+    uint32_t count = count_small_draws(bench);
+    struct client_buffer draws =
+        client_create_buffer(client, count * sizeof(struct small_draw), NULL);
+    VkGeneratedCommandsPipelineInfoEXT pipeline = {
+        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_PIPELINE_INFO_EXT, NULL, program.pipeline};
+    VkGeneratedCommandsMemoryRequirementsInfoEXT question = {
+        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_MEMORY_REQUIREMENTS_INFO_EXT, &pipeline,
+        VK_NULL_HANDLE, create_sequence_layout(client, program.layout, stages), count};
+    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+
+    for (uint32_t i = 0; i < count; i++)
+        ((struct small_draw *)draws.data)[i] = next_small_draw(bench, &mesh);
+    CLIENT_CALL(client, vkGetGeneratedCommandsMemoryRequirementsEXT)(client->device, &question,
+                                                                     &needs);
+
+    VkDeviceSize room = needs.memoryRequirements.size;
+    VkGeneratedCommandsInfoEXT info = {
+        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_INFO_EXT,
+        &pipeline,
+        stages,
+        VK_NULL_HANDLE,
+        question.indirectCommandsLayout,
+        client_address(client, draws),
+        draws.size,
+        room ? client_address(client, client_create_buffer(client, room, NULL)) : 0,
+        room,
+        count};
+
+    CLIENT_CALL(client, vkCmdExecuteGeneratedCommandsEXT)(bench->commands, VK_FALSE, &info);
     vkCmdEndRendering(bench->commands);
 }
 
@@ -208,5 +291,17 @@ const struct workload raster_workloads[] = {
     {"blur", "a nine-tap bilinear blur", OUTPUT_PICTURE, prepare_blur},
     {"interface", "12,000 blended, textured quads in 100 scissored panels", OUTPUT_PICTURE,
      prepare_interface},
+    {0},
+};
+
+static const struct client_options generating = {
+    .extensions =
+        (const char *const[]){"VK_KHR_maintenance5", "VK_EXT_device_generated_commands", NULL},
+    .features = &(VkPhysicalDeviceDeviceGeneratedCommandsFeaturesEXT){
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_FEATURES_EXT, NULL, VK_TRUE}};
+
+const struct workload generated_workloads[] = {
+    {"generated_draws", "the draws of small_draws, as generated commands", OUTPUT_PICTURE,
+     prepare_generated_draws, .options = &generating},
     {0},
 };

@@ -68,6 +68,8 @@ struct client_buffer {
 struct client_buffer client_create_buffer(struct client *client, VkDeviceSize size,
                                           const void *contents);
 
+VkDeviceAddress client_address(const struct client *client, struct client_buffer buffer);
+
 struct client_image_info {
     VkFormat format; /* Default: R8G8B8A8_UNORM. */
     uint32_t width, height, depth, layers, levels;

@@ -180,6 +180,10 @@ static void destroy_object(VkDevice device, VkObjectType type, void *handle)
         ((PFN_vkDestroyShaderEXT)vkGetDeviceProcAddr(device, "vkDestroyShaderEXT"))(device, handle,
                                                                                     NULL);
         break;
+    case VK_OBJECT_TYPE_INDIRECT_COMMANDS_LAYOUT_EXT:
+        ((PFN_vkDestroyIndirectCommandsLayoutEXT)vkGetDeviceProcAddr(
+            device, "vkDestroyIndirectCommandsLayoutEXT"))(device, handle, NULL);
+        break;
     default:
         give_up("client_own was given a kind of object that it can't destroy", "");
     }

@@ -87,6 +87,14 @@ static VkImageAspectFlags aspects_of(VkFormat format)
            (format >= VK_FORMAT_S8_UINT ? VK_IMAGE_ASPECT_STENCIL_BIT : 0);
 }
 
+VkDeviceAddress client_address(const struct client *client, struct client_buffer buffer)
+{
+    VkBufferDeviceAddressInfo info = {VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL,
+                                      buffer.handle};
+
+    return vkGetBufferDeviceAddress(client->device, &info);
+}
+
 static VkImageUsageFlags usual_usage(const struct client *client,
                                      const struct client_image_info *info)
 {

@@ -19,6 +19,7 @@ static const struct setting {
     {"isa", "NAME", "SCORIA_ISA", "the highest of avx512, avx2 and baseline to use"},
     {"compile", "WHEN", "SCORIA_COMPILE", "give shaders machine code: auto, eager or never"},
     {"devices", "N", "SCORIA_DEVICES", "offer a group of up to 8 physical devices"},
+    {"protected", NULL, "SCORIA_PROTECTED", "offer protected memory, which hides nothing"},
     {"vulkan", "1.N", "SCORIA_VULKAN", "offer no later version of Vulkan"},
     {"hide", "NAMES", "SCORIA_HIDE", "hide extensions and features, with commas between"},
     {"subgroup-size", "N", "SCORIA_SUBGROUP_SIZE", "4, 8 or 16; default: 16"},

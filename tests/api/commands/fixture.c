@@ -1,7 +1,10 @@
 #include "fixture.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
+
+#include "support/test.h"
 
 #include "add.comp.h"
 #include "cover.vert.h"
@@ -94,14 +97,6 @@ void set_name(const struct client *client, VkObjectType type, void *handle, cons
                                           type, (uint64_t)handle, name};
 
     CLIENT_CHECK(CLIENT_CALL(client, vkSetDebugUtilsObjectNameEXT)(client->device, &info));
-}
-
-VkDeviceAddress address_of(const struct client *client, struct client_buffer buffer)
-{
-    VkBufferDeviceAddressInfo info = {VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL,
-                                      buffer.handle};
-
-    return vkGetBufferDeviceAddress(client->device, &info);
 }
 
 VkCommandBuffer allocate(const struct client *client, VkCommandPool pool,
@@ -292,4 +287,12 @@ const char *end_capture(void)
     close(real_standard_error);
     fclose(capture);
     return text;
+}
+
+void expect_one_message(const char *words)
+{
+    const char *text = end_capture();
+
+    if (!strstr(text, words) || strchr(text, '\n') != strrchr(text, '\n'))
+        fail_msg("%s is not the one message in %s", words, text);
 }

@@ -30,8 +30,6 @@ VkQueryPool create_queries(struct client *client, VkQueryType type, uint32_t cou
                            VkQueryPipelineStatisticFlags statistics);
 void set_name(const struct client *client, VkObjectType type, void *handle, const char *name);
 
-VkDeviceAddress address_of(const struct client *client, struct client_buffer buffer);
-
 VkCommandBuffer allocate(const struct client *client, VkCommandPool pool,
                          VkCommandBufferLevel level);
 
@@ -99,3 +97,6 @@ uint32_t read_pixel(struct client *client, const struct client_image *image, uin
 /* Standard error goes to a file between these two. The text lasts until the next capture. */
 void begin_capture(void);
 const char *end_capture(void);
+
+/* Ends the capture, and fails the test unless it is one line that has the words. */
+void expect_one_message(const char *words);

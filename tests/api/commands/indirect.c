@@ -1,7 +1,6 @@
 /* Generated commands and indirect copies, with the checks on: right data, and data that is wrong.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "fixture.h"
 #include "support/test.h"
@@ -72,11 +71,11 @@ static uint32_t run_sequences(const struct sequence sequences[4], uint32_t count
         .shaderStages = VK_SHADER_STAGE_COMPUTE_BIT,
         .indirectCommandsLayout = create_layout(client, adder.program.layout),
         .indirectAddress =
-            address_of(client, client_create_buffer(client, 4 * sizeof(*sequences), sequences)),
+            client_address(client, client_create_buffer(client, 4 * sizeof(*sequences), sequences)),
         .indirectAddressSize = size,
         .maxSequenceCount = 4,
         .sequenceCountAddress =
-            address_of(client, client_create_buffer(client, sizeof(count), &count)),
+            client_address(client, client_create_buffer(client, sizeof(count), &count)),
     };
     VkCommandBuffer commands = client_begin(client);
 
@@ -93,14 +92,6 @@ static uint32_t run_sequences(const struct sequence sequences[4], uint32_t count
                                                             info.indirectCommandsLayout, NULL);
     client_close(client);
     return digits;
-}
-
-static void expect_one_message(const char *words)
-{
-    const char *text = end_capture();
-
-    if (!strstr(text, words) || strchr(text, '\n') != strrchr(text, '\n'))
-        fail_msg("%s is not the one message in %s", words, text);
 }
 
 TEST(sequences_run_up_to_their_count_or_to_the_first_that_is_wrong)
@@ -128,13 +119,13 @@ TEST(indirect_copies_stop_at_a_region_outside_every_buffer)
 {
     struct client *client = open_with_indirect_commands();
     struct client_buffer words = client_create_buffer(client, 16, (uint32_t[]){1, 2, 3, 4});
-    VkDeviceAddress first = address_of(client, words);
+    VkDeviceAddress first = client_address(client, words);
     VkCopyMemoryIndirectCommandKHR regions[] = {
         {first, first + 12, 4}, {first, first + 8, 12}, {first, first + 4, 4}};
     VkCopyMemoryIndirectInfoKHR info = {
         VK_STRUCTURE_TYPE_COPY_MEMORY_INDIRECT_INFO_KHR, .copyCount = COUNT(regions),
         .copyAddressRange = {
-            address_of(client, client_create_buffer(client, sizeof(regions), regions)),
+            client_address(client, client_create_buffer(client, sizeof(regions), regions)),
             sizeof(regions), sizeof(*regions)}};
     VkCommandBuffer commands = client_begin(client);
 

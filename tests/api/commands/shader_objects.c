@@ -139,14 +139,14 @@ TEST(a_binary_runs_with_a_descriptor_buffer_and_a_damaged_one_is_refused)
 
     /* The descriptor begins at the fifth word. */
     VkDescriptorAddressInfoEXT words = {VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, NULL,
-                                        address_of(client, adder.buffer) + 16, 16};
+                                        client_address(client, adder.buffer) + 16, 16};
     VkDescriptorGetInfoEXT get = {VK_STRUCTURE_TYPE_DESCRIPTOR_GET_INFO_EXT,
                                   NULL,
                                   VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
                                   {.pStorageBuffer = &words}};
     VkDescriptorBufferBindingInfoEXT binding = {
         VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT, NULL,
-        address_of(client, descriptors)};
+        client_address(client, descriptors)};
     VkCommandBuffer commands = client_begin(client);
 
     CLIENT_CALL(client, vkGetDescriptorEXT)(client->device, &get, 16,

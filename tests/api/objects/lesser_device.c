@@ -1,4 +1,4 @@
-/* SCORIA_VULKAN, SCORIA_HIDE and SCORIA_SUBGROUP_SIZE. Each is read once, so each has a process. */
+/* The settings that change what the device offers. Each is read once, so each has a process. */
 #include <string.h>
 
 #include "client/client.h"
@@ -135,12 +135,67 @@ TEST(shaders_run_with_the_subgroup_size_that_is_reported)
     assert_in_child(runs_subgroups_of_eight);
 }
 
+/* How many of the feature, the queue flag, the memory type and the extension are there. */
+static int count_signs_of_protection(void)
+{
+    VkPhysicalDeviceProtectedMemoryFeatures feature = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES};
+    VkPhysicalDeviceFeatures2 chain = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &feature};
+    VkPhysicalDeviceMemoryProperties memory;
+    VkQueueFamilyProperties family;
+
+    look_with("", "");
+    vkGetPhysicalDeviceFeatures2(physical_device, &chain);
+    vkGetPhysicalDeviceQueueFamilyProperties(physical_device, &(uint32_t){1}, &family);
+    vkGetPhysicalDeviceMemoryProperties(physical_device, &memory);
+    return !!feature.protectedMemory + !!(family.queueFlags & VK_QUEUE_PROTECTED_BIT) +
+           !!(memory.memoryTypes[memory.memoryTypeCount - 1].propertyFlags &
+              VK_MEMORY_PROPERTY_PROTECTED_BIT) +
+           lists("VK_EXT_pipeline_protected_access");
+}
+
+static bool protects_nothing(void)
+{
+    return count_signs_of_protection() == 0;
+}
+
+static uint32_t types_for_buffer(const struct client *client, VkBufferCreateFlags flags)
+{
+    VkBufferCreateInfo buffer = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, NULL, flags, 16,
+                                 VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    VkDeviceBufferMemoryRequirements info = {VK_STRUCTURE_TYPE_DEVICE_BUFFER_MEMORY_REQUIREMENTS,
+                                             NULL, &buffer};
+    VkMemoryRequirements2 needs = {VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+
+    vkGetDeviceBufferMemoryRequirements(client->device, &info, &needs);
+    return needs.memoryRequirements.memoryTypeBits;
+}
+
+static bool has_a_type_for_protected_resources_alone(void)
+{
+    setenv("SCORIA_PROTECTED", "1", 1);
+
+    struct client *client = client_open(NULL);
+    bool right = count_signs_of_protection() == 4 && types_for_buffer(client, 0) == 3 &&
+                 types_for_buffer(client, VK_BUFFER_CREATE_PROTECTED_BIT) == 4;
+
+    client_close(client);
+    return right;
+}
+
+TEST(protected_memory_is_offered_only_on_request)
+{
+    assert_in_child(protects_nothing);
+    assert_in_child(has_a_type_for_protected_resources_alone);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_earlier_version_keeps_the_extensions_that_it_can_have),
         cmocka_unit_test(what_depends_on_a_hidden_thing_goes_with_it),
         cmocka_unit_test(shaders_run_with_the_subgroup_size_that_is_reported),
+        cmocka_unit_test(protected_memory_is_offered_only_on_request),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,7 @@
  */
 #include "bench/bench.h"
 #include "bench/sampling/texels.h"
+#include "support/heap.h"
 
 #include "compare.frag.h"
 #include "fetch.frag.h"
@@ -145,6 +146,50 @@ static void prepare_row(struct bench *bench)
     vkCmdDraw(bench->commands, 6, 1, 0, 0);
     vkCmdEndRendering(bench->commands);
 }
+
+/* The first row again. Pushed indices, which follow the plane, find its texture and its sampler. */
+static void prepare_through_heap(struct bench *bench)
+{
+    struct client *client = bench->client;
+    struct client_image texture = create_texture(bench, &(struct row){0});
+    struct client_buffer resources = heap_create(client), samplers = heap_create(client);
+    float step = (float)TARGET_SIDE / TEXTURE_SIDE * filterings[LINEAR].step[0];
+    float pushed[5] = {step, step};
+    VkDescriptorSetAndBindingMappingEXT mapping = heap_mapping(
+        0, VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_PUSH_INDEX_EXT,
+        (VkDescriptorMappingSourceDataEXT){.pushIndex = {.pushOffset = sizeof(float[4]),
+                                                         .heapIndexStride = HEAP_SLOT,
+                                                         .samplerPushOffset = sizeof(float[4]),
+                                                         .samplerHeapIndexStride = HEAP_SLOT}});
+    struct heap_mappings mappings = heap_mappings(1, &mapping);
+    struct client_target target = {{&bench->image}};
+
+    bench->image = client_create_image(
+        client, &(struct client_image_info){.width = TARGET_SIDE, .height = TARGET_SIDE});
+    heap_write_texture(client, resources, 0, &texture);
+    heap_write_sampler(client, samplers, 0,
+                       &(VkSamplerCreateInfo){VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO, NULL, 0,
+                                              VK_FILTER_LINEAR, VK_FILTER_LINEAR});
+
+    struct client_program program = client_create_graphics(
+        client, &(struct client_graphics_info){.vertex = CLIENT_SHADER(plane_vert),
+                                               .fragment = accesses[PLAIN].shader,
+                                               .target = &target,
+                                               .adjust = heap_adjust,
+                                               .context = &mappings});
+    heap_bind(client, bench->commands, resources, samplers);
+    client_begin_rendering(bench->commands, &target);
+    client_bind(bench->commands, &program);
+    heap_push(client, bench->commands, pushed, sizeof(pushed));
+    vkCmdDraw(bench->commands, 6, 1, 0, 0);
+    vkCmdEndRendering(bench->commands);
+}
+
+const struct workload heap_workloads[] = {
+    {"sample_rgba8_heap", "sample_rgba8, through descriptor heaps", OUTPUT_PICTURE,
+     prepare_through_heap, .options = &heap_options},
+    {0},
+};
 
 #define WORKLOAD(name, description, ...)             \
     {"sample_" name,                                 \

@@ -136,20 +136,21 @@ TEST(neighbouring_records_move_as_rows)
 
     assert_int_equal(census.all[IR_LOAD_ROW], 4);
     assert_int_equal(census.all[IR_STORE_ROW], 1);
-    assert_int_equal(census.varying[IR_LOAD] + census.all[IR_LOAD_QUADS] + census.all[IR_STORE], 0);
+    assert_int_equal(census.varying[IR_LOAD] + census.all[IR_LOAD_QUARTETS] + census.all[IR_STORE],
+                     0);
 }
 
 TEST(scattered_records_are_loaded_whole)
 {
     struct census census = census_of(ANY_RECORD);
 
-    assert_int_equal(census.all[IR_LOAD_QUADS], 4);
+    assert_int_equal(census.all[IR_LOAD_QUARTETS], 4);
     assert_int_equal(census.varying[IR_LOAD], 0);
 }
 
 TEST(a_walk_along_an_array_takes_four_steps_at_a_time)
 {
-    assert_int_equal(census_of(WALK).all[IR_LOAD_QUADS], 4);
+    assert_int_equal(census_of(WALK).all[IR_LOAD_QUARTETS], 4);
 }
 
 TEST(counts_that_no_one_reads_are_added_up_in_scratch)

@@ -6,32 +6,32 @@
  *                                             x = shuffle(low, high, 0 2 4 ... 30)
  *                                             y = shuffle(low, high, 1 3 5 ... 31)
  */
-#include "shader_jit/passes/windows.h"
+#include "shader_jit/passes/swaths.h"
 
 #include <string.h>
 
 #include "shader_jit/ir/lanes.h"
 #include "shader_jit/passes/shapes.h"
 
-/* A gather costs about as much as this many windows with their shuffles. */
-#define WINDOWS_PER_GATHER 8
-#define MAX_WINDOWS 16
+/* A gather costs about as much as this many swaths with their shuffles. */
+#define SWATHS_PER_GATHER 8
+#define MAX_SWATHS 16
 /* Lanes that read one element. Each costs a shuffle of the mask. */
 #define MAX_READERS 4
 /* Nodes to compute again in scalars before a lane is extracted from a vector instead. */
 #define SCALAR_BUDGET 48
 
-struct window {
+struct swath {
     uint32_t first_lane; /* Of the row whose address it is near. */
     int64_t start;       /* Bytes from that lane's address, without the immediate offset. */
     sc_lane_mask lanes_of_element[SC_LANES];
 };
 
 struct plan {
-    struct window windows[MAX_WINDOWS];
-    uint32_t window_count;
+    struct swath swaths[MAX_SWATHS];
+    uint32_t swath_count;
     struct {
-        uint8_t window, element;
+        uint8_t swath, element;
     } places[IR_MAX_GROUP][SC_LANES];
 };
 
@@ -90,56 +90,56 @@ static int64_t byte_of(const struct ir_access_group *group, uint32_t member, uin
            group->members[member]->immediate.access.offset;
 }
 
-/* Adds a window at the lowest byte of a row that is in none yet. False if all are covered. */
+/* Adds a swath at the lowest byte of a row that is in none yet. False if all are covered. */
 static bool cover_lowest(const struct ir_access_group *group, uint32_t first_lane,
                          sc_lane_mask *covered, struct plan *plan)
 {
     uint32_t size = ir_byte_size(ir_accessed_type(group->members[0]));
     uint32_t row = ((1u << group->shape.row) - 1) << first_lane;
-    struct window window = {first_lane, INT64_MAX};
+    struct swath swath = {first_lane, INT64_MAX};
 
     for (uint32_t member = 0; member < group->count; member++) {
         SC_FOR_EACH_BIT (lane, row & ~covered[member])
-            window.start = SC_MIN(window.start, byte_of(group, member, lane));
+            swath.start = SC_MIN(swath.start, byte_of(group, member, lane));
     }
-    if (window.start == INT64_MAX)
+    if (swath.start == INT64_MAX)
         return false;
     for (uint32_t member = 0; member < group->count; member++) {
         SC_FOR_EACH_BIT (lane, row & ~covered[member]) {
-            uint64_t distance = byte_of(group, member, lane) - window.start;
+            uint64_t distance = byte_of(group, member, lane) - swath.start;
 
             if (distance % size || distance / size >= SC_LANES)
                 continue;
             covered[member] |= 1 << lane;
-            window.lanes_of_element[distance / size] |= 1 << lane;
-            plan->places[member][lane].window = plan->window_count;
+            swath.lanes_of_element[distance / size] |= 1 << lane;
+            plan->places[member][lane].swath = plan->swath_count;
             plan->places[member][lane].element = distance / size;
         }
     }
-    if (plan->window_count < MAX_WINDOWS)
-        plan->windows[plan->window_count] = window;
-    plan->window_count++;
+    if (plan->swath_count < MAX_SWATHS)
+        plan->swaths[plan->swath_count] = swath;
+    plan->swath_count++;
     return true;
 }
 
 static bool make_plan(const struct ir_access_group *group, struct plan *plan)
 {
     const struct ir_node *first = group->members[0];
-    uint32_t most_windows = SC_MIN(WINDOWS_PER_GATHER * group->count, MAX_WINDOWS);
+    uint32_t most_swaths = SC_MIN(SWATHS_PER_GATHER * group->count, MAX_SWATHS);
     int most_lanes = first->op == IR_STORE                       ? 1
                      : ir_equals(first->operands[IR_MASK], true) ? SC_LANES
                                                                  : MAX_READERS;
     sc_lane_mask covered[IR_MAX_GROUP] = {0};
 
-    plan->window_count = 0;
+    plan->swath_count = 0;
     for (uint32_t lane = 0; lane < SC_LANES; lane += group->shape.row) {
         while (cover_lowest(group, lane, covered, plan)) {
-            if (plan->window_count > most_windows)
+            if (plan->swath_count > most_swaths)
                 return false;
         }
     }
-    for (uint32_t i = 0; i < plan->window_count * SC_LANES; i++) {
-        if (__builtin_popcount(plan->windows[i / SC_LANES].lanes_of_element[i % SC_LANES]) >
+    for (uint32_t i = 0; i < plan->swath_count * SC_LANES; i++) {
+        if (__builtin_popcount(plan->swaths[i / SC_LANES].lanes_of_element[i % SC_LANES]) >
             most_lanes)
             return false;
     }
@@ -147,8 +147,8 @@ static bool make_plan(const struct ir_access_group *group, struct plan *plan)
 }
 
 /* An element is accessed if any of its lanes is active. */
-static struct ir_node *mask_of_window(struct ir_program *ir, struct window window,
-                                      struct ir_node *mask)
+static struct ir_node *mask_of_swath(struct ir_program *ir, struct swath swath,
+                                     struct ir_node *mask)
 {
     struct ir_node *result = ir_bool(ir, false);
 
@@ -157,10 +157,10 @@ static struct ir_node *mask_of_window(struct ir_program *ir, struct window windo
 
         more = false;
         for (uint32_t element = 0; element < SC_LANES; element++) {
-            sc_lane_mask lanes = window.lanes_of_element[element], rest = lanes & (lanes - 1);
+            sc_lane_mask lanes = swath.lanes_of_element[element], rest = lanes & (lanes - 1);
 
             pattern.lanes[element] = lanes ? __builtin_ctz(lanes) : IR_ANY_LANE;
-            window.lanes_of_element[element] = rest ? rest : lanes;
+            swath.lanes_of_element[element] = rest ? rest : lanes;
             more |= rest != 0;
         }
         result =
@@ -169,17 +169,17 @@ static struct ir_node *mask_of_window(struct ir_program *ir, struct window windo
     return result;
 }
 
-static struct ir_address address_of_window(struct ir_program *ir, const struct ir_node *old,
-                                           const struct window *window)
+static struct ir_address address_of_swath(struct ir_program *ir, const struct ir_node *old,
+                                          const struct swath *swath)
 {
-    struct ir_address address = ir_lane_address(ir, old, window->first_lane);
+    struct ir_address address = ir_lane_address(ir, old, swath->first_lane);
     uint32_t size = ir_byte_size(ir_accessed_type(old));
 
-    address.mask = mask_of_window(ir, *window, address.mask);
-    address.offset = ir_with(ir, IR_IADD, address.offset, window->start);
+    address.mask = mask_of_swath(ir, *swath, address.mask);
+    address.offset = ir_with(ir, IR_IADD, address.offset, swath->start);
     address.access.offset = 0;
     for (uint32_t element = 0; element < SC_LANES; element++)
-        address.access.elements |= (window->lanes_of_element[element] != 0) << element;
+        address.access.elements |= (swath->lanes_of_element[element] != 0) << element;
     ir_apply_limit(ir, &address, size, size);
     return address;
 }
@@ -246,16 +246,16 @@ void ir_store_owned_row(struct ir_program *ir, struct ir_address address, struct
 }
 
 /* `value` is null for a load. */
-static struct ir_node *access_window(struct ir_program *ir, const struct ir_node *old,
-                                     const struct window *window, struct ir_node *value)
+static struct ir_node *access_swath(struct ir_program *ir, const struct ir_node *old,
+                                    const struct swath *swath, struct ir_node *value)
 {
-    struct ir_address address = address_of_window(ir, old, window);
+    struct ir_address address = address_of_swath(ir, old, swath);
 
     if (old->operands[IR_LIMIT] || address.access.space < IR_SPACE_SHARED ||
         address.base != ir_scratch_address(ir))
         return ir_access(ir, value ? IR_STORE_ROW : IR_LOAD_ROW, old->type, address, value, NULL);
 
-    /* A window with no active lane may have any address. */
+    /* A swath with no active lane may have any address. */
     if (!ir_equals(address.mask, true))
         address.offset = ir_with(ir, IR_UMIN, address.offset, ir->info.scratch_size);
     if (!value)
@@ -265,19 +265,19 @@ static struct ir_node *access_window(struct ir_program *ir, const struct ir_node
 }
 
 /*
- * If the lanes' records fill the windows and have a power of two of elements, that number; else
+ * If the lanes' records fill the swaths and have a power of two of elements, that number; else
  * zero. Such records are taken apart by halving, in fewer shuffles than one member at a time.
  */
 static uint32_t record_length(const struct ir_access_group *group, const struct plan *plan)
 {
-    uint32_t length = plan->window_count;
+    uint32_t length = plan->swath_count;
 
     for (uint32_t member = 0; member < group->count; member++) {
         uint32_t first = plan->places[member][0].element;
 
         for (uint32_t lane = 0; lane < SC_LANES; lane++) {
             if (first >= length ||
-                plan->places[member][lane].window * SC_LANES + plan->places[member][lane].element !=
+                plan->places[member][lane].swath * SC_LANES + plan->places[member][lane].element !=
                     first + lane * length)
                 return 0;
         }
@@ -290,7 +290,7 @@ static void transpose(struct ir_program *ir, struct ir_node **vectors, uint32_t 
                       bool to_records)
 {
     for (uint32_t round = 1; round < count; round *= 2) {
-        struct ir_node *before[MAX_WINDOWS];
+        struct ir_node *before[MAX_SWATHS];
 
         memcpy(before, vectors, count * sizeof(*vectors));
         for (uint32_t i = 0; i < count; i++) {
@@ -307,22 +307,22 @@ static void transpose(struct ir_program *ir, struct ir_node **vectors, uint32_t 
     }
 }
 
-static void load_windows(struct ir_program *ir, const struct ir_access_group *group,
-                         const struct plan *plan)
+static void load_swaths(struct ir_program *ir, const struct ir_access_group *group,
+                        const struct plan *plan)
 {
     const struct ir_node *first = group->members[0];
-    struct ir_node *rows[MAX_WINDOWS], *sources[SC_LANES];
+    struct ir_node *rows[MAX_SWATHS], *sources[SC_LANES];
     uint8_t elements[SC_LANES];
     uint32_t length = record_length(group, plan);
 
-    for (uint32_t i = 0; i < plan->window_count; i++)
-        rows[i] = access_window(ir, first, &plan->windows[i], NULL);
+    for (uint32_t i = 0; i < plan->swath_count; i++)
+        rows[i] = access_swath(ir, first, &plan->swaths[i], NULL);
     transpose(ir, rows, length, false);
     for (uint32_t member = 0; member < group->count; member++) {
         struct ir_node *old = group->members[member];
 
         for (uint32_t lane = 0; lane < SC_LANES; lane++) {
-            sources[lane] = rows[plan->places[member][lane].window];
+            sources[lane] = rows[plan->places[member][lane].swath];
             elements[lane] = plan->places[member][lane].element;
         }
         old->replacement = ir_convert(ir, IR_BITCAST, old->type,
@@ -337,15 +337,15 @@ static struct ir_node *stored_value(struct ir_program *ir, const struct ir_acces
                       ir_map(ir, group->members[member]->operands[IR_VALUE]));
 }
 
-static struct ir_node *assemble_window(struct ir_program *ir, const struct ir_access_group *group,
-                                       const struct plan *plan, uint32_t window)
+static struct ir_node *assemble_swath(struct ir_program *ir, const struct ir_access_group *group,
+                                      const struct plan *plan, uint32_t swath)
 {
     struct ir_node *sources[SC_LANES] = {0};
     uint8_t lanes[SC_LANES] = {0};
 
     for (uint32_t member = 0; member < group->count; member++) {
         for (uint32_t lane = 0; lane < SC_LANES; lane++) {
-            if (plan->places[member][lane].window == window) {
+            if (plan->places[member][lane].swath == swath) {
                 sources[plan->places[member][lane].element] = stored_value(ir, group, member);
                 lanes[plan->places[member][lane].element] = lane;
             }
@@ -354,38 +354,38 @@ static struct ir_node *assemble_window(struct ir_program *ir, const struct ir_ac
     return assemble(ir, sources, lanes);
 }
 
-static void store_windows(struct ir_program *ir, const struct ir_access_group *group,
-                          const struct plan *plan)
+static void store_swaths(struct ir_program *ir, const struct ir_access_group *group,
+                         const struct plan *plan)
 {
     uint32_t length = group->count > 2 ? record_length(group, plan) : 0;
-    struct ir_node *rows[MAX_WINDOWS];
+    struct ir_node *rows[MAX_SWATHS];
 
     for (uint32_t i = 0; i < length; i++)
         rows[i] = ir_leaf(ir, IR_UNDEFINED, ir_accessed_type(group->members[0]));
     for (uint32_t member = 0; length && member < group->count; member++)
         rows[plan->places[member][0].element] = stored_value(ir, group, member);
     transpose(ir, rows, length, true);
-    for (uint32_t i = 0; i < plan->window_count; i++)
-        access_window(ir, group->members[0], &plan->windows[i],
-                      length ? rows[i] : assemble_window(ir, group, plan, i));
+    for (uint32_t i = 0; i < plan->swath_count; i++)
+        access_swath(ir, group->members[0], &plan->swaths[i],
+                     length ? rows[i] : assemble_swath(ir, group, plan, i));
 }
 
-bool ir_suits_windows(const struct ir_access_group *group)
+bool ir_suits_swaths(const struct ir_access_group *group)
 {
     struct plan plan;
 
     return group->shape.row > 1 && make_plan(group, &plan);
 }
 
-bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group)
+bool ir_access_by_swaths(struct ir_program *ir, const struct ir_access_group *group)
 {
     struct plan plan;
 
     if (group->shape.row == 1 || !make_plan(group, &plan))
         return false;
     if (group->members[0]->op == IR_LOAD)
-        load_windows(ir, group, &plan);
+        load_swaths(ir, group, &plan);
     else
-        store_windows(ir, group, &plan);
+        store_swaths(ir, group, &plan);
     return true;
 }

@@ -1,5 +1,5 @@
 /*
- * Accesses whose addresses have a shape, as a few whole rows of memory ("windows") and shuffles.
+ * Accesses whose addresses have a shape, as a few whole rows of memory ("swaths") and shuffles.
  * The functions take old nodes and build new ones, inside a rewrite.
  */
 #pragma once
@@ -18,8 +18,8 @@ struct ir_access_group {
 };
 
 /* Both are false if gathers or scatters would do better, and then nothing is built. */
-bool ir_suits_windows(const struct ir_access_group *group);
-bool ir_access_by_windows(struct ir_program *ir, const struct ir_access_group *group);
+bool ir_suits_swaths(const struct ir_access_group *group);
+bool ir_access_by_swaths(struct ir_program *ir, const struct ir_access_group *group);
 
 /*
  * Stores a row in scratch, which no other thread touches, by blending it with what is there. Loads

@@ -1,7 +1,7 @@
 /*
- * The short path for points and rectangular lines: 16 are widened to quads and boxed at a time.
- * The quads are those that points.c and lines.c would make, and what must be clipped goes there.
- * With one sample a pixel, the first half of a point stands for all of it.
+ * The short path for points and rectangular lines: 16 are widened to quadrilaterals and boxed at a
+ * time. The quadrilaterals are those that points.c and lines.c would make, and what must be clipped
+ * goes there. With one sample a pixel, the first half of a point stands for all of it.
  */
 #include "base/gather.h"
 #include "geometry/culling.h"
@@ -23,7 +23,7 @@ struct setup {
 };
 
 /* A vector of them. Corners 0 and 1 have the values of a line's start, and 2 and 3 of its end. */
-struct quads {
+struct quadrilaterals {
     union sc_row x[4], y[4];
     struct half {
         struct sc_boxed boxed;
@@ -31,7 +31,8 @@ struct quads {
     } halves[2];               /* Corners 0 to 2, and 1 to 3. */
 };
 
-bool sc_are_plain_quads(const struct sc_queued_draw *draw, const struct sc_primitives *primitives)
+bool sc_are_plain_quadrilaterals(const struct sc_queued_draw *draw,
+                                 const struct sc_primitives *primitives)
 {
     const struct sc_primitive_state *state = draw->state;
     const struct sc_linkage *linkage = draw->linkage;
@@ -51,7 +52,7 @@ bool sc_are_plain_quads(const struct sc_queued_draw *draw, const struct sc_primi
 }
 
 SC_INLINE void widen_points(const struct setup *setup, const uint32_t *corners,
-                            struct sc_corners centres, struct quads *quads)
+                            struct sc_corners centres, struct quadrilaterals *quadrilaterals)
 {
     const struct sc_vertices *vertices = &setup->projection->primitives->vertices;
     uint32_t row = setup->worker->draw->linkage->point_size;
@@ -66,8 +67,8 @@ SC_INLINE void widen_points(const struct setup *setup, const uint32_t *corners,
     sc_i32x16 half = SC_CONVERT(size * (float)SC_SUBPIXELS + 1.0f, sc_i32x16) >> 1;
 
     for (int i = 0; i < 4; i++) {
-        quads->x[i].i = i & 1 ? centres.x + half : centres.x - half;
-        quads->y[i].i = i & 2 ? centres.y + half : centres.y - half;
+        quadrilaterals->x[i].i = i & 1 ? centres.x + half : centres.x - half;
+        quadrilaterals->y[i].i = i & 2 ? centres.y + half : centres.y - half;
     }
 }
 
@@ -78,9 +79,9 @@ SC_INLINE sc_i32x16 snap(sc_i32x16 end, sc_f64x16 side)
            SC_GUARD_BAND_MIN * SC_SUBPIXELS;
 }
 
-/* A line of no length gets a quad of no area. */
+/* A line of no length gets a quadrilateral of no area. */
 SC_INLINE void widen_lines(const struct setup *setup, const struct sc_corners ends[2],
-                           struct quads *quads)
+                           struct quadrilaterals *quadrilaterals)
 {
     double width = sc_line_width(setup->worker->draw->state);
     sc_f64x16 dx = SC_CONVERT(ends[1].x - ends[0].x, sc_f64x16);
@@ -91,45 +92,49 @@ SC_INLINE void widen_lines(const struct setup *setup, const struct sc_corners en
     sc_f64x16 side_x = -dy / length * width / 2.0, side_y = dx / length * width / 2.0;
 
     for (int i = 0; i < 4; i++) {
-        quads->x[i].i = snap(ends[i / 2].x, i & 1 ? side_x : -side_x);
-        quads->y[i].i = snap(ends[i / 2].y, i & 1 ? side_y : -side_y);
+        quadrilaterals->x[i].i = snap(ends[i / 2].x, i & 1 ? side_x : -side_x);
+        quadrilaterals->y[i].i = snap(ends[i / 2].y, i & 1 ? side_y : -side_y);
     }
 }
 
-SC_INLINE void box_halves(const struct setup *setup, struct quads *quads, sc_lane_mask lanes)
+SC_INLINE void box_halves(const struct setup *setup, struct quadrilaterals *quadrilaterals,
+                          sc_lane_mask lanes)
 {
     bool clockwise = setup->worker->draw->state->clockwise_is_front;
 
     if (setup->are_boxes) {
-        quads->halves[0] =
-            (struct half){sc_box_ranges(sc_pixel_range(&setup->grid, &quads->x->i, 0),
-                                        sc_pixel_range(&setup->grid, &quads->y->i, 1), lanes),
-                          clockwise ? 0 : SC_ALL_LANES};
-        quads->halves[1].boxed.visible = 0;
+        quadrilaterals->halves[0] = (struct half){
+            sc_box_ranges(sc_pixel_range(&setup->grid, &quadrilaterals->x->i, 0),
+                          sc_pixel_range(&setup->grid, &quadrilaterals->y->i, 1), lanes),
+            clockwise ? 0 : SC_ALL_LANES};
+        quadrilaterals->halves[1].boxed.visible = 0;
         return;
     }
     for (int i = 0; i < 2; i++) {
-        const sc_i32x16 x[3] = {quads->x[i].i, quads->x[i + 1].i, quads->x[i + 2].i};
-        const sc_i32x16 y[3] = {quads->y[i].i, quads->y[i + 1].i, quads->y[i + 2].i};
+        const sc_i32x16 x[3] = {quadrilaterals->x[i].i, quadrilaterals->x[i + 1].i,
+                                quadrilaterals->x[i + 2].i};
+        const sc_i32x16 y[3] = {quadrilaterals->y[i].i, quadrilaterals->y[i + 1].i,
+                                quadrilaterals->y[i + 2].i};
         sc_i32x16 sign = sc_area_sign(x, y);
 
-        quads->halves[i] =
+        quadrilaterals->halves[i] =
             (struct half){sc_box_triangles(&setup->grid, x, y, sign, lanes & sc_mask_of(sign != 0)),
                           sc_mask_of(clockwise ? sign < 0 : sign > 0)};
     }
 }
 
 /* It may write a few bytes past the vertex. */
-SC_INLINE void write_corner(const struct setup *setup, const struct quads *quads, uint32_t lane,
-                            uint32_t corner, uint32_t source, struct sc_raster_vertex *vertex)
+SC_INLINE void write_corner(const struct setup *setup, const struct quadrilaterals *quadrilaterals,
+                            uint32_t lane, uint32_t corner, uint32_t source,
+                            struct sc_raster_vertex *vertex)
 {
     const uint8_t *from = setup->sources + source * setup->vertex_size;
 
 #pragma clang loop vectorize(disable) unroll(disable)
     for (size_t done = 0; done < setup->vertex_size; done += PIECE)
         memcpy((uint8_t *)vertex + done, from + done, PIECE);
-    vertex->x = (int32_t)sc_lane(&quads->x[corner], lane)->u;
-    vertex->y = (int32_t)sc_lane(&quads->y[corner], lane)->u;
+    vertex->x = (int32_t)sc_lane(&quadrilaterals->x[corner], lane)->u;
+    vertex->y = (int32_t)sc_lane(&quadrilaterals->y[corner], lane)->u;
     for (int axis = 0; axis < 2; axis++) {
         if (setup->point_coord_values[axis] != SC_NO_ROW)
             vertex->values[setup->point_coord_values[axis]] =
@@ -138,12 +143,13 @@ SC_INLINE void write_corner(const struct setup *setup, const struct quads *quads
 }
 
 /* Only the corners of visible halves get vertices. */
-SC_INLINE void bin_quad(const struct setup *setup, const struct quads *quads, uint32_t lane,
-                        const uint32_t *sources)
+SC_INLINE void bin_quadrilateral(const struct setup *setup,
+                                 const struct quadrilaterals *quadrilaterals, uint32_t lane,
+                                 const uint32_t *sources)
 {
     struct sc_binner *binner = &setup->worker->binner;
-    uint32_t first = !(quads->halves[0].boxed.visible >> lane & 1);
-    uint32_t count = !first + (quads->halves[1].boxed.visible >> lane & 1);
+    uint32_t first = !(quadrilaterals->halves[0].boxed.visible >> lane & 1);
+    uint32_t count = !first + (quadrilaterals->halves[1].boxed.visible >> lane & 1);
     struct sc_shape shape = {setup->raster, setup->vertex_size};
 
     if (!sc_allocate_shape(setup->worker, &shape, count + 2) || !sc_binner_make_room(binner))
@@ -151,11 +157,11 @@ SC_INLINE void bin_quad(const struct setup *setup, const struct quads *quads, ui
     sc_prefetch_bins(shape.vertices);
     sc_prefetch_bins(shape.vertices + SC_CACHE_LINE);
     for (uint32_t i = 0; i < count + 2; i++)
-        write_corner(setup, quads, lane, first + i,
+        write_corner(setup, quadrilaterals, lane, first + i,
                      sources[(first + i) / 2 & (setup->corner_count - 1)],
                      sc_shape_vertex(&shape, i));
     for (uint32_t i = 0; i < count; i++) {
-        const struct half *half = &quads->halves[first + i];
+        const struct half *half = &quadrilaterals->halves[first + i];
         uint32_t reversed = half->reversed >> lane & 1;
 
         sc_prefetch_bins(&binner->triangles[binner->count]);
@@ -175,14 +181,14 @@ SC_INLINE uint32_t draw_vector(const struct setup *shared, uint32_t first)
     const struct sc_primitives *primitives = setup.projection->primitives;
     const uint32_t *corners = &primitives->corners[first * setup.corner_count];
     struct sc_corners ends[2] = {sc_load_corners(setup.projection, corners, setup.corner_count)};
-    struct quads quads;
+    struct quadrilaterals quadrilaterals;
 
     if (setup.corner_count == 1) {
         ends[1] = ends[0];
-        widen_points(&setup, corners, ends[0], &quads);
+        widen_points(&setup, corners, ends[0], &quadrilaterals);
     } else {
         ends[1] = sc_load_corners(setup.projection, corners + 1, 2);
-        widen_lines(&setup, ends, &quads);
+        widen_lines(&setup, ends, &quadrilaterals);
     }
 
     sc_lane_mask accepted =
@@ -191,18 +197,19 @@ SC_INLINE uint32_t draw_vector(const struct setup *shared, uint32_t first)
     sc_lane_mask to_clip = accepted & sc_mask_of((ends[0].outcodes | ends[1].outcodes) != 0);
     uint32_t output_count = __builtin_popcount(accepted & ~to_clip);
 
-    box_halves(&setup, &quads, accepted & ~to_clip);
-    SC_FOR_EACH_BIT (lane,
-                     to_clip | quads.halves[0].boxed.visible | quads.halves[1].boxed.visible) {
+    box_halves(&setup, &quadrilaterals, accepted & ~to_clip);
+    SC_FOR_EACH_BIT (lane, to_clip | quadrilaterals.halves[0].boxed.visible |
+                               quadrilaterals.halves[1].boxed.visible) {
         if (SC_UNLIKELY(to_clip >> lane & 1))
             output_count += sc_draw_primitive(setup.worker, setup.projection, first + lane);
         else
-            bin_quad(&setup, &quads, lane, &corners[lane * setup.corner_count]);
+            bin_quadrilateral(&setup, &quadrilaterals, lane, &corners[lane * setup.corner_count]);
     }
     return output_count;
 }
 
-uint32_t sc_draw_quads(struct sc_geometry_worker *worker, const struct sc_projection *projection)
+uint32_t sc_draw_quadrilaterals(struct sc_geometry_worker *worker,
+                                const struct sc_projection *projection)
 {
     const struct sc_primitives *primitives = projection->primitives;
     const struct sc_linkage *linkage = worker->draw->linkage;
