@@ -21,6 +21,7 @@ struct sc_surface {
     uint32_t row_pitch;  /* Bytes between rows of texel blocks. */
     uint8_t block_bytes; /* Of a texel, or of a compressed block. */
     uint8_t samples;
+    uint16_t unused;       /* Not padding, since views are compared as bytes. */
     uint64_t slice_pitch;  /* Bytes. */
     uint64_t sample_pitch; /* Bytes. */
 };

@@ -183,14 +183,22 @@ static float depth_unit(const struct sc_surface *depth)
     return SC_MAX(1.0f / (float)((1u << format->channels[0].bits) - 1), FLT_EPSILON);
 }
 
+/* A viewport index past the count is undefined. As on GPUs, it finds what was last set there. */
+static uint32_t count_viewports(const struct sc_geometry_state *fixed)
+{
+    uint32_t count = SC_CLAMP(fixed->viewport_count, 1, SC_MAX_VIEWPORTS);
+
+    while (count < SC_MAX_VIEWPORTS && fixed->viewports[count].width > 0)
+        count++;
+    return count;
+}
+
 static const struct sc_primitive_state *
 snapshot_primitive_state(struct sc_arena *arena, const struct sc_rendering *rendering,
                          const struct sc_graphics_state *graphics, const struct sc_linkage *linkage)
 {
     const struct sc_geometry_state *fixed = &graphics->geometry;
-    uint32_t viewport_count = linkage->viewport_index == SC_NO_ROW
-                                  ? 1
-                                  : SC_CLAMP(fixed->viewport_count, 1, SC_MAX_VIEWPORTS);
+    uint32_t viewport_count = linkage->viewport_index == SC_NO_ROW ? 1 : count_viewports(fixed);
     struct sc_primitive_state *state =
         sc_arena_allocate(arena, sizeof(*state) + viewport_count * sizeof(state->viewports[0]),
                           _Alignof(struct sc_primitive_state));
