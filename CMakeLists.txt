@@ -21,7 +21,7 @@ target_include_directories(scoria_contracts INTERFACE include)
 target_link_libraries(scoria_contracts INTERFACE khronos_headers)
 
 foreach(part IN ITEMS
-        src/base src/format src/texture src/transfer src/compute src/raster src/geometry
+        src/base src/format src/texture src/transfer src/compute src/ray src/raster src/geometry
         src/command src/queue shader_jit icd src/tools)
     add_subdirectory(${part})
 endforeach()

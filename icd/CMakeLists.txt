@@ -56,6 +56,7 @@ set_target_properties(vulkan_scoria PROPERTIES
 
 add_subdirectory(check)
 add_subdirectory(command)
+add_subdirectory(ray)
 add_subdirectory(sync)
 add_subdirectory(wsi)
 

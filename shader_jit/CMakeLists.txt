@@ -38,6 +38,7 @@ scoria_part(shader_jit
         spirv/conversions.c spirv/declarations.c spirv/diagnostics.c spirv/subroutines.c
         spirv/glsl.c spirv/heaps.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
+        spirv/meshes.c spirv/ray_queries.c spirv/ray_rows.c spirv/ray_stages.c
         spirv/subgroups.c spirv/switches.c spirv/synchronization.c
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c ir/rewrite.c ir/validate.c
@@ -50,7 +51,7 @@ scoria_part(shader_jit
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
     PER_ISA bytecode/accesses.c bytecode/interpret.c
-    USES base format
+    USES base format ray
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}
         -Wl,--as-needed ${llvm_system_libraries} ${cxx_runtime} m)

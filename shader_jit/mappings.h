@@ -29,7 +29,8 @@ struct sc_binding_mapping {
     VkDescriptorMappingSourceEXT source;
     struct sc_heap_place place;         /* A source with no descriptor uses just its offsets. */
     struct sc_heap_place sampler_place; /* For the sampler of a combined image sampler. */
-    uint32_t combines_indices;          /* Both indices of such a resource are parts of one word. */
+    uint32_t is_in_record;     /* What `source` takes from the push data is in the shader record. */
+    uint32_t combines_indices; /* Both indices of such a resource are parts of one word. */
     uint32_t has_embedded_sampler;
     uint32_t embedded_sampler[SC_EMBEDDED_SAMPLER_WORDS]; /* A struct sc_sampler. */
 };

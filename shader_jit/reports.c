@@ -99,7 +99,7 @@ static struct line begin_report(const union sc_frame_cell *frame, const struct s
     struct line line = {0};
 
     append(&line, "the %s shader, for ", sc_stage_name(site->stage));
-    if (sc_has_workgroups(site->stage))
+    if (sc_has_workgroups(site->stage) || sc_is_ray_stage(site->stage))
         append(&line, "invocation (%u, %u, %u)", x, y, invocation[2].words[lane]);
     else if (site->stage == SC_STAGE_FRAGMENT)
         append(&line, "pixel (%u, %u)", x, y);
@@ -123,7 +123,9 @@ void sc_report_bounds(const struct sc_bindings *const *call, uint32_t lanes,
         append(&line, "%u bytes at offset %d of %s, which has %u bytes", site->size, place,
                site->object, limit);
     else
-        append(&line, "descriptor %d of %s, which has %u", place, site->object, limit);
+        append(&line, "%s %d of %s, which has %u",
+               strcmp(site->action, "uses") == 0 ? "descriptor" : "element", place, site->object,
+               limit);
     (*call)->checks->report(*call, NULL, line.text);
 }
 

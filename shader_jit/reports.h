@@ -6,11 +6,6 @@
 
 #include "scoria/shader.h"
 
-union sc_frame_cell {
-    uint32_t words[SC_LANES];
-    uint64_t wide[SC_LANES];
-};
-
 /* The cells of the frame of a check. */
 enum {
     SC_CELL_PLACE,      /* A signed offset, an index or an address. */
@@ -21,7 +16,7 @@ enum {
 
 struct sc_check_site {
     enum sc_stage stage;
-    uint32_t size; /* Bytes accessed. Zero for a descriptor. */
+    uint32_t size; /* Bytes accessed. Zero for a descriptor or an element. */
     char action[8];
     char object[64];
     char source[128]; /* ", at FILE:LINE", or empty. */

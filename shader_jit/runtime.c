@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "base/half.h"
+#include "ray/query.h"
+#include "ray/shading.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/reports.h"
 
@@ -148,6 +150,11 @@ static const struct {
     FUNCTION(sc_report_bounds),
     FUNCTION(sc_check_addresses),
     FUNCTION(sc_print),
+    FUNCTION(sc_proceed_queries),
+    FUNCTION(sc_confirm_queries),
+    FUNCTION(sc_trace_ray),
+    FUNCTION(sc_execute_callable),
+    FUNCTION(sc_report_hit),
     /* LLVM asks for these by itself. All are exact. */
     FUNCTION(fma),
     FUNCTION(fmaf),
@@ -180,7 +187,7 @@ uintptr_t sc_runtime_address(uint64_t index)
     return index < SC_COUNT(functions) ? (uintptr_t)functions[index].function : 0;
 }
 
-/* The three that an IR_CALL can name differ only in the types of their pointers. */
+/* Those that an IR_CALL can name differ only in the types of their pointers. */
 __attribute__((no_sanitize("function"))) void
 sc_call_runtime(uint64_t index, void *call, uint32_t lanes, void *frame, const void *site)
 {

@@ -1,3 +1,3 @@
 target_sources(vulkan_scoria PRIVATE
     actions.c descriptors.c entry_points.c lifecycle.c objects.c report.c shader_checks.c shadow.c
-    submission.c waits.c watch.c)
+    structures.c submission.c waits.c watch.c)

@@ -5,6 +5,7 @@
 /* When a draw reads a state. Those after IF_RASTERIZED include it. */
 enum need {
     ALWAYS,
+    IF_VERTEX_SHADER,
     IF_VERTEX_INPUT,
     IF_TESSELLATED,
     IF_GEOMETRY_SHADER,
@@ -31,10 +32,10 @@ static const struct {
     const char *command, *rule;
     enum need need;
 } required_states[] = {
-    ENTRY(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", ALWAYS),
+    ENTRY(VERTEX_ATTRIBUTES, "VertexInputEXT", "None-04914", IF_VERTEX_SHADER),
     {SC_STATE_VERTEX_STRIDES, "vkCmdBindVertexBuffers2", "pStrides-04913", IF_VERTEX_INPUT},
-    ENTRY(TOPOLOGY, "PrimitiveTopology", "None-07842", ALWAYS),
-    ENTRY(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", ALWAYS),
+    ENTRY(TOPOLOGY, "PrimitiveTopology", "None-07842", IF_VERTEX_SHADER),
+    ENTRY(PRIMITIVE_RESTART, "PrimitiveRestartEnable", "None-04879", IF_VERTEX_SHADER),
     ENTRY(PATCH_CONTROL_POINTS, "PatchControlPointsEXT", "None-04875", IF_TESSELLATED),
     ENTRY(DOMAIN_ORIGIN, "TessellationDomainOriginEXT", "None-07619", IF_TESSELLATED),
     ENTRY(RASTERIZATION_STREAM, "RasterizationStreamEXT", "None-07630", IF_GEOMETRY_SHADER),
@@ -136,13 +137,13 @@ static bool blends(const struct sc_fragment_state *fragment, bool with_constants
     return false;
 }
 
-/* Lines that come out of a tessellation or geometry shader go unchecked. */
+/* Lines that come out of a tessellation, geometry or mesh shader go unchecked. */
 static bool draws_lines(const struct sc_graphics_program *program,
                         const struct sc_geometry_state *geometry)
 {
     VkPrimitiveTopology topology = geometry->topology;
 
-    return !program->shaders[SC_STAGE_GEOMETRY] &&
+    return program->shaders[SC_STAGE_VERTEX] && !program->shaders[SC_STAGE_GEOMETRY] &&
            (topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST ||
             topology == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
             topology == VK_PRIMITIVE_TOPOLOGY_LINE_LIST_WITH_ADJACENCY ||
@@ -153,6 +154,10 @@ static bool draws_lines(const struct sc_graphics_program *program,
 static uint32_t vertex_bindings_of(const struct sc_tracker *tracker)
 {
     const struct sc_graphics_program *program = tracker->program;
+
+    if (!program->shaders[SC_STAGE_VERTEX])
+        return 0;
+
     const struct sc_interface *inputs = &program->shaders[SC_STAGE_VERTEX]->info.inputs;
     const struct sc_graphics_state *state =
         program->dynamic & SC_STATE_BIT(VERTEX_ATTRIBUTES) ? &tracker->given : &program->fixed;
@@ -179,7 +184,8 @@ static uint32_t needs_of(const struct sc_tracker *tracker)
     sc_copy_states(&state, &tracker->given, program->dynamic);
 
     bool lines = draws_lines(program, geometry);
-    uint32_t early = 1 << ALWAYS | !!vertex_bindings_of(tracker) << IF_VERTEX_INPUT |
+    uint32_t early = 1 << ALWAYS | !!program->shaders[SC_STAGE_VERTEX] << IF_VERTEX_SHADER |
+                     !!vertex_bindings_of(tracker) << IF_VERTEX_INPUT |
                      !!program->shaders[SC_STAGE_TESSELLATION_EVALUATION] << IF_TESSELLATED |
                      !!program->shaders[SC_STAGE_GEOMETRY] << IF_GEOMETRY_SHADER;
     if (geometry->rasterizer_discard)
@@ -229,18 +235,21 @@ static void check_buffers(struct sc_watch *watch)
 void sc_check_action(struct sc_watch *watch)
 {
     struct sc_command_buffer *buffer = watch->buffer;
-    bool compute = watch->rules->action == SC_DISPATCHES;
-    struct sc_bound *bound = &buffer->tracker->bound[compute ? SC_BIND_COMPUTE : SC_BIND_GRAPHICS];
+    enum sc_bind_point point = sc_bind_point_of_action(watch->rules->action);
+    struct sc_bound *bound = &buffer->tracker->bound[point];
 
     if (buffer->tracker->inherits)
         return;
     if (!bound->pipeline) {
-        sc_watch_refuse(
-            watch, "None-08606", "no %s pipeline is bound in %s, nor a %s shader object",
-            compute ? "compute" : "graphics", SC_LABEL(buffer), compute ? "compute" : "vertex");
+        sc_watch_refuse(watch, "None-08606", "no %s pipeline is bound in %s%s",
+                        point == SC_BIND_RAYS ? "ray tracing" : sc_bind_points[point].name,
+                        SC_LABEL(buffer),
+                        point == SC_BIND_RAYS      ? ""
+                        : point == SC_BIND_COMPUTE ? ", nor a compute shader object"
+                                                   : ", nor a vertex or mesh shader object");
         return;
     }
-    if (!compute) {
+    if (point == SC_BIND_GRAPHICS) {
         check_dynamic_state(watch);
         check_buffers(watch);
     }

@@ -72,6 +72,11 @@ static struct update update_of(const struct sc_descriptor_set_layout *layout,
         update.data = write->pBufferInfo;
         update.entry.stride = sizeof(*write->pBufferInfo);
         break;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        update.data = SC_FIND(write->pNext, VkWriteDescriptorSetAccelerationStructureKHR)
+                          ->pAccelerationStructures;
+        update.entry.stride = sizeof(VkAccelerationStructureKHR);
+        break;
     default:
         update.data = write->pImageInfo;
         update.entry.stride = sizeof(*write->pImageInfo);

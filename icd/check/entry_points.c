@@ -7,9 +7,9 @@ static const struct {
     const struct sc_stand_in *rows;
     bool only_for_checks;
 } tables[] = {
-    {sc_lifecycle_checks, true},    {sc_submission_checks, true}, {sc_object_checks, true},
-    {sc_descriptor_checks, true},   {sc_address_checks, true},    {sc_wait_checks, true},
-    {sc_lifecycle_watchers, false}, {sc_command_watchers, false},
+    {sc_lifecycle_checks, true},  {sc_submission_checks, true},   {sc_object_checks, true},
+    {sc_descriptor_checks, true}, {sc_address_checks, true},      {sc_structure_checks, true},
+    {sc_wait_checks, true},       {sc_lifecycle_watchers, false}, {sc_command_watchers, false},
 };
 
 PFN_vkVoidFunction sc_entry_point_in_force(PFN_vkVoidFunction plain)

@@ -24,4 +24,4 @@ struct sc_stand_in {
 
 extern const struct sc_stand_in sc_command_watchers[], sc_lifecycle_watchers[];
 extern const struct sc_stand_in sc_lifecycle_checks[], sc_submission_checks[], sc_object_checks[],
-    sc_descriptor_checks[], sc_address_checks[], sc_wait_checks[];
+    sc_descriptor_checks[], sc_address_checks[], sc_structure_checks[], sc_wait_checks[];

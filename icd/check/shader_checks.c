@@ -147,4 +147,4 @@ static void report(const struct sc_bindings *bindings, const char *rule, const c
         source->pipeline ? sc_describe(*source->pipeline).text : "an inherited pipeline", message);
 }
 
-const struct sc_shader_checks sc_shader_checks = {report, is_in_buffer};
+const struct sc_shader_checks sc_shader_checks = {report, is_in_buffer, sc_is_live_structure};

@@ -91,8 +91,7 @@ static void record_source(const struct sc_watch *watch)
 {
     struct sc_command_buffer *buffer = watch->buffer;
     enum sc_action action = watch->rules->action;
-    const struct sc_bound *bound =
-        &buffer->tracker->bound[action == SC_DISPATCHES ? SC_BIND_COMPUTE : SC_BIND_GRAPHICS];
+    const struct sc_bound *bound = &buffer->tracker->bound[sc_bind_point_of_action(action)];
 
     SC_EMIT(sc_command_buffer_to_handle(buffer), source, .entry_point = watch->rules->name,
             .number = ++buffer->tracker->call_count, .runs_shaders = action != SC_NO_SHADERS,
@@ -222,8 +221,10 @@ static void bind_shader(struct sc_command_buffer *buffer, const struct sc_identi
     program->shaders[command->stage] = command->shader;
     tracker->program = program;
     bind_pipeline(&tracker->bound[SC_BIND_GRAPHICS],
-                  program->shaders[SC_STAGE_VERTEX] ? &shader_objects : NULL, program->shaders,
-                  SC_GRAPHICS_STAGES);
+                  program->shaders[SC_STAGE_VERTEX] || program->shaders[SC_STAGE_MESH]
+                      ? &shader_objects
+                      : NULL,
+                  program->shaders, SC_GRAPHICS_STAGES);
 }
 
 static void bind_set(struct sc_bound *bound, uint32_t index, const struct sc_descriptor_set *set)
@@ -241,6 +242,7 @@ static void track(struct sc_command_buffer *buffer, struct named *named,
         struct sc_cmd_use use;
         struct sc_cmd_bind_graphics graphics;
         struct sc_cmd_bind_shader shader;
+        struct sc_cmd_bind_rays rays;
         struct sc_cmd_bind_set_in_buffer set_in_buffer;
         struct sc_cmd_set_state state;
         struct sc_cmd_bind_set set;
@@ -257,6 +259,10 @@ static void track(struct sc_command_buffer *buffer, struct named *named,
         tracker->program = as->graphics.program;
         bind_pipeline(&tracker->bound[SC_BIND_GRAPHICS], named->last, tracker->program->shaders,
                       SC_GRAPHICS_STAGES);
+        break;
+    case SC_OP_bind_rays:
+        bind_pipeline(&tracker->bound[SC_BIND_RAYS], named->last, as->rays.program->shaders,
+                      as->rays.program->shader_count);
         break;
     case SC_OP_bind_shader:
         bind_shader(buffer, named->last, &as->shader);

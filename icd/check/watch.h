@@ -26,9 +26,17 @@ struct sc_command_rules {
         SC_DRAWS,
         SC_DRAWS_INDEXED,
         SC_DISPATCHES,
+        SC_TRACES,
         SC_GENERATES
     } action;
 };
+
+static inline enum sc_bind_point sc_bind_point_of_action(enum sc_action action)
+{
+    return action == SC_DISPATCHES ? SC_BIND_COMPUTE
+           : action == SC_TRACES   ? SC_BIND_RAYS
+                                   : SC_BIND_GRAPHICS;
+}
 
 /* What one bind point has been given. */
 struct sc_bound {

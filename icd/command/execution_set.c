@@ -8,6 +8,8 @@ static struct sc_set_entry entry_of_pipeline(VkPipeline handle)
 {
     const struct sc_pipeline *pipeline = sc_pipeline_from_handle(handle);
 
+    if (pipeline->bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        return (struct sc_set_entry){.rays = &pipeline->rays};
     return (struct sc_set_entry){pipeline->compute ? NULL : &pipeline->graphics, pipeline->compute,
                                  SC_STAGE_COMPUTE};
 }

@@ -33,7 +33,12 @@ static uint32_t size_of_data(const VkIndirectCommandsLayoutTokenEXT *token)
         return sizeof(VkDrawIndexedIndirectCommand);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_COUNT_EXT:
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_COUNT_EXT:
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_COUNT_EXT:
         return sizeof(VkDrawIndirectCountIndirectCommandEXT);
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_EXT:
+        return sizeof(VkDrawMeshTasksIndirectCommandEXT);
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_TRACE_RAYS2_EXT:
+        return sizeof(VkTraceRaysIndirectCommand2KHR);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT:
         return sizeof(VkDispatchIndirectCommand);
     default:

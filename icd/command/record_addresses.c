@@ -66,7 +66,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndexedIndirect2KHR(VkCommandBuffer handle,
                                                          const VkDrawIndirect2InfoKHR *info)
 {
     SC_EMIT(handle, draw_indirect, bytes_at(info->addressRange.address), NULL, info->drawCount,
-            info->addressRange.stride, .indexed = true);
+            info->addressRange.stride, SC_DRAW_INDICES);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndirectCount2KHR(VkCommandBuffer handle,
@@ -82,7 +82,22 @@ sc_CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer handle, const VkDrawIndirectC
 {
     SC_EMIT(handle, draw_indirect, bytes_at(info->addressRange.address),
             word_at(info->countAddressRange.address), info->maxDrawCount, info->addressRange.stride,
-            .indexed = true);
+            SC_DRAW_INDICES);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdDrawMeshTasksIndirect2EXT(VkCommandBuffer handle,
+                                                           const VkDrawIndirect2InfoKHR *info)
+{
+    SC_EMIT(handle, draw_indirect, bytes_at(info->addressRange.address), NULL, info->drawCount,
+            info->addressRange.stride, SC_DRAW_MESHES);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdDrawMeshTasksIndirectCount2EXT(
+    VkCommandBuffer handle, const VkDrawIndirectCount2InfoKHR *info)
+{
+    SC_EMIT(handle, draw_indirect, bytes_at(info->addressRange.address),
+            word_at(info->countAddressRange.address), info->maxDrawCount, info->addressRange.stride,
+            SC_DRAW_MESHES);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdDispatchIndirect2KHR(VkCommandBuffer handle,

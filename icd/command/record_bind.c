@@ -12,6 +12,8 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindPipeline(VkCommandBuffer handle,
 
     if (bind_point == VK_PIPELINE_BIND_POINT_COMPUTE)
         SC_EMIT(handle, bind_shader, pipeline->compute, SC_STAGE_COMPUTE);
+    else if (bind_point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR)
+        SC_EMIT(handle, bind_rays, &pipeline->rays);
     else
         SC_EMIT(handle, bind_graphics, &pipeline->graphics);
 }

@@ -66,7 +66,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkB
                                                      uint32_t stride)
 {
     SC_EMIT(handle, draw_indirect, sc_buffer_address(buffer, offset), NULL, count, stride,
-            .indexed = true);
+            SC_DRAW_INDICES);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer,
@@ -85,7 +85,31 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndexedIndirectCount(VkCommandBuffer handle
                                                           uint32_t max_count, uint32_t stride)
 {
     SC_EMIT(handle, draw_indirect, sc_buffer_address(buffer, offset),
-            word_at(count_buffer, count_offset), max_count, stride, .indexed = true);
+            word_at(count_buffer, count_offset), max_count, stride, SC_DRAW_INDICES);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdDrawMeshTasksEXT(VkCommandBuffer handle, uint32_t x, uint32_t y,
+                                                  uint32_t z)
+{
+    SC_EMIT(handle, draw_meshes, {x, y, z});
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdDrawMeshTasksIndirectEXT(VkCommandBuffer handle, VkBuffer buffer,
+                                                          VkDeviceSize offset, uint32_t count,
+                                                          uint32_t stride)
+{
+    SC_EMIT(handle, draw_indirect, sc_buffer_address(buffer, offset), NULL, count, stride,
+            SC_DRAW_MESHES);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer handle,
+                                                               VkBuffer buffer, VkDeviceSize offset,
+                                                               VkBuffer count_buffer,
+                                                               VkDeviceSize count_offset,
+                                                               uint32_t max_count, uint32_t stride)
+{
+    SC_EMIT(handle, draw_indirect, sc_buffer_address(buffer, offset),
+            word_at(count_buffer, count_offset), max_count, stride, SC_DRAW_MESHES);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdDrawIndirectByteCountEXT(

@@ -78,13 +78,16 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorEXT(VkDevice device, const VkDescript
             descriptor.buffer = (struct sc_buffer_descriptor){
                 (uint8_t *)data->pUniformBuffer->address, data->pUniformBuffer->range};
         break;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        descriptor.buffer.address = (uint8_t *)data->accelerationStructure;
+        break;
     default:
         descriptor.image.view = view_of_image(data->pSampledImage);
     }
     memcpy(bytes, &descriptor, SC_MIN(size, sizeof(descriptor)));
 }
 
-/* The extension has these four commands whether or not the device has their feature. */
+/* The extension has these commands whether or not the device has their feature. */
 #define REFUSE_CAPTURE(Object)                                                             \
     VKAPI_ATTR VkResult VKAPI_CALL sc_Get##Object##OpaqueCaptureDescriptorDataEXT(         \
         VkDevice device, const Vk##Object##CaptureDescriptorDataInfoEXT *info, void *data) \
@@ -93,6 +96,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorEXT(VkDevice device, const VkDescript
         return VK_ERROR_UNKNOWN;                                                           \
     }
 
+REFUSE_CAPTURE(AccelerationStructure)
 REFUSE_CAPTURE(Buffer)
 REFUSE_CAPTURE(Image)
 REFUSE_CAPTURE(ImageView)

@@ -63,6 +63,7 @@ static bool write_resource(VkDevice device, const VkResourceDescriptorInfoEXT *i
     switch (info->type) {
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
         if (info->data.pAddressRange && info->data.pAddressRange->address)
             buffer = (struct sc_buffer_descriptor){(uint8_t *)info->data.pAddressRange->address,
                                                    info->data.pAddressRange->size};

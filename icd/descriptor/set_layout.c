@@ -190,7 +190,7 @@ static bool supports_mutable_types(const VkDescriptorSetLayoutCreateInfo *info, 
     for (uint32_t i = 0; i < list->descriptorTypeCount; i++) {
         VkDescriptorType type = list->pDescriptorTypes[i];
 
-        if (is_dynamic(type) || type > VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+        if (is_dynamic(type) || type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
             return false;
     }
     return true;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "icd/descriptor/set.h"
+#include "icd/ray/acceleration_structure.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/buffer_view.h"
 #include "icd/resource/image_view.h"
@@ -87,7 +88,8 @@ void sc_descriptors_init(const struct sc_descriptor_set_layout *layout, uint8_t 
         const struct sc_sampler *const *samplers = layout->immutable_samplers[i];
 
         /* Any other kind may hold a null image: read as a buffer, it has a size of zero. */
-        if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
+        if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ||
+            binding->type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
             continue;
 
         struct sc_image_descriptor *images = (void *)(descriptors + binding->offset);
@@ -109,6 +111,15 @@ static void write_buffer(const struct cursor *cursor, const void *source)
     struct sc_buffer_range range = sc_buffer_range(info.buffer, info.offset, info.range);
     *(struct sc_buffer_descriptor *)cursor_address(cursor) =
         (struct sc_buffer_descriptor){range.address, range.size};
+}
+
+static void write_structure(const struct cursor *cursor, const void *source)
+{
+    VkAccelerationStructureKHR handle;
+
+    memcpy(&handle, source, sizeof(handle));
+    *(struct sc_buffer_descriptor *)cursor_address(cursor) =
+        (struct sc_buffer_descriptor){(uint8_t *)sc_tree_of(handle)};
 }
 
 static void write_texel_buffer(const struct cursor *cursor, const void *source)
@@ -139,7 +150,13 @@ static void write_image(const struct cursor *cursor, VkDescriptorType type, cons
         image_descriptor(view ? &sc_image_view_from_handle(view)->view : NULL, sampler);
 }
 
-enum source_kind { SOURCE_IMAGE, SOURCE_BUFFER, SOURCE_TEXEL_BUFFER, SOURCE_BYTES };
+enum source_kind {
+    SOURCE_IMAGE,
+    SOURCE_BUFFER,
+    SOURCE_TEXEL_BUFFER,
+    SOURCE_STRUCTURE,
+    SOURCE_BYTES
+};
 
 static enum source_kind source_kind(VkDescriptorType type)
 {
@@ -154,6 +171,8 @@ static enum source_kind source_kind(VkDescriptorType type)
         return SOURCE_TEXEL_BUFFER;
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
         return SOURCE_BYTES;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+        return SOURCE_STRUCTURE;
     default:
         return SOURCE_IMAGE;
     }
@@ -178,6 +197,8 @@ void sc_descriptors_update(const struct sc_descriptor_set_layout *layout, uint8_
             write_buffer(&cursor, source);
         else if (kind == SOURCE_TEXEL_BUFFER)
             write_texel_buffer(&cursor, source);
+        else if (kind == SOURCE_STRUCTURE)
+            write_structure(&cursor, source);
         else
             write_image(&cursor, entry->descriptorType, source);
         cursor.element += step;
@@ -204,6 +225,11 @@ void sc_descriptors_write(const struct sc_descriptor_set_layout *layout, uint8_t
     case SOURCE_TEXEL_BUFFER:
         data = write->pTexelBufferView;
         entry.stride = sizeof(*write->pTexelBufferView);
+        break;
+    case SOURCE_STRUCTURE:
+        data = SC_FIND(write->pNext, VkWriteDescriptorSetAccelerationStructureKHR)
+                   ->pAccelerationStructures;
+        entry.stride = sizeof(VkAccelerationStructureKHR);
         break;
     case SOURCE_BYTES:
         data = SC_FIND(write->pNext, VkWriteDescriptorSetInlineUniformBlock)->pData;

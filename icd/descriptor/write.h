@@ -17,7 +17,7 @@ void sc_descriptors_write(const struct sc_descriptor_set_layout *layout, uint8_t
 
 /*
  * The form that writes and templates share. Element i of `entry` is at `data + entry->offset +
- * i * entry->stride`, as a VkDescriptorImageInfo, a VkDescriptorBufferInfo or a VkBufferView.
+ * i * entry->stride`, as a VkDescriptorImageInfo, a VkDescriptorBufferInfo or a handle.
  */
 void sc_descriptors_update(const struct sc_descriptor_set_layout *layout, uint8_t *descriptors,
                            const VkDescriptorUpdateTemplateEntry *entry, const void *data);

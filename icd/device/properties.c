@@ -35,7 +35,12 @@
 /* Pixels. */
 #define SIZE_GRANULARITY (1.0f / 128)
 
-#define SHADER_STAGES (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT)
+#define SHADER_STAGES                                                                  \
+    (VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT | SC_MESH_STAGE_BITS | \
+     SC_RAY_STAGE_BITS)
+#define WORKGROUP_SIZE \
+    {SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS}
+#define MESH_OUTPUT_BYTES (sizeof(uint32_t) * 2 * SC_MAX_MESH_OUTPUTS * SC_SLOT_COUNT)
 #define EXTREME_RESOLVE_MODES \
     (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
 
@@ -97,8 +102,7 @@ static const VkPhysicalDeviceLimits limits = {
     .maxComputeSharedMemorySize = SC_MAX_SHARED_BYTES,
     .maxComputeWorkGroupCount = {SC_MAX_WORKGROUP_COUNT, UINT16_MAX, UINT16_MAX},
     .maxComputeWorkGroupInvocations = SC_MAX_WORKGROUP_INVOCATIONS,
-    .maxComputeWorkGroupSize = {SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS,
-                                SC_MAX_WORKGROUP_INVOCATIONS},
+    .maxComputeWorkGroupSize = WORKGROUP_SIZE,
 
     .subPixelPrecisionBits = SC_SUBPIXEL_BITS,
     .subTexelPrecisionBits = SC_SUBTEXEL_BITS,
@@ -261,7 +265,7 @@ static const struct sc_properties fixed_properties = {
                                            VK_INDIRECT_COMMANDS_INPUT_MODE_DXGI_INDEX_BUFFER_EXT,
     .supportedIndirectCommandsShaderStages = SHADER_STAGES,
     .supportedIndirectCommandsShaderStagesPipelineBinding = SHADER_STAGES,
-    .supportedIndirectCommandsShaderStagesShaderBinding = SHADER_STAGES,
+    .supportedIndirectCommandsShaderStagesShaderBinding = SHADER_STAGES & ~SC_RAY_STAGE_BITS,
     .deviceGeneratedCommandsTransformFeedback = VK_TRUE,
     .deviceGeneratedCommandsMultiDrawIndirectCount = VK_TRUE,
     .supportedQueues = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT,
@@ -323,6 +327,54 @@ static const struct sc_properties fixed_properties = {
     .transformFeedbackStreamsLinesTriangles = VK_TRUE,
     .transformFeedbackRasterizationStreamSelect = VK_TRUE,
     .transformFeedbackDraw = VK_TRUE,
+
+    /* Task and mesh shaders */
+    .maxTaskWorkGroupTotalCount = SC_MAX_MESH_WORKGROUPS,
+    .maxTaskWorkGroupCount = {UINT16_MAX, UINT16_MAX, UINT16_MAX},
+    .maxTaskWorkGroupInvocations = SC_MAX_WORKGROUP_INVOCATIONS,
+    .maxTaskWorkGroupSize = WORKGROUP_SIZE,
+    .maxTaskSharedMemorySize = SC_MAX_SHARED_BYTES,
+    .maxTaskPayloadAndSharedMemorySize = SC_MAX_SHARED_BYTES + SC_MAX_TASK_PAYLOAD_BYTES,
+    .maxPreferredTaskWorkGroupInvocations = 2 * SC_LANES,
+    .maxMeshWorkGroupTotalCount = SC_MAX_MESH_WORKGROUPS,
+    .maxMeshWorkGroupCount = {UINT16_MAX, UINT16_MAX, UINT16_MAX},
+    .maxMeshWorkGroupInvocations = SC_MAX_WORKGROUP_INVOCATIONS,
+    .maxMeshWorkGroupSize = WORKGROUP_SIZE,
+    .maxMeshSharedMemorySize = SC_MAX_SHARED_BYTES,
+    .maxMeshPayloadAndSharedMemorySize = SC_MAX_SHARED_BYTES + SC_MAX_TASK_PAYLOAD_BYTES,
+    .maxPreferredMeshWorkGroupInvocations = 2 * SC_LANES,
+    .maxTaskPayloadSize = SC_MAX_TASK_PAYLOAD_BYTES,
+    .maxMeshOutputMemorySize = MESH_OUTPUT_BYTES,
+    .maxMeshPayloadAndOutputMemorySize = MESH_OUTPUT_BYTES + SC_MAX_TASK_PAYLOAD_BYTES,
+    .maxMeshOutputComponents = MAX_COMPONENTS,
+    .maxMeshOutputVertices = SC_MAX_MESH_OUTPUTS,
+    .maxMeshOutputPrimitives = SC_MAX_MESH_OUTPUTS,
+    .maxMeshOutputLayers = SC_MAX_LAYERS,
+    .maxMeshMultiviewViewCount = SC_MAX_VIEWS,
+    .meshOutputPerVertexGranularity = SC_LANES,
+    .meshOutputPerPrimitiveGranularity = SC_LANES,
+    .prefersLocalInvocationVertexOutput = VK_TRUE,
+    .prefersLocalInvocationPrimitiveOutput = VK_TRUE,
+    .prefersCompactVertexOutput = VK_TRUE,
+    .prefersCompactPrimitiveOutput = VK_TRUE,
+    .meshAndTaskShaderDerivatives = VK_TRUE,
+
+    /* Ray tracing */
+    .maxGeometryCount = SC_MAX_GEOMETRIES,
+    .maxInstanceCount = SC_MAX_INSTANCES,
+    .maxPrimitiveCount = SC_MAX_PRIMITIVES,
+    .maxPerStageDescriptorAccelerationStructures = SC_MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindAccelerationStructures = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetAccelerationStructures = SC_MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindAccelerationStructures = SC_MAX_DESCRIPTORS,
+    .minAccelerationStructureScratchOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .shaderGroupHandleSize = sizeof(struct sc_shader_group),
+    .shaderGroupHandleAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .shaderGroupBaseAlignment = BUFFER_OFFSET_ALIGNMENT,
+    .maxShaderGroupStride = 1u << 20,
+    .maxRayRecursionDepth = SC_MAX_RAY_RECURSION,
+    .maxRayDispatchInvocationCount = 1u << 30,
+    .maxRayHitAttributeSize = SC_MAX_HIT_ATTRIBUTE_BYTES,
 
     /* Attachments */
     .maxDiscardRectangles = SC_MAX_DISCARD_RECTANGLES,
@@ -425,6 +477,19 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties(VkPhysicalDevice handl
     memcpy(properties->pipelineCacheUUID, sc_compiler_key().bytes, VK_UUID_SIZE);
 }
 
+static void remove_hidden_stages(struct sc_properties *properties)
+{
+    const struct sc_features *features = &sc_offer()->features;
+    VkShaderStageFlags hidden = (features->meshShader ? 0 : SC_MESH_STAGE_BITS) |
+                                (features->rayTracingPipeline ? 0 : SC_RAY_STAGE_BITS);
+
+    properties->subgroupSupportedStages &= ~hidden;
+    properties->requiredSubgroupSizeStages &= ~hidden;
+    properties->supportedIndirectCommandsShaderStages &= ~hidden;
+    properties->supportedIndirectCommandsShaderStagesPipelineBinding &= ~hidden;
+    properties->supportedIndirectCommandsShaderStagesShaderBinding &= ~hidden;
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice handle,
                                                            VkPhysicalDeviceProperties2 *chain)
 {
@@ -440,6 +505,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_BIT;
     if (!sc_offer()->features.shaderSubgroupRotateClustered)
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+    remove_hidden_stages(&properties);
     properties.protectedNoFault = properties.protectedDescriptorHeaps =
         sc_offer()->features.protectedMemory;
     properties.deviceUUID[VK_UUID_SIZE - 1] =

@@ -27,8 +27,9 @@ ACTIONS = {
     "Draw.*Indexed": "SC_DRAWS_INDEXED",
     "Draw": "SC_DRAWS",
     "Dispatch": "SC_DISPATCHES",
+    "TraceRays": "SC_TRACES",
     "ExecuteGenerated": "SC_GENERATES",
-    "Begin|End|Next|Blit|Clear|Copy|Fill|Update|Resolve|Reset|Write|Preprocess|Insert":
+    "Begin|End|Next|Blit|Build|Clear|Copy|Fill|Update|Resolve|Reset|Write|Preprocess|Insert":
         "SC_NO_SHADERS",
 }
 

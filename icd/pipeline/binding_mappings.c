@@ -30,6 +30,32 @@ static void embed(struct sc_binding_mapping *mapping, const VkSamplerCreateInfo 
         embed(mapping, (given).pEmbeddedSampler);                               \
     } while (0)
 
+/* Each of these is like a source in the push data. */
+static void read_record_source(struct sc_binding_mapping *mapping,
+                               const VkDescriptorMappingSourceDataEXT *data)
+{
+    const VkDescriptorMappingSourceShaderRecordIndexEXT *index = &data->shaderRecordIndex;
+
+    mapping->is_in_record = true;
+    if (mapping->source == VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_DATA_EXT) {
+        mapping->source = VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_DATA_EXT;
+        mapping->place.push_offset = data->shaderRecordDataOffset;
+    } else if (mapping->source == VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_ADDRESS_EXT) {
+        mapping->source = VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT;
+        mapping->place.push_offset = data->shaderRecordAddressOffset;
+    } else {
+        mapping->source = VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_PUSH_INDEX_EXT;
+        mapping->place =
+            (struct sc_heap_place){index->heapOffset, index->heapArrayStride,
+                                   index->shaderRecordOffset, 0, index->heapIndexStride};
+        mapping->sampler_place = (struct sc_heap_place){
+            index->samplerHeapOffset, index->samplerHeapArrayStride,
+            index->samplerShaderRecordOffset, 0, index->samplerHeapIndexStride};
+        mapping->combines_indices = index->useCombinedImageSamplerIndex;
+        embed(mapping, index->pEmbeddedSampler);
+    }
+}
+
 static void read_source(struct sc_binding_mapping *mapping,
                         const VkDescriptorMappingSourceDataEXT *data)
 {
@@ -75,8 +101,8 @@ static void read_source(struct sc_binding_mapping *mapping,
         place->push_offset = data->indirectAddress.pushOffset;
         place->address_offset = data->indirectAddress.addressOffset;
         break;
-    default: /* Shader records belong to ray tracing. */
-        break;
+    default:
+        read_record_source(mapping, data);
     }
     if (mapping->combines_indices) {
         sampler->push_offset = place->push_offset;

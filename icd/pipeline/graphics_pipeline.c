@@ -323,6 +323,17 @@ static VkGraphicsPipelineLibraryFlagsEXT own_parts(const VkGraphicsPipelineCreat
     return involves_libraries ? 0 : ALL_PARTS;
 }
 
+static bool has_mesh_shader(const struct sc_pipeline *pipeline,
+                            const VkGraphicsPipelineCreateInfo *info,
+                            VkGraphicsPipelineLibraryFlagsEXT parts)
+{
+    bool found = pipeline->shared_shaders[SC_STAGE_MESH];
+
+    for (uint32_t i = 0; parts & PRE_RASTERIZATION && i < info->stageCount; i++)
+        found |= info->pStages[i].stage == VK_SHADER_STAGE_MESH_BIT_EXT;
+    return found;
+}
+
 VkShaderStageFlags sc_graphics_pipeline_init(struct sc_pipeline *pipeline,
                                              const VkGraphicsPipelineCreateInfo *info,
                                              VkPipelineCreateFlags2 flags)
@@ -346,7 +357,7 @@ VkShaderStageFlags sc_graphics_pipeline_init(struct sc_pipeline *pipeline,
             sc_states_of(info->pDynamicState->pDynamicStates[i]) & states_of_parts(parts);
     program->dynamic |= SC_STATE_BIT(COLOR_LOCATIONS);
 
-    if (parts & VERTEX_INPUT)
+    if (parts & VERTEX_INPUT && !has_mesh_shader(pipeline, info, parts))
         read_vertex_input_part(program, info);
     if (parts & PRE_RASTERIZATION)
         read_pre_rasterization_part(program, info);
@@ -355,6 +366,7 @@ VkShaderStageFlags sc_graphics_pipeline_init(struct sc_pipeline *pipeline,
     if (parts & (FRAGMENT_SHADER | FRAGMENT_OUTPUT))
         read_fragment_parts(program, info, parts);
 
-    return (parts & PRE_RASTERIZATION ? VK_SHADER_STAGE_FRAGMENT_BIT - 1 : 0) |
+    return (parts & PRE_RASTERIZATION ? (VK_SHADER_STAGE_FRAGMENT_BIT - 1) | SC_MESH_STAGE_BITS
+                                      : 0) |
            (parts & FRAGMENT_SHADER ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
 }

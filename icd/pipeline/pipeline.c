@@ -14,6 +14,7 @@
 #include "icd/pipeline/module_validation.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_stage.h"
+#include "icd/ray/ray_pipeline.h"
 
 struct stage_job {
     struct sc_shader_request request;
@@ -23,7 +24,7 @@ struct stage_job {
     uint64_t duration; /* Nanoseconds. */
 };
 
-/* What the two kinds of create info have in common, and the progress of one pipeline. */
+/* What the kinds of create info have in common, and the progress of one pipeline. */
 struct pipeline_job {
     const void *chain;
     VkPipelineCreateFlags2 flags;
@@ -31,6 +32,7 @@ struct pipeline_job {
     struct sc_pipeline *pipeline; /* Null if memory ran out. */
     uint32_t stage_count;
     struct stage_job *stages;
+    const VkRayTracingPipelineCreateInfoKHR *rays; /* Null for the other kinds. */
 };
 
 struct batch {
@@ -63,7 +65,7 @@ static bool begin_batch(struct batch *batch, VkPipelineCache cache, size_t most_
 
 static struct pipeline_job *add_pipeline(struct batch *batch, VkPipelineBindPoint bind_point,
                                          const void *chain, VkPipelineCreateFlags flags,
-                                         VkPipelineLayout layout)
+                                         VkPipelineLayout layout, size_t extra_bytes)
 {
     const VkPipelineCreateFlags2CreateInfo *wide = SC_FIND(chain, VkPipelineCreateFlags2CreateInfo);
     struct pipeline_job *job = &batch->pipelines[batch->pipeline_count++];
@@ -72,7 +74,7 @@ static struct pipeline_job *add_pipeline(struct batch *batch, VkPipelineBindPoin
         .chain = chain,
         .flags = wide ? wide->flags : flags,
         .layout = layout,
-        .pipeline = SC_OBJECT_CREATE(pipeline, batch->device, batch->allocator, 0),
+        .pipeline = SC_OBJECT_CREATE(pipeline, batch->device, batch->allocator, extra_bytes),
         .stages = &batch->stages[batch->stage_count],
     };
     if (job->pipeline)
@@ -183,11 +185,16 @@ static VkResult finish_pipeline(const struct batch *batch, const struct pipeline
     for (uint32_t i = 0; i < job->stage_count; i++) {
         const struct stage_job *stage = &job->stages[i];
 
-        pipeline->shared_shaders[stage->request.source.options.stage] = stage->request.shader;
+        if (job->rays)
+            pipeline->ray_shaders[stage->index] = stage->request.shader;
+        else
+            pipeline->shared_shaders[stage->request.source.options.stage] = stage->request.shader;
         result = worse_result(result, stage->result);
         if (stage->result == VK_ERROR_UNKNOWN)
             report_failed_stage(batch, stage);
     }
+    if (job->rays)
+        sc_ray_pipeline_link(pipeline, job->rays);
     pipeline->compute = sc_shared_shader_code(pipeline->shared_shaders[SC_STAGE_COMPUTE]);
     for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++)
         pipeline->graphics.shaders[stage] = sc_shared_shader_code(pipeline->shared_shaders[stage]);
@@ -258,7 +265,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateComputePipelines(VkDevice device, VkPipe
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (const VkComputePipelineCreateInfo *info = infos; info < infos + count; info++) {
         struct pipeline_job *job = add_pipeline(&batch, VK_PIPELINE_BIND_POINT_COMPUTE, info->pNext,
-                                                info->flags, info->layout);
+                                                info->flags, info->layout, 0);
 
         if (job->pipeline)
             add_stage(&batch, job, &info->stage, 0);
@@ -278,7 +285,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateGraphicsPipelines(VkDevice device, VkPip
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (const VkGraphicsPipelineCreateInfo *info = infos; info < infos + count; info++) {
         struct pipeline_job *job = add_pipeline(&batch, VK_PIPELINE_BIND_POINT_GRAPHICS,
-                                                info->pNext, info->flags, info->layout);
+                                                info->pNext, info->flags, info->layout, 0);
         VkShaderStageFlags wanted =
             job->pipeline ? sc_graphics_pipeline_init(job->pipeline, info, job->flags) : 0;
 
@@ -291,6 +298,35 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateGraphicsPipelines(VkDevice device, VkPip
     return finish_batch(&batch, handles);
 }
 
+VKAPI_ATTR VkResult VKAPI_CALL sc_CreateRayTracingPipelinesKHR(
+    VkDevice device, VkDeferredOperationKHR operation, VkPipelineCache cache, uint32_t count,
+    const VkRayTracingPipelineCreateInfoKHR *infos, const VkAllocationCallbacks *allocator,
+    VkPipeline *handles)
+{
+    struct batch batch = {sc_device_from_handle(device), allocator};
+    uint32_t most_stages = 0;
+
+    for (uint32_t i = 0; i < count; i++)
+        most_stages = SC_MAX(most_stages, infos[i].stageCount);
+    if (!begin_batch(&batch, cache, most_stages, handles, count))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    for (const VkRayTracingPipelineCreateInfoKHR *info = infos; info < infos + count; info++) {
+        struct pipeline_job *job =
+            add_pipeline(&batch, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, info->pNext, info->flags,
+                         info->layout, sc_ray_pipeline_size(info));
+
+        job->rays = info;
+        if (job->pipeline)
+            sc_ray_pipeline_init(job->pipeline, info, job->flags);
+        for (uint32_t i = 0; job->pipeline && i < info->stageCount; i++)
+            add_stage(&batch, job, &info->pStages[i], i);
+    }
+
+    VkResult result = finish_batch(&batch, handles);
+
+    return result == VK_SUCCESS && operation ? VK_OPERATION_NOT_DEFERRED_KHR : result;
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_DestroyPipeline(VkDevice device, VkPipeline handle,
                                               const VkAllocationCallbacks *allocator)
 {
@@ -298,5 +334,7 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyPipeline(VkDevice device, VkPipeline handle
 
     for (size_t i = 0; pipeline && i < SC_COUNT(pipeline->shared_shaders); i++)
         sc_shared_shader_release(pipeline->shared_shaders[i]);
+    for (uint32_t i = 0; pipeline && i < pipeline->rays.shader_count; i++)
+        sc_shared_shader_release(pipeline->ray_shaders[i]);
     sc_object_destroy(pipeline, allocator);
 }

@@ -9,9 +9,13 @@ struct sc_pipeline {
     VkPipelineBindPoint bind_point;
     const struct sc_shader *compute;
     struct sc_graphics_program graphics;
+    struct sc_ray_program rays;
 
-    /* What keeps those shaders loaded. */
-    struct sc_shared_shader *shared_shaders[SC_STAGE_COUNT];
+    /* What keeps those shaders loaded. The second has an entry for each shader of `rays`. */
+    struct sc_shared_shader *shared_shaders[SC_STAGE_COMPUTE + 1], **ray_shaders;
+
+    struct sc_shader_group *groups;
+    uint32_t group_count;
 
     /* The parts of a graphics pipeline that are here; not all, in a library. */
     VkGraphicsPipelineLibraryFlagsEXT parts;

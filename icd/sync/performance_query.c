@@ -98,10 +98,10 @@ static enum sc_counter counter_at(const VkQueryPoolPerformanceCreateInfoKHR *inf
 
 struct sc_query_passes sc_passes_of(const VkQueryPoolPerformanceCreateInfoKHR *info)
 {
-    uint32_t wanted = 0;
+    uint64_t wanted = 0;
 
     for (uint32_t i = 0; i < info->counterIndexCount; i++)
-        wanted |= 1u << counter_at(info, i);
+        wanted |= SC_COUNTER_BIT(counter_at(info, i));
     if (wanted & SC_TIME_COUNTERS && wanted & ~SC_TIME_COUNTERS)
         return (struct sc_query_passes){2, {wanted & ~SC_TIME_COUNTERS, wanted & SC_TIME_COUNTERS}};
     return (struct sc_query_passes){1, {wanted}};
@@ -124,8 +124,9 @@ static void read_profile(const struct sc_query_pool *pool, const struct sc_queri
                          uint8_t *results)
 {
     for (uint32_t i = 0; i < pool->profiled_count; i++) {
-        uint32_t bit = 1u << pool->profiled[i], pass = !(pool->passes.counters[0] & bit);
-        uint32_t place = __builtin_popcount(pool->passes.counters[pass] & (bit - 1));
+        uint64_t bit = SC_COUNTER_BIT(pool->profiled[i]);
+        uint32_t pass = !(pool->passes.counters[0] & bit);
+        uint32_t place = __builtin_popcountll(pool->passes.counters[pass] & (bit - 1));
         VkPerformanceCounterResultKHR result = {.uint64 = sc_query_at(passes, pass)->values[place]};
 
         memcpy(results + i * sizeof(result), &result, sizeof(result));

@@ -4,17 +4,19 @@
 #include "icd/sync/queues.h"
 
 /* The order of the counters is the order in which Vulkan gives the values. */
-static uint32_t counters_of(const VkQueryPoolCreateInfo *info)
+static uint64_t counters_of(const VkQueryPoolCreateInfo *info)
 {
     switch (info->queryType) {
     case VK_QUERY_TYPE_OCCLUSION:
-        return 1u << SC_COUNT_SAMPLES_PASSED;
+        return SC_COUNTER_BIT(SC_COUNT_SAMPLES_PASSED);
     case VK_QUERY_TYPE_PIPELINE_STATISTICS:
-        return info->pipelineStatistics & ((2u << SC_COUNT_COMPUTE_INVOCATIONS) - 1);
+        return info->pipelineStatistics & ((2u << SC_COUNT_MESH_INVOCATIONS) - 1);
     case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT:
-        return 1u << SC_COUNT_FEEDBACK_WRITTEN | 1u << SC_COUNT_FEEDBACK_NEEDED;
+        return SC_COUNTER_BIT(SC_COUNT_FEEDBACK_WRITTEN) | SC_COUNTER_BIT(SC_COUNT_FEEDBACK_NEEDED);
     case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT:
-        return 1u << SC_COUNT_PRIMITIVES_GENERATED;
+        return SC_COUNTER_BIT(SC_COUNT_PRIMITIVES_GENERATED);
+    case VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT:
+        return SC_COUNTER_BIT(SC_COUNT_MESH_PRIMITIVES);
     default:
         return 0;
     }
@@ -32,9 +34,9 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateQueryPool(VkDevice device,
     struct sc_query_passes passes =
         profile ? sc_passes_of(profile) : (struct sc_query_passes){1, {counters_of(info)}};
     uint32_t count = info->queryCount * passes.count;
-    uint32_t value_count = info->queryType == VK_QUERY_TYPE_TIMESTAMP
-                               ? 1
-                               : __builtin_popcount(passes.counters[0] | passes.counters[1]);
+    /* A timestamp, or a property of an acceleration structure, is one value and no counter. */
+    uint32_t value_count = SC_MAX(__builtin_popcountll(passes.counters[0] | passes.counters[1]),
+                                  info->queryType != VK_QUERY_TYPE_PIPELINE_STATISTICS);
     struct sc_query_pool *pool = SC_OBJECT_CREATE(query_pool, sc_device_from_handle(device),
                                                   allocator, count * sc_query_size(value_count));
 

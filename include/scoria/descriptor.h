@@ -69,6 +69,9 @@ struct sc_shader_checks {
 
     /* Whether the bytes lie in a live buffer whose device address was asked for. */
     bool (*is_in_buffer)(uint64_t address, uint64_t size);
+
+    /* Whether a live acceleration structure has that address. */
+    bool (*is_structure)(uint64_t address);
 };
 
 /* What is bound at one bind point. */

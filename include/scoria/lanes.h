@@ -26,6 +26,12 @@ typedef SC_VECTOR_OF(uint16_t) sc_u16x16;
 typedef SC_VECTOR_OF(uint32_t) sc_u32x16;
 typedef SC_VECTOR_OF(uint64_t) sc_u64x16;
 
+/* One scalar of each lane, of any type, where shaders hand values to other code. */
+union sc_frame_cell {
+    uint32_t words[SC_LANES];
+    uint64_t wide[SC_LANES];
+};
+
 /* One 32-bit value of each lane. 64 bytes, and aligned to 64. */
 union sc_row {
     sc_f32x16 f;

@@ -18,6 +18,9 @@
 #define SC_MAX_TESSELLATION_LEVEL 64
 #define SC_MAX_GEOMETRY_INVOCATIONS 32
 #define SC_MAX_GEOMETRY_VERTICES 1024
+#define SC_MAX_MESH_OUTPUTS 256           /* Vertices of a mesh workgroup, and primitives. */
+#define SC_MAX_MESH_WORKGROUPS (1u << 22) /* Of a draw, or of one task workgroup. */
+#define SC_MAX_TASK_PAYLOAD_BYTES 16384
 #define SC_MAX_FEEDBACK_BUFFERS 4
 #define SC_MAX_STREAMS 4
 #define SC_MAX_VIEWPORTS 16

@@ -50,6 +50,9 @@ enum sc_counter {
     SC_COUNT_CONTROL_PATCHES,
     SC_COUNT_EVALUATION_INVOCATIONS,
     SC_COUNT_COMPUTE_INVOCATIONS,
+    SC_COUNT_TASK_INVOCATIONS,
+    SC_COUNT_MESH_INVOCATIONS,
+    SC_COUNT_MESH_PRIMITIVES,
     SC_COUNT_SAMPLES_PASSED,
     SC_COUNT_PRIMITIVES_GENERATED, /* This and those below: one for each stream. */
     SC_COUNT_FEEDBACK_WRITTEN = SC_COUNT_PRIMITIVES_GENERATED + SC_MAX_STREAMS,
@@ -65,9 +68,10 @@ enum sc_counter {
     SC_COUNTER_COUNT,
 };
 
-_Static_assert(SC_COUNTER_COUNT <= 32, "a set of counters is 32 bits");
+_Static_assert(SC_COUNTER_COUNT < 64, "a set of counters is 64 bits");
 
-#define SC_TIME_COUNTERS (UINT32_MAX << SC_TIME_GEOMETRY)
+#define SC_COUNTER_BIT(counter) ((uint64_t)1 << (counter))
+#define SC_TIME_COUNTERS (UINT64_MAX << SC_TIME_GEOMETRY)
 
 /* Totals that only grow. A query is the difference between two readings, each after a flush. */
 struct sc_counters {
@@ -115,9 +119,14 @@ struct sc_draw_state {
 };
 
 struct sc_draw {
-    uint32_t count; /* Vertices or indices. */
-    uint32_t first;
-    uint32_t instance_count;
+    union {
+        struct {
+            uint32_t count; /* Vertices or indices. */
+            uint32_t first;
+            uint32_t instance_count;
+        };
+        uint32_t group_count[3]; /* Of a draw with a mesh shader. */
+    };
     uint32_t first_instance;
     int32_t vertex_offset;
     uint32_t draw_index;

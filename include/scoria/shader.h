@@ -32,8 +32,10 @@ enum sc_slot {
     SC_SLOT_SAMPLE_MASK = SC_SLOT_SAMPLE_POSITION + 2,
     SC_SLOT_FRAGMENT_DEPTH,
     SC_SLOT_STENCIL_REFERENCE,
-    SC_SLOT_SECOND_SOURCE, /* Four: the colour of location 0, index 1. */
-    SC_SLOT_COUNT = SC_SLOT_SECOND_SOURCE + 4,
+    SC_SLOT_SECOND_SOURCE,                       /* Four: the colour of location 0, index 1. */
+    SC_SLOT_CORNERS = SC_SLOT_SECOND_SOURCE + 4, /* Three: the vertices of a mesh's primitive. */
+    SC_SLOT_IS_CULLED = SC_SLOT_CORNERS + 3,
+    SC_SLOT_COUNT,
 };
 
 /* Of a fragment shader's input. With none, it is perspective-correct at the pixel's centre. */
@@ -69,7 +71,26 @@ enum sc_shader_flags {
     SC_SHADER_READS_ATTACHMENTS = 1 << 6,
     SC_SHADER_POINT_MODE = 1 << 7,
     SC_SHADER_READS_INSTANCE = 1 << 8, /* InstanceIndex. */
+    SC_SHADER_READS_RECORD = 1 << 9,   /* Its record in a shader binding table. */
 };
+
+/*
+ * Where task and mesh shaders leave their results, in bytes from the start of scratch. A mesh
+ * shader has a plane for each entry of a list of outputs: a word for each vertex, or each
+ * primitive.
+ */
+struct sc_mesh_places {
+    uint32_t
+        counts; /* Three words: the mesh workgroups on each axis; or vertices and primitives. */
+    uint32_t payload, payload_size;
+    uint32_t vertex_planes, primitive_planes;
+};
+
+/* Bytes. */
+static inline uint32_t sc_plane_size(uint32_t most_elements)
+{
+    return (most_elements + SC_LANES - 1) / SC_LANES * sizeof(union sc_row);
+}
 
 /* Plain data, stored in caches beside the machine code. */
 struct sc_shader_info {
@@ -81,14 +102,14 @@ struct sc_shader_info {
 
     struct sc_interface inputs, outputs; /* One for each lane: of a vertex, a patch, a fragment. */
     struct sc_interface vertex_inputs;   /* Arrayed by vertex: tessellation and geometry. */
-    struct sc_interface vertex_outputs;  /* Arrayed by vertex: tessellation control. */
+    struct sc_interface vertex_outputs;  /* Arrayed by vertex: tessellation control and mesh. */
 
     /* Execution modes, as SPIR-V's values. Zero where the shader declares none. */
     uint32_t input_primitive; /* A geometry shader's input, or the tessellation domain. */
     uint32_t output_primitive;
     uint32_t spacing;
     uint32_t vertex_order;
-    uint32_t output_vertices;
+    uint32_t output_vertices, output_primitives;
     uint32_t invocations;
 
     uint32_t capture_count;
@@ -97,6 +118,8 @@ struct sc_shader_info {
     uint8_t feedback_streams[SC_MAX_FEEDBACK_BUFFERS];
 
     uint32_t workgroup_size[3];
+    struct sc_mesh_places mesh;
+    uint32_t payload_cells; /* That a shader of a ray tracing pipeline takes from its caller. */
     uint32_t push_constant_size; /* Bytes, from the first, in which all that it reads lie. */
 };
 
@@ -156,6 +179,8 @@ struct sc_compute_call {
     uint32_t group_count[3];
     uint32_t first_group[3];
     uint32_t run_length;
+    uint32_t draw_index,
+        view_index; /* For task and mesh shaders, which take one workgroup a call. */
 };
 
 /*

@@ -62,6 +62,40 @@ static void lower_access(struct lowering *lowering, struct ir_node *old)
     }
 }
 
+/* An index past the most that the shader declares reads zero and writes nothing. */
+static void lower_mesh_access(struct lowering *lowering, struct ir_node *old)
+{
+    struct ir_program *ir = lowering->rewriter.ir;
+    const struct sc_shader_info *info = &ir->info;
+    enum ir_interface interface = old->immediate.io.interface;
+    uint32_t size =
+        sc_plane_size(interface == IR_OUTPUTS ? info->output_primitives : info->output_vertices);
+    uint32_t planes =
+        interface == IR_OUTPUTS ? info->mesh.primitive_planes : info->mesh.vertex_planes;
+    struct ir_address address = {
+        .base = ir_with(ir, IR_IADD, ir_scratch_address(ir),
+                        planes + lowering->rows[interface][old->immediate.io.slot] * size),
+        .offset = ir_with(ir, IR_IMUL, ir_map(ir, old->operands[0]), sizeof(uint32_t)),
+        .limit = ir_u32(ir, size),
+        .access.space = IR_SPACE_SHARED,
+    };
+
+    if (old->op == IR_READ_SLOT)
+        old->replacement = ir_load(ir, IR_I32, address);
+    else
+        ir_store(ir, address, ir_map(ir, old->operands[1]));
+}
+
+static void place_mesh_outputs(struct ir_program *ir)
+{
+    struct sc_shader_info *info = &ir->info;
+
+    info->mesh.vertex_planes =
+        ir_reserve_scratch(ir, info->vertex_outputs.count * sc_plane_size(info->output_vertices));
+    info->mesh.primitive_planes =
+        ir_reserve_scratch(ir, info->outputs.count * sc_plane_size(info->output_primitives));
+}
+
 static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
 {
     struct lowering *lowering = (struct lowering *)rewriter;
@@ -73,7 +107,8 @@ static void visit(struct ir_rewriter *rewriter, struct ir_node *old)
     if (!ir_has(old, IR_NAMES_SLOT) || old->op == IR_INTERPOLATE)
         ir_copy(rewriter, old);
     else if (lowering->listed[old->immediate.io.interface][old->immediate.io.slot])
-        lower_access(lowering, old);
+        (rewriter->ir->info.stage == SC_STAGE_MESH ? lower_mesh_access : lower_access)(lowering,
+                                                                                       old);
     else if (old->op == IR_READ_SLOT)
         old->replacement = ir_u32(rewriter->ir, 0);
 }
@@ -83,7 +118,7 @@ void ir_lower_interface(struct ir_program *ir)
     struct lowering lowering = {{ir, visit}};
     uint8_t interpolations[SC_SLOT_COUNT] = {0};
 
-    if (sc_has_workgroups(ir->info.stage))
+    if (sc_has_workgroups(ir->info.stage) && ir->info.stage != SC_STAGE_MESH)
         return;
     IR_FOR_EACH_NODE (node, ir) {
         enum ir_interface interface = node->immediate.io.interface;
@@ -106,6 +141,8 @@ void ir_lower_interface(struct ir_program *ir)
                 (struct sc_varying){slot, interface == IR_INPUTS ? interpolations[slot] : 0};
         }
     }
+    if (ir->info.stage == SC_STAGE_MESH)
+        place_mesh_outputs(ir);
     /* The reader knew only the slots. */
     for (uint32_t i = 0; i < ir->info.capture_count; i++)
         ir->info.captures[i].row = lowering.rows[IR_OUTPUTS][ir->info.captures[i].row];

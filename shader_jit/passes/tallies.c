@@ -170,7 +170,7 @@ bool ir_keep_tallies(struct ir_program *ir)
     struct tallying tallying = {{ir, visit}};
     const struct ir_scope *old = ir->root;
 
-    if (sc_has_workgroups(ir->info.stage) && !ir->orders_buffers && !ir->subroutines)
+    if (ir->info.stage == SC_STAGE_COMPUTE && !ir->orders_buffers && !ir->subroutines)
         find_tallies(&tallying);
     if (!tallying.count)
         return false;

@@ -149,6 +149,12 @@ static uint32_t read_terminator(struct spirv_reader *reader, uint32_t label)
         spirv_discard(reader);
         ir_jump(reader->ir, reader->shader_end, NULL, 0);
         return 0;
+    case SpvOpEmitMeshTasksEXT:
+    case SpvOpIgnoreIntersectionKHR:
+    case SpvOpTerminateRayKHR:
+        spirv_read_operation(reader);
+        ir_jump(reader->ir, reader->shader_end, NULL, 0);
+        return 0;
     case SpvOpReturnValue:
         set_value(reader, reader->call.result, 1);
         break;

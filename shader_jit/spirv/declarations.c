@@ -99,6 +99,7 @@ static void make_sequence(struct spirv_reader *reader, struct spirv_type *type, 
     type->stride = type->stride ? type->stride : element->size;
     type->size = saturate((uint64_t)length * type->stride);
     type->alignment = element->alignment;
+    type->has_ray_query = element->has_ray_query;
     if (!spirv_is_numeric(type))
         return;
 
@@ -170,6 +171,7 @@ static void make_structure(struct spirv_reader *reader, struct spirv_type *type)
         type->size = SC_MAX(type->size, saturate((uint64_t)member->offset + size));
         type->scalar_count = saturate((uint64_t)type->scalar_count + member->type->scalar_count);
         type->alignment = SC_MAX(type->alignment, member->type->alignment);
+        type->has_ray_query |= member->type->has_ray_query;
         type->depth = SC_MAX(type->depth, member->type->depth + 1);
     }
     type->size = saturate(sc_align_up(type->size, type->alignment));
@@ -212,7 +214,14 @@ static void make_type(struct spirv_reader *reader, struct spirv_type *type)
         break;
     case SpvOpTypeSampler:
     case SpvOpTypeBufferEXT:
+    case SpvOpTypeAccelerationStructureKHR:
         make_descriptor(type);
+        break;
+    case SpvOpTypeRayQueryKHR:
+        /* As a value, it is the offset of its state in scratch. */
+        type->scalar = IR_I32;
+        type->scalar_count = 1;
+        type->has_ray_query = true;
         break;
     case SpvOpTypeSampledImage:
         type->element = spirv_type(reader, 2);
@@ -334,6 +343,8 @@ bool spirv_read_declaration(struct spirv_reader *reader)
     case SpvOpTypeForwardPointer:
     case SpvOpTypeUntypedPointerKHR:
     case SpvOpTypeBufferEXT:
+    case SpvOpTypeAccelerationStructureKHR:
+    case SpvOpTypeRayQueryKHR:
         read_type(reader);
         return true;
     case SpvOpConstantSizeOfEXT:

@@ -95,8 +95,10 @@ static struct ir_node *invocation_coordinate(struct spirv_reader *reader, uint32
     struct ir_program *ir = reader->ir;
 
     switch (ir->info.stage) {
-    case SC_STAGE_COMPUTE:
+    case SC_STAGE_TASK ... SC_STAGE_COMPUTE:
         return spirv_built_in(reader, SpvBuiltInGlobalInvocationId, axis);
+    case SC_STAGE_RAY_GENERATION ... SC_STAGE_CALLABLE:
+        return spirv_built_in(reader, SpvBuiltInLaunchIdKHR, axis);
     case SC_STAGE_FRAGMENT:
         return ir_convert(
             ir, IR_FLOAT_TO_SIGNED, IR_I32,
@@ -228,6 +230,15 @@ struct spirv_pointer spirv_check_access(struct spirv_reader *reader, struct spir
         ir_select(ir, spirv_take_from_frame(reader, reader->report_frame, SC_CELL_LIMIT, IR_BOOL),
                   ir_u32(ir, INT32_MAX), ir_u32(ir, 0));
     return pointer;
+}
+
+void spirv_check_index(struct spirv_reader *reader, struct ir_node *index, struct ir_node *count,
+                       const char *array)
+{
+    struct sc_check_site *site = new_site(reader, &(struct spirv_pointer){0}, "writes", 0);
+
+    snprintf(site->object, sizeof(site->object), "%s", array);
+    report_unless(reader, ir_binary(reader->ir, IR_ULT, index, count), site, index, count);
 }
 
 /* The index is clamped where the descriptor is read. */

@@ -134,6 +134,8 @@ static VkSpirvResourceTypeFlagsEXT resource_of(struct spirv_reader *reader,
     switch (pointer->type->opcode) {
     case SpvOpTypeSampler:
         return VK_SPIRV_RESOURCE_TYPE_SAMPLER_BIT_EXT;
+    case SpvOpTypeAccelerationStructureKHR:
+        return VK_SPIRV_RESOURCE_TYPE_ACCELERATION_STRUCTURE_BIT_EXT;
     case SpvOpTypeSampledImage:
         return VK_SPIRV_RESOURCE_TYPE_COMBINED_SAMPLED_IMAGE_BIT_EXT;
     case SpvOpTypeImage:
@@ -181,6 +183,17 @@ static struct ir_node *load_pushed(struct spirv_reader *reader, enum ir_type typ
                           offsetof(struct sc_bindings, push_constants) + offset);
 }
 
+/* From the push data, or from the shader record if the mapping says so. */
+static struct ir_node *load_given(struct spirv_reader *reader, enum ir_type type,
+                                  struct mapped mapped, uint32_t offset)
+{
+    if (!mapped.mapping->is_in_record)
+        return load_pushed(reader, type, offset);
+    return ir_load(
+        reader->ir, type,
+        (struct ir_address){.base = spirv_record_address(reader), .access.offset = offset});
+}
+
 /* A number at the address that is in the push data. `element` may be null. */
 static struct ir_node *load_indirectly(struct spirv_reader *reader, enum ir_type type,
                                        const struct sc_heap_place *place, struct ir_node *element)
@@ -210,7 +223,7 @@ static struct ir_node *read_index(struct spirv_reader *reader, struct mapped map
         return ir_u32(reader->ir, 0);
     case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_PUSH_INDEX_EXT:
     case VK_DESCRIPTOR_MAPPING_SOURCE_RESOURCE_HEAP_DATA_EXT:
-        return load_pushed(reader, IR_I32, place->push_offset);
+        return load_given(reader, IR_I32, mapped, place->push_offset);
     case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_EXT:
         return load_indirectly(reader, IR_I32, place, NULL);
     case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_ARRAY_EXT:
@@ -275,6 +288,11 @@ void spirv_find_mapped_buffer(struct spirv_reader *reader, struct spirv_pointer 
             ir, IR_ISUB, ir_binary(ir, IR_UMAX, in_heap.limit, in_heap.offset), in_heap.offset);
         break;
     case VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_DATA_EXT:
+        if (mapped.mapping->is_in_record) {
+            pointer->base = ir_with(ir, IR_IADD, spirv_record_address(reader), place->push_offset);
+            pointer->limit = ir_u32(ir, INT32_MAX);
+            break;
+        }
         spirv_require(reader, place->push_offset < SC_MAX_PUSH_CONSTANT_BYTES,
                       "a mapping reads past the push data");
         spirv_note_push_constants(reader, SC_MAX_PUSH_CONSTANT_BYTES);
@@ -283,7 +301,7 @@ void spirv_find_mapped_buffer(struct spirv_reader *reader, struct spirv_pointer 
         pointer->limit = ir_u32(ir, SC_MAX_PUSH_CONSTANT_BYTES - place->push_offset);
         break;
     case VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT:
-        pointer->base = load_pushed(reader, IR_I64, place->push_offset);
+        pointer->base = load_given(reader, IR_I64, mapped, place->push_offset);
         break;
     case VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT:
         pointer->base = load_indirectly(reader, IR_I64, place, NULL);
@@ -294,4 +312,14 @@ void spirv_find_mapped_buffer(struct spirv_reader *reader, struct spirv_pointer 
         return;
     }
     pointer->is_checked = false;
+}
+
+/* Its address is found as that of a buffer is. */
+struct ir_node *spirv_mapped_structure(struct spirv_reader *reader,
+                                       const struct spirv_pointer *pointer)
+{
+    struct spirv_pointer found = *pointer;
+
+    spirv_find_mapped_buffer(reader, &found);
+    return found.base;
 }

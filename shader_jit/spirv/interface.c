@@ -1,7 +1,7 @@
 /*
  * Input and output variables. Each scalar of one is given its slot, or the built-in that computes
- * it. Outputs are ordinary variables until the shader ends or emits a vertex, except in a control
- * shader, whose invocations see each other's.
+ * it. Outputs are ordinary variables until the shader ends or emits a vertex, except in control and
+ * mesh shaders, whose invocations share them.
  */
 #include "shader_jit/spirv/reader.h"
 
@@ -58,6 +58,10 @@ static const struct slotted_built_in {
     {SpvBuiltInSampleMask, SC_SLOT_SAMPLE_MASK, 1},
     {SpvBuiltInFragDepth, SC_SLOT_FRAGMENT_DEPTH, 1},
     {SpvBuiltInFragStencilRefEXT, SC_SLOT_STENCIL_REFERENCE, 1},
+    {SpvBuiltInPrimitivePointIndicesEXT, SC_SLOT_CORNERS, 1},
+    {SpvBuiltInPrimitiveLineIndicesEXT, SC_SLOT_CORNERS, 2},
+    {SpvBuiltInPrimitiveTriangleIndicesEXT, SC_SLOT_CORNERS, 3},
+    {SpvBuiltInCullPrimitiveEXT, SC_SLOT_IS_CULLED, 1},
 };
 
 static struct slotted_built_in find_slots(SpvBuiltIn built_in)
@@ -87,6 +91,7 @@ static void apply_decoration(struct cursor *cursor, const struct spirv_decoratio
         cursor->built_in_component = 0;
         break;
     case SpvDecorationFlat:
+    case SpvDecorationPerPrimitiveEXT:
         cursor->interpolation |= SC_INTERPOLATE_FLAT;
         break;
     case SpvDecorationNoPerspective:
@@ -166,7 +171,7 @@ static void add_scalar(struct spirv_reader *reader, struct spirv_interface *inte
         uint32_t component = cursor->built_in_component++;
 
         *scalar = (struct interface_scalar){NO_SLOT, cursor->built_in, component};
-        if (component < slots.count && slots_of(type) == 1)
+        if (component < slots.count && slots_of(type) == 1 && !sc_is_ray_stage(info->stage))
             scalar->slot = slots.slot + component;
     } else {
         uint32_t end = cursor->is_second_source ? 4 : SC_SLOT_POSITION;
@@ -175,10 +180,11 @@ static void add_scalar(struct spirv_reader *reader, struct spirv_interface *inte
             ir_fail(reader->ir, "it reaches past location %u, the last there is", end / 4 - 1);
         scalar->slot = slot + (cursor->is_second_source ? SC_SLOT_SECOND_SOURCE : 0);
     }
-    spirv_require(reader,
-                  !sc_has_workgroups(info->stage) ||
-                      (scalar->slot == NO_SLOT && interface->list == IR_INPUTS),
-                  "a compute shader has no such input or output");
+    if (sc_has_workgroups(info->stage) || sc_is_ray_stage(info->stage))
+        spirv_require(reader,
+                      interface->list == IR_INPUTS ? scalar->slot == NO_SLOT
+                                                   : info->stage == SC_STAGE_MESH,
+                      "the stage has no such input or output");
     scalar->type = type;
     if (info->stage == SC_STAGE_FRAGMENT && interface->list == IR_INPUTS) {
         scalar->interpolation = is_integer ? SC_INTERPOLATE_FLAT : cursor->interpolation;
@@ -261,6 +267,19 @@ static bool is_arrayed(struct spirv_reader *reader, const struct spirv_pointer *
            !spirv_decoration(reader, inner->id, 0, SpvDecorationPatch);
 }
 
+/* Whether an output of a mesh shader, which is an array, has an element for each primitive. */
+static bool is_per_primitive(struct spirv_reader *reader, const struct spirv_pointer *pointer,
+                             const struct cursor *cursor)
+{
+    spirv_require(reader, pointer->type->opcode == SpvOpTypeArray,
+                  "an output of a mesh shader is not an array");
+    if (cursor->is_built_in)
+        return !find_slots(cursor->built_in).is_per_vertex;
+    return spirv_result_decoration(reader, SpvDecorationPerPrimitiveEXT) ||
+           spirv_decoration(reader, spirv_innermost_element(pointer->type)->id, 0,
+                            SpvDecorationPerPrimitiveEXT);
+}
+
 void spirv_declare_interface(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
     struct ir_program *ir = reader->ir;
@@ -271,8 +290,14 @@ void spirv_declare_interface(struct spirv_reader *reader, struct spirv_pointer *
     apply_decorations(reader, &cursor, spirv_word(reader, 2), SPIRV_WHOLE);
     pointer->place = SPIRV_IN_INTERFACE;
     pointer->interface = interface;
-    pointer->awaits_vertex = is_arrayed(reader, pointer, &cursor);
-    interface->list = (pointer->awaits_vertex ? IR_VERTEX_INPUTS : IR_INPUTS) + is_output;
+    if (is_output && ir->info.stage == SC_STAGE_MESH) {
+        pointer->awaits_vertex = true;
+        interface->list =
+            is_per_primitive(reader, pointer, &cursor) ? IR_OUTPUTS : IR_VERTEX_OUTPUTS;
+    } else {
+        pointer->awaits_vertex = is_arrayed(reader, pointer, &cursor);
+        interface->list = (pointer->awaits_vertex ? IR_VERTEX_INPUTS : IR_INPUTS) + is_output;
+    }
 
     const struct spirv_type *type = pointer->awaits_vertex ? pointer->type->element : pointer->type;
 
@@ -280,7 +305,7 @@ void spirv_declare_interface(struct spirv_reader *reader, struct spirv_pointer *
                   "it has more components than an interface");
     interface->scalars = IR_NEW(ir, struct interface_scalar, type->scalar_count);
     add_scalars(reader, interface, &cursor, type);
-    if (is_output && ir->info.stage != SC_STAGE_TESSELLATION_CONTROL) {
+    if (is_output && !spirv_shares_outputs(reader)) {
         interface->variable = ir_new_variable(ir, interface->count);
         ir_build(ir, IR_DECLARE, IR_VOID, (union ir_immediate){.variable = interface->variable},
                  NULL, 0);
@@ -294,6 +319,8 @@ static struct ir_node *rows_index(struct spirv_reader *reader, struct ir_node *v
 {
     struct ir_program *ir = reader->ir;
 
+    if (ir->info.stage == SC_STAGE_MESH)
+        return vertex;
     if (vertex)
         return ir_with(ir, IR_UMIN, vertex, SC_MAX_PATCH_VERTICES - 1);
     return ir->vector_count ? ir_u32(ir, 0) : ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
@@ -430,6 +457,8 @@ void spirv_write_interface(struct spirv_reader *reader, const struct spirv_point
     const struct spirv_interface *interface = pointer->interface;
 
     spirv_require(reader, pointer->storage == SpvStorageClassOutput, "it writes to an input");
+    if (ir->info.stage == SC_STAGE_MESH && scalar == 0)
+        spirv_check_mesh_index(reader, pointer->vertex, interface->list == IR_OUTPUTS);
     if (interface->variable) {
         union ir_immediate place = {.variable = interface->variable, .index = scalar};
 

@@ -15,6 +15,20 @@ static bool is_descriptor(const struct spirv_type *type)
            type->opcode == SpvOpTypeBufferEXT;
 }
 
+/* As a value, an acceleration structure is its address, which is the first word of a descriptor. */
+static struct ir_node *load_structure(struct spirv_reader *reader,
+                                      const struct spirv_pointer *pointer)
+{
+    if (pointer->place == SPIRV_IN_DESCRIPTORS && spirv_uses_heaps(reader))
+        return spirv_mapped_structure(reader, pointer);
+
+    struct ir_node *descriptor = pointer->place == SPIRV_IN_DESCRIPTORS
+                                     ? spirv_descriptor_address(reader, pointer, 0)
+                                     : spirv_heap_descriptor(reader, *pointer);
+
+    return ir_load(reader->ir, IR_I64, (struct ir_address){.base = descriptor});
+}
+
 static void transfer_in_memory(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                                struct ir_node **scalar, bool stores)
 {
@@ -71,6 +85,8 @@ static void transfer(struct spirv_reader *reader, const struct spirv_pointer *po
             transfer(reader, &part, scalars, stores);
             scalars += part.type->scalar_count;
         }
+    } else if (type->opcode == SpvOpTypeAccelerationStructureKHR && !stores) {
+        scalars[0] = load_structure(reader, pointer);
     } else if (pointer->place == SPIRV_IN_DESCRIPTORS && !stores) {
         for (uint32_t i = 0; i < type->scalar_count; i++)
             scalars[i] = spirv_descriptor_address(reader, pointer, i);
@@ -208,6 +224,20 @@ static void place_in_shared_memory(struct spirv_reader *reader, struct spirv_poi
     pointer->access.space = IR_SPACE_SHARED;
 }
 
+/* It is shared memory, which the engine copies from a task's workgroup to those of its mesh. */
+static bool place_task_payload(struct spirv_reader *reader, struct spirv_pointer *pointer)
+{
+    struct sc_shader_info *info = &reader->ir->info;
+
+    if (!info->mesh.counts || !spirv_id(reader, spirv_word(reader, 2))->is_in_interface)
+        return false;
+    pointer->storage = SpvStorageClassWorkgroup;
+    place_in_shared_memory(reader, pointer);
+    info->mesh.payload = pointer->origin;
+    info->mesh.payload_size = pointer->type->size;
+    return true;
+}
+
 static void place_in_descriptors(struct spirv_reader *reader, struct spirv_pointer *pointer)
 {
     pointer->place = SPIRV_IN_DESCRIPTORS;
@@ -254,7 +284,12 @@ static bool place_variable(struct spirv_reader *reader, struct spirv_pointer *po
     case SpvStorageClassPrivate:
         *pointer = spirv_new_variable(reader, pointer->type);
         pointer->storage = spirv_word(reader, 3);
+        spirv_place_ray_queries(reader, pointer);
         return true;
+    case SpvStorageClassTaskPayloadWorkgroupEXT:
+        return place_task_payload(reader, pointer);
+    case SpvStorageClassCallableDataKHR ... SpvStorageClassShaderRecordBufferKHR:
+        return spirv_place_ray_variable(reader, pointer);
     case SpvStorageClassInput:
     case SpvStorageClassOutput:
         if (!spirv_id(reader, spirv_word(reader, 2))->is_in_interface)
@@ -288,11 +323,11 @@ static void initialize(struct spirv_reader *reader, const struct spirv_pointer *
                        uint32_t index)
 {
     struct ir_program *ir = reader->ir;
-    bool is_shared_by_patch = pointer->storage == SpvStorageClassOutput &&
-                              ir->info.stage == SC_STAGE_TESSELLATION_CONTROL;
+    bool is_shared_output =
+        pointer->storage == SpvStorageClassOutput && spirv_shares_outputs(reader);
     struct ir_scope *skip = ir_begin_block(ir);
 
-    if (is_shared_by_patch)
+    if (is_shared_output)
         ir_jump_if(ir, ir_with(ir, IR_INE, ir_leaf(ir, IR_VECTOR_INDEX, IR_I32), 0), skip);
     if (pointer->storage == SpvStorageClassWorkgroup)
         clear_shared_memory(reader, *pointer);

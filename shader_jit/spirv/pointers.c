@@ -180,6 +180,8 @@ struct spirv_pointer spirv_known_pointer(struct spirv_reader *reader, const stru
         return settle(reader, pointer);
     if (pointer.storage == SpvStorageClassUniformConstant)
         spirv_find_heap(reader, &pointer);
+    else if (pointer.storage == SpvStorageClassShaderRecordBufferKHR)
+        pointer.base = spirv_record_address(reader);
     else
         find_base(reader, &pointer);
     return pointer;

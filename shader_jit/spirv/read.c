@@ -20,7 +20,15 @@ static const SpvExecutionModel execution_models[] = {
     [SC_STAGE_TESSELLATION_EVALUATION] = SpvExecutionModelTessellationEvaluation,
     [SC_STAGE_GEOMETRY] = SpvExecutionModelGeometry,
     [SC_STAGE_FRAGMENT] = SpvExecutionModelFragment,
+    [SC_STAGE_TASK] = SpvExecutionModelTaskEXT,
+    [SC_STAGE_MESH] = SpvExecutionModelMeshEXT,
     [SC_STAGE_COMPUTE] = SpvExecutionModelGLCompute,
+    [SC_STAGE_RAY_GENERATION] = SpvExecutionModelRayGenerationKHR,
+    [SC_STAGE_ANY_HIT] = SpvExecutionModelAnyHitKHR,
+    [SC_STAGE_CLOSEST_HIT] = SpvExecutionModelClosestHitKHR,
+    [SC_STAGE_MISS] = SpvExecutionModelMissKHR,
+    [SC_STAGE_INTERSECTION] = SpvExecutionModelIntersectionKHR,
+    [SC_STAGE_CALLABLE] = SpvExecutionModelCallableKHR,
 };
 
 static void read_extended(struct spirv_reader *reader)
@@ -61,7 +69,8 @@ void spirv_read_operation(struct spirv_reader *reader)
             !spirv_read_arithmetic(reader) && !spirv_read_conversion(reader) &&
             !spirv_read_linear_algebra(reader) && !spirv_read_image(reader) &&
             !spirv_read_synchronization(reader) && !spirv_read_subgroup(reader) &&
-            !spirv_read_stage_instruction(reader))
+            !spirv_read_stage_instruction(reader) && !spirv_read_mesh_instruction(reader) &&
+            !spirv_read_ray_query(reader) && !spirv_read_ray_instruction(reader))
             ir_fail(reader->ir, "it is not supported, or not allowed here");
         break;
     }
@@ -152,7 +161,8 @@ static bool looks_at_neighbours(SpvOp opcode)
 static bool ends_block(SpvOp opcode)
 {
     return (opcode >= SpvOpBranch && opcode <= SpvOpUnreachable) ||
-           opcode == SpvOpTerminateInvocation;
+           opcode == SpvOpTerminateInvocation || opcode == SpvOpEmitMeshTasksEXT ||
+           opcode == SpvOpIgnoreIntersectionKHR || opcode == SpvOpTerminateRayKHR;
 }
 
 /* Notes what may be referred to before its definition. Returns the block that is open after it. */
@@ -196,6 +206,9 @@ static struct spirv_block *index_instruction(struct spirv_reader *reader, struct
     case SpvOpSelectionMerge:
         spirv_require(reader, block, "it is outside any block");
         block->merge = reader->instruction;
+        break;
+    case SpvOpControlBarrier:
+        reader->has_barrier = true;
         break;
     default:
         if (looks_at_neighbours(opcode))

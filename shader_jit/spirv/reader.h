@@ -43,6 +43,7 @@ struct spirv_type {
     SpvDim dimension;
     SpvImageFormat image_format;
     bool is_arrayed, is_multisampled, is_sampled;
+    bool has_ray_query;
     uint8_t *scalar_types; /* See spirv_scalar_types. */
 };
 
@@ -154,9 +155,13 @@ struct spirv_reader {
     bool forbids_contraction; /* By default. */
     bool has_float_controls;  /* The shader may care about signed zeros and NaN. */
     bool groups_in_quads;     /* A compute shader's invocations, for derivatives. */
+    bool has_barrier;         /* Anywhere in the module. */
     uint32_t aliased_shared_offset;
     struct spirv_interface *outputs;
     struct spirv_buffer_view *buffer_views;
+    /* Of a ray tracing stage. Each has a null type if the shader has no such variable. */
+    struct spirv_pointer payload, hit_attributes;
+    uint32_t trace_frame;
 
     struct spirv_call call;
     uint32_t call_count, search_count;
@@ -187,6 +192,12 @@ static inline SpvOp spirv_opcode(const struct spirv_reader *reader)
 static inline uint32_t spirv_length(const struct spirv_reader *reader)
 {
     return spirv_length_of(reader->instruction);
+}
+
+static inline bool spirv_shares_outputs(const struct spirv_reader *reader)
+{
+    return reader->ir->info.stage == SC_STAGE_TESSELLATION_CONTROL ||
+           reader->ir->info.stage == SC_STAGE_MESH;
 }
 
 /* operands.c. An `index` counts the words of the instruction that is being read. */
@@ -235,6 +246,9 @@ bool spirv_read_memory(struct spirv_reader *reader);
 bool spirv_read_synchronization(struct spirv_reader *reader);
 bool spirv_read_image(struct spirv_reader *reader);
 bool spirv_read_subgroup(struct spirv_reader *reader);
+bool spirv_read_mesh_instruction(struct spirv_reader *reader);
+bool spirv_read_ray_query(struct spirv_reader *reader);
+bool spirv_read_ray_instruction(struct spirv_reader *reader);
 
 /* The built-ins that depend on the size of a subgroup. Null for any other. */
 struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
@@ -301,6 +315,8 @@ void spirv_read_printf(struct spirv_reader *reader);
 struct spirv_pointer spirv_check_access(struct spirv_reader *reader, struct spirv_pointer pointer,
                                         bool writes);
 void spirv_check_descriptor_index(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+void spirv_check_index(struct spirv_reader *reader, struct ir_node *index, struct ir_node *count,
+                       const char *array);
 /* Notes which invocation is running, for reports from a subroutine. */
 void spirv_note_invocation(struct spirv_reader *reader);
 
@@ -368,10 +384,12 @@ bool spirv_uses_heaps(const struct spirv_reader *reader);
 void spirv_find_heap(struct spirv_reader *reader, struct spirv_pointer *pointer);
 /* The address of the descriptor that a pointer into a heap points to. */
 struct ir_node *spirv_heap_descriptor(struct spirv_reader *reader, struct spirv_pointer pointer);
-/* These two take a pointer to a variable's descriptor, and follow the variable's mapping. */
+/* These three take a pointer to a variable's descriptor, and follow the variable's mapping. */
 struct ir_node *spirv_mapped_descriptor(struct spirv_reader *reader,
                                         const struct spirv_pointer *pointer, uint32_t scalar);
 void spirv_find_mapped_buffer(struct spirv_reader *reader, struct spirv_pointer *pointer);
+struct ir_node *spirv_mapped_structure(struct spirv_reader *reader,
+                                       const struct spirv_pointer *pointer);
 void spirv_read_buffer_pointer(struct spirv_reader *reader);
 
 /* memory.c */
@@ -409,6 +427,28 @@ struct ir_node *spirv_interpolate(struct spirv_reader *reader, const struct spir
 /* Hands the output variables to the engine. */
 void spirv_write_outputs(struct spirv_reader *reader);
 struct ir_node *spirv_read_slot(struct spirv_reader *reader, uint32_t slot);
+
+/* meshes.c */
+
+void spirv_begin_mesh_workgroup(struct spirv_reader *reader);
+/* With SC_COMPILE_CHECK, reports an output past the count that the shader has set. */
+void spirv_check_mesh_index(struct spirv_reader *reader, struct ir_node *index, bool is_primitive);
+
+/* ray_queries.c */
+
+/* Gives each ray query in a new variable its place in scratch. */
+void spirv_place_ray_queries(struct spirv_reader *reader, const struct spirv_pointer *pointer);
+
+/* ray_stages.c */
+
+/* Of a variable with a storage class of ray tracing. False if it is not of this entry point. */
+bool spirv_place_ray_variable(struct spirv_reader *reader, struct spirv_pointer *pointer);
+/* Of the data in the shader's record of a binding table. */
+struct ir_node *spirv_record_address(struct spirv_reader *reader);
+/* Null if the stage has no such built-in. */
+struct ir_node *spirv_ray_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
+                                   uint32_t component);
+void spirv_return_payload(struct spirv_reader *reader);
 
 /* stages.c */
 

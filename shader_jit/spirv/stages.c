@@ -51,7 +51,12 @@ void spirv_read_execution_mode(struct spirv_reader *reader)
     case SpvExecutionModeOutputVertices:
         info->output_vertices = spirv_word(reader, 3);
         break;
+    case SpvExecutionModeOutputPrimitivesEXT:
+        info->output_primitives = spirv_word(reader, 3);
+        break;
     case SpvExecutionModeOutputPoints ... SpvExecutionModeOutputTriangleStrip:
+    case SpvExecutionModeOutputLinesEXT:
+    case SpvExecutionModeOutputTrianglesEXT:
         info->output_primitive = mode;
         break;
     case SpvExecutionModeSignedZeroInfNanPreserve:
@@ -158,6 +163,12 @@ static struct ir_node *workgroup_id(struct ir_program *ir, uint32_t axis)
                      : call_member(ir, offsetof(struct sc_compute_call, first_group), axis);
 }
 
+static struct ir_node *device_index(struct ir_program *ir)
+{
+    return ir_load_member(ir, IR_I32, ir_bindings_address(ir),
+                          offsetof(struct sc_bindings, device_index));
+}
+
 static struct ir_node *compute_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
                                         uint32_t axis)
 {
@@ -179,15 +190,13 @@ static struct ir_node *compute_built_in(struct spirv_reader *reader, SpvBuiltIn 
             local_id(reader, axis));
     case SpvBuiltInLocalInvocationIndex:
         return local_index(reader);
+    case SpvBuiltInDrawIndex:
+        return IR_CALL_MEMBER(ir, IR_I32, sc_compute_call, draw_index);
+    case SpvBuiltInViewIndex:
+        return IR_CALL_MEMBER(ir, IR_I32, sc_compute_call, view_index);
     default:
         return NULL;
     }
-}
-
-static struct ir_node *device_index(struct ir_program *ir)
-{
-    return ir_load_member(ir, IR_I32, ir_bindings_address(ir),
-                          offsetof(struct sc_bindings, device_index));
 }
 
 static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn built_in)
@@ -205,8 +214,6 @@ static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn
     case SpvBuiltInDrawIndex:
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, draw_index);
     case SpvBuiltInViewIndex:
-        if (reader->source->options.flags & SC_COMPILE_VIEW_INDEX_FROM_DEVICE)
-            return device_index(ir);
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, view_index);
     case SpvBuiltInPatchVertices:
         return IR_CALL_MEMBER(ir, IR_I32, sc_shader_call, patch_vertices);
@@ -227,14 +234,17 @@ static struct ir_node *graphics_built_in(struct spirv_reader *reader, SpvBuiltIn
 struct ir_node *spirv_built_in(struct spirv_reader *reader, SpvBuiltIn built_in, uint32_t component)
 {
     struct ir_program *ir = reader->ir;
-    struct ir_node *value = built_in == SpvBuiltInDeviceIndex
-                                ? device_index(ir)
-                                : spirv_subgroup_built_in(reader, built_in, component);
+    bool is_device_index = built_in == SpvBuiltInDeviceIndex ||
+                           (built_in == SpvBuiltInViewIndex &&
+                            reader->source->options.flags & SC_COMPILE_VIEW_INDEX_FROM_DEVICE);
+    struct ir_node *value =
+        is_device_index ? device_index(ir) : spirv_subgroup_built_in(reader, built_in, component);
 
     if (!value)
         value = sc_has_workgroups(ir->info.stage)
                     ? compute_built_in(reader, built_in, component % 3)
-                    : graphics_built_in(reader, built_in);
+                : sc_is_ray_stage(ir->info.stage) ? spirv_ray_built_in(reader, built_in, component)
+                                                  : graphics_built_in(reader, built_in);
     if (!value)
         ir_fail(ir, "the built-in %s is not supported in this stage", SpvBuiltInToString(built_in));
     return value;
@@ -264,6 +274,8 @@ static struct ir_node *begin_workgroup(struct spirv_reader *reader)
                 size[2], SC_MAX_WORKGROUP_INVOCATIONS);
     }
     ir->vector_count = sc_divide_up(count, SC_LANES);
+    if (ir->info.stage != SC_STAGE_COMPUTE)
+        spirv_begin_mesh_workgroup(reader);
     return ir_with(ir, IR_ULT, linear_index(ir), count);
 }
 
@@ -316,7 +328,9 @@ void spirv_end_invocation(struct spirv_reader *reader)
 
     if (ir->unreachable)
         return;
-    if (ir->info.stage != SC_STAGE_GEOMETRY)
+    if (sc_is_ray_stage(ir->info.stage))
+        spirv_return_payload(reader);
+    else if (ir->info.stage != SC_STAGE_GEOMETRY)
         spirv_write_outputs(reader);
     if (ir->info.flags & SC_SHADER_DISCARDS) {
         struct ir_node *survives = ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL),

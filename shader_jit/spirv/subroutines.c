@@ -140,6 +140,12 @@ static void note_needs(struct spirv_reader *reader, struct spirv_survey *survey)
     case SpvOpDemoteToHelperInvocation:
     case SpvOpTerminateInvocation:
     case SpvOpEmitVertex ... SpvOpEndStreamPrimitive:
+    case SpvOpEmitMeshTasksEXT:
+    case SpvOpTraceRayKHR:
+    case SpvOpExecuteCallableKHR:
+    case SpvOpIgnoreIntersectionKHR:
+    case SpvOpTerminateRayKHR:
+    case SpvOpReportIntersectionKHR:
         survey->must_be_inlined = true;
         return;
     case SpvOpImageRead: /* It may be of an input attachment. */
@@ -147,9 +153,13 @@ static void note_needs(struct spirv_reader *reader, struct spirv_survey *survey)
         return;
     case SpvOpStore:
     case SpvOpCopyMemory:
+    case SpvOpRayQueryInitializeKHR ... SpvOpRayQueryConfirmIntersectionKHR:
         first = 1;
-        end = 3;
+        end = SC_MIN(end, 3);
         break;
+    case SpvOpRayQueryProceedKHR ... SpvOpRayQueryGetIntersectionTypeKHR:
+    case SpvOpRayQueryGetRayTMinKHR ... SpvOpRayQueryGetIntersectionWorldToObjectKHR:
+    case SpvOpRayQueryGetIntersectionTriangleVertexPositionsKHR:
     case SpvOpLoad:
     case SpvOpAccessChain ... SpvOpPtrAccessChain:
     case SpvOpCopyObject:

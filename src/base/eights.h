@@ -4,6 +4,43 @@
 #include "base/vector.h"
 
 typedef float sc_f32x8 __attribute__((ext_vector_type(8)));
+typedef int32_t sc_i32x8 __attribute__((ext_vector_type(8)));
+typedef float sc_f32x4 __attribute__((ext_vector_type(4)));
+typedef int32_t sc_i32x4 __attribute__((ext_vector_type(4)));
+
+/* Both give `b` if either is NaN. */
+SC_INLINE sc_f32x8 sc_min_of_eights(sc_f32x8 a, sc_f32x8 b)
+{
+#ifdef __AVX2__
+    return (sc_f32x8)_mm256_min_ps((__m256)a, (__m256)b);
+#else
+    return a < b ? a : b;
+#endif
+}
+
+SC_INLINE sc_f32x8 sc_max_of_eights(sc_f32x8 a, sc_f32x8 b)
+{
+#ifdef __AVX2__
+    return (sc_f32x8)_mm256_max_ps((__m256)a, (__m256)b);
+#else
+    return a > b ? a : b;
+#endif
+}
+
+/* A bit for each lane of a condition. */
+SC_INLINE uint32_t sc_mask_of_four(sc_i32x4 condition)
+{
+    return _mm_movemask_ps((__m128)condition);
+}
+
+SC_INLINE uint32_t sc_mask_of_eight(sc_i32x8 condition)
+{
+#ifdef __AVX2__
+    return _mm256_movemask_ps((__m256)condition);
+#else
+    return sc_mask_of_four(condition.lo) | sc_mask_of_four(condition.hi) << 4;
+#endif
+}
 
 /* Eight floats, or eight half floats, of any alignment. */
 SC_INLINE sc_f32x8 sc_load_eight(const void *address, bool halves)

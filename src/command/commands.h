@@ -12,6 +12,7 @@
 #include "command/program.h"
 #include "command/query_pool.h"
 #include "command/recording.h"
+#include "ray/structure.h"
 #include "transfer/transfer.h"
 
 #define SC_COMMANDS(X)         \
@@ -33,6 +34,7 @@
     X(clear_attachment)        \
     X(draw)                    \
     X(draw_indexed)            \
+    X(draw_meshes)             \
     X(draw_indirect)           \
     X(draw_byte_count)         \
     X(begin_feedback)          \
@@ -41,6 +43,12 @@
     X(end_condition)           \
     X(dispatch)                \
     X(dispatch_indirect)       \
+    X(bind_rays)               \
+    X(trace_rays)              \
+    X(ray_geometry)            \
+    X(build_structure)         \
+    X(copy_structure)          \
+    X(measure_structure)       \
     X(generated)               \
     X(copy_memory)             \
     X(fill_memory)             \
@@ -204,12 +212,19 @@ struct sc_cmd_draw_indexed {
     uint32_t draw_index;
 };
 
+struct sc_cmd_draw_meshes {
+    VkDrawMeshTasksIndirectCommandEXT arguments;
+    uint32_t draw_index;
+};
+
+enum sc_draw_kind { SC_DRAW_VERTICES, SC_DRAW_INDICES, SC_DRAW_MESHES };
+
 struct sc_cmd_draw_indirect {
     const uint8_t *arguments;
     const uint32_t *count; /* Null if there are exactly `max_count` draws. */
     uint32_t max_count;
     uint32_t stride;
-    bool indexed;
+    enum sc_draw_kind kind;
 };
 
 /* Draws the vertices that transform feedback counted. */
@@ -246,6 +261,39 @@ struct sc_cmd_dispatch {
 
 struct sc_cmd_dispatch_indirect {
     const VkDispatchIndirectCommand *arguments;
+};
+
+/* Ray tracing */
+
+struct sc_cmd_bind_rays {
+    const struct sc_ray_program *program;
+};
+
+struct sc_cmd_trace_rays {
+    VkTraceRaysIndirectCommand2KHR arguments;
+    const VkTraceRaysIndirectCommandKHR *size;      /* If not null, it replaces their last three. */
+    const VkTraceRaysIndirectCommand2KHR *indirect; /* If not null, it replaces them all. */
+};
+
+/* One of the geometries of the build that follows them. */
+struct sc_cmd_ray_geometry {
+    uint32_t index, count;
+    struct sc_ray_geometry geometry;
+    const VkAccelerationStructureBuildRangeInfoKHR *range; /* Null unless the build is indirect. */
+};
+
+struct sc_cmd_build_structure {
+    struct sc_bvh_build build;
+};
+
+struct sc_cmd_copy_structure {
+    struct sc_bvh_copy copy;
+};
+
+struct sc_cmd_measure_structure {
+    const struct sc_bvh *structure;
+    VkQueryType type;
+    struct sc_query *query;
 };
 
 /* Generated commands */
@@ -333,12 +381,12 @@ struct sc_cmd_reset_queries {
 
 struct sc_cmd_begin_query {
     struct sc_queries query;
-    uint32_t counters; /* A bit for each sc_counter that is one of its values. */
+    uint64_t counters; /* A bit for each sc_counter that is one of its values. */
 };
 
 struct sc_cmd_end_query {
     struct sc_queries query;
-    uint32_t counters;
+    uint64_t counters;
 };
 
 /* A performance query. It is one query for each pass, and a submission fills one of them. */

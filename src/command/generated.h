@@ -22,11 +22,12 @@ struct sc_sequence_layout {
     const struct sc_token *tokens;
 };
 
-/* What a token can bind. Both pointers are null in an entry that has not been written. */
+/* What a token can bind. All pointers are null in an entry that has not been written. */
 struct sc_set_entry {
     const struct sc_graphics_program *program;
     const struct sc_shader *shader;
     enum sc_stage stage; /* Of that shader. */
+    const struct sc_ray_program *rays;
 };
 
 struct sc_execution_set {

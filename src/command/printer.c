@@ -116,7 +116,8 @@ static void print_clear(struct printer *out, const struct sc_surface *surface,
 
 PRINTER(bind_graphics)
 {
-    static const char *const stages[] = {"vertex", "control", "evaluation", "geometry", "fragment"};
+    static const char *const stages[] = {"vertex",   "control", "evaluation", "geometry",
+                                         "fragment", "task",    "mesh"};
 
     for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++) {
         if (command->program->shaders[stage])
@@ -277,9 +278,18 @@ PRINTER(draw_indexed)
           draw->vertexOffset, draw->firstInstance, draw->instanceCount);
 }
 
+PRINTER(draw_meshes)
+{
+    PRINT(" %ux%ux%u", command->arguments.groupCountX, command->arguments.groupCountY,
+          command->arguments.groupCountZ);
+}
+
 PRINTER(draw_indirect)
 {
-    PRINT("%s %p stride=%u draws=%u", command->indexed ? " indexed" : "",
+    PRINT("%s %p stride=%u draws=%u",
+          command->kind == SC_DRAW_INDICES  ? " indexed"
+          : command->kind == SC_DRAW_MESHES ? " meshes"
+                                            : "",
           (const void *)command->arguments, command->stride, command->max_count);
     if (command->count)
         PRINT(" or fewer, as %p says", (const void *)command->count);
@@ -329,6 +339,56 @@ PRINTER(dispatch)
 PRINTER(dispatch_indirect)
 {
     PRINT(" %p", (const void *)command->arguments);
+}
+
+PRINTER(bind_rays)
+{
+    PRINT(" shaders=%u recursion=%u", command->program->shader_count,
+          command->program->max_recursion);
+}
+
+PRINTER(trace_rays)
+{
+    if (command->indirect || command->size)
+        PRINT(" %p", command->indirect ? (const void *)command->indirect : command->size);
+    else
+        PRINT(" %ux%ux%u", command->arguments.width, command->arguments.height,
+              command->arguments.depth);
+}
+
+PRINTER(ray_geometry)
+{
+    PRINT(" %u %p%s", command->index, (const void *)command->geometry.data,
+          command->geometry.is_opaque ? " opaque" : "");
+    if (command->range)
+        PRINT(" range=%p", (const void *)command->range);
+    else
+        PRINT(" primitives=%u", command->geometry.range.primitiveCount);
+}
+
+PRINTER(build_structure)
+{
+    static const char *const kinds[] = {"triangles", "boxes", "instances"};
+
+    print_range(out, (struct sc_buffer_range){(uint8_t *)command->build.destination,
+                                              command->build.capacity});
+    PRINT(" of %s", kinds[command->build.kind % SC_COUNT(kinds)]);
+    if (command->build.source)
+        PRINT(" as an update of %p", (const void *)command->build.source);
+}
+
+PRINTER(copy_structure)
+{
+    static const char *const modes[] = {"clone", "compact", "serialize", "deserialize"};
+
+    PRINT(" %s %p to %p", modes[command->copy.mode % SC_COUNT(modes)], command->copy.source,
+          command->copy.destination);
+}
+
+PRINTER(measure_structure)
+{
+    PRINT(" %p type=%d query=%p", (const void *)command->structure, command->type,
+          (void *)command->query);
 }
 
 PRINTER(device_mask)
@@ -444,7 +504,7 @@ PRINTER(reset_queries)
 
 PRINTER(begin_query)
 {
-    PRINT(" %p counters=%#x", (void *)command->query.first, command->counters);
+    PRINT(" %p counters=%#" PRIx64, (void *)command->query.first, command->counters);
 }
 
 PRINTER(end_query)
@@ -456,7 +516,7 @@ PRINTER(begin_profile)
 {
     PRINT(" %p", (void *)command->profile.queries.first);
     for (uint32_t pass = 0; pass < command->profile.passes.count; pass++)
-        PRINT(" counters=%#x", command->profile.passes.counters[pass]);
+        PRINT(" counters=%#" PRIx64, command->profile.passes.counters[pass]);
 }
 
 PRINTER(end_profile)

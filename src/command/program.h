@@ -2,6 +2,7 @@
 #pragma once
 
 #include "command/dynamic_state.h"
+#include "ray/launch.h"
 #include "scoria/shader.h"
 
 struct sc_graphics_program {

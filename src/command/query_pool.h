@@ -21,7 +21,7 @@ struct sc_queries {
 
 struct sc_query_passes {
     uint32_t count;
-    uint32_t counters[SC_MAX_QUERY_PASSES]; /* A bit for each sc_counter that is a value. */
+    uint64_t counters[SC_MAX_QUERY_PASSES]; /* A bit for each sc_counter that is a value. */
 };
 
 static inline size_t sc_query_size(uint32_t value_count)

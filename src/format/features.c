@@ -49,6 +49,9 @@ static struct sc_format_features color_features(const struct sc_format *format)
     VkFormatFeatureFlags2 image = SAMPLED | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
     VkFormatFeatureFlags2 buffer = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
 
+    if (!integer && format->numeric != SC_SRGB && format->channels[1].bits)
+        buffer |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
+
     /* Scaled formats are for vertices. In images, the conformance tests expect them normalized. */
     if (format->numeric == SC_USCALED || format->numeric == SC_SSCALED)
         return for_both_tilings(0, buffer);

@@ -49,15 +49,28 @@ static void link_fragment_inputs(struct sc_linkage *linkage, const struct sc_row
     }
 }
 
+/* A mesh's vertices get its outputs for each vertex, and then those for each primitive. */
+static void map_mesh_rows(struct sc_row_map *map, const struct sc_shader_info *info)
+{
+    uint32_t first = info->vertex_outputs.count;
+
+    sc_map_rows(map, &info->vertex_outputs);
+    for (uint32_t row = 0; row < info->outputs.count && first + row < SC_NO_ROW; row++)
+        map->rows[info->outputs.rows[row].slot] = first + row;
+}
+
 void sc_link_stages(struct sc_linkage *linkage,
                     const struct sc_shader *const shaders[SC_GRAPHICS_STAGES])
 {
-    enum sc_stage last = SC_STAGE_GEOMETRY;
+    enum sc_stage last = shaders[SC_STAGE_MESH] ? SC_STAGE_MESH : SC_STAGE_GEOMETRY;
     struct sc_row_map outputs;
 
     while (!shaders[last])
         last--;
-    sc_map_rows(&outputs, &shaders[last]->info.outputs);
+    if (last == SC_STAGE_MESH)
+        map_mesh_rows(&outputs, &shaders[last]->info);
+    else
+        sc_map_rows(&outputs, &shaders[last]->info.outputs);
 
     *linkage = (struct sc_linkage){
         .last_stage = &shaders[last]->info,

@@ -21,6 +21,8 @@
 #define MAX_BATCH_COST 4096
 #define PATCH_COST 256
 #define STIPPLED_LINE_COST 32
+#define MESHES_PER_TASK 16
+#define MESH_BATCH_COST 1024
 
 /* The most that one batch of a draw takes. */
 struct batch_limits {
@@ -202,13 +204,22 @@ static void queue_draw(struct sc_renderer *renderer, const struct sc_queued_draw
         count = queue_instances(renderer, draw, limits, first);
 }
 
-void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
-                      const struct sc_draw *draw)
+static void queue_meshes(struct sc_renderer *renderer, const struct sc_queued_draw *draw)
+{
+    uint32_t cost = (draw->linkage->last_stage->output_primitives + 1) *
+                    (draw->linkage->shaders[SC_STAGE_TASK] ? MESHES_PER_TASK : 1);
+    uint32_t total = sc_count_workgroups(draw->parameters.group_count),
+             step = sc_divide_up(MESH_BATCH_COST, cost);
+
+    for (uint32_t first = 0; first < total && !sc_draw_is_stopped(draw); first += step)
+        queue_batch(renderer, draw, &(struct batch_limits){.primitive_cost = cost},
+                    (struct sc_batch){{0}, SC_MIN(step, total - first), first, 1});
+}
+
+SC_INLINE void queue_views(struct sc_renderer *renderer, struct sc_draw_state *state,
+                           const struct sc_draw *draw, bool of_meshes)
 {
     uint32_t view_mask = renderer->rendering.view_mask;
-
-    if (!draw->count || !draw->instance_count || !state->shaders[SC_STAGE_VERTEX])
-        return;
 
     keep_snapshots_in_budget(renderer);
     SC_FOR_EACH_BIT (view, view_mask ? view_mask : 1) {
@@ -219,9 +230,28 @@ void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
             renderer->out_of_memory = true;
             return;
         }
-        sc_count(queued, SC_COUNT_INPUT_VERTICES, (uint64_t)draw->count * draw->instance_count);
-        queue_draw(renderer, queued);
+        if (of_meshes) {
+            queue_meshes(renderer, queued);
+        } else {
+            sc_count(queued, SC_COUNT_INPUT_VERTICES, (uint64_t)draw->count * draw->instance_count);
+            queue_draw(renderer, queued);
+        }
     }
+}
+
+void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
+                      const struct sc_draw *draw)
+{
+    if (draw->count && draw->instance_count && state->shaders[SC_STAGE_VERTEX] &&
+        !state->shaders[SC_STAGE_MESH])
+        queue_views(renderer, state, draw, false);
+}
+
+void sc_renderer_draw_meshes(struct sc_renderer *renderer, struct sc_draw_state *state,
+                             const struct sc_draw *draw)
+{
+    if (state->shaders[SC_STAGE_MESH])
+        queue_views(renderer, state, draw, true);
 }
 
 void sc_renderer_clear(struct sc_renderer *renderer, const VkClearAttachment *attachment,

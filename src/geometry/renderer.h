@@ -36,6 +36,10 @@ void sc_renderer_set_timers(struct sc_renderer *renderer, uint64_t *geometry, ui
 void sc_renderer_draw(struct sc_renderer *renderer, struct sc_draw_state *state,
                       const struct sc_draw *draw);
 
+/* The same, for the `group_count` workgroups of a task shader, or else of a mesh shader. */
+void sc_renderer_draw_meshes(struct sc_renderer *renderer, struct sc_draw_state *state,
+                             const struct sc_draw *draw);
+
 /* One attachment and one rectangle of vkCmdClearAttachments. It is repeated for each view. */
 void sc_renderer_clear(struct sc_renderer *renderer, const VkClearAttachment *attachment,
                        const VkClearRect *rectangle);

@@ -21,6 +21,7 @@ static const struct sc_linkage *snapshot_linkage(struct sc_snapshots *snapshots,
 {
     const uint64_t golden_ratio = 0x9e3779b97f4a7c15u;
     uint64_t key = (uintptr_t)state->shaders[SC_STAGE_VERTEX] * 3 +
+                   (uintptr_t)state->shaders[SC_STAGE_MESH] +
                    (uintptr_t)state->shaders[SC_STAGE_FRAGMENT];
     const struct sc_linkage **recent =
         &snapshots->recent_linkages[(key * golden_ratio >> 48) % SC_RECENT_LINKAGES];
@@ -68,7 +69,9 @@ static struct sc_attribute describe_attribute(const struct sc_draw_state *state,
 static const struct sc_vertex_input *snapshot_vertex_input(struct sc_arena *arena,
                                                            const struct sc_draw_state *state)
 {
-    const struct sc_interface *inputs = &state->shaders[SC_STAGE_VERTEX]->info.inputs;
+    static const struct sc_interface no_inputs;
+    const struct sc_shader *shader = state->shaders[SC_STAGE_VERTEX];
+    const struct sc_interface *inputs = shader ? &shader->info.inputs : &no_inputs;
     struct sc_attribute attributes[SC_MAX_VERTEX_ATTRIBUTES];
     struct sc_vertex_input head = {.index_row = SC_NO_ROW};
     struct sc_attribute *attribute = NULL;

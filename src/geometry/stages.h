@@ -7,7 +7,8 @@
 #include "geometry/assembly.h"
 #include "geometry/worker.h"
 
-/* The unit of a draw's work: the same few primitives of one instance, or of several. */
+/* The unit of a draw's work: the same few primitives of one instance, or of several. With a mesh
+ * shader, it is `primitive_count` workgroups from number `first_instance`. */
 struct sc_batch {
     struct sc_assembly_cursor start;
     uint32_t primitive_count;
@@ -24,6 +25,18 @@ void sc_run_tessellation(struct sc_geometry_worker *worker, const struct sc_prim
 void sc_run_geometry_stage(struct sc_geometry_worker *worker,
                            const struct sc_primitives *primitives)
     SC_PER_ISA(sc_run_geometry_stage);
+
+/* Zero if the counts are past the limits, where Vulkan leaves open what is drawn. */
+static inline uint32_t sc_count_workgroups(const uint32_t counts[3])
+{
+    uint64_t plane = SC_MIN((uint64_t)counts[0] * counts[1], SC_MAX_MESH_WORKGROUPS + 1);
+
+    return plane * counts[2] <= SC_MAX_MESH_WORKGROUPS ? plane * counts[2] : 0;
+}
+
+/* Runs a batch's task or mesh workgroups, in place of the three stages above. */
+void sc_run_mesh_stage(struct sc_geometry_worker *worker, const struct sc_batch *batch)
+    SC_PER_ISA(sc_run_mesh_stage);
 
 /* Counts and captures the points, lines or triangles of a stream, and sends them to be binned. */
 void sc_output_primitives(struct sc_geometry_worker *worker, const struct sc_primitives *primitives,

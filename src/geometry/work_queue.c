@@ -27,7 +27,7 @@ struct sc_work_queue {
     struct sc_thread_pool *pool;
     uint32_t thread_count;
     struct sc_rasterizer *rasterizer;
-    void (*run_vertex_stage)(struct sc_geometry_worker *worker, const struct sc_batch *batch);
+    __typeof__(sc_run_vertex_stage) *run_vertex_stage, *run_mesh_stage;
     const struct sc_rendering *rendering;
     bool loaded; /* The rasterizer has applied the rendering's load operations. */
     bool out_of_memory;
@@ -65,6 +65,7 @@ struct sc_work_queue *sc_work_queue_create(struct sc_thread_pool *pool)
         .thread_count = thread_count,
         .rasterizer = sc_rasterizer_create(pool),
         .run_vertex_stage = SC_ISA_PICK(sc_run_vertex_stage),
+        .run_mesh_stage = SC_ISA_PICK(sc_run_mesh_stage),
         .work = malloc(QUEUE_CAPACITY * sizeof(*queue->work)),
         .chunks = malloc(QUEUE_CAPACITY * sizeof(*queue->chunks)),
         .workers = calloc(thread_count, sizeof(*queue->workers)),
@@ -184,7 +185,10 @@ static void bin_chunk(struct sc_work_queue *queue, struct sc_geometry_worker *wo
             sc_binner_add_clear(&worker->binner, work->clear);
         } else if (!sc_draw_is_stopped(work->draw)) {
             worker->draw = work->draw;
-            queue->run_vertex_stage(worker, &work->batch);
+            if (SC_UNLIKELY(work->draw->linkage->shaders[SC_STAGE_MESH]))
+                queue->run_mesh_stage(worker, &work->batch);
+            else
+                queue->run_vertex_stage(worker, &work->batch);
         }
     }
     sc_binner_finish_chunk(&worker->binner);

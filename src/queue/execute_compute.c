@@ -41,7 +41,7 @@ static void run_alone(struct sc_executor *executor, const struct sc_dispatch *di
 
 SC_EXECUTE(dispatch)
 {
-    struct sc_dispatch dispatch = {executor->compute_shader, &executor->compute_bindings};
+    struct sc_dispatch dispatch = {executor->compute_shader, &executor->bindings[SC_BIND_COMPUTE]};
     uint64_t invocations = 1;
 
     if (executor->discarding)

@@ -129,18 +129,22 @@ SC_EXECUTE(clear_attachment)
         sc_renderer_clear(executor->renderer, &command->attachment, &command->rectangle);
 }
 
+/* False if the draw is to be left out. */
+SC_INLINE bool prepare_draw(struct sc_executor *executor)
+{
+    bool counts = executor->queries.active_count | (executor->queries.profiled & ~SC_TIME_COUNTERS);
+
+    return !executor->discarding && (!executor->sets_to_copy || sc_copy_set_values(executor)) &&
+           (!counts || executor->draw.counters || sc_open_counters(executor));
+}
+
 /* `arguments` serves draws that are not indexed too, with `index_size` zero. */
 SC_INLINE void queue_draw(struct sc_executor *executor, VkDrawIndexedIndirectCommand arguments,
                           uint32_t index_size, uint32_t draw_index)
 {
     struct sc_draw *draw = &executor->draw;
 
-    if (executor->discarding || !arguments.indexCount || !arguments.instanceCount)
-        return;
-    if (executor->sets_to_copy && !sc_copy_set_values(executor))
-        return;
-    if ((executor->queries.active_count | (executor->queries.profiled & ~SC_TIME_COUNTERS)) &&
-        !draw->counters && !sc_open_counters(executor))
+    if (!arguments.indexCount || !arguments.instanceCount || !prepare_draw(executor))
         return;
 
     draw->count = arguments.indexCount;
@@ -182,6 +186,21 @@ SC_EXECUTE(draw_indexed)
     draw_indices(executor, &command->arguments, command->draw_index);
 }
 
+SC_EXECUTE(draw_meshes)
+{
+    const VkDrawMeshTasksIndirectCommandEXT *groups = &command->arguments;
+
+    if (!prepare_draw(executor))
+        return;
+
+    struct sc_draw draw = {
+        .group_count = {groups->groupCountX, groups->groupCountY, groups->groupCountZ},
+        .draw_index = command->draw_index,
+        .counters = executor->draw.counters};
+
+    sc_renderer_draw_meshes(executor->renderer, &executor->draw_state, &draw);
+}
+
 SC_EXECUTE(draw_indirect)
 {
     uint32_t count = command->count ? *command->count : command->max_count;
@@ -190,7 +209,11 @@ SC_EXECUTE(draw_indirect)
     for (uint32_t i = 0; i < count; i++) {
         const void *arguments = command->arguments + (size_t)i * command->stride;
 
-        if (command->indexed)
+        if (command->kind == SC_DRAW_MESHES)
+            sc_execute_draw_meshes(executor,
+                                   &(struct sc_cmd_draw_meshes){
+                                       *(const VkDrawMeshTasksIndirectCommandEXT *)arguments, i});
+        else if (command->kind == SC_DRAW_INDICES)
             draw_indices(executor, arguments, i);
         else
             draw_vertices(executor, arguments, i);

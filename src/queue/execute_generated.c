@@ -27,6 +27,8 @@ static bool bind_entries(const struct sequence *sequence, const uint32_t *indice
 
         if (entry.program)
             sc_execute_bind_graphics(executor, &(struct sc_cmd_bind_graphics){entry.program});
+        else if (entry.rays)
+            sc_execute_bind_rays(executor, &(struct sc_cmd_bind_rays){entry.rays});
         else if (entry.shader)
             sc_execute_bind_shader(executor,
                                    &(struct sc_cmd_bind_shader){entry.shader, entry.stage});
@@ -73,20 +75,22 @@ static bool bind_index_buffer(struct sc_executor *executor, bool has_dxgi_format
     return sc_check_indirect_range(executor, view.bufferAddress, view.size);
 }
 
-static bool draw_several(const struct sequence *sequence, bool indexed, const void *data)
+static bool draw_several(const struct sequence *sequence, enum sc_draw_kind kind, const void *data)
 {
-    size_t size = indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+    static const size_t sizes[] = {[SC_DRAW_VERTICES] = sizeof(VkDrawIndirectCommand),
+                                   [SC_DRAW_INDICES] = sizeof(VkDrawIndexedIndirectCommand),
+                                   [SC_DRAW_MESHES] = sizeof(VkDrawMeshTasksIndirectCommandEXT)};
     VkDrawIndirectCountIndirectCommandEXT draws;
 
     memcpy(&draws, data, sizeof(draws));
 
     uint32_t count = SC_MIN(draws.commandCount, sequence->command->max_draw_count);
     if (count && !sc_check_indirect_range(sequence->executor, draws.bufferAddress,
-                                          (uint64_t)(count - 1) * draws.stride + size))
+                                          (uint64_t)(count - 1) * draws.stride + sizes[kind]))
         return false;
     sc_execute_draw_indirect(sequence->executor,
                              &(struct sc_cmd_draw_indirect){(const uint8_t *)draws.bufferAddress,
-                                                            NULL, count, draws.stride, indexed});
+                                                            NULL, count, draws.stride, kind});
     return true;
 }
 
@@ -118,9 +122,18 @@ static bool run_token(const struct sequence *sequence, const struct sc_token *to
             executor, &(struct sc_cmd_draw_indexed){*(const VkDrawIndexedIndirectCommand *)data});
         return true;
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_COUNT_EXT:
-        return draw_several(sequence, false, data);
+        return draw_several(sequence, SC_DRAW_VERTICES, data);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_COUNT_EXT:
-        return draw_several(sequence, true, data);
+        return draw_several(sequence, SC_DRAW_INDICES, data);
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_EXT:
+        sc_execute_draw_meshes(executor, &(struct sc_cmd_draw_meshes){
+                                             *(const VkDrawMeshTasksIndirectCommandEXT *)data});
+        return true;
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_COUNT_EXT:
+        return draw_several(sequence, SC_DRAW_MESHES, data);
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_TRACE_RAYS2_EXT:
+        sc_execute_trace_rays(executor, &(struct sc_cmd_trace_rays){.indirect = data});
+        return true;
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT:
         sc_execute_dispatch_indirect(executor, &(struct sc_cmd_dispatch_indirect){data});
         return true;

@@ -13,7 +13,7 @@
 struct sc_query_step {
     struct sc_query_step *next;
     enum step_kind { BEGIN, END, TIMESTAMP, COUNT } kind;
-    uint32_t counters;
+    uint64_t counters;
     struct sc_queries queries;    /* One for each view. The first gets the result, the rest zero. */
     struct sc_counters counted[]; /* One if the kind is COUNT. */
 };
@@ -89,7 +89,7 @@ bool sc_open_counters(struct sc_executor *executor)
 }
 
 static void take_reading(struct sc_executor *executor, enum step_kind kind, struct sc_queries query,
-                         uint32_t counters)
+                         uint64_t counters)
 {
     struct sc_query_step *step = append(executor, sizeof(*step));
 
@@ -114,7 +114,7 @@ SC_EXECUTE(end_query)
     take_reading(executor, END, command->query, command->counters);
 }
 
-static void set_profiled(struct sc_executor *executor, uint32_t counters)
+static void set_profiled(struct sc_executor *executor, uint64_t counters)
 {
     struct sc_query_log *log = &executor->queries;
 

@@ -146,9 +146,9 @@ SC_EXECUTE(bind_set)
         memcpy(values->offsets[set], command->offsets, offsets_size);
     }
 
-    if (command->bind_point == SC_BIND_COMPUTE) {
-        executor->compute_bindings.sets[set] = command->descriptors;
-        executor->compute_bindings.dynamic_offsets[set] = values->offsets[set];
+    if (command->bind_point != SC_BIND_GRAPHICS) {
+        executor->bindings[command->bind_point].sets[set] = command->descriptors;
+        executor->bindings[command->bind_point].dynamic_offsets[set] = values->offsets[set];
     } else {
         update(state, &state->bindings.sets[set], &command->descriptors,
                sizeof(command->descriptors), SC_CHANGED_BINDINGS);
@@ -174,9 +174,10 @@ SC_EXECUTE(bind_heap)
     struct sc_draw_state *state = &executor->draw_state;
 
     /* A pushed set would be copied over the heaps, which take the place of the sets. */
-    for (int bind_point = 0; bind_point < SC_BIND_POINT_COUNT; bind_point++)
+    for (int bind_point = 0; bind_point < SC_BIND_POINT_COUNT; bind_point++) {
         executor->set_values[bind_point].pushed_size = 0;
-    executor->compute_bindings.heaps[command->kind] = command->heap;
+        executor->bindings[bind_point].heaps[command->kind] = command->heap;
+    }
     update(state, &state->bindings.heaps[command->kind], &command->heap, sizeof(command->heap),
            SC_CHANGED_BINDINGS);
 }
@@ -188,8 +189,8 @@ SC_EXECUTE(push_descriptors)
     memcpy(values->pushed + command->offset, command->bytes, command->size);
     values->pushed_set = command->set;
     values->pushed_size = command->set_size;
-    if (command->bind_point == SC_BIND_COMPUTE)
-        executor->compute_bindings.sets[command->set] = values->pushed;
+    if (command->bind_point != SC_BIND_GRAPHICS)
+        executor->bindings[command->bind_point].sets[command->set] = values->pushed;
     else
         executor->sets_to_copy |= 1u << command->set;
 }
@@ -234,7 +235,8 @@ bool sc_copy_set_values(struct sc_executor *executor)
 const struct sc_bindings *sc_copy_compute_bindings(struct sc_executor *executor)
 {
     const struct sc_set_values *values = &executor->set_values[SC_BIND_COMPUTE];
-    struct sc_bindings *copy = copy_to_arena(executor, &executor->compute_bindings, sizeof(*copy));
+    struct sc_bindings *copy =
+        copy_to_arena(executor, &executor->bindings[SC_BIND_COMPUTE], sizeof(*copy));
 
     return copy && copy_values_of_sets(executor, values, (1u << SC_MAX_DESCRIPTOR_SETS) - 1, copy)
                ? copy
@@ -249,8 +251,8 @@ void sc_push_constants(struct sc_executor *executor, uint32_t bind_points, uint3
     if (bind_points & 1 << SC_BIND_GRAPHICS)
         update(state, state->bindings.push_constants + offset, bytes, size,
                SC_CHANGED_PUSH_CONSTANTS);
-    if (bind_points & 1 << SC_BIND_COMPUTE)
-        memcpy(executor->compute_bindings.push_constants + offset, bytes, size);
+    SC_FOR_EACH_BIT (bind_point, bind_points & ~(1u << SC_BIND_GRAPHICS))
+        memcpy(executor->bindings[bind_point].push_constants + offset, bytes, size);
 }
 
 SC_EXECUTE(push_constants)

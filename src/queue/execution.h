@@ -39,7 +39,7 @@ struct sc_query_step;
 struct sc_query_log {
     struct sc_query_step *first, *last;
     uint32_t active_count; /* Without the performance query. */
-    uint32_t profiled;     /* A bit for each sc_counter that a performance query is taking. */
+    uint64_t profiled;     /* A bit for each sc_counter that a performance query is taking. */
     uint64_t totals[SC_COUNTER_COUNT];
 };
 
@@ -88,7 +88,12 @@ struct sc_executor {
     struct sc_state_mixer mixer;
 
     const struct sc_shader *compute_shader;
-    struct sc_bindings compute_bindings;
+    const struct sc_ray_program *ray_program;
+    struct sc_ray_engine ray_engine;
+    struct sc_ray_geometry *geometries; /* Of the coming build, in the arena. */
+
+    /* Those of graphics are in `draw_state`, and its entry here is not read. */
+    struct sc_bindings bindings[SC_BIND_POINT_COUNT];
 
     struct sc_cmd_bind_descriptor_buffers descriptor_buffers;
     struct sc_set_values set_values[SC_BIND_POINT_COUNT];

@@ -12,6 +12,7 @@ static void destroy_member(struct sc_executor *executor)
     if (!executor)
         return;
     sc_compute_engine_destroy(executor->compute_engine);
+    sc_ray_engine_finish(&executor->ray_engine);
     for (size_t i = 0; i < SC_COUNT(executor->renderers); i++)
         sc_renderer_destroy(executor->renderers[i]);
     sc_arena_release(&executor->arena);
@@ -39,9 +40,10 @@ static struct sc_executor *create_member(struct sc_hub *hub, struct sc_thread_po
     executor->pool = pool;
     executor->leader = leader;
     executor->view_count = 1;
-    executor->compute_bindings.stop = &leader->watchdog.stop;
-    executor->compute_bindings.device_index = leader->group.count;
-    executor->draw_state.bindings = executor->compute_bindings;
+    executor->draw_state.bindings.stop = &leader->watchdog.stop;
+    executor->draw_state.bindings.device_index = leader->group.count;
+    for (int bind_point = 0; bind_point < SC_BIND_POINT_COUNT; bind_point++)
+        executor->bindings[bind_point] = executor->draw_state.bindings;
     sc_state_init(executor);
     leader->group.members[leader->group.count++] = executor;
     return executor;
@@ -211,8 +213,12 @@ SC_EXECUTE(source)
 
     /* Draws run later and in any order, so each carries its name. That parts their batches. */
     if (command->runs_shaders && (executor->leader->watchdog.timeout || command->checks)) {
-        executor->draw_state.bindings.origin = executor->compute_bindings.origin = command;
-        executor->draw_state.bindings.checks = executor->compute_bindings.checks = command->checks;
+        for (int bind_point = 0; bind_point < SC_BIND_POINT_COUNT; bind_point++) {
+            executor->bindings[bind_point].origin = command;
+            executor->bindings[bind_point].checks = command->checks;
+        }
+        executor->draw_state.bindings.origin = command;
+        executor->draw_state.bindings.checks = command->checks;
         executor->draw_state.changed |= SC_CHANGED_BINDINGS;
     }
 }

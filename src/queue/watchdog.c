@@ -67,9 +67,6 @@ void sc_watchdog_arm(struct sc_watchdog *watchdog)
 
 static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_source *last)
 {
-    static const char *const stages[] = {
-        "vertex", "tessellation control", "tessellation evaluation", "geometry", "fragment",
-        "compute"};
     const struct sc_stop *stop = &watchdog->stop;
     const struct sc_cmd_source *source = stop->origin ? stop->origin : last;
     double seconds = watchdog->timeout * 1e-9;
@@ -80,7 +77,8 @@ static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_sourc
         return;
     }
     if (stop->origin)
-        snprintf(shader, sizeof(shader), "a loop of the %s shader of %s, in ", stages[stop->stage],
+        snprintf(shader, sizeof(shader), "a loop of the %s shader of %s, in ",
+                 sc_stage_name(stop->stage),
                  source->pipeline ? sc_describe(*source->pipeline).text : "an inherited pipeline");
     else if (source->runs_shaders && source->pipeline)
         snprintf(shader, sizeof(shader), "the shaders of %s, in ",

@@ -24,6 +24,7 @@ static const struct group {
     {"startup", startup_workloads},   {"raster", raster_workloads},
     {"raster", scene_workloads},      {"compute", compute_workloads},
     {"transfer", transfer_workloads}, {"sampling", sampling_workloads},
+    {"rays", ray_workloads},          {"meshes", meshlet_workloads},
     {NULL, heap_workloads},
 };
 

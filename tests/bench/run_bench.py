@@ -31,6 +31,8 @@ class Plan:
 PLANS = {
     "raster": Plan(serial_share=True),
     "compute": Plan(serial_share=True),
+    "rays": Plan(rounds=2, swiftshader=False),
+    "meshes": Plan(swiftshader=False),
     "sampling": Plan(rounds=2, seconds=0.08, swiftshader=False),
     PROGRAMS_GROUP: Plan(rounds=2, seconds=2, swiftshader=False),
     COLD_GROUP: Plan(rounds=2, swiftshader=False),

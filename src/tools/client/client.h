@@ -32,6 +32,7 @@ struct client_options {
     bool every_queue; /* Otherwise only `queue` is created. */
     const VkAllocationCallbacks *allocator; /* Of the instance and the device. */
     uint32_t api_version;                   /* Default: 1.4. */
+    VkBufferUsageFlags added_usage;         /* What buffers need for the extensions. */
 };
 
 struct client {
@@ -43,6 +44,7 @@ struct client {
     VkCommandPool command_pool;
     VkFence fence;
     const VkAllocationCallbacks *allocator;
+    VkBufferUsageFlags added_usage;
     struct client_owned *owned;
 };
 
@@ -119,6 +121,7 @@ struct client_resource {
     VkImageView view;
     VkSampler sampler;
     VkBufferView texel_buffer;
+    VkAccelerationStructureKHR structure;
 };
 #define CLIENT_STORAGE(source) {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = (source).handle}
 #define CLIENT_UNIFORM(source) {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffer = (source).handle}
@@ -155,7 +158,7 @@ struct client_target {
 
 /* Viewport and scissor are dynamic: client_begin_rendering sets them. */
 struct client_graphics_info {
-    struct client_shader vertex, control, evaluation, geometry, fragment;
+    struct client_shader vertex, control, evaluation, geometry, fragment, task, mesh;
     const VkSpecializationInfo *specialization;
     struct client_resource resources[CLIENT_MAX_RESOURCES];
     const struct client_target *target;
@@ -168,6 +171,14 @@ struct client_graphics_info {
     void (*adjust)(VkGraphicsPipelineCreateInfo *info, void *context);
     void *context;
 };
+
+/* All of a program but its pipeline, and one stage for a pipeline. */
+struct client_program client_create_layout(struct client *client, VkPipelineBindPoint bind_point,
+                                           const struct client_resource *resources);
+VkPipelineShaderStageCreateInfo client_create_stage(struct client *client,
+                                                    VkShaderStageFlagBits stage,
+                                                    struct client_shader shader,
+                                                    const VkSpecializationInfo *specialization);
 
 struct client_program client_create_compute(struct client *client,
                                             const struct client_compute_info *info);

@@ -138,6 +138,7 @@ struct client *client_open(const struct client_options *options)
 
     options = options ? options : &defaults;
     client->allocator = options->allocator;
+    client->added_usage = options->added_usage;
     create_instance(client, options);
     create_device(client, options);
     CLIENT_CHECK(vkCreateCommandPool(client->device, &pool, NULL, &client->command_pool));
@@ -149,6 +150,7 @@ struct client *client_open(const struct client_options *options)
 
 static void destroy_object(VkDevice device, VkObjectType type, void *handle)
 {
+#define FIND(name) ((PFN_##name)vkGetDeviceProcAddr(device, #name))
 #define DESTROY(kind, function)         \
     case VK_OBJECT_TYPE_##kind:         \
         function(device, handle, NULL); \
@@ -176,18 +178,14 @@ static void destroy_object(VkDevice device, VkObjectType type, void *handle)
         DESTROY(SAMPLER_YCBCR_CONVERSION, vkDestroySamplerYcbcrConversion);
         DESTROY(SEMAPHORE, vkDestroySemaphore);
         DESTROY(SHADER_MODULE, vkDestroyShaderModule);
-    case VK_OBJECT_TYPE_SHADER_EXT:
-        ((PFN_vkDestroyShaderEXT)vkGetDeviceProcAddr(device, "vkDestroyShaderEXT"))(device, handle,
-                                                                                    NULL);
-        break;
-    case VK_OBJECT_TYPE_INDIRECT_COMMANDS_LAYOUT_EXT:
-        ((PFN_vkDestroyIndirectCommandsLayoutEXT)vkGetDeviceProcAddr(
-            device, "vkDestroyIndirectCommandsLayoutEXT"))(device, handle, NULL);
-        break;
+        DESTROY(SHADER_EXT, FIND(vkDestroyShaderEXT));
+        DESTROY(INDIRECT_COMMANDS_LAYOUT_EXT, FIND(vkDestroyIndirectCommandsLayoutEXT));
+        DESTROY(ACCELERATION_STRUCTURE_KHR, FIND(vkDestroyAccelerationStructureKHR));
     default:
         give_up("client_own was given a kind of object that it can't destroy", "");
     }
 #undef DESTROY
+#undef FIND
 }
 
 void client_close(struct client *client)

@@ -1,7 +1,7 @@
 /* Pipelines, each with its layout and its descriptor set. */
 #include "client/client.h"
 
-#define GRAPHICS_STAGES 5
+#define GRAPHICS_STAGES 8
 
 static uint32_t count_resources(const struct client_resource *resources)
 {
@@ -17,8 +17,12 @@ static void write_descriptor(const struct client *client, VkDescriptorSet set, u
 {
     VkDescriptorBufferInfo buffer = {resource->buffer, 0, VK_WHOLE_SIZE};
     VkDescriptorImageInfo image = {resource->sampler, resource->view, VK_IMAGE_LAYOUT_GENERAL};
+    VkWriteDescriptorSetAccelerationStructureKHR structure = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, NULL, 1,
+        &resource->structure};
     VkWriteDescriptorSet write = {
         .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+        .pNext = resource->structure ? &structure : NULL,
         .dstSet = set,
         .dstBinding = binding,
         .descriptorCount = 1,
@@ -58,8 +62,7 @@ static VkDescriptorSet create_set(struct client *client, VkDescriptorSetLayout l
     return set;
 }
 
-/* All of a program but its pipeline. */
-static struct client_program create_layout(struct client *client, VkPipelineBindPoint bind_point,
+struct client_program client_create_layout(struct client *client, VkPipelineBindPoint bind_point,
                                            const struct client_resource *resources)
 {
     struct client_program program = {.bind_point = bind_point};
@@ -94,7 +97,7 @@ static struct client_program create_layout(struct client *client, VkPipelineBind
     return program;
 }
 
-static VkPipelineShaderStageCreateInfo create_stage(struct client *client,
+VkPipelineShaderStageCreateInfo client_create_stage(struct client *client,
                                                     VkShaderStageFlagBits stage,
                                                     struct client_shader shader,
                                                     const VkSpecializationInfo *specialization)
@@ -120,11 +123,11 @@ struct client_program client_create_compute(struct client *client,
                                             const struct client_compute_info *info)
 {
     struct client_program program =
-        create_layout(client, VK_PIPELINE_BIND_POINT_COMPUTE, info->resources);
+        client_create_layout(client, VK_PIPELINE_BIND_POINT_COMPUTE, info->resources);
     VkComputePipelineCreateInfo create = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage =
-            create_stage(client, VK_SHADER_STAGE_COMPUTE_BIT, info->shader, info->specialization),
+        .stage = client_create_stage(client, VK_SHADER_STAGE_COMPUTE_BIT, info->shader,
+                                     info->specialization),
         .layout = program.layout,
     };
     VkPipelineShaderStageRequiredSubgroupSizeCreateInfo required = {
@@ -163,13 +166,15 @@ struct graphics_states {
 static void describe_stages(struct client *client, const struct client_graphics_info *info,
                             struct graphics_states *states)
 {
+    /* By the bit of the stage. */
     const struct client_shader shaders[GRAPHICS_STAGES] = {
-        info->vertex, info->control, info->evaluation, info->geometry, info->fragment};
+        info->vertex,   info->control, info->evaluation, info->geometry,
+        info->fragment, {0},           info->task,       info->mesh};
 
     for (uint32_t i = 0; i < GRAPHICS_STAGES; i++) {
         if (shaders[i].words)
             states->stages[states->stage_count++] =
-                create_stage(client, 1 << i, shaders[i], info->specialization);
+                client_create_stage(client, 1 << i, shaders[i], info->specialization);
     }
 }
 
@@ -271,7 +276,7 @@ struct client_program client_create_graphics(struct client *client,
                                              const struct client_graphics_info *info)
 {
     struct client_program program =
-        create_layout(client, VK_PIPELINE_BIND_POINT_GRAPHICS, info->resources);
+        client_create_layout(client, VK_PIPELINE_BIND_POINT_GRAPHICS, info->resources);
     struct graphics_states states = {0};
 
     describe_stages(client, info, &states);

@@ -47,7 +47,7 @@ static struct client_buffer make_buffer(const struct client *client, VkDeviceSiz
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = size,
-        .usage = EVERY_BUFFER_USAGE,
+        .usage = EVERY_BUFFER_USAGE | client->added_usage,
     };
     VkMemoryRequirements requirements;
 

@@ -86,7 +86,7 @@ TEST(a_submission_prints_and_traces_with_its_labels_and_names)
                                        "\n  label begin \"two\\x0alines \\\"%s\\\"\"\n",
                                        "\n    call VkCommandBuffer \"sums\"\n",
                                        "vkCmdBindPipeline, VkPipeline \"adder\"",
-                                       "compute offset=0 = 0x2a\n",
+                                       "compute rays offset=0 = 0x2a\n",
                                        "\n      dispatch 1x1x1 at 3,0,0\n",
                                        "\n  label end\n",
                                        "signal VkSemaphore \"done\" at 9\n",

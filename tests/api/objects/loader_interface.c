@@ -62,7 +62,7 @@ TEST(names_are_found_only_at_their_level)
 
     assert_null(get_address(NULL, "vkCreateDevice"));
     assert_null(get_address(instance, "vkNoSuchCommand"));
-    assert_null(get_address(instance, "vkCmdTraceRaysKHR"));
+    assert_null(get_address(instance, "vkCmdDecodeVideoKHR"));
     assert_non_null(get_physical(instance, "vkGetPhysicalDeviceFeatures2"));
     assert_null(get_physical(instance, "vkCreateBuffer"));
     assert_ptr_equal(get_address(instance, "vkMapMemory2KHR"),

@@ -1,7 +1,10 @@
 # The scenes are the benchmark's at a quarter of their sides, the demo, and those of stages.c.
-set(bench_sources compute.c native.c output.c raster.c scenes.c transfer.c)
+set(bench_sources compute.c native.c output.c raster.c scenes.c transfer.c
+    meshlets/meshlets.c tracing/rays.c)
 list(TRANSFORM bench_sources PREPEND "${PROJECT_SOURCE_DIR}/tests/bench/")
-file(GLOB bench_shaders "${PROJECT_SOURCE_DIR}/tests/bench/shaders/*")
+file(GLOB bench_shaders "${PROJECT_SOURCE_DIR}/tests/bench/shaders/*"
+    "${PROJECT_SOURCE_DIR}/tests/bench/meshlets/grid.*"
+    "${PROJECT_SOURCE_DIR}/tests/bench/tracing/paths.*")
 list(FILTER bench_shaders EXCLUDE REGEX "glsl$")
 
 scoria_api_test(hashes.c EACH_ISA

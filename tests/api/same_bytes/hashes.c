@@ -30,12 +30,14 @@ static void print_hash(const char *name, uint8_t *bytes, size_t size)
 static void print_hashes(void)
 {
     static const struct workload *const lists[] = {
-        raster_workloads, scene_workloads, compute_workloads, transfer_workloads, stage_workloads};
-    struct client *client = client_open(NULL);
+        raster_workloads, scene_workloads, compute_workloads, transfer_workloads,
+        stage_workloads,  ray_workloads,   meshlet_workloads};
 
     for (size_t i = 0; i < sizeof(lists) / sizeof(lists[0]); i++) {
         for (const struct workload *workload = lists[i]; workload->name; workload++) {
-            struct bench bench = {client, .scale = 1, .seed = 1, .commands = client_begin(client)};
+            struct client *client = client_open(workload->options);
+            struct bench bench = {client, .parameters = workload->parameters, .scale = 1, .seed = 1,
+                                  .commands = client_begin(client)};
             size_t size;
 
             workload->prepare(&bench);
@@ -43,9 +45,11 @@ static void print_hashes(void)
 
             uint8_t *bytes = output_read(&bench, &size);
             print_hash(workload->name, bytes, size);
+            client_close(client);
         }
     }
 
+    struct client *client = client_open(NULL);
     struct scene_picture demo = demo_render(client, 301, 167);
     print_hash("demo", demo.pixels, (size_t)demo.width * demo.height * 4);
     client_close(client);

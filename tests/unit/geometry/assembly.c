@@ -89,7 +89,8 @@ TEST(each_topology_gives_its_corners_in_order)
 
         start(&fixture, cases[i / 3].topology, cases[i / 3].has_geometry_shader);
         fixture.state->provoking_last = cases[i / 3].provoking_last;
-        fixture.draw.parameters = (struct sc_draw){cases[i / 3].vertex_count, .first = '0'};
+        fixture.draw.parameters =
+            (struct sc_draw){.count = cases[i / 3].vertex_count, .first = '0'};
         assemble(&fixture.draw, 1 + i % 3, &found);
         for (uint32_t corner = 0; corner < found.count; corner++)
             digits[corner] = (char)found.indices[corner];
@@ -137,7 +138,10 @@ TEST(restarts_split_a_draw_wherever_batches_are_cut)
         start(&fixture, round % 11, random_below(&seed, 2));
         fixture.state->primitive_restart = true;
         fixture.draw.parameters =
-            (struct sc_draw){count, first, .vertex_offset = -3, .index_size = size,
+            (struct sc_draw){.count = count,
+                             .first = first,
+                             .vertex_offset = -3,
+                             .index_size = size,
                              .indices = {buffer, (uint64_t)(first + stored) * size}};
 
         assemble(&fixture.draw, 1 + random_below(&seed, 50), &found);
@@ -155,8 +159,8 @@ TEST(a_repeated_index_is_shaded_once)
     struct fixture fixture;
 
     start(&fixture, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, false);
-    fixture.draw.parameters =
-        (struct sc_draw){9, .index_size = 2, .indices = {(uint8_t *)indices, sizeof(indices)}};
+    fixture.draw.parameters = (struct sc_draw){
+        .count = 9, .index_size = 2, .indices = {(uint8_t *)indices, sizeof(indices)}};
     SC_ISA_PICK(sc_assemble)(&fixture.draw, (struct sc_assembly_cursor){0}, 3, &assembly);
     assert_int_equal(assembly.vertex_count, 4);
 }

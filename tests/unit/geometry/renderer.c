@@ -84,7 +84,7 @@ static VkResult render(struct sc_renderer *renderer, struct sc_draw draw, uint32
 TEST(a_failed_allocation_is_reported_or_harmless_and_the_next_rendering_works)
 {
     enum { DRAWS = 300, SAMPLES = DRAWS * 5 * 2 * SIDE * SIDE };
-    const struct sc_draw draw = {5 * 3, .instance_count = 2};
+    const struct sc_draw draw = {.count = 5 * 3, .instance_count = 2};
     struct sc_thread_pool *pool = sc_thread_pool_create(NULL, 3);
     uint32_t reported = 0;
 
@@ -118,9 +118,10 @@ TEST(the_largest_draw_ends_when_the_queue_gives_up)
     uint64_t samples;
 
     calls_before_stop = 20;
-    assert_int_equal(
-        render(renderer, (struct sc_draw){UINT32_MAX, .instance_count = UINT32_MAX}, 2, &samples),
-        VK_SUCCESS);
+    assert_int_equal(render(renderer,
+                            (struct sc_draw){.count = UINT32_MAX, .instance_count = UINT32_MAX}, 2,
+                            &samples),
+                     VK_SUCCESS);
     assert_in_range(-calls_before_stop, 0, 100);
     stop.requested = false;
     sc_renderer_destroy(renderer);

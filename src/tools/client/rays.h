@@ -1,0 +1,47 @@
+/* Acceleration structures and ray tracing pipelines, in the manner of client.h. */
+#pragma once
+
+#include "client/client.h"
+
+/* Turns on structures, ray queries and ray tracing pipelines. */
+extern const struct client_options client_ray_options;
+
+struct client_structure {
+    VkAccelerationStructureKHR handle;
+    VkDeviceAddress address;
+    struct client_buffer storage, scratch;
+    VkAccelerationStructureGeometryKHR geometry;
+    uint32_t primitive_count;
+};
+#define CLIENT_STRUCTURE(source) \
+    {VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, .structure = (source).handle}
+
+/* `corners` has nine floats for each triangle. Neither call builds the structure. */
+struct client_structure client_create_triangles(struct client *client, struct client_buffer corners,
+                                                bool is_opaque);
+struct client_structure client_create_instances(struct client *client,
+                                                const VkAccelerationStructureInstanceKHR *instances,
+                                                uint32_t count);
+
+/* Records a build, or an update in place, and a barrier. */
+void client_build(struct client *client, VkCommandBuffer commands,
+                  const struct client_structure *structure, bool updates);
+
+/* One record in each table. `any_hit` may be absent. */
+struct client_ray_info {
+    struct client_shader generation, miss, closest_hit, any_hit;
+    const VkSpecializationInfo *specialization;
+    struct client_resource resources[CLIENT_MAX_RESOURCES];
+};
+
+struct client_ray_program {
+    struct client_program program;
+    VkStridedDeviceAddressRegionKHR generation, miss, hit, callable;
+};
+
+struct client_ray_program client_create_rays(struct client *client,
+                                             const struct client_ray_info *info);
+
+/* The program must be bound. */
+void client_trace(struct client *client, VkCommandBuffer commands,
+                  const struct client_ray_program *rays, uint32_t width, uint32_t height);

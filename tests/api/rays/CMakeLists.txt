@@ -1,0 +1,3 @@
+scoria_api_test(tracing.c EACH_ISA LABELS threads
+    SHADERS shaders/query.comp shaders/trace.rgen shaders/trace.rmiss shaders/trace.rchit
+        shaders/trace.rahit shaders/recurse.rmiss)

@@ -1,0 +1,9 @@
+#version 460
+#extension GL_EXT_ray_tracing : require
+
+layout(location = 0) rayPayloadInEXT float reach;
+
+void main()
+{
+    reach = gl_RayTmaxEXT;
+}
