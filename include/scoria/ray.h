@@ -59,7 +59,7 @@ struct sc_ray_walk {
     } steps[2 * SC_MAX_WAITING_NODES];
 };
 
-enum sc_ray_phase { SC_RAY_NEW, SC_RAY_HAS_CANDIDATE, SC_RAY_ENDED };
+enum sc_ray_phase { SC_RAY_NEW, SC_RAY_HAS_CANDIDATE, SC_RAY_HAS_LAST_CANDIDATE, SC_RAY_ENDED };
 
 /* A new query has both tags zero, and the far end of the ray in `committed.t`. */
 struct sc_ray_query {

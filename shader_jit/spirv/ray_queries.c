@@ -123,9 +123,9 @@ static void read_proceed(struct spirv_reader *reader)
 
     call_engine(reader, "sc_proceed_queries", query);
     spirv_define_scalar(
-        reader, ir_with(reader->ir, IR_IEQ,
+        reader, ir_with(reader->ir, IR_INE,
                         spirv_load_row(reader->ir, query, SPIRV_QUERY_MEMBER(phase), IR_I32),
-                        SC_RAY_HAS_CANDIDATE));
+                        SC_RAY_ENDED));
 }
 
 bool spirv_read_ray_query(struct spirv_reader *reader)

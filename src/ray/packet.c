@@ -3,7 +3,8 @@
  *
  * The children of a node are first tested all at once against intervals that hold every ray. Each
  * one that passes is tested against the rays themselves when its turn comes. Once few rays are
- * left they walk the subtree alone. A ray that meets a candidate leaves the packet.
+ * left they walk the subtree alone. A ray can hold one triangle as a candidate, to be offered at
+ * the end. If it meets another, or a box, it leaves the packet.
  */
 #include <math.h>
 
@@ -15,7 +16,7 @@ struct tracing {
     const struct sc_search *search;
     struct sc_hits *best;
     uint32_t flags, mask;
-    sc_lane_mask live, left_over;
+    sc_lane_mask live, left_over, holding;
 };
 
 /* Rays in the space of one tree. */
@@ -145,27 +146,34 @@ static void walk_alone(struct tracing *tracing, const struct sc_ray_instance *in
     }
 }
 
-SC_INLINE void commit(struct tracing *tracing, const struct packet *packet,
-                      const struct crossing *at, sc_u32x16 tags, const uint32_t names[2],
-                      sc_lane_mask lanes)
+SC_INLINE void write_hits(struct sc_hits *hits, const struct sc_ray_instance *instance,
+                          const struct crossing *at, sc_u32x16 tags, const uint32_t names[2],
+                          sc_lane_mask lanes)
 {
-    struct sc_hits *best = tracing->best;
     sc_i32x16 chosen = sc_condition_of(lanes);
-
-    best->t.f = chosen ? at->t : best->t.f;
-    best->u.f = chosen ? at->u : best->u.f;
-    best->v.f = chosen ? at->v : best->v.f;
-    best->tag.u = chosen ? tags : best->tag.u;
-    best->primitive.u = chosen ? names[0] : best->primitive.u;
-    best->detail.u = chosen ? names[1] : best->detail.u;
-
     sc_u64x16 instances;
 
-    memcpy(&instances, (const void *)best->instances, sizeof(instances));
-    instances = SC_CONVERT(chosen, sc_i64x16) ? (uintptr_t)packet->instance : instances;
-    memcpy((void *)best->instances, &instances, sizeof(instances));
-    if (tracing->flags & SC_RAY_FLAG(TerminateOnFirstHit))
-        tracing->live &= ~lanes;
+    hits->t.f = chosen ? at->t : hits->t.f;
+    hits->u.f = chosen ? at->u : hits->u.f;
+    hits->v.f = chosen ? at->v : hits->v.f;
+    hits->tag.u = chosen ? tags : hits->tag.u;
+    hits->primitive.u = chosen ? names[0] : hits->primitive.u;
+    hits->detail.u = chosen ? names[1] : hits->detail.u;
+    memcpy(&instances, (const void *)hits->instances, sizeof(instances));
+    instances = SC_CONVERT(chosen, sc_i64x16) ? (uintptr_t)instance : instances;
+    memcpy((void *)hits->instances, &instances, sizeof(instances));
+}
+
+/* Gives the lanes that keep this candidate: their first, unless it is on an edge. */
+SC_INLINE sc_lane_mask hold_candidate(struct tracing *tracing, const struct crossing *at,
+                                      sc_lane_mask lanes)
+{
+    sc_lane_mask on_edge =
+        sc_mask_of((at->edges[0] == 0) | (at->edges[1] == 0) | (at->edges[2] == 0));
+
+    leave_over(tracing, lanes & (tracing->holding | on_edge));
+    tracing->holding |= lanes;
+    return lanes & tracing->live;
 }
 
 SC_INLINE void visit_triangle(struct tracing *tracing, const struct packet *packet, uint32_t leaf,
@@ -199,10 +207,17 @@ SC_INLINE void visit_triangle(struct tracing *tracing, const struct packet *pack
              (sc_is_culled(&packet->rules, tag ^ SC_HIT_BACK) ? 0 : backs);
     SC_FOR_EACH_BIT (lane, lanes & sc_mask_of(at.t == tracing->best->t.f))
         lanes &= ~(!sc_wins_tie(tracing->best, lane, packet->instance, tag, names[0]) << lane);
-    if (!(tag & SC_HIT_OPAQUE || tracing->search->accepts_triangles))
-        leave_over(tracing, lanes);
-    else if (lanes)
-        commit(tracing, packet, &at, tag ^ ((sc_u32x16)is_back & SC_HIT_BACK), names, lanes);
+    if (!lanes)
+        return;
+
+    bool commits = tag & SC_HIT_OPAQUE || tracing->search->accepts_triangles;
+
+    if (!commits)
+        lanes = hold_candidate(tracing, &at, lanes);
+    else if (tracing->flags & SC_RAY_FLAG(TerminateOnFirstHit))
+        tracing->live &= ~lanes;
+    write_hits(commits ? tracing->best : &tracing->search->query->candidate, packet->instance, &at,
+               tag ^ ((sc_u32x16)is_back & SC_HIT_BACK), names, lanes);
 }
 
 static void visit_instance(struct tracing *tracing, const struct rays *world,
@@ -241,8 +256,10 @@ static void trace_packet(struct tracing *tracing, const struct sc_bvh *structure
         struct step step = steps[--depth];
         sc_lane_mask lanes = step.lanes & tracing->live;
 
-        if (step.entry > t_max || !lanes ||
-            (step.planes && !(lanes &= meet_box(tracing, packet, step.planes))))
+        if (step.entry > t_max || !lanes)
+            continue;
+        lanes &= step.planes ? meet_box(tracing, packet, step.planes) : lanes;
+        if (!lanes)
             continue;
         if (step.child & SC_LEAF && packet->instance) {
             for (uint32_t i = 0; i < sc_leaf_count(step.child); i++)
@@ -309,7 +326,7 @@ static void trace_tree(struct tracing *tracing, const struct sc_bvh *structure,
     }
 }
 
-sc_lane_mask sc_trace_packets(const struct sc_search *search, sc_lane_mask lanes)
+struct sc_packet_result sc_trace_packets(const struct sc_search *search, sc_lane_mask lanes)
 {
     struct sc_ray_query *query = search->query;
     uint32_t first = __builtin_ctz(lanes);
@@ -323,5 +340,5 @@ sc_lane_mask sc_trace_packets(const struct sc_search *search, sc_lane_mask lanes
         rays.direction[axis] = query->direction[axis].f;
     }
     trace_tree(&tracing, query->structures[first], NULL, &rays, lanes);
-    return tracing.left_over;
+    return (struct sc_packet_result){tracing.left_over, tracing.holding & tracing.live};
 }

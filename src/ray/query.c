@@ -24,8 +24,9 @@ static sc_lane_mask lanes_like(const struct sc_ray_query *query, uint32_t lane)
                        (query->mask.u ^ query->mask.u[lane])) == 0);
 }
 
-/* Gives the lanes that have a walk to make. */
-static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lanes)
+/* Gives the lanes that have a walk to make, and sets those that have a candidate already. */
+static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lanes,
+                               sc_lane_mask *offering)
 {
     struct sc_ray_query *query = search->query;
     sc_lane_mask walking = 0;
@@ -35,9 +36,15 @@ static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lane
         sc_lane_mask alike = lanes & lanes_like(query, first);
 
         lanes &= ~alike;
-        if (sc_can_walk(search, query->structures[first], true))
-            walking |=
-                __builtin_popcount(alike) < SC_MIN_PACKET ? alike : sc_trace_packets(search, alike);
+        if (!sc_can_walk(search, query->structures[first], true))
+            continue;
+
+        struct sc_packet_result result = __builtin_popcount(alike) < SC_MIN_PACKET
+                                             ? (struct sc_packet_result){alike}
+                                             : sc_trace_packets(search, alike);
+
+        walking |= result.left_over;
+        *offering |= result.holding ? sc_find_nearer(query, result.holding) : 0;
     }
     SC_FOR_EACH_BIT (lane, walking)
         sc_start_walk(&query->walks[lane], NULL, 0);
@@ -51,11 +58,15 @@ sc_lane_mask sc_advance_rays(const struct sc_search *search, sc_lane_mask lanes)
     sc_lane_mask walking = lanes & sc_mask_of(query->phase.u == SC_RAY_HAS_CANDIDATE);
 
     if (new)
-        walking |= start_rays(search, new);
+        walking |= start_rays(search, new, &offering);
+
+    sc_lane_mask last = offering;
+
     SC_FOR_EACH_BIT (lane, walking)
         offering |= sc_walk_ray(search, lane) << lane;
     query->phase.u = sc_condition_of(lanes) ? (uint32_t)SC_RAY_ENDED : query->phase.u;
     query->phase.u = sc_condition_of(offering) ? (uint32_t)SC_RAY_HAS_CANDIDATE : query->phase.u;
+    query->phase.u = sc_condition_of(last) ? (uint32_t)SC_RAY_HAS_LAST_CANDIDATE : query->phase.u;
     return offering;
 }
 

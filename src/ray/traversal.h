@@ -150,9 +150,14 @@ SC_INLINE void sc_start_walk(struct sc_ray_walk *walk, const struct sc_ray_insta
 /* Goes on with a lane's walk, committing opaque triangles. True if it stops at a candidate. */
 bool sc_walk_ray(const struct sc_search *search, uint32_t lane) SC_PER_ISA(sc_walk_ray);
 
+struct sc_packet_result {
+    sc_lane_mask left_over; /* To be walked alone, from the root. */
+    sc_lane_mask holding; /* Finished but for one candidate, which a nearer hit may have hidden. */
+};
+
 /*
  * Traces new rays together where they agree, committing opaque triangles. They have one structure,
- * and the same flags and mask. Gives the lanes that are left to be walked alone, from the root.
+ * and the same flags and mask.
  */
-sc_lane_mask sc_trace_packets(const struct sc_search *search, sc_lane_mask lanes)
+struct sc_packet_result sc_trace_packets(const struct sc_search *search, sc_lane_mask lanes)
     SC_PER_ISA(sc_trace_packets);

@@ -142,9 +142,12 @@ static long peak_bytes(void)
 static bool measure(const struct workload *workload, bool native, double seconds,
                     const char *output, uint32_t scale)
 {
-    struct client_options options = {.api_version =
-                                         VK_API_VERSION_1_3}; /* SwiftShader's highest. */
-    struct bench bench = {.client = client_open(workload->options ? workload->options : &options),
+    struct client_options options =
+        workload->options ? *workload->options : (struct client_options){0};
+
+    options.api_version = VK_API_VERSION_1_3; /* SwiftShader's highest. */
+
+    struct bench bench = {.client = client_open(&options),
                           .scale = scale,
                           .seed = 1,
                           .is_native = native,
