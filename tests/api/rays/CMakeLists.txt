@@ -1,3 +1,5 @@
 scoria_api_test(tracing.c EACH_ISA LABELS threads
     SHADERS shaders/query.comp shaders/trace.rgen shaders/trace.rmiss shaders/trace.rchit
         shaders/trace.rahit shaders/recurse.rmiss)
+scoria_api_test(misuse.c LIBRARIES commands_fixture
+    SHADERS shaders/overflow.mesh shaders/trace.rgen shaders/trace.rmiss shaders/trace.rchit)
