@@ -7,8 +7,10 @@
 #include "icd/descriptor/write.h"
 #include "icd/pipeline/pipeline_layout.h"
 
-SC_INLINE void bind_sets(VkCommandBuffer handle, enum sc_bind_point bind_point, uint32_t first,
-                         uint32_t count, const VkDescriptorSet *sets, const uint32_t *offsets)
+__attribute__((noinline)) static void bind_sets(VkCommandBuffer handle,
+                                                enum sc_bind_point bind_point, uint32_t first,
+                                                uint32_t count, const VkDescriptorSet *sets,
+                                                const uint32_t *offsets)
 {
     for (uint32_t i = 0; i < count; i++) {
         const struct sc_descriptor_set *set = sc_descriptor_set_from_handle(sets[i]);
@@ -35,7 +37,13 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorSets(VkCommandBuffer handle,
                                                     uint32_t count, const VkDescriptorSet *sets,
                                                     uint32_t offset_count, const uint32_t *offsets)
 {
-    bind_sets(handle, sc_bind_point_of(bind_point), first, count, sets, offsets);
+    /* The usual call has a record of fixed size. */
+    if (SC_LIKELY(count == 1 && !offset_count && sets[0] &&
+                  !sc_descriptor_set_from_handle(sets[0])->layout->dynamic_offset_count))
+        SC_EMIT(handle, bind_set, sc_descriptor_set_from_handle(sets[0])->descriptors,
+                sc_bind_point_of(bind_point), first);
+    else
+        bind_sets(handle, sc_bind_point_of(bind_point), first, count, sets, offsets);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdBindDescriptorSets2(VkCommandBuffer handle,

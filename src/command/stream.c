@@ -36,7 +36,8 @@ void sc_stream_fail(struct sc_stream *stream)
     stream->failed = true;
 }
 
-void *sc_stream_grow(struct sc_stream *stream, struct sc_record header)
+__attribute__((preserve_most)) void *sc_stream_grow(struct sc_stream *stream,
+                                                    struct sc_record header)
 {
     struct sc_chunk *chunk = stream->failed ? NULL : take_chunk(stream->pool);
 

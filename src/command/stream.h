@@ -48,8 +48,9 @@ struct sc_stream {
 /* Gives the spare chunks back to the allocator. */
 void sc_chunk_pool_trim(struct sc_chunk_pool *pool);
 
-/* As sc_stream_append, in a new chunk. */
-void *sc_stream_grow(struct sc_stream *stream, struct sc_record header);
+/* As sc_stream_append, in a new chunk. It keeps its caller's registers, so recorders save none. */
+__attribute__((preserve_most, cold)) void *sc_stream_grow(struct sc_stream *stream,
+                                                          struct sc_record header);
 
 /* Room for a payload of at most SC_MAX_PAYLOAD bytes, or null if memory has run out. */
 SC_INLINE void *sc_stream_append(struct sc_stream *stream, uint32_t opcode, size_t payload_size)
