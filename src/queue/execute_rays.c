@@ -1,6 +1,4 @@
 /* Ray tracing: launches, and the commands on acceleration structures. Each runs alone. */
-#include <stdlib.h>
-
 #include "base/log.h"
 #include "base/trace.h"
 #include "queue/execution.h"
@@ -76,7 +74,7 @@ SC_EXECUTE(build_structure)
 
     sc_run_deferred(executor);
     build.geometries = executor->geometries;
-    build.checks = executor->source ? executor->source->checks : NULL;
+    build.checks = sc_checks_of(executor);
     report_refusal("built", SC_ISA_PICK(sc_build_bvh)(&build, executor->pool));
     if (start)
         sc_trace_end(start, "dispatch", "build of %u geometries", build.geometry_count);

@@ -128,6 +128,12 @@ void sc_end_renderings_of_group(struct sc_executor *leader);
 /* Loses the device, with a message, unless an engine's `result` is success. */
 void sc_executor_check(struct sc_executor *executor, VkResult result);
 
+/* Those of the running command. Null without SCORIA_CHECK. */
+static inline const struct sc_shader_checks *sc_checks_of(const struct sc_executor *executor)
+{
+    return executor->source ? executor->source->checks : NULL;
+}
+
 /* Under SCORIA_CHECK, reports that the running command's indirect data is wrong. Gives false. */
 bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *format, ...)
     SC_PRINTF(2, 3);

@@ -88,14 +88,9 @@ void sc_executor_check(struct sc_executor *executor, VkResult result)
     sc_hub_lose_device(executor->hub);
 }
 
-static const struct sc_shader_checks *checks_of(const struct sc_executor *executor)
-{
-    return executor->source ? executor->source->checks : NULL;
-}
-
 bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *format, ...)
 {
-    const struct sc_shader_checks *checks = checks_of(executor);
+    const struct sc_shader_checks *checks = sc_checks_of(executor);
     char message[256];
     va_list arguments;
 
@@ -110,7 +105,7 @@ bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *for
 
 bool sc_check_indirect_range(const struct sc_executor *executor, uint64_t address, uint64_t size)
 {
-    const struct sc_shader_checks *checks = checks_of(executor);
+    const struct sc_shader_checks *checks = sc_checks_of(executor);
 
     return !checks || !size || checks->is_in_buffer(address, size) ||
            sc_refuse_indirect_data(executor,

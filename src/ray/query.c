@@ -54,11 +54,11 @@ static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lane
 sc_lane_mask sc_advance_rays(const struct sc_search *search, sc_lane_mask lanes)
 {
     struct sc_ray_query *query = search->query;
-    sc_lane_mask new = lanes &sc_mask_of(query->phase.u == SC_RAY_NEW), offering = 0;
+    sc_lane_mask fresh = lanes & sc_mask_of(query->phase.u == SC_RAY_NEW), offering = 0;
     sc_lane_mask walking = lanes & sc_mask_of(query->phase.u == SC_RAY_HAS_CANDIDATE);
 
-    if (new)
-        walking |= start_rays(search, new, &offering);
+    if (fresh)
+        walking |= start_rays(search, fresh, &offering);
 
     sc_lane_mask last = offering;
 
