@@ -25,9 +25,7 @@
 
 #define MAX_DYNAMIC_BUFFERS (SC_MAX_DYNAMIC_OFFSETS / 2)
 #define MAX_INLINE_BLOCKS 32
-#define MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
 #define MAX_GEOMETRY_COMPONENTS 4096
-#define MAX_FEEDBACK_VERTEX_BYTES 2048
 #define MAX_TOKENS 128
 #define MAX_TEXEL_OFFSET 32
 #define INTERPOLATION_OFFSET_BITS 4
@@ -41,8 +39,6 @@
 #define WORKGROUP_SIZE \
     {SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS, SC_MAX_WORKGROUP_INVOCATIONS}
 #define MESH_OUTPUT_BYTES (sizeof(uint32_t) * 2 * SC_MAX_MESH_OUTPUTS * SC_SLOT_COUNT)
-#define EXTREME_RESOLVE_MODES \
-    (VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT)
 
 static const VkPhysicalDeviceLimits limits = {
     .maxImageDimension1D = SC_MAX_IMAGE_SIDE,
@@ -80,21 +76,21 @@ static const VkPhysicalDeviceLimits limits = {
     .maxVertexInputBindings = SC_MAX_VERTEX_BINDINGS,
     .maxVertexInputAttributeOffset = 4095,
     .maxVertexInputBindingStride = 4096,
-    .maxVertexOutputComponents = MAX_COMPONENTS,
+    .maxVertexOutputComponents = SC_MAX_COMPONENTS,
     .maxTessellationGenerationLevel = SC_MAX_TESSELLATION_LEVEL,
     .maxTessellationPatchSize = SC_MAX_PATCH_VERTICES,
-    .maxTessellationControlPerVertexInputComponents = MAX_COMPONENTS,
-    .maxTessellationControlPerVertexOutputComponents = MAX_COMPONENTS,
-    .maxTessellationControlPerPatchOutputComponents = MAX_COMPONENTS,
-    .maxTessellationControlTotalOutputComponents = MAX_COMPONENTS * SC_MAX_PATCH_VERTICES,
-    .maxTessellationEvaluationInputComponents = MAX_COMPONENTS,
-    .maxTessellationEvaluationOutputComponents = MAX_COMPONENTS,
+    .maxTessellationControlPerVertexInputComponents = SC_MAX_COMPONENTS,
+    .maxTessellationControlPerVertexOutputComponents = SC_MAX_COMPONENTS,
+    .maxTessellationControlPerPatchOutputComponents = SC_MAX_COMPONENTS,
+    .maxTessellationControlTotalOutputComponents = SC_MAX_COMPONENTS * SC_MAX_PATCH_VERTICES,
+    .maxTessellationEvaluationInputComponents = SC_MAX_COMPONENTS,
+    .maxTessellationEvaluationOutputComponents = SC_MAX_COMPONENTS,
     .maxGeometryShaderInvocations = SC_MAX_GEOMETRY_INVOCATIONS,
-    .maxGeometryInputComponents = MAX_COMPONENTS,
-    .maxGeometryOutputComponents = MAX_COMPONENTS,
+    .maxGeometryInputComponents = SC_MAX_COMPONENTS,
+    .maxGeometryOutputComponents = SC_MAX_COMPONENTS,
     .maxGeometryOutputVertices = SC_MAX_GEOMETRY_VERTICES,
     .maxGeometryTotalOutputComponents = MAX_GEOMETRY_COMPONENTS,
-    .maxFragmentInputComponents = MAX_COMPONENTS,
+    .maxFragmentInputComponents = SC_MAX_COMPONENTS,
     .maxFragmentOutputAttachments = SC_MAX_COLOR_ATTACHMENTS,
     .maxFragmentDualSrcAttachments = 1,
     .maxFragmentCombinedOutputResources = SC_MAX_DESCRIPTORS,
@@ -160,7 +156,8 @@ static const VkPhysicalDeviceLimits limits = {
     .nonCoherentAtomSize = SC_CACHE_LINE,
 };
 
-/* The members of every other property structure, by name. What is left out is zero. */
+/* The members of the other property structures, by name, less those of drawing. What is left out is
+ * zero. */
 static const struct sc_properties fixed_properties = {
     .driverName = DRIVER_NAME,
     .deviceUUID = "Scoria CPU",
@@ -304,30 +301,6 @@ static const struct sc_properties fixed_properties = {
     .shaderRoundingModeRTEFloat32 = VK_TRUE,
     .shaderRoundingModeRTEFloat64 = VK_TRUE,
 
-    /* Geometry */
-    .maxVertexAttribDivisor = UINT32_MAX,
-    .supportsNonZeroFirstInstance = VK_TRUE,
-    .nativeUnalignedPerformance = VK_TRUE,
-    .maxMultiDrawCount = UINT16_MAX,
-    .dynamicPrimitiveTopologyUnrestricted = VK_TRUE,
-    .maxMultiviewViewCount = SC_MAX_VIEWS,
-    .maxMultiviewInstanceIndex = INT32_MAX,
-    .pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES,
-    .lineSubPixelPrecisionBits = SC_SUBPIXEL_BITS,
-    .polygonModePointSize = VK_TRUE,
-    .provokingVertexModePerPipeline = VK_TRUE,
-    .transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE,
-    .maxTransformFeedbackStreams = SC_MAX_STREAMS,
-    .maxTransformFeedbackBuffers = SC_MAX_FEEDBACK_BUFFERS,
-    .maxTransformFeedbackBufferSize = SC_MAX_ALLOCATION_SIZE,
-    .maxTransformFeedbackStreamDataSize = MAX_COMPONENTS * sizeof(uint32_t),
-    .maxTransformFeedbackBufferDataSize = MAX_COMPONENTS * sizeof(uint32_t),
-    .maxTransformFeedbackBufferDataStride = MAX_FEEDBACK_VERTEX_BYTES,
-    .transformFeedbackQueries = VK_TRUE,
-    .transformFeedbackStreamsLinesTriangles = VK_TRUE,
-    .transformFeedbackRasterizationStreamSelect = VK_TRUE,
-    .transformFeedbackDraw = VK_TRUE,
-
     /* Task and mesh shaders */
     .maxTaskWorkGroupTotalCount = SC_MAX_MESH_WORKGROUPS,
     .maxTaskWorkGroupCount = {UINT16_MAX, UINT16_MAX, UINT16_MAX},
@@ -346,7 +319,7 @@ static const struct sc_properties fixed_properties = {
     .maxTaskPayloadSize = SC_MAX_TASK_PAYLOAD_BYTES,
     .maxMeshOutputMemorySize = MESH_OUTPUT_BYTES,
     .maxMeshPayloadAndOutputMemorySize = MESH_OUTPUT_BYTES + SC_MAX_TASK_PAYLOAD_BYTES,
-    .maxMeshOutputComponents = MAX_COMPONENTS,
+    .maxMeshOutputComponents = SC_MAX_COMPONENTS,
     .maxMeshOutputVertices = SC_MAX_MESH_OUTPUTS,
     .maxMeshOutputPrimitives = SC_MAX_MESH_OUTPUTS,
     .maxMeshOutputLayers = SC_MAX_LAYERS,
@@ -369,27 +342,13 @@ static const struct sc_properties fixed_properties = {
     .maxDescriptorSetUpdateAfterBindAccelerationStructures = SC_MAX_DESCRIPTORS,
     .minAccelerationStructureScratchOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
     .shaderGroupHandleSize = sizeof(struct sc_shader_group),
+    .shaderGroupHandleCaptureReplaySize = sizeof(struct sc_shader_group),
     .shaderGroupHandleAlignment = BUFFER_OFFSET_ALIGNMENT,
     .shaderGroupBaseAlignment = BUFFER_OFFSET_ALIGNMENT,
     .maxShaderGroupStride = 1u << 20,
     .maxRayRecursionDepth = SC_MAX_RAY_RECURSION,
     .maxRayDispatchInvocationCount = 1u << 30,
     .maxRayHitAttributeSize = SC_MAX_HIT_ATTRIBUTE_BYTES,
-
-    /* Attachments */
-    .maxDiscardRectangles = SC_MAX_DISCARD_RECTANGLES,
-    .renderPassStripeGranularity = {SC_TILE_SIZE, SC_TILE_SIZE},
-    .maxRenderPassStripes = SC_MAX_STRIPES,
-    .framebufferIntegerColorSampleCounts = SC_SAMPLE_COUNTS,
-    .supportedDepthResolveModes = EXTREME_RESOLVE_MODES | VK_RESOLVE_MODE_AVERAGE_BIT,
-    .supportedStencilResolveModes = EXTREME_RESOLVE_MODES,
-    .independentResolveNone = VK_TRUE,
-    .independentResolve = VK_TRUE,
-    .separateDepthStencilAttachmentAccess = VK_TRUE,
-    .earlyFragmentMultisampleCoverageAfterSampleCounting = VK_TRUE,
-    .earlyFragmentSampleMaskTestBeforeSampleCounting = VK_TRUE,
-    .dynamicRenderingLocalReadDepthStencilAttachments = VK_TRUE,
-    .dynamicRenderingLocalReadMultisampledAttachments = VK_TRUE,
 
     /* Images */
     .filterMinmaxSingleComponentFormats = VK_TRUE,
@@ -505,6 +464,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties2(VkPhysicalDevice hand
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_BIT;
     if (!sc_offer()->features.shaderSubgroupRotateClustered)
         properties.subgroupSupportedOperations &= ~VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+    sc_set_graphics_properties(&properties);
     remove_hidden_stages(&properties);
     properties.protectedNoFault = properties.protectedDescriptorHeaps =
         sc_offer()->features.protectedMemory;

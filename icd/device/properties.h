@@ -14,3 +14,9 @@
 /* Descriptors are plain memory, so one generous number serves for every type, stage and set. */
 #define SC_MAX_DESCRIPTORS (1u << 20)
 #define SC_MAX_INLINE_BLOCK_BYTES 4096
+
+#define SC_MAX_COMPONENTS (SC_MAX_LOCATIONS * 4)
+
+struct sc_properties;
+
+void sc_set_graphics_properties(struct sc_properties *properties);
