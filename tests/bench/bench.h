@@ -1,15 +1,9 @@
 /* A workload is ordinary Vulkan that runs on any driver, and leaves an output to be compared. */
 #pragma once
 
+#include "bench/frame.h"
 #include "scene/scene.h"
 #include "support/random.h"
-
-/* Divides the sides of everything. The test for the same bytes runs the workloads small. */
-#ifndef SHRINK
-#define SHRINK 1
-#endif
-
-enum { FRAME_WIDTH = 1920 / SHRINK, FRAME_HEIGHT = 1080 / SHRINK };
 
 /* How two outputs are compared: see output.c. */
 enum output_kind { OUTPUT_PICTURE, OUTPUT_FLOATS, OUTPUT_COUNTS, OUTPUT_EXACT };

@@ -7,11 +7,14 @@ from pathlib import Path
 
 SCORIA = "Scoria"
 PEERS = LAVAPIPE, NEW_LAVAPIPE, SWIFTSHADER = ("lavapipe", "new lavapipe", "SwiftShader")
-REFERENCE = LAVAPIPE
 
-# These two run in Scoria's process.
+# These three run in Scoria's process.
 NATIVE = "C"
 ONE_THREAD = "one thread"
+TENFOLD = "tenfold"
+
+# This is no driver, but a program of its own with the scenes of the ray workloads.
+EMBREE = "Embree"
 
 LIBRARIES = "usr/lib/x86_64-linux-gnu"
 

@@ -1,15 +1,10 @@
 /* Measures one workload on whichever driver the loader finds. run_bench.py does the rest. */
-#include <pthread.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "bench/bench.h"
-
-#define MIN_SAMPLES 3
-#define MAX_SAMPLES 20000
+#include "bench/timing.h"
 
 static const char usage[] =
     "Usage: scoria-bench list\n"
@@ -43,102 +38,30 @@ static const struct workload *find_workload(const char *name)
     return NULL;
 }
 
-static double now(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + time.tv_nsec * 1e-9;
-}
-
-/* The threads that share a native kernel, for the rest of the process's life. */
-static struct {
+struct turn {
     const struct workload *workload;
     struct bench *bench;
-    uint32_t count;
-    _Atomic uint32_t next_part;
-    pthread_barrier_t barrier;
-} crew;
+};
 
-static void run_part(uint32_t part)
+static void run_native_part(void *context, uint32_t part, uint32_t parts)
 {
-    pthread_barrier_wait(&crew.barrier);
-    crew.workload->native(crew.bench, part, crew.count);
-    pthread_barrier_wait(&crew.barrier);
+    const struct turn *turn = context;
+
+    turn->workload->native(turn->bench, part, parts);
 }
 
-static void *crew_member(void *unused __attribute__((unused)))
+static void run_once(void *context)
 {
-    for (uint32_t part = ++crew.next_part;;)
-        run_part(part);
-}
+    struct bench *bench = ((struct turn *)context)->bench;
 
-static void run_native(struct bench *bench __attribute__((unused)))
-{
-    run_part(0);
-}
-
-static void start_crew(const struct workload *workload, struct bench *bench)
-{
-    cpu_set_t allowed;
-    pthread_t thread;
-
-    sched_getaffinity(0, sizeof(allowed), &allowed);
-    crew.workload = workload;
-    crew.bench = bench;
-    crew.count = CPU_COUNT(&allowed);
-    pthread_barrier_init(&crew.barrier, NULL, crew.count);
-    for (uint32_t i = 1; i < crew.count; i++)
-        CLIENT_CHECK(pthread_create(&thread, NULL, crew_member, NULL) ? VK_ERROR_UNKNOWN
-                                                                      : VK_SUCCESS);
-    bench->run = run_native;
-}
-
-static void submit(struct bench *bench)
-{
-    client_submit(bench->client, bench->commands);
-}
-
-static int compare_times(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double median_time(struct bench *bench, double seconds)
-{
-    static double samples[MAX_SAMPLES];
-    double end = now() + seconds;
-    size_t count = 0;
-
-    while (count < MAX_SAMPLES && (count < MIN_SAMPLES || now() < end)) {
-        double start = now();
-
+    if (bench->is_native)
+        crew_run(run_native_part, context);
+    else if (bench->run)
         bench->run(bench);
-        samples[count++] = now() - start;
-    }
-    qsort(samples, count, sizeof(samples[0]), compare_times);
-    return samples[count / 2];
+    else
+        client_submit(bench->client, bench->commands);
 }
 
-/* Zero if it can't be read. getrusage would count the parent's memory from before the exec. */
-static long peak_bytes(void)
-{
-    static const char label[] = "VmHWM:";
-    FILE *status = fopen("/proc/self/status", "r");
-    char line[256];
-    long kibibytes = 0;
-
-    if (!status)
-        return 0;
-    while (!kibibytes && fgets(line, sizeof(line), status)) {
-        if (strncmp(line, label, strlen(label)) == 0)
-            kibibytes = strtol(line + strlen(label), NULL, 10);
-    }
-    fclose(status);
-    return kibibytes * 1024;
-}
-
-/* Prints the clock after the first run, the median seconds of later ones, and peak bytes. */
 static bool measure(const struct workload *workload, bool native, double seconds,
                     const char *output, uint32_t scale)
 {
@@ -151,20 +74,12 @@ static bool measure(const struct workload *workload, bool native, double seconds
                           .scale = scale,
                           .seed = 1,
                           .is_native = native,
-                          .parameters = workload->parameters,
-                          .run = submit};
+                          .parameters = workload->parameters};
 
     bench.commands = client_begin(bench.client);
     workload->prepare(&bench);
     CLIENT_CHECK(vkEndCommandBuffer(bench.commands));
-    if (native)
-        start_crew(workload, &bench);
-
-    bench.run(&bench);
-    double first = now();
-    double median = seconds > 0 ? median_time(&bench, seconds) : 0;
-    printf("first %.6f median %.9f peak %ld\n", first, median, peak_bytes());
-
+    time_runs(run_once, &(struct turn){workload, &bench}, seconds);
     if (bench.finish)
         bench.finish(&bench);
     bool saved = !output || output_save(&bench, output);

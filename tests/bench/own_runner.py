@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from drivers import NATIVE, REFERENCE, Driver
+from drivers import EMBREE, NATIVE, TENFOLD, Driver
 from workload import BenchError, Workload
 
 
@@ -32,10 +32,11 @@ class OwnRunner:
     def run_once(self, workload: Workload, driver: Driver, **settings: str) -> tuple[float, int]:
         """Seconds and peak bytes, from a process of its own."""
         whole_process = workload.group == "startup"
-        command = [*driver.launcher, str(self.program),
+        program = self.program.with_name("embree-bench") if driver.name == EMBREE else self.program
+        command = [*driver.launcher, str(program),
                    "native" if driver.name == NATIVE else "run", workload.name,
                    str(0 if whole_process else self.seconds), str(self.output(driver.name)),
-                   str(self.scale)]
+                   str(self.scale * (10 if driver.name == TENFOLD else 1))]
         caches = self.folder if workload.name.endswith("_cached") else None
         # A turn is too short to wait for shaders to get hot. The user's own choice still counts.
         tier = {} if whole_process else {"SCORIA_COMPILE": "eager"}
@@ -50,9 +51,9 @@ class OwnRunner:
     def check_output(self, workload: Workload, driver: Driver) -> None:
         process = subprocess.run(
             [self.program, "compare", workload.name, self.output(driver.name),
-             self.output(REFERENCE)], capture_output=True, text=True)
+             self.output(workload.reference)], capture_output=True, text=True)
         if process.returncode != 0:
-            raise BenchError(f"disagrees with {REFERENCE}: {process.stdout.strip()}")
+            raise BenchError(f"disagrees with {workload.reference}: {process.stdout.strip()}")
 
     def take_turn(self, workload: Workload, driver: Driver) -> tuple[float, int]:
         """A workload that is timed from the start of its process is repeated in new processes."""
@@ -62,7 +63,8 @@ class OwnRunner:
         runs = [self.run_once(workload, driver)]
         while workload.group == "startup" and time.monotonic() < end:
             runs.append(self.run_once(workload, driver))
-        self.check_output(workload, driver)
+        if driver.name != TENFOLD:  # Its scene is another.
+            self.check_output(workload, driver)
         return statistics.median(run[0] for run in runs), max(run[1] for run in runs)
 
     def serial_share(self, workload: Workload, scoria: Driver) -> float:

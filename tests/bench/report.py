@@ -2,7 +2,7 @@
 
 import statistics
 
-from drivers import ONE_THREAD, PEERS, SCORIA
+from drivers import EMBREE, ONE_THREAD, PEERS, SCORIA, TENFOLD
 from workload import Workload
 
 
@@ -28,7 +28,7 @@ def print_workload(workload: Workload, columns: list[str]) -> None:
     ratio = workload.ratio()
     times = [workload.time(driver) for driver in columns]
     memory = " / ".join(str(workload.peaks[driver] >> 20) if driver in workload.peaks else "-"
-                        for driver in columns if driver in (SCORIA, *PEERS))
+                        for driver in columns if driver in (SCORIA, *PEERS, EMBREE, TENFOLD))
     print_row(workload.name,
               [format_time(seconds and seconds / (workload.samples or 1)) for seconds in times],
               f"{ratio:.2f}x" if ratio else "refused", memory)
@@ -43,6 +43,17 @@ def print_group(group: str, members: list[Workload]) -> None:
               f"{statistics.geometric_mean(ratios.values()):.2f}x, "
               f"median {statistics.median(ratios.values()):.2f}x, "
               f"least {ratios[least]:.2f}x ({least})")
+    lags = {workload.name: ours / limit for workload in members
+            if (ours := workload.time(SCORIA)) and (limit := workload.time(EMBREE))}
+    if lags:
+        print(f"{group}: Scoria's time over {EMBREE}'s: "
+              + ", ".join(f"{name} {lag:.2f}" for name, lag in lags.items()))
+    growths = [f"{workload.name} {larger / ours:.1f} and "
+               f"{workload.peaks[TENFOLD] / workload.peaks[SCORIA]:.1f}" for workload in members
+               if (ours := workload.time(SCORIA)) and (larger := workload.time(TENFOLD))]
+    if growths:
+        print(f"{group}: growth of time and of peak memory at ten times the scale: "
+              + ", ".join(growths))
     gains = [alone / together for workload in members
              if (alone := workload.time(ONE_THREAD)) and (together := workload.time(SCORIA))]
     if gains:

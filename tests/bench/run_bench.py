@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import report
-from drivers import (LAVAPIPE, NATIVE, NEW_LAVAPIPE, ONE_THREAD, REFERENCE, SCORIA, SWIFTSHADER,
-                     Driver, launcher, lavapipe_in, mesa_version, write_manifest)
+from drivers import (EMBREE, LAVAPIPE, NATIVE, NEW_LAVAPIPE, ONE_THREAD, SCORIA, SWIFTSHADER,
+                     TENFOLD, Driver, launcher, lavapipe_in, mesa_version, write_manifest)
 from own_runner import OwnRunner, list_workloads
 from program_runner import COLD_GROUP, PROGRAMS_GROUP, ProgramRunner, list_programs
 from programs import PROGRAMS, Setting
@@ -25,13 +25,15 @@ class Plan:
     rounds: int = 3
     seconds: float = 0.4
     swiftshader: bool = True
+    old_lavapipe: bool = True  # If not, it runs only where the new one is missing.
+    embree: bool = False
     serial_share: bool = False
 
 
 PLANS = {
     "raster": Plan(serial_share=True),
     "compute": Plan(serial_share=True),
-    "rays": Plan(rounds=2, swiftshader=False),
+    "rays": Plan(rounds=2, swiftshader=False, old_lavapipe=False, embree=True),
     "meshes": Plan(swiftshader=False),
     "sampling": Plan(rounds=2, seconds=0.08, swiftshader=False),
     PROGRAMS_GROUP: Plan(rounds=2, seconds=2, swiftshader=False),
@@ -53,6 +55,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--scale", type=int, default=1, help="times the triangles, draws and workgroups")
     add("--one-thread", action="store_true",
         help="also run Scoria with SCORIA_THREADS=1, and find its serial share")
+    add("--tenfold", action="store_true",
+        help="also run Scoria at ten times the scale, and give the growth of time and memory")
     add("--build", type=Path, default=ROOT / "build", metavar="FOLDER")
     add("--lavapipe", type=Path, required=True, metavar="LIBRARY")
     add("--swiftshader", type=Path, metavar="LIBRARY")
@@ -91,6 +95,10 @@ def find_drivers(arguments: argparse.Namespace, folder: Path) -> dict[str, Drive
     if arguments.swiftshader:
         manifest = write_manifest(arguments.swiftshader, folder / "swiftshader.json")
         drivers.append(Driver(SWIFTSHADER, manifest))
+    if (arguments.build / "embree-bench").exists():
+        drivers.append(Driver(EMBREE, ours))
+    if arguments.tenfold:
+        drivers.append(Driver(TENFOLD, ours))
     if arguments.one_thread:
         drivers.append(Driver(ONE_THREAD, ours))
     return {driver.name: driver for driver in [*drivers, Driver(NATIVE, ours)]}
@@ -99,8 +107,8 @@ def find_drivers(arguments: argparse.Namespace, folder: Path) -> dict[str, Drive
 def take_turns(workload: Workload, drivers: list[Driver], rounds: int,
                take_turn: Callable[[Workload, Driver], tuple[float, int]]) -> None:
     """The reference goes first in each round, so that other outputs can be checked against it."""
-    for driver in sorted(drivers, key=lambda driver: driver.name != REFERENCE) * rounds:
-        if driver.name in workload.faults or REFERENCE in workload.faults:
+    for driver in sorted(drivers, key=lambda driver: driver.name != workload.reference) * rounds:
+        if driver.name in workload.faults or workload.reference in workload.faults:
             continue
         try:
             seconds, peak = take_turn(workload, driver)
@@ -129,7 +137,11 @@ def measure(workload: Workload, drivers: dict[str, Driver], arguments: argparse.
             folder: Path) -> None:
     plan = PLANS.get(workload.group, Plan())
     rounds, seconds = arguments.rounds or plan.rounds, arguments.seconds or plan.seconds
-    takes_part = {SWIFTSHADER: plan.swiftshader, NATIVE: workload.native}
+    if not plan.old_lavapipe and NEW_LAVAPIPE in drivers:
+        workload.reference = NEW_LAVAPIPE
+    takes_part = {LAVAPIPE: workload.reference == LAVAPIPE, SWIFTSHADER: plan.swiftshader,
+                  EMBREE: plan.embree, NATIVE: workload.native,
+                  TENFOLD: workload.name not in PROGRAMS}
     entrants = [driver for name, driver in drivers.items() if takes_part.get(name, True)]
 
     if workload.name in PROGRAMS:

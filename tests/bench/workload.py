@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass, field
 
-from drivers import PEERS, REFERENCE, SCORIA
+from drivers import LAVAPIPE, PEERS, SCORIA
 
 
 class BenchError(Exception):
@@ -17,6 +17,7 @@ class Workload:
     description: str
     native: bool = False
     samples: int = 0  # Of a texture in one run, if its time is shown for each.
+    reference: str = LAVAPIPE  # The driver whose output the others must agree with.
     times: dict[str, list[float]] = field(default_factory=dict)
     peaks: dict[str, int] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
@@ -31,4 +32,4 @@ class Workload:
         """The fastest peer's time over Scoria's."""
         ours = self.time(SCORIA)
         peers = [seconds for peer in PEERS if (seconds := self.time(peer))]
-        return min(peers) / ours if ours and self.time(REFERENCE) else None
+        return min(peers) / ours if ours and self.time(self.reference) else None

@@ -42,6 +42,8 @@ static void print_hashes(void)
 
             workload->prepare(&bench);
             client_finish(client, bench.commands);
+            if (bench.finish)
+                bench.finish(&bench);
 
             uint8_t *bytes = output_read(&bench, &size);
             print_hash(workload->name, bytes, size);
