@@ -1,5 +1,7 @@
 #include "icd/resource/buffer.h"
 
+#include <sys/mman.h>
+
 #include "icd/device/device.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
@@ -9,6 +11,36 @@ static enum sc_resource_kind kind_of(VkBufferCreateFlags flags)
     if (flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)
         return SC_SPARSE_RESOURCE;
     return flags & VK_BUFFER_CREATE_PROTECTED_BIT ? SC_PROTECTED_RESOURCE : SC_PLAIN_RESOURCE;
+}
+
+/*
+ * A buffer has a range of its own if it is sparse, or once it is bound to memory with several
+ * instances. For that, a captured buffer in a device group picks a start now, and leaves it free.
+ */
+static VkResult choose_address(struct sc_buffer *buffer, const VkBufferCreateInfo *info)
+{
+    const VkBufferOpaqueCaptureAddressCreateInfo *capture =
+        SC_FIND(info->pNext, VkBufferOpaqueCaptureAddressCreateInfo);
+    struct sc_address_request request = {
+        .is_captured = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
+        .replayed = capture ? capture->opaqueCaptureAddress : 0,
+    };
+    VkResult result = VK_SUCCESS;
+    uint8_t *start = NULL;
+
+    if (buffer->kind == SC_SPARSE_RESOURCE) {
+        result = sc_sparse_reserve(request, buffer->size, &start);
+        buffer->address = start;
+    } else if (request.is_captured && buffer->base.device->instances.device_count > 1) {
+        size_t size = buffer->size + SC_PAGE_SIZE + SC_MEMORY_SLACK;
+
+        result = sc_reserve_addresses(request, size, &start);
+        if (start)
+            munmap(start, size);
+    }
+    if (request.is_captured)
+        buffer->capture_address = start ? (uintptr_t)start : request.replayed;
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCreateInfo *info,
@@ -24,12 +56,11 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateBuffer(VkDevice device, const VkBufferCr
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = info->size;
     buffer->kind = kind_of(info->flags);
-    if (buffer->kind == SC_SPARSE_RESOURCE) {
-        buffer->address = sc_sparse_reserve(buffer->size);
-        if (!buffer->address) {
-            sc_object_destroy(buffer, allocator);
-            return VK_ERROR_OUT_OF_DEVICE_MEMORY;
-        }
+
+    VkResult result = choose_address(buffer, info);
+    if (result != VK_SUCCESS) {
+        sc_object_destroy(buffer, allocator);
+        return result;
     }
     *handle = sc_buffer_to_handle(buffer);
     return VK_SUCCESS;
@@ -86,9 +117,10 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_BindBufferMemory2(VkDevice device, uint32_t co
         struct sc_buffer *buffer = sc_buffer_from_handle(bind->buffer);
 
         buffer->address = sc_memory_bind(
-            &buffer->base, (struct sc_memory_bind){
-                               bind->memory, bind->memoryOffset, buffer->size,
-                               group && group->deviceIndexCount ? group->pDeviceIndices : NULL});
+            &buffer->base,
+            (struct sc_memory_bind){bind->memory, bind->memoryOffset, buffer->size,
+                                    group && group->deviceIndexCount ? group->pDeviceIndices : NULL,
+                                    buffer->capture_address});
         if (sc_memory_report_bound(bind->pNext, buffer->address) != VK_SUCCESS)
             result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
@@ -110,9 +142,8 @@ sc_GetBufferDeviceAddress(VkDevice device, const VkBufferDeviceAddressInfo *info
     return (VkDeviceAddress)sc_buffer_from_handle(info->buffer)->address;
 }
 
-/* Addresses can't be captured for replay. */
 VKAPI_ATTR uint64_t VKAPI_CALL
 sc_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo *info)
 {
-    return 0;
+    return sc_buffer_from_handle(info->buffer)->capture_address;
 }

@@ -9,6 +9,7 @@ struct sc_buffer {
     uint8_t *address; /* Null until memory is bound. */
     uint64_t size;
     enum sc_resource_kind kind; /* The address of a sparse one is its own reservation. */
+    uint64_t capture_address;   /* Zero where its memory alone decides its address. */
 };
 SC_DEFINE_HANDLE(buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER)
 

@@ -41,8 +41,9 @@ static bool describe_image(struct sc_image *image, const VkImageCreateInfo *info
 
 static bool reserve_addresses(struct sc_image_layout *layout)
 {
-    uint8_t *address = sc_sparse_reserve(layout->size);
+    uint8_t *address;
 
+    sc_sparse_reserve((struct sc_address_request){0}, layout->size, &address);
     if (address)
         sc_image_layout_bind(layout, address);
     return address != NULL;

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "icd/device/device.h"
+#include "icd/resource/addresses.h"
 #include "icd/resource/dma_buf.h"
 #include "icd/resource/pages.h"
 #include "icd/resource/sparse.h"
@@ -22,9 +23,27 @@ static size_t mapping_size(const struct sc_memory *memory)
     return sc_align_up(memory->size + SC_MEMORY_SLACK, SC_PAGE_SIZE);
 }
 
+static VkResult allocate_captured(struct sc_memory *memory, enum sc_memory_type type)
+{
+    size_t size = mapping_size(memory);
+
+    if (type != SC_MEMORY_TYPE_REMAPPABLE) {
+        memory->source = SC_MEMORY_FROM_PRIVATE_MAPPING;
+        madvise(memory->address, size, MADV_HUGEPAGE);
+        return VK_SUCCESS;
+    }
+    memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
+    return mmap(memory->address, size, PROT_READ | PROT_WRITE,
+                MAP_SHARED | MAP_ANONYMOUS | MAP_FIXED, -1, 0) != MAP_FAILED
+               ? VK_SUCCESS
+               : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
 /* Memory starts as zeros, so that even a program that reads it too early repeats itself. */
 static VkResult allocate_own(struct sc_memory *memory, enum sc_memory_type type)
 {
+    if (memory->is_captured)
+        return allocate_captured(memory, type);
     if (memory->size < SMALLEST_MAPPING) {
         memory->source = SC_MEMORY_FROM_HEAP;
         memory->address =
@@ -40,22 +59,20 @@ static VkResult allocate_own(struct sc_memory *memory, enum sc_memory_type type)
     return memory->address ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
-/* Takes the file only if it succeeds. Where a DMA-BUF lacks the slack, private pages supply it. */
+/*
+ * Takes the file only if it succeeds, and may leave the memory an address either way. Where a
+ * DMA-BUF lacks the slack, private pages supply it.
+ */
 static bool map_file(struct sc_memory *memory, int file, size_t file_size)
 {
     size_t size = mapping_size(memory);
-    void *mapping = mmap(NULL, size, PROT_READ | PROT_WRITE,
-                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
-    if (mapping == MAP_FAILED)
+    if (!memory->address)
+        sc_reserve_addresses((struct sc_address_request){0}, size, &memory->address);
+    if (!memory->address || mmap(memory->address, SC_MIN(size, file_size), PROT_READ | PROT_WRITE,
+                                 MAP_SHARED | MAP_FIXED, file, 0) == MAP_FAILED)
         return false;
-    if (mmap(mapping, SC_MIN(size, file_size), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file,
-             0) == MAP_FAILED) {
-        munmap(mapping, size);
-        return false;
-    }
     memory->source = SC_MEMORY_FROM_FILE;
-    memory->address = mapping;
     memory->file = file;
     return true;
 }
@@ -118,19 +135,12 @@ static VkResult import_file(struct sc_memory *memory, const VkImportMemoryFdInfo
     return VK_SUCCESS;
 }
 
-static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateInfo *info)
+static VkResult acquire_pages(struct sc_memory *memory, const VkMemoryAllocateInfo *info)
 {
-    const VkImportMemoryHostPointerInfoEXT *pointer =
-        SC_FIND(info->pNext, VkImportMemoryHostPointerInfoEXT);
     const VkImportMemoryFdInfoKHR *file = SC_FIND(info->pNext, VkImportMemoryFdInfoKHR);
     const VkExportMemoryAllocateInfo *export = SC_FIND(info->pNext, VkExportMemoryAllocateInfo);
     const VkMemoryAllocateFlagsInfo *flags = SC_FIND(info->pNext, VkMemoryAllocateFlagsInfo);
 
-    if (pointer && pointer->handleType) {
-        memory->source = SC_MEMORY_FROM_APPLICATION;
-        memory->address = pointer->pHostPointer;
-        return VK_SUCCESS;
-    }
     if (file && file->handleType)
         return import_file(memory, file);
     if (export && (export->handleTypes & FILE_HANDLE_TYPES))
@@ -142,6 +152,33 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
     if (memory->has_instances)
         return allocate_shareable(memory, memory->base.device->instances.device_count);
     return allocate_own(memory, info->memoryTypeIndex);
+}
+
+static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateInfo *info)
+{
+    const VkImportMemoryHostPointerInfoEXT *pointer =
+        SC_FIND(info->pNext, VkImportMemoryHostPointerInfoEXT);
+    const VkMemoryAllocateFlagsInfo *flags = SC_FIND(info->pNext, VkMemoryAllocateFlagsInfo);
+    const VkMemoryOpaqueCaptureAddressAllocateInfo *capture =
+        SC_FIND(info->pNext, VkMemoryOpaqueCaptureAddressAllocateInfo);
+    struct sc_address_request request = {.is_captured = true,
+                                         .replayed = capture ? capture->opaqueCaptureAddress : 0};
+    VkResult result = VK_SUCCESS;
+
+    if (pointer && pointer->handleType) {
+        memory->source = SC_MEMORY_FROM_APPLICATION;
+        memory->address = pointer->pHostPointer;
+        return VK_SUCCESS;
+    }
+    memory->is_captured =
+        flags && flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+    if (memory->is_captured)
+        result = sc_reserve_addresses(request, mapping_size(memory), &memory->address);
+    if (result == VK_SUCCESS)
+        result = acquire_pages(memory, info);
+    if (result != VK_SUCCESS && memory->address)
+        munmap(memory->address, mapping_size(memory));
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_AllocateMemory(VkDevice device_handle,
@@ -177,14 +214,14 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
 
     if (!memory)
         return;
-    if (memory->source == SC_MEMORY_FROM_HEAP)
+    if (memory->is_captured || memory->source == SC_MEMORY_FROM_FILE)
+        munmap(memory->address, mapping_size(memory));
+    else if (memory->source == SC_MEMORY_FROM_HEAP)
         sc_free(NULL, memory->address);
     else if (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING)
         sc_unmap_pages(memory->address, mapping_size(memory));
     else if (memory->source == SC_MEMORY_FROM_SHARED_MAPPING)
         sc_unmap_shared_pages(memory->address, mapping_size(memory));
-    else if (memory->source == SC_MEMORY_FROM_FILE)
-        munmap(memory->address, mapping_size(memory));
     if (memory->has_instances)
         sc_instances_unmap(&memory->base.device->instances, NULL, memory->file);
     if (memory->file >= 0)
@@ -301,11 +338,12 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDeviceMemoryCommitment(VkDevice device, VkDevic
     *committed = sc_memory_from_handle(memory)->size;
 }
 
-/* Addresses can't be captured for replay. */
 VKAPI_ATTR uint64_t VKAPI_CALL sc_GetDeviceMemoryOpaqueCaptureAddress(
     VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *info)
 {
-    return 0;
+    const struct sc_memory *memory = sc_memory_from_handle(info->memory);
+
+    return memory->is_captured ? (uintptr_t)memory->address : 0;
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_GetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heap,

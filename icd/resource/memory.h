@@ -37,6 +37,7 @@ struct sc_memory {
     /* If it has several instances, they follow each other in the file, and `address` is the first.
      */
     bool has_instances;
+    bool is_captured; /* Its address is from sc_reserve_addresses, and can be replayed. */
 };
 SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
 
@@ -58,6 +59,7 @@ struct sc_memory_bind {
     VkDeviceMemory memory;
     uint64_t offset, size;
     const uint32_t *device_indices;
+    uint64_t captured_start; /* For the range of a resource that gets its own, or zero. */
 };
 
 /* The resource's address, or null if memory ran out. */

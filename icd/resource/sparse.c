@@ -28,14 +28,12 @@ static size_t reservation_size(uint64_t size)
 static void *map_unbound(uint8_t *address, size_t size)
 {
     return mmap(address, size, PROT_READ | PROT_WRITE,
-                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (address ? MAP_FIXED : 0), -1, 0);
+                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1, 0);
 }
 
-uint8_t *sc_sparse_reserve(uint64_t size)
+VkResult sc_sparse_reserve(struct sc_address_request request, uint64_t size, uint8_t **address)
 {
-    void *address = map_unbound(NULL, reservation_size(size));
-
-    return address == MAP_FAILED ? NULL : address;
+    return sc_reserve_addresses(request, reservation_size(size), address);
 }
 
 void sc_sparse_release(uint8_t *address, uint64_t size)

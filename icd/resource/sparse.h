@@ -6,15 +6,13 @@
 #pragma once
 
 #include "icd/object.h"
-
-/* Bytes. The tile of Direct3D, which translation layers expect. */
-#define SC_SPARSE_BLOCK_SIZE (64 << 10)
+#include "icd/resource/addresses.h"
 
 /* Bytes. A small part of what a process can address. */
-#define SC_SPARSE_ADDRESS_SPACE (UINT64_C(1) << 40)
+#define SC_SPARSE_ADDRESS_SPACE SC_ZONE_SIZE
 
-/* The addresses for a resource of `size` bytes, or null if the system has none left. */
-uint8_t *sc_sparse_reserve(uint64_t size);
+/* The addresses for a resource of `size` bytes. Fails as sc_reserve_addresses does. */
+VkResult sc_sparse_reserve(struct sc_address_request request, uint64_t size, uint8_t **address);
 void sc_sparse_release(uint8_t *address, uint64_t size);
 
 /* The binds of one batch, in order. The owner frees them with free(). */

@@ -7,6 +7,7 @@ target_compile_definitions(api_objects_loader_interface PRIVATE
     DRIVER_PATH="$<TARGET_FILE:vulkan_scoria>")
 
 scoria_api_test(allocation_failure.c SHADERS constant.comp corner.vert fill.frag)
+scoria_api_test(capture_replay.c)
 scoria_api_test(descriptors.c SHADERS gather_buffers.comp sample_outside.comp)
 scoria_api_test(device.c)
 if(NOT SCORIA_SANITIZE) # A sanitizer stands in for the same functions of the C library.

@@ -1,0 +1,156 @@
+/* Addresses that a tool captures, and asks for again in a replay. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/client.h"
+#include "support/test.h"
+
+#define SPARSE VK_BUFFER_CREATE_SPARSE_BINDING_BIT
+#define RESIDENCY VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT
+#define OFFSET 256
+
+struct captured_buffer {
+    VkDeviceSize size;
+    VkBufferCreateFlags flags;
+    uint32_t memory_type;
+    uint32_t device_mask;
+    uint64_t buffer_token, memory_token; /* Zero to capture them. */
+    struct client_buffer buffer;
+};
+
+static VkResult allocate(const struct client *client, struct captured_buffer *it)
+{
+    VkMemoryOpaqueCaptureAddressAllocateInfo token = {
+        VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO, NULL, it->memory_token};
+    VkMemoryAllocateFlagsInfo flags = {
+        VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, &token,
+        VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT |
+            VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT |
+            (it->device_mask ? VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT : 0),
+        it->device_mask};
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &flags, it->size + OFFSET,
+                                 it->memory_type};
+
+    return vkAllocateMemory(client->device, &info, NULL, &it->buffer.memory);
+}
+
+static VkDeviceAddress create(const struct client *client, struct captured_buffer *it)
+{
+    VkBufferOpaqueCaptureAddressCreateInfo token = {
+        VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO, NULL, it->buffer_token};
+    VkBufferCreateInfo info = {
+        VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &token,
+        it->flags | VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT, it->size,
+        VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    struct client_buffer *buffer = &it->buffer;
+
+    CLIENT_CHECK(vkCreateBuffer(client->device, &info, NULL, &buffer->handle));
+    CLIENT_CHECK(allocate(client, it));
+    if (!it->flags)
+        CLIENT_CHECK(vkBindBufferMemory(client->device, buffer->handle, buffer->memory, OFFSET));
+    it->buffer_token = vkGetBufferOpaqueCaptureAddress(
+        client->device, &(VkBufferDeviceAddressInfo){VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
+                                                     NULL, buffer->handle});
+    it->memory_token = vkGetDeviceMemoryOpaqueCaptureAddress(
+        client->device,
+        &(VkDeviceMemoryOpaqueCaptureAddressInfo){
+            VK_STRUCTURE_TYPE_DEVICE_MEMORY_OPAQUE_CAPTURE_ADDRESS_INFO, NULL, buffer->memory});
+    return client_address(client, *buffer);
+}
+
+static void destroy(const struct client *client, const struct captured_buffer *it)
+{
+    vkDestroyBuffer(client->device, it->buffer.handle, NULL);
+    vkFreeMemory(client->device, it->buffer.memory, NULL);
+}
+
+static void assert_can_be_filled(struct client *client, const struct captured_buffer *it)
+{
+    VkCommandBuffer commands = client_begin(client);
+    uint32_t *words;
+
+    vkCmdFillBuffer(commands, it->buffer.handle, 0, VK_WHOLE_SIZE, 7);
+    client_finish(client, commands);
+    CLIENT_CHECK(
+        vkMapMemory(client->device, it->buffer.memory, 0, VK_WHOLE_SIZE, 0, (void **)&words));
+    assert_int_equal(words[OFFSET / 4 - 1], 0);
+    assert_int_equal(words[(OFFSET + it->size) / 4 - 1], 7);
+}
+
+static void check_replay(struct captured_buffer *list, size_t count, bool whole_group)
+{
+    struct client_options options = {.whole_group = whole_group};
+    struct client *client = client_open(&options);
+    VkDeviceAddress addresses[8];
+
+    for (size_t i = 0; i < count; i++)
+        addresses[i] = create(client, &list[i]);
+    for (size_t i = 0; i < count; i++)
+        destroy(client, &list[i]);
+    client_close(client);
+
+    /* The replay has another order, and other memory in between. */
+    client = client_open(&options);
+    for (size_t i = count; i-- > 0;) {
+        client_create_buffer(client, list[i].size, NULL);
+        assert_int_equal(create(client, &list[i]), addresses[i]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!list[i].flags && !whole_group)
+            assert_can_be_filled(client, &list[i]);
+        destroy(client, &list[i]);
+    }
+    client_close(client);
+}
+
+TEST(replayed_buffers_have_their_captured_addresses)
+{
+    struct captured_buffer list[] = {
+        {16},
+        {3 << 20},
+        {3 << 20},
+        {100000, .memory_type = 1},
+        {1 << 20, SPARSE},
+        {1 << 20, SPARSE | RESIDENCY},
+    };
+
+    check_replay(list, sizeof(list) / sizeof(*list), false);
+}
+
+TEST(so_do_those_with_an_instance_on_each_device)
+{
+    struct captured_buffer list[] = {{5000, .device_mask = 3}, {5000}};
+
+    check_replay(list, sizeof(list) / sizeof(*list), true);
+}
+
+TEST(an_address_that_is_taken_or_foreign_is_refused)
+{
+    struct client *client = client_open(NULL);
+    struct captured_buffer first = {4096};
+    struct client_buffer plain = client_create_buffer(client, 1 << 20, NULL);
+
+    create(client, &first);
+
+    const uint64_t tokens[] = {first.memory_token, first.memory_token + 4096,
+                               client_address(client, plain), 0x10000, UINT64_MAX << 16};
+
+    for (size_t i = 0; i < sizeof(tokens) / sizeof(*tokens); i++)
+        assert_int_equal(allocate(client, &(struct captured_buffer){16, .memory_token = tokens[i]}),
+                         VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS);
+    assert_can_be_filled(client, &first);
+    destroy(client, &first);
+    client_close(client);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(replayed_buffers_have_their_captured_addresses),
+        cmocka_unit_test(so_do_those_with_an_instance_on_each_device),
+        cmocka_unit_test(an_address_that_is_taken_or_foreign_is_refused),
+    };
+
+    setenv("SCORIA_DEVICES", "2", 1);
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
