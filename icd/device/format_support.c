@@ -19,7 +19,8 @@
      VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT | \
      VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT |                         \
      VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT | VK_IMAGE_CREATE_PROTECTED_BIT |                \
-     SPARSE_IMAGE_FLAGS)
+     VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT |                                 \
+     VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT | SPARSE_IMAGE_FLAGS)
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -36,6 +37,8 @@ static const struct {
     {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
     {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, ATTACHMENT_FEATURES},
     {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+    {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
+     VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
 };
 
 /* An image with the linear modifier is one picture of uncompressed colours, in one plane. */
@@ -80,6 +83,8 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties2(VkPhysicalDevic
 {
     struct sc_format_features features = sc_format_features(format);
     VkFormatProperties3 *wide = SC_FIND(properties->pNext, VkFormatProperties3);
+    VkSubpassResolvePerformanceQueryEXT *resolve =
+        SC_FIND(properties->pNext, VkSubpassResolvePerformanceQueryEXT);
 
     properties->formatProperties = (VkFormatProperties){
         .linearTilingFeatures = features.linear & OLD_FEATURE_BITS,
@@ -91,6 +96,8 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceFormatProperties2(VkPhysicalDevic
         wide->optimalTilingFeatures = features.optimal;
         wide->bufferFeatures = features.buffer;
     }
+    if (resolve) /* A tile is resolved while it is in the cache. */
+        resolve->optimal = (features.optimal & ATTACHMENT_FEATURES) != 0;
     list_modifiers(format, properties->pNext);
 }
 

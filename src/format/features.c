@@ -61,6 +61,8 @@ static struct sc_format_features color_features(const struct sc_format *format)
         image |= CONVERTED;
     if (power_of_two || format->channels[0].bits == 32)
         image |= FEATURE(COLOR_ATTACHMENT) | (integer ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
+    if (format->format == VK_FORMAT_R8_UINT)
+        image |= VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR;
     if (format->numeric == SC_SRGB)
         return for_both_tilings(image, FEATURE(UNIFORM_TEXEL_BUFFER));
     if (power_of_two && format->numeric != SC_SHARED_EXPONENT) {

@@ -1,4 +1,5 @@
 #include "geometry/feedback.h"
+#include "scoria/sparse.h"
 
 #include <string.h>
 
@@ -72,7 +73,8 @@ static void place_block(struct sc_feedback_block *block)
         fitting = SC_MIN(fitting, room / (strides[buffer] * block->corner_count));
     }
     SC_FOR_EACH_BIT (buffer, fitting ? found.buffer_mask : 0) {
-        block->destinations[buffer] = feedback->buffers[buffer].address + feedback->offsets[buffer];
+        block->destinations[buffer] =
+            sc_address_for_writing(feedback->buffers[buffer].address) + feedback->offsets[buffer];
         feedback->offsets[buffer] += fitting * block->corner_count * strides[buffer];
     }
     sc_count(block->draw, SC_COUNT_FEEDBACK_NEEDED + block->stream, block->primitive_count);

@@ -2,6 +2,7 @@
 #include "base/trace.h"
 #include "queue/execution.h"
 #include "scoria/bins.h"
+#include "scoria/sparse.h"
 
 static void end_one(void *context, uint32_t item, uint32_t thread)
 {
@@ -246,7 +247,8 @@ SC_EXECUTE(end_feedback)
     executor->draw.feedback = NULL;
     for (int i = 0; i < SC_MAX_FEEDBACK_BUFFERS; i++) {
         if (command->counters[i])
-            *command->counters[i] = executor->feedback.offsets[i];
+            *(uint32_t *)sc_address_for_writing(command->counters[i]) =
+                executor->feedback.offsets[i];
     }
 }
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "queue/execution.h"
+#include "scoria/sparse.h"
 #include "texture/census.h"
 
 struct sc_query_step {
@@ -188,5 +189,6 @@ SC_EXECUTE(copy_queries)
     sc_run_deferred(executor);
     if (command->flags & VK_QUERY_RESULT_WAIT_BIT)
         sc_device_wait(executor->hub, sc_queries_available, &command->queries);
-    sc_queries_read(&command->queries, command->destination, command->stride, command->flags);
+    sc_queries_read(&command->queries, sc_address_for_writing(command->destination),
+                    command->stride, command->flags);
 }

@@ -26,9 +26,9 @@ void sc_instances_finish(struct sc_instances *instances)
 static bool map_instance(struct sc_instance_mapping *mapping, uint32_t device)
 {
     const struct sc_instance_binding *binding = &mapping->binding;
-    void *start = mmap(mapping->start, binding->size, PROT_READ | PROT_WRITE,
-                       MAP_SHARED | (mapping->start ? MAP_FIXED : 0), binding->file,
-                       (off_t)binding->offsets[device]);
+    void *start = mmap(mapping->start ? mapping->start : binding->wanted_start, binding->size,
+                       PROT_READ | PROT_WRITE, MAP_SHARED | (mapping->start ? MAP_FIXED : 0),
+                       binding->file, (off_t)binding->offsets[device]);
 
     if (start == MAP_FAILED)
         return false;

@@ -27,6 +27,7 @@ struct sc_instance_binding {
     int file;
     size_t size;
     uint64_t offsets[SC_MAX_DEVICES];
+    uint8_t *wanted_start; /* Null for any address. */
 };
 
 void sc_instances_init(struct sc_instances *instances, uint32_t device_count);

@@ -1,6 +1,7 @@
 #include "raster/turned_pictures.h"
 
 #include "format/words.h"
+#include "scoria/sparse.h"
 
 void sc_copy_turned_picture(const struct sc_tile *tile, const struct sc_surface *surface,
                             uint32_t sample, struct sc_plane *planes, struct sc_box box,
@@ -28,9 +29,9 @@ void sc_copy_turned_picture(const struct sc_tile *tile, const struct sc_surface 
 
             uint8_t *texel = sc_surface_texel(surface, at.x, at.y, tile->layer, sample);
 
-            if (storing)
+            if (storing && !sc_is_unbound(texel))
                 sc_store_lane(texel, bytes, lane, words);
-            else
+            else if (!storing)
                 sc_load_lane(texel, bytes, lane, words);
         }
         for (uint32_t i = 0; !storing && i < word_count; i++)
