@@ -346,6 +346,11 @@ const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *sha
     return shader ? shader->first.loaded : NULL;
 }
 
+const struct sc_key *sc_shared_shader_key(const struct sc_shared_shader *shader)
+{
+    return &shader->keyed.key;
+}
+
 struct sc_shared_shader *sc_shared_shader_retain(struct sc_shared_shader *shader)
 {
     if (shader) {

@@ -50,3 +50,6 @@ void sc_shader_cache_update(struct sc_shader_cache *cache, struct sc_entry_set *
 const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *shader);
 struct sc_shared_shader *sc_shared_shader_retain(struct sc_shared_shader *shader);
 void sc_shared_shader_release(struct sc_shared_shader *shader);
+
+/* Equal sources have equal keys, in any process. */
+const struct sc_key *sc_shared_shader_key(const struct sc_shared_shader *shader);

@@ -143,6 +143,8 @@ static bool looks_at_neighbours(SpvOp opcode)
 {
     switch (opcode) {
     case SpvOpImageSampleImplicitLod:
+    case SpvOpImageSparseSampleImplicitLod:
+    case SpvOpImageSparseSampleDrefImplicitLod:
     case SpvOpImageSampleDrefImplicitLod:
     case SpvOpImageSampleProjImplicitLod:
     case SpvOpImageSampleProjDrefImplicitLod:
