@@ -44,6 +44,8 @@ enum sc_interpolation {
     SC_INTERPOLATE_NO_PERSPECTIVE = 1 << 1,
     SC_INTERPOLATE_CENTROID = 1 << 2,
     SC_INTERPOLATE_SAMPLE = 1 << 3,
+    /* Flat, and the same for a whole call. Only the first lane of the first vector is set. */
+    SC_INTERPOLATE_SHARED = 1 << 7,
 };
 
 struct sc_interface {

@@ -129,15 +129,33 @@ static void find_uses(struct planner *planner, const struct ir_scope *scope)
     }
 }
 
-/* Slots are asked for in the order in which they are first written. */
-static void give_slot(struct planner *planner, const struct ir_node *node, uint32_t from,
-                      uint32_t until)
+/* The free slot at `wanted`, or else any that is free. Null if there is none. */
+static struct slot *find_free_slot(const struct planner *planner, const struct ir_node *node,
+                                   uint32_t wanted)
 {
-    uint32_t stride = ir_slot_stride(node);
-    struct slot *slot = planner->slots;
+    struct slot *found = NULL;
 
-    while (slot && (slot->stride != stride || slot->busy_until >= from))
-        slot = slot->next;
+    for (struct slot *slot = planner->slots; slot; slot = slot->next) {
+        if (slot->stride == ir_slot_stride(node) && slot->busy_until < node->position &&
+            (wanted ? slot->offset == wanted : !found))
+            found = slot;
+    }
+    return found;
+}
+
+static void take_slot(struct planner *planner, const struct ir_node *node, struct slot *slot)
+{
+    struct ir_batch_value *value = &planner->plan->values[node->position];
+
+    slot->busy_until = SC_MAX(value->last_use, node->position);
+    value->slot = slot->offset;
+}
+
+static void give_slot(struct planner *planner, const struct ir_node *node)
+{
+    struct slot *slot = find_free_slot(planner, node, 0);
+    uint32_t stride = ir_slot_stride(node);
+
     if (!slot) {
         /* One more than a batch keeps the rows of one vector in different cache sets. */
         uint32_t offset = ir_reserve_scratch(planner->ir, (uint64_t)stride * (SC_MAX_REQUESTS + 1));
@@ -147,26 +165,59 @@ static void give_slot(struct planner *planner, const struct ir_node *node, uint3
         planner->slots = slot;
         planner->saved_rows += stride / sizeof(union sc_row);
     }
-    slot->busy_until = until;
-    planner->plan->values[node->position].slot = slot->offset;
+    take_slot(planner, node, slot);
 }
 
-static void give_slots(struct planner *planner)
+/* A phi that takes over the slot of an argument needs no copy along that edge. */
+static void inherit_slot(struct planner *planner, const struct ir_node *phi)
 {
+    const struct ir_scope *scope = phi->immediate.scope;
     const struct ir_batch_value *values = planner->plan->values;
 
+    for (const struct ir_node *edge = ir_scope_is(scope, IR_LOOP) ? scope->node : scope->jumps;
+         edge; edge = edge->next_jump) {
+        uint32_t wanted = values[edge->operands[phi->immediate.phi_index]->position].slot;
+        struct slot *slot = wanted ? find_free_slot(planner, phi, wanted) : NULL;
+
+        if (slot && !values[phi->position].slot)
+            take_slot(planner, phi, slot);
+    }
+}
+
+static bool needs_slot(const struct ir_batch_plan *plan, const struct ir_node *node)
+{
+    const struct ir_batch_value *value = &plan->values[node->position];
+    bool is_cut_phi = node->op == IR_PHI && node->immediate.scope->has_image_access;
+
+    return (value->outlives_stage || is_cut_phi) && !value->is_recomputed && !value->slot;
+}
+
+static void give_slots_to_phis(struct planner *planner, const struct ir_scope *scope)
+{
+    for (uint32_t i = 0; i < scope->phi_count; i++) {
+        if (needs_slot(planner->plan, scope->phis[i]))
+            inherit_slot(planner, scope->phis[i]);
+    }
+    for (uint32_t i = 0; i < scope->phi_count; i++) {
+        if (needs_slot(planner->plan, scope->phis[i]))
+            give_slot(planner, scope->phis[i]);
+    }
+}
+
+/*
+ * A jump writes its target's phis after it has read its arguments, and its vector then runs nothing
+ * until it reaches those phis. So a phi, like any value, holds its slot from its own position to
+ * its last use, and others may use the slot in between.
+ */
+static void give_slots(struct planner *planner)
+{
     IR_FOR_EACH_NODE_IN (node, planner->plan->loop) {
-        const struct ir_batch_value *value = &values[node->position];
+        const struct ir_scope *owner = node->op == IR_PHI ? node->immediate.scope : NULL;
 
-        for (uint32_t i = 0; ir_is_cut(node) && i < ir_body(node)->phi_count; i++) {
-            const struct ir_node *phi = ir_body(node)->phis[i];
-
-            if (!values[phi->position].is_shared)
-                give_slot(planner, phi, node->position,
-                          SC_MAX(values[phi->position].last_use, ir_body(node)->end));
-        }
-        if (value->outlives_stage && !value->is_recomputed && !value->slot)
-            give_slot(planner, node, node->position, value->last_use);
+        if (owner && owner->has_image_access && node->immediate.phi_index == 0)
+            give_slots_to_phis(planner, owner);
+        else if (needs_slot(planner->plan, node))
+            give_slot(planner, node);
     }
 }
 

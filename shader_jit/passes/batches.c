@@ -159,20 +159,29 @@ static void bring(struct batcher *batcher, struct ir_node *old)
         old->replacement = restore(batcher, old);
 }
 
-/* All are read before any is saved, as one may be the old value of another's phi. */
+static bool must_be_copied(const struct batcher *batcher, const struct ir_node *edge,
+                           uint32_t index)
+{
+    const struct ir_batch_value *phi = value_of(batcher, edge->immediate.scope->phis[index]);
+    const struct ir_node *argument = edge->operands[index];
+
+    return !phi->is_shared && argument->op != IR_UNDEFINED &&
+           value_of(batcher, argument)->slot != phi->slot;
+}
+
+/* All are read before any is saved, as one may lie in the slot of another's phi. */
 static void save_arguments(struct batcher *batcher, const struct ir_node *edge)
 {
-    struct ir_node *const *phis = edge->immediate.scope->phis;
-
     for (uint32_t i = 0; i < edge->operand_count; i++) {
-        if (!value_of(batcher, phis[i])->is_shared) {
+        if (must_be_copied(batcher, edge, i)) {
             open_stage(batcher);
             bring(batcher, edge->operands[i]);
         }
     }
     for (uint32_t i = 0; i < edge->operand_count; i++) {
-        if (!value_of(batcher, phis[i])->is_shared && edge->operands[i]->op != IR_UNDEFINED)
-            save(batcher, phis[i], ir_map(batcher->rewriter.ir, edge->operands[i]));
+        if (must_be_copied(batcher, edge, i))
+            save(batcher, edge->immediate.scope->phis[i],
+                 ir_map(batcher->rewriter.ir, edge->operands[i]));
     }
 }
 

@@ -44,6 +44,10 @@ static void lower_access(struct lowering *lowering, struct ir_node *old)
         .access.space = is_input ? IR_SPACE_CONSTANT : IR_SPACE_SHARED,
     };
 
+    if (old->immediate.io.interpolation & SC_INTERPOLATE_SHARED) {
+        old->replacement = ir_load_member(ir, IR_I32, address.base, address.access.offset);
+        return;
+    }
     if (whole) {
         address.access.elements = SC_ALL_LANES;
         address.access.flags = IR_ACCESS_SAFE;

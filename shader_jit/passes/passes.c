@@ -54,6 +54,7 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
     promote(ir, dump);
 
     if (!ir->in_subroutine) {
+        ir_share_flat_inputs(ir);
         ir_lower_interface(ir);
         finish_pass(ir, dump, "lowering the interface");
         ir_form_regions(ir);
@@ -63,6 +64,8 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
 
     if (ir_widen_walks(ir))
         finish_pass(ir, dump, "widening walks");
+    if (ir_thread_jumps(ir))
+        finish_pass(ir, dump, "threading jumps");
     ir_make_masks(ir);
     finish_pass(ir, dump, "making masks");
     promote(ir, dump);

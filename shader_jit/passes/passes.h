@@ -16,10 +16,12 @@ bool ir_forward_copies(struct ir_program *ir);
 bool ir_roll_copies(struct ir_program *ir);
 bool ir_tabulate_switches(struct ir_program *ir);
 void ir_lower_variables(struct ir_program *ir);
+void ir_share_flat_inputs(struct ir_program *ir);
 void ir_lower_interface(struct ir_program *ir);
 void ir_form_regions(struct ir_program *ir);
-/* True if it changed the program. */
+/* Both are true if they changed the program. */
 bool ir_widen_walks(struct ir_program *ir);
+bool ir_thread_jumps(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
 /* True if it changed the program. */
 bool ir_keep_tallies(struct ir_program *ir);

@@ -7,6 +7,7 @@
 
 #include "base/quarters.h"
 #include "raster/shading.h"
+#include "raster/shared_inputs.h"
 
 /* A set of samples of the tile. Draws with one sample use `pixels`. */
 union sample_set {
@@ -305,7 +306,7 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
     shade_waiting(tile, &waiting);
 }
 
-static void shade_run(struct sc_tile *tile, const struct sc_run *run)
+static void shade_part(struct sc_tile *tile, const struct sc_run *run)
 {
     if (run->draw->state->samples > 1)
         shade_stamps(tile, run, !hides_itself(run->draw), true);
@@ -313,6 +314,16 @@ static void shade_run(struct sc_tile *tile, const struct sc_run *run)
         shade_stamps(tile, run, false, false);
     else
         shade_stamps(tile, run, true, false);
+}
+
+static void shade_run(struct sc_tile *tile, const struct sc_run *run)
+{
+    bool shares_inputs = run->draw->state->inputs.kinds & 1 << SC_INPUT_SHARED;
+
+    for (struct sc_run part = *run; part.first < run->end; part.first = part.end) {
+        part.end = shares_inputs ? sc_share_inputs(tile, part.first, run->end) : run->end;
+        shade_part(tile, &part);
+    }
 }
 
 static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)

@@ -444,7 +444,7 @@ void sc_interpolate_batch(struct sc_tile *tile)
     const uint8_t *position = inputs->position_rows;
 
     batch->call.interpolate = interpolate_at;
-    SC_FOR_EACH_BIT (kind, inputs->kinds) {
+    SC_FOR_EACH_BIT (kind, inputs->kinds & ~(1u << SC_INPUT_SHARED)) {
         if (kind == SC_INPUT_FLAT)
             copy_flat_inputs(batch);
         else if (kind > SC_INPUT_LINEAR || batch->draw->state->per_sample)

@@ -106,6 +106,8 @@ static enum sc_input_kind kind_of_input(const struct sc_raster_state *state,
 {
     bool linear = input.interpolation & SC_INTERPOLATE_NO_PERSPECTIVE;
 
+    if (input.interpolation & SC_INTERPOLATE_SHARED)
+        return SC_INPUT_SHARED;
     if (input.interpolation & SC_INTERPOLATE_FLAT ||
         (input.slot >= SC_SLOT_LAYER && input.slot <= SC_SLOT_PRIMITIVE_ID))
         return SC_INPUT_FLAT;

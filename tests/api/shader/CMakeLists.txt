@@ -17,3 +17,4 @@ scoria_api_test(control.c EACH_ISA LIBRARIES shader_kernel
         shaders/wide_switch.comp shaders/table_switch.comp)
 scoria_api_test(reports.c LIBRARIES shader_kernel commands_fixture
     SHADERS shaders/out_of_bounds.comp shaders/print.comp)
+scoria_api_test(flat_inputs.c SHADERS shaders/widgets.vert shaders/widgets.frag)

@@ -5,13 +5,14 @@
 #include <stdlib.h>
 
 #include "optimised.comp.h"
+#include "optimised.frag.h"
 #include "shader_jit/passes/passes.h"
 #include "shader_jit/spirv/read.h"
 #include "support/test.h"
 
-#define BINDING_COUNT 6
+#define BINDING_COUNT 7
 
-/* As optimised.comp numbers them. */
+/* As optimised.comp numbers them, and then optimised.frag. */
 enum kernel {
     LOCAL_ARRAY,
     CONSTANT_COPY,
@@ -27,6 +28,11 @@ enum kernel {
     ITERATION,
     EXCHANGE,
     ZERO_WEIGHTS,
+    NESTED_BRANCHES,
+    WIDGET,
+    MATERIAL,
+    FLAT_COLOR,
+    OPTIONAL_SAMPLES,
 };
 
 struct census {
@@ -71,6 +77,12 @@ static struct census census_with_registers(enum kernel kernel, uint32_t vector_r
         bindings[i] = (struct sc_binding_layout){i, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1,
                                                  i * sizeof(struct sc_buffer_descriptor),
                                                  sizeof(struct sc_buffer_descriptor)};
+    bindings[BINDING_COUNT - 1].type = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+    if (kernel >= WIDGET) {
+        source.words = optimised_frag;
+        source.word_count = SC_COUNT(optimised_frag);
+        source.options.stage = SC_STAGE_FRAGMENT;
+    }
     ir->target = (struct ir_target){SC_ISA_AVX2, vector_registers};
     if (setjmp(ir->on_failure))
         fail_msg("%s", ir->message);
@@ -183,6 +195,35 @@ TEST(terms_whose_weight_is_zero_are_dropped)
     assert_int_equal(census_of(ZERO_WEIGHTS).all[IR_SQRT], 2);
 }
 
+TEST(nested_branches_meet_once)
+{
+    assert_int_equal(census_of(NESTED_BRANCHES).all[IR_PHI], 3);
+}
+
+TEST(many_flat_inputs_are_scalars_for_the_whole_call)
+{
+    struct census census = census_of(WIDGET);
+
+    assert_int_equal(census.all[IR_SQRT], 4);
+    assert_int_equal(census.varying[IR_SQRT] + census.for_each_vector[IR_SQRT], 0);
+}
+
+TEST(a_flat_index_makes_its_record_scalars)
+{
+    assert_int_equal(census_of(MATERIAL).varying[IR_SQRT], 0);
+}
+
+TEST(a_flat_colour_does_not_cut_calls_short)
+{
+    assert_int_equal(census_of(FLAT_COLOR).varying[IR_SQRT], 4);
+}
+
+TEST(a_value_that_skips_a_sample_stays_in_its_slot)
+{
+    /* Three requests of two coordinates, three sums of four channels, and the output. */
+    assert_int_equal(census_of(OPTIONAL_SAMPLES).all[IR_STORE_ROW], 3 * 2 + 3 * 4 + 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -200,6 +241,11 @@ int main(void)
         cmocka_unit_test(two_vectors_iterate_side_by_side_where_registers_allow),
         cmocka_unit_test(a_cheap_value_is_computed_again_after_a_barrier),
         cmocka_unit_test(terms_whose_weight_is_zero_are_dropped),
+        cmocka_unit_test(nested_branches_meet_once),
+        cmocka_unit_test(many_flat_inputs_are_scalars_for_the_whole_call),
+        cmocka_unit_test(a_flat_index_makes_its_record_scalars),
+        cmocka_unit_test(a_flat_colour_does_not_cut_calls_short),
+        cmocka_unit_test(a_value_that_skips_a_sample_stays_in_its_slot),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

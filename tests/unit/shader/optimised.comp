@@ -79,6 +79,19 @@ void main()
 
         for (int i = 0; i < 4; i++)
             result += weights[i] * sqrt(float(id + i));
+    } else if (KERNEL == 14) {
+        float x = float(id);
+
+        if (id < 32) {
+            if (count > 1)
+                result = x * 2;
+            else
+                result = x * 3;
+        } else if (id < 48) {
+            result = x * 4;
+        } else {
+            result = x * 5;
+        }
     }
     results[id] = result;
 }
