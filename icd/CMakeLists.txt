@@ -28,7 +28,8 @@ add_library(vulkan_scoria SHARED
     device/graphics_properties.c device/properties.c
     resource/addresses.c resource/buffer.c resource/buffer_view.c resource/dma_buf.c
     resource/host_copy.c resource/image.c resource/image_binding.c resource/image_view.c
-    resource/memory.c resource/pages.c resource/sampler.c resource/sparse.c
+    resource/memory.c resource/page_sharing.c resource/pages.c resource/sampler.c
+    resource/sparse.c resource/sparse_image.c
     descriptor/descriptor_buffer.c descriptor/descriptor_heap.c descriptor/interned.c
     descriptor/pool.c descriptor/set_layout.c descriptor/update_template.c descriptor/write.c
     pipeline/binding_mappings.c pipeline/graphics_pipeline.c pipeline/module_validation.c

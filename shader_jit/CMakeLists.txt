@@ -48,6 +48,7 @@ scoria_part(shader_jit
         passes/passes.c passes/promote.c passes/regions.c passes/requests.c passes/roll_copies.c
         passes/shapes.c passes/share_inputs.c passes/switch_tables.c passes/tallies.c
         passes/thread_jumps.c passes/unroll.c passes/variable_uses.c passes/swaths.c passes/widen_walks.c
+        passes/sparse_writes.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
     PER_ISA bytecode/accesses.c bytecode/interpret.c

@@ -86,6 +86,7 @@ VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier t
     struct ir_program *ir = &compilation->ir;
 
     ir->target = targets[sc_settings()->isa];
+    ir->has_sparse_buffers = source->options.flags & SC_COMPILE_SPARSE_BUFFERS;
     compilation->dump = sc_shader_dump_open(source);
 
     VkResult result = compile(compilation, source, tier, binary);

@@ -24,6 +24,8 @@ enum sc_compile_flags {
     SC_COMPILE_KEEP_CALLS = 1 << 5,
     /* Descriptors are in heaps, and the source has mappings in place of set layouts. */
     SC_COMPILE_DESCRIPTOR_HEAPS = 1 << 6,
+    /* A buffer that it writes may be partly resident. */
+    SC_COMPILE_SPARSE_BUFFERS = 1 << 7,
 };
 
 /* Has no padding, so that it can be hashed. */

@@ -20,8 +20,9 @@ struct sc_device {
     struct sc_shader_cache *shader_cache;
     struct sc_interned interned;
     _Atomic uint64_t *_Atomic border_indices; /* See descriptor_heap.c. */
-    _Atomic bool has_made_swapchain;
-    struct sc_queues *queues; /* Made and read by icd/sync. */
+    _Atomic bool has_made_swapchain, has_made_sparse_resource;
+    _Atomic bool shares_all_pages; /* See sc_memory_make_remappable. */
+    struct sc_queues *queues;      /* Made and read by icd/sync. */
     _Atomic uint64_t private_data_slots_made;
 };
 SC_DEFINE_HANDLE(device, VkDevice, VK_OBJECT_TYPE_DEVICE)

@@ -4,6 +4,7 @@
 #include "icd/device/properties.h"
 #include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/sparse_image.h"
 
 /* The bits of VkFormatFeatureFlags2 that VkFormatFeatureFlags has too. */
 #define OLD_FEATURE_BITS 0x7fffffffu
@@ -11,7 +12,9 @@
 #define ATTACHMENT_FEATURES \
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
 
-#define SPARSE_IMAGE_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
+#define SPARSE_IMAGE_FLAGS                                                       \
+    (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | \
+     VK_IMAGE_CREATE_SPARSE_ALIASED_BIT)
 
 #define SUPPORTED_IMAGE_FLAGS                                                                    \
     (VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT |                  \
@@ -156,6 +159,9 @@ static bool supports_image(const VkPhysicalDeviceImageFormatInfo2 *info,
         return false;
     if ((info->flags & SPARSE_IMAGE_FLAGS) && (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         return false;
+    if (info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT &&
+        !sc_can_be_partly_resident(format, info->type, info->tiling))
+        return false;
     if (sc_format_needs_conversion(format) && info->type != VK_IMAGE_TYPE_2D)
         return false;
     return supports_usage(info, features);
@@ -177,7 +183,9 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
         .maxMipLevels = needs_conversion || has_modifier ? 1 : __builtin_ctz(side) + 1,
         .maxArrayLayers = is_3d || has_modifier ? 1 : SC_MAX_LAYERS,
         .sampleCounts = multisampled ? SC_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT,
-        .maxResourceSize = SC_MAX_ALLOCATION_SIZE,
+        .maxResourceSize = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT
+                               ? SC_MAX_SPARSE_IMAGE_SIZE
+                               : SC_MAX_ALLOCATION_SIZE,
     };
 }
 
@@ -255,20 +263,4 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceExternalBufferProperties(
 {
     properties->externalMemoryProperties =
         external_properties(info->handleType, info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
-}
-
-/* No image can be partly resident. */
-VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceSparseImageFormatProperties2(
-    VkPhysicalDevice handle, const VkPhysicalDeviceSparseImageFormatInfo2 *info, uint32_t *count,
-    VkSparseImageFormatProperties2 *properties)
-{
-    *count = 0;
-}
-
-VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceSparseImageFormatProperties(
-    VkPhysicalDevice handle, VkFormat format, VkImageType type, VkSampleCountFlagBits samples,
-    VkImageUsageFlags usage, VkImageTiling tiling, uint32_t *count,
-    VkSparseImageFormatProperties *properties)
-{
-    *count = 0;
 }

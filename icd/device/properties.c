@@ -432,6 +432,10 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceProperties(VkPhysicalDevice handl
         .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
         .deviceName = DRIVER_NAME,
         .limits = limits,
+        .sparseProperties = {.residencyStandard2DBlockShape = VK_TRUE,
+                             .residencyStandard2DMultisampleBlockShape = VK_TRUE,
+                             .residencyStandard3DBlockShape = VK_TRUE,
+                             .residencyNonResidentStrict = VK_TRUE},
     };
     memcpy(properties->pipelineCacheUUID, sc_compiler_key().bytes, VK_UUID_SIZE);
 }

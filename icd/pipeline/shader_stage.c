@@ -38,6 +38,8 @@ static uint32_t compile_flags(const struct sc_stage_context *context,
         flags |= SC_COMPILE_VIEW_INDEX_FROM_DEVICE;
     if (context->flags & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT)
         flags |= SC_COMPILE_DESCRIPTOR_HEAPS;
+    if (features->sparseResidencyBuffer)
+        flags |= SC_COMPILE_SPARSE_BUFFERS;
     if (sc_settings()->check)
         flags |= SC_COMPILE_CHECK;
     if (sc_settings()->timeout)

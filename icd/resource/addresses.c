@@ -21,9 +21,14 @@ struct zone {
 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static struct zone window = {SC_WINDOW_START, MARGIN};
-static struct zone captured_in_window = {SC_WINDOW_START + SC_ZONE_SIZE, MARGIN};
-static struct zone captured = {SC_WINDOW_START + 2 * SC_WINDOW_SIZE, MARGIN};
+
+/* By place, and by whether they are captured. Ranges that are neither may be anywhere. */
+static struct zone zones[][2] = {
+    [SC_OUTSIDE_WINDOW] = {{0}, {SC_WINDOW_START + 2 * SC_WINDOW_SIZE}},
+    [SC_AMONG_BUFFERS] = {{SC_WINDOW_START}, {SC_WINDOW_START + SC_ZONE_SIZE}},
+    [SC_AMONG_IMAGES] = {{SC_WINDOW_START + 2 * SC_ZONE_SIZE},
+                         {SC_WINDOW_START + 3 * SC_ZONE_SIZE}},
+};
 
 static void *map_zeros(uint64_t hint, size_t size)
 {
@@ -88,16 +93,15 @@ static VkResult replay(struct zone *zone, uint64_t start, size_t size)
 
 VkResult sc_reserve_addresses(struct sc_address_request request, size_t size, uint8_t **start)
 {
-    if (!request.is_in_window && !request.is_captured) {
+    struct zone *zone = &zones[request.place][request.is_captured];
+
+    if (!zone->start) {
         void *mapping = map_zeros(0, size);
 
         *start = mapping == MAP_FAILED ? NULL : mapping;
         return *start ? VK_SUCCESS : VK_ERROR_OUT_OF_DEVICE_MEMORY;
     }
 
-    struct zone *zone = !request.is_captured   ? &window
-                        : request.is_in_window ? &captured_in_window
-                                               : &captured;
     VkResult result;
 
     pthread_mutex_lock(&lock);

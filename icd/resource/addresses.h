@@ -12,10 +12,11 @@
 #include "scoria/sparse.h"
 
 /* Bytes, of each zone. */
-#define SC_ZONE_SIZE (SC_WINDOW_SIZE / 2)
+#define SC_ZONE_SIZE (SC_WINDOW_SIZE / 4)
 
 struct sc_address_request {
-    bool is_in_window, is_captured;
+    enum sc_address_place { SC_OUTSIDE_WINDOW, SC_AMONG_BUFFERS, SC_AMONG_IMAGES } place;
+    bool is_captured;
     uint64_t replayed; /* With `is_captured`: the start that the range must have, or zero. */
 };
 

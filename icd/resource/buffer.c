@@ -22,6 +22,8 @@ static VkResult choose_address(struct sc_buffer *buffer, const VkBufferCreateInf
     const VkBufferOpaqueCaptureAddressCreateInfo *capture =
         SC_FIND(info->pNext, VkBufferOpaqueCaptureAddressCreateInfo);
     struct sc_address_request request = {
+        .place = info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT ? SC_AMONG_BUFFERS
+                                                                     : SC_OUTSIDE_WINDOW,
         .is_captured = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
         .replayed = capture ? capture->opaqueCaptureAddress : 0,
     };
@@ -29,7 +31,7 @@ static VkResult choose_address(struct sc_buffer *buffer, const VkBufferCreateInf
     uint8_t *start = NULL;
 
     if (buffer->kind == SC_SPARSE_RESOURCE) {
-        result = sc_sparse_reserve(request, buffer->size, &start);
+        result = sc_sparse_reserve(buffer->base.device, request, buffer->size, &start);
         buffer->address = start;
     } else if (request.is_captured && buffer->base.device->instances.device_count > 1) {
         size_t size = buffer->size + SC_PAGE_SIZE + SC_MEMORY_SLACK;

@@ -9,6 +9,12 @@ struct raw_layers {
     uint64_t size;
 };
 
+/* The levels of a partly resident image are not one run each, so they travel tightly packed. */
+static bool is_raw(const struct sc_image_layout *image, VkHostImageCopyFlags flags)
+{
+    return flags & VK_HOST_IMAGE_COPY_MEMCPY && !image->is_partly_resident;
+}
+
 static struct raw_layers raw_layers(const struct sc_image_layout *image,
                                     const VkImageSubresourceLayers *layers)
 {
@@ -40,7 +46,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CopyMemoryToImage(VkDevice device,
     for (uint32_t i = 0; i < info->regionCount; i++) {
         const VkMemoryToImageCopy *region = &info->pRegions[i];
 
-        if (info->flags & VK_HOST_IMAGE_COPY_MEMCPY) {
+        if (is_raw(image, info->flags)) {
             struct raw_layers raw = raw_layers(image, &region->imageSubresource);
 
             sc_copy_memory(pool, raw.address, region->pHostPointer, raw.size);
@@ -63,7 +69,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CopyImageToMemory(VkDevice device,
     for (uint32_t i = 0; i < info->regionCount; i++) {
         const VkImageToMemoryCopy *region = &info->pRegions[i];
 
-        if (info->flags & VK_HOST_IMAGE_COPY_MEMCPY) {
+        if (is_raw(image, info->flags)) {
             struct raw_layers raw = raw_layers(image, &region->imageSubresource);
 
             sc_copy_memory(pool, region->pHostPointer, raw.address, raw.size);

@@ -5,6 +5,7 @@
 #include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
+#include "icd/resource/sparse_image.h"
 
 /* An image that is exported has the same size as the one that then states its layout. */
 static bool lay_out_for_modifier(struct sc_image_layout *layout, const VkImageCreateInfo *info)
@@ -39,14 +40,24 @@ static bool describe_image(struct sc_image *image, const VkImageCreateInfo *info
            lay_out_for_modifier(&image->layout, info);
 }
 
-static bool reserve_addresses(struct sc_image_layout *layout)
+static VkResult reserve_addresses(struct sc_image *image)
 {
+    struct sc_image_layout *layout = &image->layout;
+    struct sc_address_request request = {layout->is_partly_resident ? SC_AMONG_IMAGES
+                                                                    : SC_OUTSIDE_WINDOW};
     uint8_t *address;
 
-    sc_sparse_reserve((struct sc_address_request){0}, layout->size, &address);
-    if (address)
+    if (layout->size >
+        (layout->is_partly_resident ? SC_MAX_SPARSE_IMAGE_SIZE : SC_MAX_ALLOCATION_SIZE))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (image->kind != SC_SPARSE_RESOURCE)
+        return VK_SUCCESS;
+
+    VkResult result = sc_sparse_reserve(image->base.device, request, layout->size, &address);
+
+    if (result == VK_SUCCESS)
         sc_image_layout_bind(layout, address);
-    return address != NULL;
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCreateInfo *info,
@@ -57,14 +68,13 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
 
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (!describe_image(image, info)) {
+
+    VkResult result = describe_image(image, info)
+                          ? reserve_addresses(image)
+                          : VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
+    if (result != VK_SUCCESS) {
         sc_object_destroy(image, allocator);
-        return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
-    }
-    if (image->layout.size > SC_MAX_ALLOCATION_SIZE ||
-        (image->kind == SC_SPARSE_RESOURCE && !reserve_addresses(&image->layout))) {
-        sc_object_destroy(image, allocator);
-        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+        return result;
     }
     sc_interned_init(&image->views);
     *handle = sc_image_to_handle(image);
@@ -127,25 +137,14 @@ VKAPI_ATTR void VKAPI_CALL sc_GetImageMemoryRequirements(VkDevice device, VkImag
     *requirements = chain.memoryRequirements;
 }
 
-/* No image can be partly resident. */
 VKAPI_ATTR void VKAPI_CALL sc_GetDeviceImageSparseMemoryRequirements(
     VkDevice device, const VkDeviceImageMemoryRequirements *info, uint32_t *count,
     VkSparseImageMemoryRequirements2 *requirements)
 {
-    *count = 0;
-}
+    struct sc_image image;
 
-VKAPI_ATTR void VKAPI_CALL sc_GetImageSparseMemoryRequirements2(
-    VkDevice device, const VkImageSparseMemoryRequirementsInfo2 *info, uint32_t *count,
-    VkSparseImageMemoryRequirements2 *requirements)
-{
-    *count = 0;
-}
-
-VKAPI_ATTR void VKAPI_CALL sc_GetImageSparseMemoryRequirements(
-    VkDevice device, VkImage image, uint32_t *count, VkSparseImageMemoryRequirements *requirements)
-{
-    *count = 0;
+    describe_image(&image, info->pCreateInfo);
+    sc_list_sparse_requirements(&image.layout, count, requirements);
 }
 
 static void fill_subresource_layout(const struct sc_image *image,

@@ -9,6 +9,7 @@
 #include "icd/device/device.h"
 #include "icd/resource/addresses.h"
 #include "icd/resource/dma_buf.h"
+#include "icd/resource/page_sharing.h"
 #include "icd/resource/pages.h"
 #include "icd/resource/sparse.h"
 
@@ -33,10 +34,8 @@ static VkResult allocate_captured(struct sc_memory *memory, enum sc_memory_type 
         return VK_SUCCESS;
     }
     memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
-    return mmap(memory->address, size, PROT_READ | PROT_WRITE,
-                MAP_SHARED | MAP_ANONYMOUS | MAP_FIXED, -1, 0) != MAP_FAILED
-               ? VK_SUCCESS
-               : VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    return sc_share_unused_pages(memory->address, size) ? VK_SUCCESS
+                                                        : VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
 /* Memory starts as zeros, so that even a program that reads it too early repeats itself. */
@@ -77,33 +76,32 @@ static bool map_file(struct sc_memory *memory, int file, size_t file_size)
     return true;
 }
 
-static bool replace_by_shared_pages(struct sc_memory *memory)
-{
-    size_t size = mapping_size(memory);
-    void *copy = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+/* For the memory that sc_memory_make_remappable may convert. */
+static pthread_mutex_t conversion_lock = PTHREAD_MUTEX_INITIALIZER;
 
-    if (copy == MAP_FAILED)
-        return false;
-    memcpy(copy, memory->address, size);
-    if (mremap(copy, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, memory->address) == MAP_FAILED) {
-        munmap(copy, size);
-        return false;
+/* Comes before the address is given to anyone who could write there. */
+static uint8_t *hand_out(struct sc_memory *memory)
+{
+    if (!memory->is_in_use) {
+        pthread_mutex_lock(&conversion_lock);
+        memory->is_in_use = true;
+        pthread_mutex_unlock(&conversion_lock);
     }
-    memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
-    return true;
+    return memory->address;
 }
 
 bool sc_memory_make_remappable(struct sc_memory *memory)
 {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-
-    pthread_mutex_lock(&lock);
+    pthread_mutex_lock(&conversion_lock);
+    if (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING &&
+        (memory->is_in_use ? sc_share_pages_in_use : sc_share_unused_pages)(memory->address,
+                                                                            mapping_size(memory)))
+        memory->source = SC_MEMORY_FROM_SHARED_MAPPING;
 
     bool remappable =
-        memory->source == SC_MEMORY_FROM_SHARED_MAPPING || memory->source == SC_MEMORY_FROM_FILE ||
-        (memory->source == SC_MEMORY_FROM_PRIVATE_MAPPING && replace_by_shared_pages(memory));
+        memory->source == SC_MEMORY_FROM_SHARED_MAPPING || memory->source == SC_MEMORY_FROM_FILE;
 
-    pthread_mutex_unlock(&lock);
+    pthread_mutex_unlock(&conversion_lock);
     return remappable;
 }
 
@@ -151,7 +149,8 @@ static VkResult acquire_pages(struct sc_memory *memory, const VkMemoryAllocateIn
                             __builtin_popcount(flags->deviceMask) > 1;
     if (memory->has_instances)
         return allocate_shareable(memory, memory->base.device->instances.device_count);
-    return allocate_own(memory, info->memoryTypeIndex);
+    return allocate_own(memory, memory->base.device->shares_all_pages ? SC_MEMORY_TYPE_REMAPPABLE
+                                                                      : info->memoryTypeIndex);
 }
 
 static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateInfo *info)
@@ -168,7 +167,7 @@ static VkResult acquire_bytes(struct sc_memory *memory, const VkMemoryAllocateIn
     if (pointer && pointer->handleType) {
         memory->source = SC_MEMORY_FROM_APPLICATION;
         memory->address = pointer->pHostPointer;
-        return VK_SUCCESS;
+        return sc_is_in_window(memory->address) ? VK_ERROR_INVALID_EXTERNAL_HANDLE : VK_SUCCESS;
     }
     memory->is_captured =
         flags && flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
@@ -232,15 +231,16 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
 
 uint8_t *sc_memory_bind(const struct sc_object *resource, struct sc_memory_bind bind)
 {
-    const struct sc_memory *memory = sc_memory_from_handle(bind.memory);
+    struct sc_memory *memory = sc_memory_from_handle(bind.memory);
     struct sc_instances *instances = &resource->device->instances;
 
     if (!memory->has_instances)
-        return memory->address + bind.offset;
+        return hand_out(memory) + bind.offset;
 
     uint64_t within_page = bind.offset % SC_PAGE_SIZE;
     struct sc_instance_binding binding = {
-        memory->file, sc_align_up(within_page + bind.size + SC_MEMORY_SLACK, SC_PAGE_SIZE)};
+        memory->file, sc_align_up(within_page + bind.size + SC_MEMORY_SLACK, SC_PAGE_SIZE),
+        .wanted_start = (uint8_t *)bind.captured_start};
 
     for (uint32_t i = 0; i < instances->device_count; i++)
         binding.offsets[i] =
@@ -291,7 +291,7 @@ void sc_memory_fill_requirements(VkMemoryRequirements2 *requirements, uint64_t s
 VKAPI_ATTR VkResult VKAPI_CALL sc_MapMemory2(VkDevice device, const VkMemoryMapInfo *info,
                                              void **data)
 {
-    *data = sc_memory_from_handle(info->memory)->address + info->offset;
+    *data = hand_out(sc_memory_from_handle(info->memory)) + info->offset;
     return VK_SUCCESS;
 }
 

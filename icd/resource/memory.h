@@ -37,14 +37,16 @@ struct sc_memory {
     /* If it has several instances, they follow each other in the file, and `address` is the first.
      */
     bool has_instances;
-    bool is_captured; /* Its address is from sc_reserve_addresses, and can be replayed. */
+    _Atomic bool is_in_use; /* It has been mapped, or bound to a resource that is not sparse. */
+    bool is_captured;       /* Its address is from sc_reserve_addresses, and can be replayed. */
 };
 SC_DEFINE_HANDLE(memory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY)
 
 /*
  * Whether the memory's pages can be mapped a second time. Sparse resources ask for the type that
- * can, but zink binds the other, which is then converted in place. A write that races with the
- * conversion may be lost.
+ * can, but zink binds the other, which is then converted in place. Where the system can't do that
+ * safely to memory in use, it fails, and so a device there that has made a sparse resource gives
+ * shared pages to all later allocations.
  */
 bool sc_memory_make_remappable(struct sc_memory *memory);
 

@@ -1,6 +1,7 @@
 /*
  * The window: the addresses of all resources that may be partly resident. It is the same in every
- * process, so an address alone tells an engine or a cached shader whether it needs care.
+ * process, so an address alone tells an engine or a cached shader whether it needs care. Buffers
+ * have its lower half, and images the upper.
  *
  * Where no memory is bound, the window has private pages of zeros, and reads need no test. Writes
  * must not reach those pages. An engine asks sc_is_unbound first. Code that can't afford to ask
@@ -22,9 +23,10 @@
 #define SC_WINDOW_BITS 39
 #else
 #define SC_WINDOW_START UINT64_C(0x400000000000)
-#define SC_WINDOW_BITS 41
+#define SC_WINDOW_BITS 42
 #endif
 #define SC_WINDOW_SIZE (UINT64_C(1) << SC_WINDOW_BITS)
+#define SC_BUFFER_WINDOW_BITS (SC_WINDOW_BITS - 1)
 
 /* A byte for each block of the window, which is 1 in a resource's blocks that have no memory. */
 #define SC_UNBOUND_FLAGS (SC_WINDOW_START + 3 * SC_WINDOW_SIZE)
@@ -47,8 +49,11 @@ static inline bool sc_is_unbound(const void *address)
     return sc_is_in_window(address) && *sc_unbound_flag(address);
 }
 
-/* Of an address in any buffer. What is read there may be anything. */
+/* Any other address than one of a buffer in the window stays as it is. */
 static inline uint8_t *sc_address_for_writing(void *address)
 {
-    return sc_is_in_window(address) ? (uint8_t *)address + SC_WINDOW_SIZE : address;
+    bool moves =
+        (uintptr_t)address >> SC_BUFFER_WINDOW_BITS == SC_WINDOW_START >> SC_BUFFER_WINDOW_BITS;
+
+    return moves ? (uint8_t *)address + SC_WINDOW_SIZE : address;
 }

@@ -26,6 +26,7 @@ enum sc_sample_flags {
     SC_SAMPLE_COMPARE = 1 << 5, /* `reference` is set. Unless gathering, the result is texel[0]. */
     SC_SAMPLE_GATHER = 1 << 6,  /* Of `component`. Four offsets are four requests. */
     SC_SAMPLE_QUERY_LOD = 1 << 7, /* The result is texel[0] and texel[1]. */
+    SC_SAMPLE_OF_READ = 1 << 8,   /* For SC_IMAGE_RESIDENCY: the request is a read's. */
 };
 
 /* What an instruction asks of all its vectors. It is passed in one register. */
@@ -73,6 +74,8 @@ enum sc_image_routine {
     SC_IMAGE_READ, /* Fetches, storage reads and input attachments. */
     SC_IMAGE_WRITE,
     SC_IMAGE_LOCATE, /* For atomics. */
+    /* Of a sample or a read: texel[0], or each row of a gather, is zero if memory is bound. */
+    SC_IMAGE_RESIDENCY,
     SC_IMAGE_ROUTINES,
 };
 

@@ -228,6 +228,7 @@ struct ir_program {
     struct ir_function *subroutines;
     bool in_subroutine;
     bool is_stoppable;
+    bool has_sparse_buffers;
     bool orders_buffers;      /* A barrier or an atomic names buffer or image memory. */
     bool has_one_vector_loop; /* Once regions are formed: no barrier or tally has added others. */
     bool vectors_share_variables; /* In scratch, so each vector must end before the next begins. */

@@ -71,8 +71,12 @@ static void run_on_function(struct ir_program *ir, FILE *dump)
     promote(ir, dump);
     if (ir_keep_tallies(ir))
         finish_pass(ir, dump, "keeping tallies");
+    if (ir_guard_sparse_atomics(ir))
+        finish_pass(ir, dump, "guarding sparse atomics");
     ir_lower_memory(ir);
     finish_pass(ir, dump, "lowering memory");
+    if (ir_move_sparse_writes(ir))
+        finish_pass(ir, dump, "moving sparse writes");
 
     hoist(ir, dump);
     ir_pair_vectors(ir);

@@ -25,7 +25,10 @@ bool ir_thread_jumps(struct ir_program *ir);
 void ir_make_masks(struct ir_program *ir);
 /* True if it changed the program. */
 bool ir_keep_tallies(struct ir_program *ir);
+/* The first and the last of these three are true if they changed the program. */
+bool ir_guard_sparse_atomics(struct ir_program *ir);
 void ir_lower_memory(struct ir_program *ir);
+bool ir_move_sparse_writes(struct ir_program *ir);
 void ir_hoist_invariants(struct ir_program *ir);
 void ir_pair_vectors(struct ir_program *ir);
 /* Both are false if they had nothing to do. */

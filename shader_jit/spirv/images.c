@@ -24,6 +24,32 @@ static uint32_t dimensions_of(const struct spirv_type *image)
     }
 }
 
+/* A sparse instruction is its plain form, with a structure of a residency code and the texel. */
+static SpvOp plain_opcode(const struct spirv_reader *reader)
+{
+    SpvOp opcode = spirv_opcode(reader);
+
+    if (opcode >= SpvOpImageSparseSampleImplicitLod && opcode <= SpvOpImageSparseDrefGather)
+        return opcode - SpvOpImageSparseSampleImplicitLod + SpvOpImageSampleImplicitLod;
+    return opcode == SpvOpImageSparseRead ? SpvOpImageRead : opcode;
+}
+
+static bool is_sparse(const struct spirv_reader *reader)
+{
+    return plain_opcode(reader) != spirv_opcode(reader);
+}
+
+static const struct spirv_type *texel_type(struct spirv_reader *reader)
+{
+    const struct spirv_type *type = spirv_type(reader, 1);
+
+    if (!is_sparse(reader))
+        return type;
+    spirv_require(reader, type->opcode == SpvOpTypeStruct && type->length == 2,
+                  "its type is not a residency code and a texel");
+    return type->members[1].type;
+}
+
 static struct request begin_request(struct spirv_reader *reader, struct spirv_value image,
                                     enum sc_image_routine routine)
 {
@@ -130,7 +156,7 @@ static struct ir_node *texel_component(struct spirv_reader *reader, struct ir_no
                                        uint32_t component)
 {
     struct ir_program *ir = reader->ir;
-    const struct spirv_type *type = spirv_type(reader, 1);
+    const struct spirv_type *type = texel_type(reader);
 
     if (type->scalar == IR_F32 || type->is_half)
         return texel_row(ir, read, IR_F32, component);
@@ -153,30 +179,72 @@ static struct ir_node *texel_component(struct spirv_reader *reader, struct ir_no
     return result[0];
 }
 
+/* What an instruction has read. */
+struct result {
+    struct ir_node *residency; /* Zero if all its texels are resident. */
+    struct ir_node *components[4];
+};
+
+/* Sends the request, and puts `count` of its components, from `first` on, at `place`. */
+static void add_components(struct spirv_reader *reader, struct request request, uint32_t first,
+                           uint32_t count, struct result *result, uint32_t place)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *read = send(reader, &request);
+    uint16_t *flags = &request.immediate.image.operation.flags;
+
+    for (uint32_t i = 0; i < count; i++)
+        result->components[place + i] = texel_component(reader, read, first + i);
+    if (!is_sparse(reader))
+        return;
+
+    *flags |= request.immediate.image.routine == SC_IMAGE_READ ? SC_SAMPLE_OF_READ : 0;
+    request.immediate.image.routine = SC_IMAGE_RESIDENCY;
+    read = send(reader, &request);
+    for (uint32_t i = 0; i < (*flags & SC_SAMPLE_GATHER ? count : 1); i++)
+        result->residency =
+            ir_binary(ir, IR_OR, result->residency, texel_row(ir, read, IR_I32, first + i));
+}
+
+static void define_result(struct spirv_reader *reader, const struct result *result)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *numbers[SPIRV_MAX_NUMBERS] = {0};
+    uint32_t count = 0;
+
+    if (is_sparse(reader))
+        numbers[count++] =
+            ir_resize(ir, IR_ZERO_EXTEND, spirv_type(reader, 1)->members->type->scalar,
+                      ir_with(ir, IR_UMIN, result->residency, 1));
+    for (uint32_t i = 0; i < 4; i++)
+        numbers[count++] = result->components[i];
+    spirv_define_numbers(reader, numbers);
+}
+
 static void define_texel(struct spirv_reader *reader, const struct request *request)
 {
-    struct ir_node *read = send(reader, request), *result[SPIRV_MAX_NUMBERS] = {0};
+    struct result result = {ir_u32(reader->ir, 0)};
 
-    for (uint32_t i = 0; i < 4; i++)
-        result[i] = texel_component(reader, read, i);
-    spirv_define_numbers(reader, result);
+    add_components(reader, *request, 0, 4, &result, 0);
+    define_result(reader, &result);
 }
 
 /* Each offset gives the texel at the origin of its own footprint, which a gather returns last. */
 static void gather_four_offsets(struct spirv_reader *reader, struct request *request)
 {
     struct spirv_value offsets = spirv_value(reader, request->four_offsets);
-    struct ir_node *result[SPIRV_MAX_NUMBERS] = {0};
+    struct ir_node **rows = ROWS(request, offset);
+    struct result result = {ir_u32(reader->ir, 0)};
 
     spirv_require(reader, offsets.type->scalar_count == 8, "it does not have four offsets");
     request->immediate.image.operation.flags |= SC_SAMPLE_OFFSET;
     for (uint32_t i = 0; i < 4; i++) {
         for (uint32_t axis = 0; axis < 2; axis++)
-            ROWS(request, offset)
-        [axis] = ir_resize(reader->ir, IR_SIGN_EXTEND, IR_I32, offsets.scalars[2 * i + axis]);
-        result[i] = texel_component(reader, send(reader, request), 3);
+            rows[axis] =
+                ir_resize(reader->ir, IR_SIGN_EXTEND, IR_I32, offsets.scalars[2 * i + axis]);
+        add_components(reader, *request, 3, 1, &result, i);
     }
-    spirv_define_numbers(reader, result);
+    define_result(reader, &result);
 }
 
 static void project(struct spirv_reader *reader, struct request *request)
@@ -196,7 +264,7 @@ static void project(struct spirv_reader *reader, struct request *request)
 
 static void read_sample(struct spirv_reader *reader)
 {
-    SpvOp opcode = spirv_opcode(reader);
+    SpvOp opcode = plain_opcode(reader);
     struct request request = begin_request(reader, spirv_value(reader, 3), SC_IMAGE_SAMPLE);
     uint16_t *flags = &request.immediate.image.operation.flags;
     uint32_t index = 5;
@@ -399,7 +467,10 @@ static struct ir_node *first_scalar(struct spirv_reader *reader, uint32_t index)
 
 bool spirv_read_image(struct spirv_reader *reader)
 {
-    switch (spirv_opcode(reader)) {
+    switch (plain_opcode(reader)) {
+    case SpvOpImageSparseTexelsResident:
+        spirv_define_scalar(reader, ir_with(reader->ir, IR_IEQ, spirv_numbers(reader, 3).at[0], 0));
+        break;
     case SpvOpSampledImage:
         spirv_define_numbers(reader, (struct ir_node *[SPIRV_MAX_NUMBERS]){
                                          first_scalar(reader, 3), first_scalar(reader, 4)});

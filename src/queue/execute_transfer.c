@@ -108,7 +108,7 @@ static void update_memory(struct sc_thread_pool *pool, const void *argument)
     const struct sc_cmd_update_memory *command = argument;
 
     (void)pool;
-    memcpy(command->destination, command->bytes, command->size);
+    memcpy(sc_address_for_writing(command->destination), command->bytes, command->size);
 }
 
 SC_EXECUTE(update_memory)

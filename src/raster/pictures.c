@@ -123,39 +123,92 @@ static struct picture find_picture(const struct sc_tile *tile, const struct sc_s
                             surface->row_pitch, planes, tile->area.masks, box};
 }
 
+static void load_blocks(const struct picture *picture, uint32_t texel_bytes)
+{
+#define LOAD(bytes) copy_blocks(picture, bytes, LOADING)
+    SC_WITH_TEXEL_SIZE(texel_bytes, LOAD);
+}
+
+static void store_blocks(const struct picture *picture, uint32_t texel_bytes)
+{
+#define STORE(bytes) copy_blocks(picture, bytes, STORING)
+    SC_WITH_TEXEL_SIZE(texel_bytes, STORE);
+}
+
+/* A sparse block is rows too, so the part of the tile that each one holds is copied as a picture.
+ */
+static void copy_sparse_blocks(const struct sc_tile *tile, const struct sc_surface *surface,
+                               uint32_t sample, struct sc_plane *planes, struct sc_box box,
+                               bool storing)
+{
+    int32_t width = 1 << surface->shape.x_bits, height = 1 << surface->shape.y_bits;
+    size_t bytes = surface->block_bytes, pitch = width * bytes;
+
+    for (int32_t y = box.top & -height; y <= box.bottom; y += height) {
+        for (int32_t x = box.left & -width; x <= box.right; x += width) {
+            uint8_t *first =
+                sc_surface_texel(surface, tile->x + x, tile->y + y, tile->layer, sample);
+            struct sc_box part = {SC_MAX(x, box.left), SC_MAX(y, box.top),
+                                  SC_MIN(x + width - 1, box.right),
+                                  SC_MIN(y + height - 1, box.bottom)};
+            struct picture picture = {first - y * pitch - x * bytes, pitch, planes,
+                                      tile->area.masks, part};
+
+            if (!storing)
+                load_blocks(&picture, bytes);
+            else if (!sc_is_unbound(first))
+                store_blocks(&picture, bytes);
+        }
+    }
+}
+
+static bool is_unusual(const struct sc_tile *tile, const struct sc_surface *surface)
+{
+    return tile->pass->is_turned || sc_is_in_window(surface->base);
+}
+
+/* A mip tail goes a texel at a time, as a turned picture does, since any of it may be unbound. */
+static void copy_unusually(const struct sc_tile *tile, const struct sc_surface *surface,
+                           uint32_t sample, struct sc_plane *planes, struct sc_box box,
+                           bool storing)
+{
+    if (sc_is_in_blocks(surface) && !tile->pass->is_turned)
+        copy_sparse_blocks(tile, surface, sample, planes, box, storing);
+    else
+        sc_copy_turned_picture(tile, surface, sample, planes, box, storing);
+}
+
 void sc_load_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
                      struct sc_plane *planes)
 {
-    if (SC_UNLIKELY(tile->pass->is_turned)) {
-        sc_copy_turned_picture(tile, surface, sample, planes, tile->area.box, false);
+    if (SC_UNLIKELY(is_unusual(tile, surface))) {
+        copy_unusually(tile, surface, sample, planes, tile->area.box, false);
         return;
     }
 
     struct picture picture = find_picture(tile, surface, sample, planes, tile->area.box);
 
-#define LOAD(bytes) copy_blocks(&picture, bytes, LOADING)
-    SC_WITH_TEXEL_SIZE(surface->block_bytes, LOAD);
+    load_blocks(&picture, surface->block_bytes);
 }
 
 void sc_store_picture(const struct sc_tile *tile, const struct sc_surface *surface, uint32_t sample,
                       struct sc_plane *planes, struct sc_box box)
 {
-    if (SC_UNLIKELY(tile->pass->is_turned)) {
-        sc_copy_turned_picture(tile, surface, sample, planes, box, true);
+    if (SC_UNLIKELY(is_unusual(tile, surface))) {
+        copy_unusually(tile, surface, sample, planes, box, true);
         return;
     }
 
     struct picture picture = find_picture(tile, surface, sample, planes, box);
     bool has_whole_lines = ((uintptr_t)picture.corner | picture.row_pitch) % SC_CACHE_LINE == 0;
 
-#define STORE(bytes) copy_blocks(&picture, bytes, STORING)
 #define STREAM(bytes) copy_blocks(&picture, bytes, STREAMING)
     if (tile->pass->streams && has_whole_lines) {
         SC_WITH_TEXEL_SIZE(surface->block_bytes, STREAM);
         /* Nothing else orders streaming stores before what other threads do next. */
         atomic_thread_fence(memory_order_seq_cst);
     } else {
-        SC_WITH_TEXEL_SIZE(surface->block_bytes, STORE);
+        store_blocks(&picture, surface->block_bytes);
     }
 }
 
@@ -167,7 +220,7 @@ bool sc_fill_picture(const struct sc_tile *tile, const struct sc_surface *surfac
     union sc_row line;
 
     if (!sc_is_plain_size(bytes) || row_size % sizeof(line) || tile->pass->streams ||
-        tile->pass->is_turned)
+        is_unusual(tile, surface))
         return false;
     memcpy(&line, texel, bytes);
     for (size_t filled = bytes; filled < sizeof(line); filled *= 2)

@@ -409,11 +409,11 @@ void sc_load_compressed_lanes(const struct sc_view *view, const struct sc_texel_
 
     SC_FOR_EACH_BIT (lane, mask) {
         const struct sc_surface *level = &view->levels[position->level[lane]];
-        const uint8_t *picture = sc_surface_texel(level, 0, 0, position->slice[lane], 0);
-        const uint8_t *block = picture + (size_t)row[lane] * level->row_pitch +
-                               (size_t)column[lane] * format->block_bytes;
+        const uint8_t *block =
+            sc_surface_texel(level, column[lane], row[lane], position->slice[lane], 0);
 
         if (!texels || block != last_block) {
+            const uint8_t *picture = sc_surface_texel(level, 0, 0, position->slice[lane], 0);
             uint32_t origin = ORIGIN_OF((uint32_t)(uintptr_t)picture);
             size_t x = column[lane] + origin, y = row[lane] + (origin >> 16);
 

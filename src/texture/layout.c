@@ -1,5 +1,7 @@
 #include "texture/layout.h"
 
+#include "texture/sparse_layout.h"
+
 static uint32_t at_level(uint32_t size, uint32_t level)
 {
     return SC_MAX(size >> level, 1u);
@@ -46,7 +48,52 @@ static struct sc_surface describe_level(const struct sc_image_layout *layout, ui
                         SC_MAX(surface.row_pitch, (columns + 1) * format->block_bytes),
                     SC_IMAGE_ALIGNMENT);
     surface.slice_pitch = surface.sample_pitch * layout->samples;
+    if (level < layout->planes[plane].block_levels)
+        sc_arrange_in_blocks(&surface, layout->type);
+    else if (layout->planes[plane].tail_size && layout->type != VK_IMAGE_TYPE_3D)
+        surface.slice_pitch = layout->planes[plane].tail_size;
     return surface;
+}
+
+static void lay_out_plane(struct sc_image_layout *layout, uint32_t index)
+{
+    struct sc_plane_layout *plane = &layout->planes[index];
+
+    for (uint32_t level = 0; level < layout->levels; level++) {
+        struct sc_surface surface = describe_level(layout, index, level);
+
+        plane->level_offsets[level] = plane->size;
+        plane->size += sc_align_up(surface.slice_pitch * surface.slices, SC_IMAGE_ALIGNMENT);
+    }
+}
+
+static bool holds_block(VkExtent3D extent, uint32_t level, VkExtent3D block)
+{
+    return at_level(extent.width, level) >= block.width &&
+           at_level(extent.height, level) >= block.height &&
+           at_level(extent.depth, level) >= block.depth;
+}
+
+static void lay_out_sparse_plane(struct sc_image_layout *layout, uint32_t index)
+{
+    struct sc_plane_layout *plane = &layout->planes[index];
+    VkExtent3D block = sc_sparse_granularity(sc_format_get(layout->format->planes[index]),
+                                             layout->type, layout->samples);
+    uint64_t tail = 0;
+
+    for (uint32_t level = 0; level < layout->levels; level++) {
+        plane->block_levels += holds_block(layout->extent, level, block);
+
+        struct sc_surface surface = describe_level(layout, index, level);
+
+        plane->level_offsets[level] = plane->size + tail;
+        if (sc_is_in_blocks(&surface))
+            plane->size += surface.slice_pitch * sc_align_up(surface.slices, block.depth);
+        else
+            tail += surface.slice_pitch * (surface.slices / layout->layers);
+    }
+    plane->tail_size = sc_align_up(tail, SC_SPARSE_BLOCK_SIZE);
+    plane->size += plane->tail_size * layout->layers;
 }
 
 void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInfo *info)
@@ -61,16 +108,12 @@ void sc_image_layout_init(struct sc_image_layout *layout, const VkImageCreateInf
         .layers = info->arrayLayers,
         .samples = info->samples,
         .is_optimal = info->tiling == VK_IMAGE_TILING_OPTIMAL,
+        .is_partly_resident = info->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT,
     };
     for (uint32_t i = 0; i < format->plane_count; i++) {
         struct sc_plane_layout *plane = &layout->planes[i];
 
-        for (uint32_t level = 0; level < layout->levels; level++) {
-            struct sc_surface surface = describe_level(layout, i, level);
-
-            plane->level_offsets[level] = plane->size;
-            plane->size += sc_align_up(surface.slice_pitch * surface.slices, SC_IMAGE_ALIGNMENT);
-        }
+        (layout->is_partly_resident ? lay_out_sparse_plane : lay_out_plane)(layout, i);
         plane->offset =
             info->flags & VK_IMAGE_CREATE_DISJOINT_BIT && sc_format_is_multiplanar(format)
                 ? 0
@@ -107,9 +150,10 @@ struct sc_surface sc_image_surface(const struct sc_image_layout *layout, VkImage
     const struct sc_plane_layout *plane = &layout->planes[index];
     struct sc_surface surface = describe_level(layout, index, level);
 
+    surface.shape.first_z = first_layer % (1u << surface.shape.z_bits);
     if (plane->base)
-        surface.base =
-            plane->base + plane->level_offsets[level] + first_layer * surface.slice_pitch;
+        surface.base = plane->base + plane->level_offsets[level] +
+                       (first_layer - surface.shape.first_z) * surface.slice_pitch;
     surface.slices = SC_MIN(layer_count, surface.slices - first_layer);
     return surface;
 }

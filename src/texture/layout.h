@@ -3,7 +3,7 @@
  *
  * A plane is its levels in order, a level is its slices, and a slice is its samples. The layout
  * depends on the size of a texel and not on its meaning, so aliases and mutable formats agree, and
- * a plane lies as an image of that one plane would.
+ * a plane lies as an image of that one plane would. Partly resident images are in sparse_layout.h.
  */
 #pragma once
 
@@ -18,6 +18,8 @@ struct sc_plane_layout {
     uint64_t offset; /* From the start of the image's memory; zero if the image is disjoint. */
     uint64_t size;
     uint64_t level_offsets[SC_MAX_MIP_LEVELS];
+    uint32_t block_levels; /* Those made of sparse blocks. */
+    uint64_t tail_size;    /* Of one layer's mip tail. Zero if there is none. */
 };
 
 struct sc_image_layout {
@@ -27,7 +29,8 @@ struct sc_image_layout {
     uint32_t levels;
     uint32_t layers;
     uint32_t samples;
-    bool is_optimal;           /* Its tiling. */
+    bool is_optimal; /* Its tiling. */
+    bool is_partly_resident;
     uint32_t stated_row_pitch; /* Bytes, or zero to leave it to us. */
     uint64_t size; /* Of all planes together. A disjoint image binds `planes[i].size` for each. */
     struct sc_plane_layout planes[SC_MAX_PLANES];

@@ -28,6 +28,7 @@ const struct sc_view *sc_view_null(void)
                                                  [SC_IMAGE_READ] = read_zero,
                                                  [SC_IMAGE_WRITE] = sc_write_nothing,
                                                  [SC_IMAGE_LOCATE] = read_zero,
+                                                 [SC_IMAGE_RESIDENCY] = read_zero,
                                              }};
 
     return &null_view;

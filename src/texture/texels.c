@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "texture/blocks.h"
+#include "texture/sparse_texels.h"
 
 static void load_scattered(const uint8_t *base, const union sc_row *offsets, uint32_t bytes,
                            union sc_row words[4])
@@ -41,6 +42,8 @@ void sc_load_texels(const struct sc_view *view, const struct sc_texel_position *
                        first->block_bytes, words);
     } else if (sc_format_is_compressed(view->format)) {
         sc_load_compressed_lanes(view, position, mask, words);
+    } else if (view->is_sparse) {
+        sc_load_sparse_texels(view, position, mask, words);
     } else {
         SC_FOR_EACH_BIT (lane, mask)
             sc_load_lane(sc_address_of_lane(view, position, lane), first->block_bytes, lane, words);
@@ -84,7 +87,7 @@ void sc_load_surface_texels(const struct sc_surface *surface,
 {
     uint32_t bytes = surface->block_bytes;
 
-    if (surface->slices * surface->slice_pitch <= UINT32_MAX) {
+    if (!sc_is_in_blocks(surface) && surface->slices * surface->slice_pitch <= UINT32_MAX) {
         union sc_row offsets = {.u = (sc_u32x16)position->slice * (uint32_t)surface->slice_pitch +
                                      (sc_u32x16)position->y * surface->row_pitch +
                                      (sc_u32x16)position->x * bytes};

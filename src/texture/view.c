@@ -76,6 +76,7 @@ static void fill_tables(struct sc_view *view)
     for (uint32_t i = 0; i < view->header.levels; i++) {
         const struct sc_surface *level = &view->levels[i];
 
+        view->block_levels += sc_is_in_blocks(level);
         tables->sizes[0][i] = level->width;
         tables->sizes[1][i] = level->height;
         tables->sizes[2][i] = level->slices;
@@ -201,5 +202,22 @@ void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface
         .header.levels = 1, .format = sc_format_get(surface->format), .levels = {*surface}};
     set_view_type(view, is_3d ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D);
     view->arrayed = !is_3d && surface->slices > 1;
+    finish(view, &identity);
+}
+
+void sc_view_init_residency(struct sc_view *view, const struct sc_view *sparse)
+{
+    *view = (struct sc_view){
+        .header.levels = sparse->header.levels,
+        .format = sc_format_get(VK_FORMAT_R32_SFLOAT),
+        .residency_of = sparse->format,
+        .dimensions = sparse->dimensions,
+        .arrayed = sparse->arrayed,
+        .cube = sparse->cube,
+        .min_lod = sparse->min_lod,
+    };
+    for (uint32_t i = 0; i < view->header.levels; i++)
+        view->levels[i] = sparse->levels[i];
+    view->levels[0].format = VK_FORMAT_R32_SFLOAT;
     finish(view, &identity);
 }

@@ -39,12 +39,16 @@ struct sc_view {
     sc_probe_function *convert; /* For reads. */
     const struct sc_format *format;
     const struct sc_format *texel_format; /* Of the words that loading a texel gives. */
+    const struct sc_format *residency_of; /* See sc_view_init_residency. Otherwise null. */
     uint8_t dimensions;                   /* 2 for a cube. */
     uint8_t slice_coordinate;             /* Which integer coordinate is the slice; 0 if none. */
     bool arrayed, cube;
-    bool direct;       /* Texels are loaded where they lie, by offsets of 32 bits. */
-    bool small_blocks; /* Compressed blocks decode to 4x4 texels of 32 bits. */
-    bool converted;    /* `ycbcr` is set. */
+    bool direct;            /* Texels are loaded where they lie, by offsets of 32 bits. */
+    bool small_blocks;      /* Compressed blocks decode to 4x4 texels of 32 bits. */
+    bool converted;         /* `ycbcr` is set. */
+    bool is_sparse;         /* It lies in the window of scoria/sparse.h. */
+    bool has_short_offsets; /* It is sparse, and 32 bits reach each of its uncompressed texels. */
+    uint8_t block_levels;   /* Those made of sparse blocks. */
     uint8_t swizzle[4];
     uint8_t swizzled_rows;        /* A bit for each row of a result that is not its own channel. */
     bool moves_channels;          /* One of those is another channel, and not a constant. */
@@ -71,6 +75,9 @@ void sc_view_init_buffer(struct sc_view *view, VkFormat format, uint8_t *address
 
 /* For transfers: a view of every slice, which is an array if it has several and is not 3D. */
 void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface, bool is_3d);
+
+/* A view of floats with the shape of a sparse one: 1 where that has no memory, and 0 elsewhere. */
+void sc_view_init_residency(struct sc_view *view, const struct sc_view *sparse);
 
 /* For null descriptors: its sizes are zero, it reads as zero and it drops writes. */
 const struct sc_view *sc_view_null(void);

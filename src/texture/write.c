@@ -33,15 +33,27 @@ SC_INLINE void store_texels(uint8_t *base, const union sc_row *offsets, uint32_t
     }
 }
 
+/* Null where no memory is bound. */
+SC_INLINE uint8_t *locate_lane(const struct sc_view *view, const struct sc_texel_position *position,
+                               size_t lane)
+{
+    uint8_t *address = sc_address_of_lane(view, position, lane);
+
+    return sc_is_unbound(address) ? NULL : address;
+}
+
 static void write_unusually(const struct sc_view *view, struct sc_image_operation operation,
                             const struct sc_texel_request *request, const union sc_row words[4])
 {
     struct sc_texel_position position;
     sc_i32x16 inside = sc_find_position(view, operation, request, &position);
 
-    SC_FOR_EACH_BIT (lane, sc_mask_of(inside) & request->mask)
-        sc_store_lane(sc_address_of_lane(view, &position, lane), view->format->block_bytes, lane,
-                      words);
+    SC_FOR_EACH_BIT (lane, sc_mask_of(inside) & request->mask) {
+        uint8_t *address = locate_lane(view, &position, lane);
+
+        if (address)
+            sc_store_lane(address, view->format->block_bytes, lane, words);
+    }
 }
 
 /* `constant` is like the view's format, or null. */
@@ -115,6 +127,6 @@ void sc_locate_texels(const struct sc_view *view, const struct sc_sampler *sampl
         if (view->format != view->texel_format)
             continue;
         SC_FOR_EACH_BIT (lane, sc_mask_of(inside) & request->mask)
-            request->addresses[lane] = sc_address_of_lane(view, &position, lane);
+            request->addresses[lane] = locate_lane(view, &position, lane);
     }
 }

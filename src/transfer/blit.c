@@ -50,7 +50,8 @@ static bool shrinks_bytes(const struct sc_resampling *job, const struct sc_surfa
 {
     const struct sc_format *format = job->source.format;
 
-    return format == job->destination.format && format->numeric == SC_UNORM &&
+    return !job->source.is_sparse && !job->destination.is_sparse &&
+           format == job->destination.format && format->numeric == SC_UNORM &&
            format->block_bytes == 4 && format->channels[0].bits == 8 &&
            covers(&blit->source, blit->source_corners) &&
            covers(&blit->destination, blit->destination_corners) && job->axes[0].scale == factor &&

@@ -1,8 +1,6 @@
 /* Clears of images outside a rendering. */
 #include "format/pack.h"
-#include "transfer/bands.h"
-#include "transfer/pattern.h"
-#include "transfer/transfer.h"
+#include "transfer/sparse.h"
 
 struct job {
     struct sc_pattern pattern;
@@ -28,6 +26,13 @@ static void clear_band(const void *context, struct sc_band band)
         SC_ISA_PICK(sc_fill_pattern)(first + y * surface->row_pitch, size, &job->pattern);
 }
 
+static void clear_sparse_band(const void *context, struct sc_band band)
+{
+    const struct job *job = context;
+
+    sc_clear_sparse_band(job->clear, &job->pattern, band);
+}
+
 void sc_clear_surface(struct sc_thread_pool *pool, const struct sc_surface_clear *clear)
 {
     const struct sc_surface *surface = &clear->surface;
@@ -43,5 +48,5 @@ void sc_clear_surface(struct sc_thread_pool *pool, const struct sc_surface_clear
 
     sc_pack_clear_value(sc_format_get(surface->format), &clear->value, texel);
     sc_pattern_init(&job.pattern, texel, surface->block_bytes);
-    sc_run_bands(pool, rows, clear_band, &job);
+    sc_run_bands(pool, rows, sc_is_in_window(surface->base) ? clear_sparse_band : clear_band, &job);
 }

@@ -1,8 +1,7 @@
 /* Copies between surfaces. */
 #include <string.h>
 
-#include "transfer/bands.h"
-#include "transfer/transfer.h"
+#include "transfer/sparse.h"
 
 static void copy_band(const void *context, struct sc_band band)
 {
@@ -32,6 +31,7 @@ void sc_copy_surface(struct sc_thread_pool *pool, const struct sc_surface_copy *
         .bottom = copy->extent.height,
         .row_cost = (uint64_t)copy->extent.width * copy->source.block_bytes,
     };
+    bool is_sparse = sc_is_in_blocks(&copy->source) || sc_is_in_window(copy->destination.base);
 
-    sc_run_bands(pool, rows, copy_band, copy);
+    sc_run_bands(pool, rows, is_sparse ? sc_copy_sparse_band : copy_band, copy);
 }

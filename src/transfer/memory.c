@@ -1,9 +1,7 @@
 /* Copies and fills of buffers. */
 #include <string.h>
 
-#include "transfer/bands.h"
-#include "transfer/pattern.h"
-#include "transfer/transfer.h"
+#include "transfer/sparse.h"
 
 struct job {
     struct sc_pattern pattern;
@@ -19,7 +17,11 @@ static void run_piece(void *context, uint32_t item, uint32_t thread)
     uint64_t size = SC_MIN(job->size - start, SC_TRANSFER_ITEM_BYTES);
 
     (void)thread;
-    if (job->source)
+    if (sc_is_in_window(job->destination) && job->source)
+        sc_copy_where_bound(job->destination + start, job->source + start, size);
+    else if (sc_is_in_window(job->destination))
+        sc_fill_where_bound(job->destination + start, size, &job->pattern);
+    else if (job->source)
         memcpy(job->destination + start, job->source + start, size);
     else
         SC_ISA_PICK(sc_fill_pattern)(job->destination + start, size, &job->pattern);

@@ -93,6 +93,7 @@ static void check_replay(struct captured_buffer *list, size_t count, bool whole_
     client = client_open(&options);
     for (size_t i = count; i-- > 0;) {
         client_create_buffer(client, list[i].size, NULL);
+        client_create_buffer(client, 4 << 20, NULL);
         assert_int_equal(create(client, &list[i]), addresses[i]);
     }
     for (size_t i = 0; i < count; i++) {

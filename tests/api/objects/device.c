@@ -1,6 +1,7 @@
 /* What the device says of itself, and what every object has. */
 #include "client/client.h"
 #include "support/test.h"
+#include <stdlib.h>
 
 TEST(a_property_is_the_same_in_every_structure_that_has_it)
 {
@@ -44,7 +45,7 @@ TEST(a_feature_that_is_missing_is_refused)
     assert_int_equal(vkCreateDevice(client->physical_device, &info, NULL, &device),
                      VK_ERROR_FEATURE_NOT_PRESENT);
     info.pNext = NULL;
-    info.pEnabledFeatures = &(VkPhysicalDeviceFeatures){.sparseResidencyImage2D = VK_TRUE};
+    info.pEnabledFeatures = &(VkPhysicalDeviceFeatures){.logicOp = VK_TRUE};
     assert_int_equal(vkCreateDevice(client->physical_device, &info, NULL, &device),
                      VK_ERROR_FEATURE_NOT_PRESENT);
     client_close(client);
@@ -65,6 +66,8 @@ TEST(image_limits_follow_the_format_and_the_usage)
         {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_SAMPLED_BIT,
          VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT, 15, false},
         {VK_FORMAT_R8G8B8A8_UNORM, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_SAMPLED_BIT,
+         VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT, 15, true},
+        {VK_FORMAT_R8G8B8_UNORM, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_SAMPLED_BIT,
          VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT},
         {VK_FORMAT_D32_SFLOAT, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT},
         {VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_TYPE_2D, VK_IMAGE_USAGE_STORAGE_BIT},
@@ -144,5 +147,6 @@ int main(void)
         cmocka_unit_test(naming_the_objects_of_the_loader_harms_nothing),
     };
 
+    setenv("SCORIA_HIDE", "logicOp", 1); /* No other feature of Vulkan 1.0 is missing. */
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,9 +1,13 @@
 /* Device memory: its far end, its budget, sharing it, and copies by the host. */
 #include <fcntl.h>
+#include <linux/userfaultfd.h>
+#include <pthread.h>
 #include <spawn.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -199,17 +203,18 @@ static void bind_block(struct client *client, VkBuffer buffer, uint32_t block,
     CLIENT_CHECK(vkQueueWaitIdle(client->queue));
 }
 
-static void check_sparse_buffer(bool of_required_type)
+#define BLOCKS 100
+
+/* Its memory is mapped, and not yet bound. */
+static struct client_buffer create_sparse_buffer(struct client *client, VkDeviceSize memory_size,
+                                                 bool of_required_type)
 {
-    enum { BLOCKS = 100, SIZE = BLOCKS * BLOCK_SIZE, LAST_WORD = BLOCK_SIZE / 4 - 1 };
-    struct client *client = open_client();
-    VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, NULL,
-                               VK_BUFFER_CREATE_SPARSE_BINDING_BIT |
-                                   VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
-                               SIZE, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
+    VkBufferCreateInfo info = {
+        VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, NULL,
+        VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+        (VkDeviceSize)BLOCKS * BLOCK_SIZE, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT};
     struct client_buffer buffer = {0};
     VkMemoryRequirements needs;
-    uint32_t *words;
 
     CLIENT_CHECK(vkCreateBuffer(client->device, &info, NULL, &buffer.handle));
     client_own(client, VK_OBJECT_TYPE_BUFFER, buffer.handle);
@@ -217,11 +222,21 @@ static void check_sparse_buffer(bool of_required_type)
     assert_int_equal(needs.alignment, BLOCK_SIZE);
 
     VkMemoryAllocateInfo allocation = {
-        VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, 2 * BLOCK_SIZE,
+        VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, memory_size,
         __builtin_ctz(of_required_type ? needs.memoryTypeBits : ~needs.memoryTypeBits)};
     CLIENT_CHECK(vkAllocateMemory(client->device, &allocation, NULL, &buffer.memory));
     client_own(client, VK_OBJECT_TYPE_DEVICE_MEMORY, buffer.memory);
-    CLIENT_CHECK(vkMapMemory(client->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, (void **)&words));
+    CLIENT_CHECK(vkMapMemory(client->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
+    return buffer;
+}
+
+static void check_sparse_buffer(bool of_required_type)
+{
+    enum { SIZE = BLOCKS * BLOCK_SIZE, LAST_WORD = BLOCK_SIZE / 4 - 1 };
+    struct client *client = open_client();
+    struct client_buffer buffer =
+        create_sparse_buffer(client, 2 * (VkDeviceSize)BLOCK_SIZE, of_required_type);
+    uint32_t *words = buffer.data;
 
     /* The buffer ends with the memory's first block, and begins with its second. */
     words[LAST_WORD] = 7;
@@ -243,9 +258,61 @@ TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
     check_sparse_buffer(true);
 }
 
+/* Containers may forbid what it takes to convert memory that is mapped. */
+static void skip_without_userfaultfd(void)
+{
+    int file = (int)syscall(SYS_userfaultfd, O_CLOEXEC | UFFD_USER_MODE_ONLY);
+
+    if (file < 0)
+        skip();
+    close(file);
+}
+
 TEST(a_sparse_buffer_puts_up_with_the_other_memory_type)
 {
+    skip_without_userfaultfd();
     check_sparse_buffer(false);
+}
+
+#define RACED_PAGES 2048
+#define PAGE_WORDS 1024
+
+struct racer {
+    volatile uint32_t *words;
+    atomic_uint laps;
+    atomic_bool stops;
+};
+
+static void *count_in_each_page(void *argument)
+{
+    struct racer *racer = argument;
+
+    for (; !racer->stops; racer->laps++) {
+        for (size_t page = 0; page < RACED_PAGES; page++)
+            racer->words[page * PAGE_WORDS]++;
+    }
+    return NULL;
+}
+
+TEST(a_first_bind_of_the_other_type_loses_no_racing_write)
+{
+    skip_without_userfaultfd();
+
+    struct client *client = open_client();
+    struct client_buffer buffer =
+        create_sparse_buffer(client, sizeof(uint32_t) * RACED_PAGES * PAGE_WORDS, false);
+    struct racer racer = {buffer.data};
+    pthread_t thread;
+
+    assert_int_equal(pthread_create(&thread, NULL, count_in_each_page, &racer), 0);
+    while (!racer.laps)
+        sched_yield();
+    bind_block(client, buffer.handle, 0, buffer.memory, 0);
+    racer.stops = true;
+    pthread_join(thread, NULL);
+    for (size_t page = 0; page < RACED_PAGES; page++)
+        assert_int_equal(racer.words[page * PAGE_WORDS], racer.laps);
+    client_close(client);
 }
 
 /* The other process of the next test. The memory is its standard input. */
@@ -365,6 +432,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_shader_stays_inside_imported_host_memory),
         cmocka_unit_test(a_sparse_buffer_sees_the_blocks_that_are_bound_now),
         cmocka_unit_test(a_sparse_buffer_puts_up_with_the_other_memory_type),
+        cmocka_unit_test(a_first_bind_of_the_other_type_loses_no_racing_write),
         cmocka_unit_test(exported_memory_is_shared_with_another_process),
         cmocka_unit_test(a_file_that_is_too_short_is_refused_and_stays_the_callers),
         cmocka_unit_test(host_copies_carry_texels_through_the_opaque_layout),
