@@ -1,4 +1,6 @@
-/* A group's handle is the addresses of its shaders, so it is the same in a library and once linked.
+/*
+ * A group's handle is a name: the hash of its shaders' keys, or the one that is being replayed. A
+ * library's groups keep their names when it is linked.
  */
 #include "icd/ray/ray_pipeline.h"
 
@@ -7,6 +9,9 @@
 
 #include "base/log.h"
 #include "cache/shader_cache.h"
+
+/* It keeps a name from being zero. */
+#define NAME_MARK (1ull << 63)
 
 static uint32_t count_libraries(const VkRayTracingPipelineCreateInfoKHR *info)
 {
@@ -31,11 +36,18 @@ static struct totals totals_of(const VkRayTracingPipelineCreateInfoKHR *info)
     return totals;
 }
 
+/* A power of two, and more than twice the groups. */
+static uint32_t count_slots(uint32_t group_count)
+{
+    return 4u << (31 - __builtin_clz(group_count | 1));
+}
+
 size_t sc_ray_pipeline_size(const VkRayTracingPipelineCreateInfoKHR *info)
 {
     struct totals totals = totals_of(info);
 
-    return totals.groups * sizeof(struct sc_shader_group) + totals.shaders * (2 * sizeof(void *));
+    return totals.groups * sizeof(struct sc_shader_group) +
+           (2 * totals.shaders + count_slots(totals.groups)) * sizeof(void *);
 }
 
 void sc_ray_pipeline_init(struct sc_pipeline *pipeline,
@@ -49,8 +61,13 @@ void sc_ray_pipeline_init(struct sc_pipeline *pipeline,
     pipeline->ray_shaders = (struct sc_shared_shader **)(pipeline->groups + totals.groups);
     pipeline->rays = (struct sc_ray_program){
         .shaders = (const struct sc_shader **)(pipeline->ray_shaders + totals.shaders),
+        .slots =
+            (const struct sc_shader_group **)(pipeline->ray_shaders + (size_t)2 * totals.shaders),
+        .slot_mask = count_slots(totals.groups) - 1,
         .shader_count = totals.shaders,
         .max_recursion = SC_MIN(info->maxPipelineRayRecursionDepth, SC_MAX_RAY_RECURSION),
+        .replays_handles =
+            flags & VK_PIPELINE_CREATE_2_RAY_TRACING_SHADER_GROUP_HANDLE_CAPTURE_REPLAY_BIT_KHR,
         .added_flags = (flags & VK_PIPELINE_CREATE_2_RAY_TRACING_SKIP_TRIANGLES_BIT_KHR
                             ? SpvRayFlagsSkipTrianglesKHRMask
                             : 0) |
@@ -60,24 +77,52 @@ void sc_ray_pipeline_init(struct sc_pipeline *pipeline,
     };
 }
 
-static const struct sc_shader *shader_at(const struct sc_pipeline *pipeline, uint32_t index)
-{
-    return index < pipeline->rays.shader_count ? sc_shared_shader_code(pipeline->ray_shaders[index])
-                                               : NULL;
-}
-
 static struct sc_shader_group read_group(const struct sc_pipeline *pipeline,
-                                         const VkRayTracingShaderGroupCreateInfoKHR *group)
+                                         const VkRayTracingShaderGroupCreateInfoKHR *info)
 {
-    if (group->type == VK_RAY_TRACING_SHADER_GROUP_TYPE_GENERAL_KHR)
-        return (struct sc_shader_group){shader_at(pipeline, group->generalShader)};
-    return (struct sc_shader_group){shader_at(pipeline, group->closestHitShader),
-                                    shader_at(pipeline, group->anyHitShader),
-                                    shader_at(pipeline, group->intersectionShader)};
+    bool is_general = info->type == VK_RAY_TRACING_SHADER_GROUP_TYPE_GENERAL_KHR;
+    const uint32_t indices[3] = {is_general ? info->generalShader : info->closestHitShader,
+                                 is_general ? VK_SHADER_UNUSED_KHR : info->anyHitShader,
+                                 is_general ? VK_SHADER_UNUSED_KHR : info->intersectionShader};
+    const struct sc_shader *shaders[3] = {0};
+    struct sc_key keys[3] = {0};
+    uint64_t name;
+
+    for (size_t i = 0; i < SC_COUNT(indices); i++) {
+        if (indices[i] < pipeline->rays.shader_count && pipeline->ray_shaders[indices[i]]) {
+            shaders[i] = sc_shared_shader_code(pipeline->ray_shaders[indices[i]]);
+            keys[i] = *sc_shared_shader_key(pipeline->ray_shaders[indices[i]]);
+        }
+    }
+
+    struct sc_key key = sc_key_of_bytes(keys, sizeof(keys));
+    const void *replayed =
+        pipeline->rays.replays_handles ? info->pShaderGroupCaptureReplayHandle : NULL;
+
+    memcpy(&name, replayed ? replayed : key.bytes, sizeof(name));
+    return (struct sc_shader_group){name | NAME_MARK, shaders[0], shaders[1], shaders[2]};
 }
 
-void sc_ray_pipeline_link(struct sc_pipeline *pipeline,
-                          const VkRayTracingPipelineCreateInfoKHR *info)
+static VkResult index_groups(struct sc_pipeline *pipeline)
+{
+    for (uint32_t i = 0; i < pipeline->group_count; i++) {
+        const struct sc_shader_group *group = &pipeline->groups[i],
+                                     **slot = sc_find_group(&pipeline->rays, group->name);
+
+        if (*slot && memcmp(*slot, group, sizeof(*group)) != 0) {
+            sc_log("group %u of a ray tracing pipeline replays the handle of a group that has "
+                   "other shaders",
+                   i);
+            return VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
+        }
+        *slot = group;
+        pipeline->rays.has_any_hit |= group->any_hit != NULL;
+    }
+    return VK_SUCCESS;
+}
+
+VkResult sc_ray_pipeline_link(struct sc_pipeline *pipeline,
+                              const VkRayTracingPipelineCreateInfoKHR *info)
 {
     struct totals done = {info->stageCount, info->groupCount};
 
@@ -94,9 +139,8 @@ void sc_ray_pipeline_link(struct sc_pipeline *pipeline,
     for (uint32_t i = 0; i < info->groupCount; i++)
         pipeline->groups[i] = read_group(pipeline, &info->pGroups[i]);
     for (uint32_t i = 0; i < done.shaders; i++)
-        pipeline->rays.shaders[i] = shader_at(pipeline, i);
-    for (uint32_t i = 0; i < done.groups; i++)
-        pipeline->rays.has_any_hit |= pipeline->groups[i].any_hit != NULL;
+        pipeline->rays.shaders[i] = sc_shared_shader_code(pipeline->ray_shaders[i]);
+    return index_groups(pipeline);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetRayTracingShaderGroupHandlesKHR(VkDevice device,
@@ -107,22 +151,25 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetRayTracingShaderGroupHandlesKHR(VkDevice de
     const struct sc_pipeline *pipeline = sc_pipeline_from_handle(handle);
 
     if ((uint64_t)first + count > pipeline->group_count ||
-        size < count * sizeof(struct sc_shader_group)) {
-        sc_log("vkGetRayTracingShaderGroupHandlesKHR: groups %u+%u are not among the pipeline's "
+        size < count * sizeof(struct sc_group_handle)) {
+        sc_log("no handles are given for groups %u+%u, which are not among the pipeline's "
                "%u, or do not fit in %zu bytes",
                first, count, pipeline->group_count, size);
         return VK_ERROR_UNKNOWN;
     }
-    memcpy(data, pipeline->groups + first, count * sizeof(struct sc_shader_group));
+    for (size_t i = 0; i < count; i++) {
+        struct sc_group_handle group_handle = {pipeline->groups[first + i].name};
+
+        memcpy((char *)data + i * sizeof(group_handle), &group_handle, sizeof(group_handle));
+    }
     return VK_SUCCESS;
 }
 
-/* The extension has this command whether or not the device has its feature. */
+/* A handle is all that its replay needs. */
 VKAPI_ATTR VkResult VKAPI_CALL sc_GetRayTracingCaptureReplayShaderGroupHandlesKHR(
     VkDevice device, VkPipeline handle, uint32_t first, uint32_t count, size_t size, void *data)
 {
-    sc_log("the feature rayTracingPipelineShaderGroupHandleCaptureReplay is not supported");
-    return VK_ERROR_UNKNOWN;
+    return sc_GetRayTracingShaderGroupHandlesKHR(device, handle, first, count, size, data);
 }
 
 VKAPI_ATTR VkDeviceSize VKAPI_CALL sc_GetRayTracingShaderGroupStackSizeKHR(

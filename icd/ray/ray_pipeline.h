@@ -10,6 +10,9 @@ void sc_ray_pipeline_init(struct sc_pipeline *pipeline,
                           const VkRayTracingPipelineCreateInfoKHR *info,
                           VkPipelineCreateFlags2 flags);
 
-/* Call it once the first of `ray_shaders` are those of the create info's own stages. */
-void sc_ray_pipeline_link(struct sc_pipeline *pipeline,
-                          const VkRayTracingPipelineCreateInfoKHR *info);
+/*
+ * Call it once the first of `ray_shaders` are those of the create info's own stages. It fails if
+ * groups that differ replay one handle.
+ */
+VkResult sc_ray_pipeline_link(struct sc_pipeline *pipeline,
+                              const VkRayTracingPipelineCreateInfoKHR *info);

@@ -48,15 +48,22 @@ struct sc_hits {
 #define SC_MAX_BVH_DEPTH 23
 #define SC_MAX_WAITING_NODES (7 * SC_MAX_BVH_DEPTH + 1)
 
-/* Where one ray has got to, between the candidates that it offers. */
+/* Subtrees that a packet of rays has put off, for its rays to walk alone. */
+#define SC_MAX_DEFERRED_NODES 24
+
+/*
+ * A ray that leaves a packet takes along the packet's waiting and deferred nodes, while it is in a
+ * subtree of its own. The rest is for the ends of two trees, and for storing eight steps at once.
+ */
+#define SC_MAX_WALK_STEPS (3 * SC_MAX_WAITING_NODES + SC_MAX_DEFERRED_NODES + 2 + 8)
+
+/* Where one ray has got to, between the candidates that it offers: a stack of what is left. */
 struct sc_ray_walk {
     const struct sc_ray_instance *instance; /* Null in the top level. */
-    uint32_t depth, instance_depth;         /* Steps in all, and those of the top level. */
+    uint32_t depth;
     uint32_t offered; /* A bit for each triangle of the leaf on top that has been dealt with. */
-    struct sc_ray_step {
-        uint32_t child;
-        float entry;
-    } steps[2 * SC_MAX_WAITING_NODES];
+    uint32_t children[SC_MAX_WALK_STEPS];
+    float entries[SC_MAX_WALK_STEPS]; /* The ray meets nothing in the child before this. */
 };
 
 enum sc_ray_phase { SC_RAY_NEW, SC_RAY_HAS_CANDIDATE, SC_RAY_HAS_LAST_CANDIDATE, SC_RAY_ENDED };

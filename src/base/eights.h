@@ -8,6 +8,12 @@ typedef int32_t sc_i32x8 __attribute__((ext_vector_type(8)));
 typedef float sc_f32x4 __attribute__((ext_vector_type(4)));
 typedef int32_t sc_i32x4 __attribute__((ext_vector_type(4)));
 
+/*
+ * One lane of a vector in memory. With an index that is not constant, vector[index] is compiled to
+ * move the whole vector through the stack, and a store to it stalls the loads that follow.
+ */
+#define SC_LANE(vector, index) ((__typeof__((vector)[0]) *)&(vector))[index]
+
 /* Both give `b` if either is NaN. */
 SC_INLINE sc_f32x8 sc_min_of_eights(sc_f32x8 a, sc_f32x8 b)
 {
@@ -50,6 +56,31 @@ SC_INLINE sc_f32x8 sc_load_eight(const void *address, bool halves)
 
     return halves ? SC_CONVERT(*(const eight_halves *)address, sc_f32x8)
                   : *(const eight_floats *)address;
+}
+
+SC_INLINE void sc_store_eight(void *address, sc_f32x8 values)
+{
+    memcpy(address, &values, sizeof(values));
+}
+
+/* Each lane takes the one that the low three bits of its index name. */
+SC_INLINE sc_f32x8 sc_reorder_eight(sc_f32x8 values, sc_i32x8 indices)
+{
+#ifdef __AVX2__
+    return (sc_f32x8)_mm256_permutevar8x32_ps((__m256)values, (__m256i)indices);
+#else
+    sc_f32x8 result = 0;
+
+    for (int i = 0; i < 8; i++)
+        result[i] = values[indices[i] & 7];
+    return result;
+#endif
+}
+
+/* Indices for that, from the eight hexadecimal digits of a word. */
+SC_INLINE sc_i32x8 sc_spread_digits(uint32_t digits)
+{
+    return (sc_i32x8)(int32_t)digits >> (sc_i32x8){0, 4, 8, 12, 16, 20, 24, 28};
 }
 
 /* Fills each four lanes with one of their own. `index` should be a constant. */

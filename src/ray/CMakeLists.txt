@@ -1,4 +1,4 @@
 scoria_part(ray
-    SOURCES launch.c shading.c shader_queries.c structure.c
-    PER_ISA build.c packet.c primitives.c query.c split.c walk.c
+    SOURCES launch.c shader_calls.c structure.c
+    PER_ISA build.c packet.c primitives.c query.c shading.c split.c walk.c
     USES base format)

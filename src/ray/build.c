@@ -35,8 +35,8 @@ struct builder {
 static void set_bounds(struct sc_bvh_node *node, uint32_t child, sc_f32x8 bounds)
 {
     for (uint32_t axis = 0; axis < 3; axis++) {
-        node->planes[0][axis][child] = bounds[axis];
-        node->planes[1][axis][child] = -bounds[axis + 4];
+        node->planes[axis][0][child] = bounds[axis];
+        node->planes[axis][1][child] = -bounds[axis + 4];
     }
 }
 
@@ -86,6 +86,29 @@ static uint32_t choose_span(const struct builder *builder, const struct sc_span 
     return chosen;
 }
 
+/*
+ * `ranks` has the place of each child in the order of each octant. A child has been cut in two, and
+ * its high side is the new one at `count`.
+ */
+SC_INLINE void rank_halves(sc_i32x8 *ranks, uint32_t count, uint32_t cut, uint32_t axis)
+{
+    sc_i32x8 rank = ranks[cut], is_falling = (sc_i32x8){0, 1, 2, 3, 4, 5, 6, 7} >> (int)axis & 1;
+
+    for (uint32_t i = 0; i < count; i++)
+        ranks[i] += (ranks[i] > rank) & 1;
+    ranks[cut] = rank + 1 - is_falling;
+    ranks[count] = rank + is_falling;
+}
+
+SC_INLINE void set_orders(struct sc_bvh_node *node, const sc_i32x8 *ranks, uint32_t count)
+{
+    sc_i32x8 orders = 0;
+
+    for (int32_t i = 0; i < SC_BVH_WIDTH; i++)
+        orders |= (sc_i32x8)i << 4 * (i < (int32_t)count ? ranks[i] : i);
+    memcpy(node->orders, &orders, sizeof(orders));
+}
+
 /* Fills a node but for the children that are nodes themselves, and gives a bit for each of those.
  */
 static uint32_t open_span(const struct builder *builder, struct sc_bvh_node *node, uint32_t depth,
@@ -93,15 +116,18 @@ static uint32_t open_span(const struct builder *builder, struct sc_bvh_node *nod
 {
     uint32_t count = 1, unfinished = 0;
     bool evenly = depth >= EVEN_DEPTH;
+    sc_i32x8 ranks[SC_BVH_WIDTH] = {0};
 
     for (; count < SC_BVH_WIDTH; count++) {
         uint32_t chosen = choose_span(builder, spans, count, evenly);
 
         if (chosen == count)
             break;
-        sc_split_span(builder->primitives, spans[chosen], builder->leaf_capacity, evenly,
-                      &spans[chosen], &spans[count]);
+        rank_halves(ranks, count, chosen,
+                    sc_split_span(builder->primitives, spans[chosen], builder->leaf_capacity,
+                                  evenly, &spans[chosen], &spans[count]));
     }
+    set_orders(node, ranks, count);
     for (uint32_t i = 0; i < SC_BVH_WIDTH; i++) {
         uint32_t size = i < count ? spans[i].count : 0;
 

@@ -48,10 +48,10 @@ void sc_measure_span(const sc_bounds *primitives, struct sc_span *span) SC_PER_I
 
 /*
  * Sorts a span of two primitives or more into two that are not empty: where the surface area
- * heuristic says, or else in the middle.
+ * heuristic says, or else in the middle. Gives the axis of the cut.
  */
-void sc_split_span(sc_bounds *primitives, struct sc_span span, uint32_t leaf_capacity,
-                   bool in_middle, struct sc_span *low, struct sc_span *high)
+uint32_t sc_split_span(sc_bounds *primitives, struct sc_span span, uint32_t leaf_capacity,
+                       bool in_middle, struct sc_span *low, struct sc_span *high)
     SC_PER_ISA(sc_split_span);
 
 /* Reads a primitive from the input. An instance is written to its place at once. */

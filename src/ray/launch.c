@@ -1,7 +1,7 @@
 /* Divides a launch into tiles of one vector, whose rays are as near each other as they can be. */
 #include <stdlib.h>
+#include <string.h>
 
-#include "base/vector.h"
 #include "ray/shading.h"
 
 /* An item is a strip of this many tiles, or a square of them. */
@@ -12,7 +12,7 @@ struct launch_job {
     struct sc_ray_engine *engine;
     const struct sc_launch *launch;
     _Atomic enum sc_launch_result result;
-    uint32_t tile_width, tile_height;
+    uint32_t tile_width;
     uint64_t item_width, item_height; /* Invocations. */
     uint32_t columns, rows;           /* Of items. */
 };
@@ -21,7 +21,7 @@ void sc_ray_engine_finish(struct sc_ray_engine *engine)
 {
     for (uint32_t i = 0; i < engine->thread_count; i++) {
         for (uint32_t level = 0; level < SC_MAX_SHADER_NESTING; level++)
-            free(engine->threads[i].frames[level].memory);
+            free(engine->threads[i].levels[level].memory);
     }
     free(engine->threads);
 }
@@ -30,31 +30,14 @@ static void run_item(void *context, uint32_t item, uint32_t thread)
 {
     struct launch_job *job = context;
     const VkTraceRaysIndirectCommand2KHR *size = &job->launch->arguments;
-    const struct sc_stop *stop = job->launch->bindings->stop;
-    uint64_t left = item % job->columns * job->item_width,
-             top = item / job->columns % job->rows * job->item_height;
-    uint64_t right = SC_MIN(left + job->item_width, size->width),
-             bottom = SC_MIN(top + job->item_height, size->height);
-    sc_u32x16 across = (sc_u32x16)SC_LANE_INDEX & (job->tile_width - 1),
-              down = (sc_u32x16)SC_LANE_INDEX >> __builtin_ctz(job->tile_width);
-    union sc_row ids[3];
-    struct sc_ray_call call = {
-        .base = {.bindings = job->launch->bindings, .vector_count = 1},
-        .launch_id = ids,
-        .launch_size = {size->width, size->height, size->depth},
-        .thread = &job->engine->threads[thread],
-    };
+    struct sc_launch_item part = {.left = item % job->columns * job->item_width,
+                                  .top = item / job->columns % job->rows * job->item_height,
+                                  .layer = item / job->columns / job->rows,
+                                  .tile_width = job->tile_width};
 
-    ids[2].u = item / job->columns / job->rows;
-    for (uint64_t y = top; y < bottom; y += job->tile_height) {
-        for (uint64_t x = left; x < right && !job->result && !stop->requested;
-             x += job->tile_width) {
-            ids[0].u = across + (uint32_t)x;
-            ids[1].u = down + (uint32_t)y;
-            sc_generate_rays(&call,
-                             sc_mask_of((ids[0].u < size->width) & (ids[1].u < size->height)));
-        }
-    }
+    part.right = SC_MIN(part.left + job->item_width, size->width);
+    part.bottom = SC_MIN(part.top + job->item_height, size->height);
+    SC_ISA_PICK(sc_generate_rays)(&job->engine->threads[thread], &part);
 }
 
 static bool prepare_threads(struct launch_job *job, uint32_t count)
@@ -71,6 +54,7 @@ static bool prepare_threads(struct launch_job *job, uint32_t count)
     for (uint32_t i = 0; i < count; i++) {
         engine->threads[i].launch = job->launch;
         engine->threads[i].result = &job->result;
+        engine->threads[i].ready_levels = 0;
     }
     return true;
 }
@@ -80,8 +64,7 @@ enum sc_launch_result sc_launch_rays(struct sc_ray_engine *engine, struct sc_thr
 {
     const VkTraceRaysIndirectCommand2KHR *size = &launch->arguments;
     bool is_flat = size->height < TILE_SIDE;
-    struct launch_job job = {engine, launch, .tile_width = is_flat ? SC_LANES : TILE_SIDE,
-                             .tile_height = is_flat ? 1 : TILE_SIDE};
+    struct launch_job job = {engine, launch, .tile_width = is_flat ? SC_LANES : TILE_SIDE};
 
     if (!prepare_threads(&job, sc_thread_pool_width(pool)))
         return SC_LAUNCH_OUT_OF_MEMORY;

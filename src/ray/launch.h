@@ -4,20 +4,42 @@
 #include "base/thread_pool.h"
 #include "scoria/ray.h"
 
-/* The handle of a shader group, as it lies in a binding table. What a group lacks is null. */
+/* What a binding table has for a shader group. It is no address, so it can be replayed. */
+struct sc_group_handle {
+    uint64_t name; /* Zero for no group. */
+    uint64_t zeros[3];
+};
+
+/* What a group lacks is null. */
 struct sc_shader_group {
+    uint64_t name;
     const struct sc_shader *main; /* The general shader, or the closest-hit one. */
     const struct sc_shader *any_hit, *intersection;
-    uint64_t padding;
 };
 
 struct sc_ray_program {
     const struct sc_shader **shaders;
     uint32_t shader_count;
+
+    /* The groups by their names, with linear probing. Some slots are always null. */
+    const struct sc_shader_group **slots;
+    uint32_t slot_mask;
+
     uint32_t max_recursion;
     uint32_t added_flags; /* Ray flags. */
-    bool has_any_hit;
+    bool has_any_hit, replays_handles;
 };
+
+/* The slot that has the group of this name, or else the empty one where it belongs. */
+static inline const struct sc_shader_group **sc_find_group(const struct sc_ray_program *program,
+                                                           uint64_t name)
+{
+    uint32_t slot = name & program->slot_mask;
+
+    while (program->slots[slot] && program->slots[slot]->name != name)
+        slot = (slot + 1) & program->slot_mask;
+    return &program->slots[slot];
+}
 
 struct sc_launch {
     const struct sc_ray_program *program;

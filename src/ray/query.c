@@ -1,8 +1,9 @@
 /* The steps of a ray query: new rays try packets first, and then each walks on by itself. */
+#include "ray/addresses.h"
 #include "ray/traversal.h"
 
 /* Vulkan leaves open what other rays hit. Here they hit nothing. */
-static sc_lane_mask find_sound_rays(const struct sc_ray_query *query)
+SC_INLINE sc_lane_mask find_sound_rays(const struct sc_ray_query *query)
 {
     sc_f32x16 length = sc_abs(query->direction[0].f) + sc_abs(query->direction[1].f) +
                        sc_abs(query->direction[2].f);
@@ -13,23 +14,18 @@ static sc_lane_mask find_sound_rays(const struct sc_ray_query *query)
                       (query->t_min.f <= query->committed.t.f));
 }
 
-static sc_lane_mask lanes_like(const struct sc_ray_query *query, uint32_t lane)
+SC_INLINE sc_lane_mask lanes_like(const struct sc_ray_query *query, uint32_t lane)
 {
-    sc_u64x16 structures;
-
-    memcpy(&structures, (const void *)query->structures, sizeof(structures));
-    structures ^= (uintptr_t)query->structures[lane];
-    return sc_mask_of((SC_CONVERT(structures | structures >> 32, sc_u32x16) |
-                       (query->flags.u ^ query->flags.u[lane]) |
-                       (query->mask.u ^ query->mask.u[lane])) == 0);
+    return sc_find_address(query->structures, query->structures[lane]) &
+           sc_mask_of(((query->flags.u ^ SC_LANE(query->flags.u, lane)) |
+                       (query->mask.u ^ SC_LANE(query->mask.u, lane))) == 0);
 }
 
-/* Gives the lanes that have a walk to make, and sets those that have a candidate already. */
-static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lanes,
-                               sc_lane_mask *offering)
+/* Traces what packets can. The rays that are left unfinished have their walks. */
+SC_INLINE struct sc_packet_result start_rays(const struct sc_search *search, sc_lane_mask lanes)
 {
     struct sc_ray_query *query = search->query;
-    sc_lane_mask walking = 0;
+    struct sc_packet_result all = {0};
 
     for (lanes &= find_sound_rays(query); lanes;) {
         uint32_t first = __builtin_ctz(lanes);
@@ -43,30 +39,42 @@ static sc_lane_mask start_rays(const struct sc_search *search, sc_lane_mask lane
                                              ? (struct sc_packet_result){alike}
                                              : sc_trace_packets(search, alike);
 
-        walking |= result.left_over;
-        *offering |= result.holding ? sc_find_nearer(query, result.holding) : 0;
+        SC_FOR_EACH_BIT (lane, result.untraced) {
+            sc_start_walk(&query->walks[lane], NULL);
+            sc_push_step(&query->walks[lane], 0, -INFINITY);
+        }
+        all.unfinished |= result.untraced | result.unfinished;
+        all.offering |= result.offering;
     }
-    SC_FOR_EACH_BIT (lane, walking)
-        sc_start_walk(&query->walks[lane], NULL, 0);
-    return walking;
+    return all;
+}
+
+void sc_finish_rays(const struct sc_search *search, sc_lane_mask lanes)
+{
+    sc_lane_mask unfinished = start_rays(search, lanes).unfinished;
+
+    if (unfinished)
+        sc_walk_rays(search, unfinished);
 }
 
 sc_lane_mask sc_advance_rays(const struct sc_search *search, sc_lane_mask lanes)
 {
     struct sc_ray_query *query = search->query;
-    sc_lane_mask fresh = lanes & sc_mask_of(query->phase.u == SC_RAY_NEW), offering = 0;
+    sc_lane_mask fresh = lanes & sc_mask_of(query->phase.u == SC_RAY_NEW);
     sc_lane_mask walking = lanes & sc_mask_of(query->phase.u == SC_RAY_HAS_CANDIDATE);
+    struct sc_packet_result started =
+        fresh ? start_rays(search, fresh) : (struct sc_packet_result){0};
 
-    if (fresh)
-        walking |= start_rays(search, fresh, &offering);
+    walking |= started.unfinished & ~started.offering;
 
-    sc_lane_mask last = offering;
+    sc_lane_mask offering = started.offering | (walking ? sc_walk_rays(search, walking) : 0);
+    sc_u32x16 phases =
+        sc_condition_of(offering) ? (uint32_t)SC_RAY_HAS_CANDIDATE : (sc_u32x16)SC_RAY_ENDED;
 
-    SC_FOR_EACH_BIT (lane, walking)
-        offering |= sc_walk_ray(search, lane) << lane;
-    query->phase.u = sc_condition_of(lanes) ? (uint32_t)SC_RAY_ENDED : query->phase.u;
-    query->phase.u = sc_condition_of(offering) ? (uint32_t)SC_RAY_HAS_CANDIDATE : query->phase.u;
-    query->phase.u = sc_condition_of(last) ? (uint32_t)SC_RAY_HAS_LAST_CANDIDATE : query->phase.u;
+    phases = sc_condition_of(started.offering & ~started.unfinished)
+                 ? (uint32_t)SC_RAY_HAS_LAST_CANDIDATE
+                 : phases;
+    query->phase.u = sc_condition_of(lanes) ? phases : query->phase.u;
     return offering;
 }
 
@@ -76,9 +84,10 @@ sc_lane_mask sc_find_nearer(const struct sc_ray_query *query, sc_lane_mask lanes
 
     lanes &= sc_mask_of((candidate->t.f >= query->t_min.f) & (candidate->t.f <= best->t.f));
     SC_FOR_EACH_BIT (lane, lanes & sc_mask_of(candidate->t.f == best->t.f))
-        lanes &= ~(!sc_wins_tie(best, lane, candidate->instances[lane], candidate->tag.u[lane],
-                                candidate->primitive.u[lane])
-                   << lane);
+        lanes &=
+            ~(!sc_wins_tie(best, lane, candidate->instances[lane], SC_LANE(candidate->tag.u, lane),
+                           SC_LANE(candidate->primitive.u, lane))
+              << lane);
     return lanes;
 }
 
@@ -90,8 +99,22 @@ void sc_commit_candidates(struct sc_ray_query *query, sc_lane_mask lanes)
 
     for (size_t row = 0; row < offsetof(struct sc_hits, instances) / sizeof(*to); row++)
         to[row].u = chosen ? from[row].u : to[row].u;
-    SC_FOR_EACH_BIT (lane, lanes)
-        query->committed.instances[lane] = query->candidate.instances[lane];
+    sc_set_addresses(query->committed.instances, sc_load_addresses(query->candidate.instances),
+                     lanes);
     chosen &= (query->flags.u & (uint32_t)SC_RAY_FLAG(TerminateOnFirstHit)) != 0;
     query->phase.u = chosen ? (uint32_t)SC_RAY_ENDED : query->phase.u;
+}
+
+bool sc_owns_edges(const float x[3], const float y[3], float determinant)
+{
+    for (int edge = 0; edge < 3; edge++) {
+        double x0 = x[(edge + 1) % 3], y0 = y[(edge + 1) % 3];
+        double x1 = x[(edge + 2) % 3], y1 = y[(edge + 2) % 3];
+        double exact = x0 * y1 - y0 * x1;
+        double side = exact != 0 ? exact : y0 != y1 ? y0 - y1 : x1 - x0;
+
+        if ((side > 0) != (determinant > 0))
+            return false;
+    }
+    return true;
 }

@@ -11,7 +11,16 @@ struct sc_search {
     const struct sc_bindings *bindings;
     uint32_t added_flags;   /* Ray flags. */
     bool accepts_triangles; /* No triangle is a candidate, as nothing could refuse it. */
+
+    /*
+     * May be null. It deals with the lanes' candidates at once, so that no ray stops at one, and
+     * gives those of the lanes that go on.
+     */
+    sc_lane_mask (*judge)(const struct sc_search *search, sc_lane_mask lanes);
 };
+
+/* Runs new rays to their end, for a search that has a judge. */
+void sc_finish_rays(const struct sc_search *search, sc_lane_mask lanes) SC_PER_ISA(sc_finish_rays);
 
 /* Runs each lane to its next candidate or to its end, and gives those that have a candidate. */
 sc_lane_mask sc_advance_rays(const struct sc_search *search, sc_lane_mask lanes)

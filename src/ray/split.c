@@ -109,7 +109,7 @@ static uint32_t partition(sc_bounds *primitives, uint32_t count, uint32_t axis, 
 }
 
 static uint32_t split_by_cost(sc_bounds *primitives, const struct sc_span *span,
-                              uint32_t leaf_capacity)
+                              uint32_t leaf_capacity, uint32_t *axis_of_cut)
 {
     struct bins bins;
     struct cut best = {.cost = FLT_MAX};
@@ -123,14 +123,16 @@ static uint32_t split_by_cost(sc_bounds *primitives, const struct sc_span *span,
 
     float low = span->centres[best.axis], high = -span->centres[best.axis + 4];
 
+    *axis_of_cut = best.axis;
     return partition(primitives + span->first, span->count, best.axis,
                      low + (high - low) * ((float)best.bin / (float)bins.count));
 }
 
-void sc_split_span(sc_bounds *primitives, struct sc_span span, uint32_t leaf_capacity,
-                   bool in_middle, struct sc_span *low, struct sc_span *high)
+uint32_t sc_split_span(sc_bounds *primitives, struct sc_span span, uint32_t leaf_capacity,
+                       bool in_middle, struct sc_span *low, struct sc_span *high)
 {
-    uint32_t below = in_middle ? 0 : split_by_cost(primitives, &span, leaf_capacity);
+    uint32_t axis = 0;
+    uint32_t below = in_middle ? 0 : split_by_cost(primitives, &span, leaf_capacity, &axis);
 
     if (below == 0 || below == span.count)
         below = span.count / 2;
@@ -138,4 +140,5 @@ void sc_split_span(sc_bounds *primitives, struct sc_span span, uint32_t leaf_cap
     *high = (struct sc_span){.first = span.first + below, .count = span.count - below};
     sc_measure_span(primitives, low);
     sc_measure_span(primitives, high);
+    return axis;
 }

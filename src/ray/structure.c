@@ -5,11 +5,8 @@
 
 uint64_t sc_place_of_nodes(VkGeometryTypeKHR kind, uint64_t primitive_count)
 {
-    size_t size = kind == VK_GEOMETRY_TYPE_TRIANGLES_KHR ? SC_TRIANGLE_WORDS * sizeof(uint32_t)
-                  : kind == VK_GEOMETRY_TYPE_AABBS_KHR   ? sizeof(struct sc_box_leaf)
-                                                         : sizeof(struct sc_ray_instance);
-
-    return sizeof(struct sc_bvh) + sc_align_up(primitive_count * size, SC_CACHE_LINE);
+    return sizeof(struct sc_bvh) +
+           sc_align_up(primitive_count * sc_primitive_size(kind), SC_CACHE_LINE);
 }
 
 uint64_t sc_bvh_size(VkGeometryTypeKHR kind, uint64_t primitive_count)

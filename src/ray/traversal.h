@@ -1,6 +1,7 @@
 /* What the two ways of walking a tree share. They find the same hits, with the same arithmetic. */
 #pragma once
 
+#include <math.h>
 #include <spirv/unified1/spirv.h>
 
 #include "ray/query.h"
@@ -8,12 +9,14 @@
 
 #define SC_RAY_FLAG(name) SpvRayFlags##name##KHRMask
 
-/* A ray enters a box this much sooner and leaves it this much later, to cover rounding. */
-#define SC_ENTRY_SCALE (1 - 0x1p-20f)
-#define SC_EXIT_SCALE (1 + 0x1p-20f)
+/* A ray enters a box this much sooner, to cover rounding. */
+#define SC_ENTRY_SCALE (1 - 0x1p-19f)
 
 /* Fewer rays than this are faster one at a time. */
-#define SC_MIN_PACKET 4
+#define SC_MIN_PACKET 6
+
+/* On a stack, this lies under the steps of each tree. No leaf has its bits. */
+#define SC_END_OF_TREE UINT32_MAX
 
 /*
  * The watertight test of Woop, Benthin and Wald. The corners are relative to the ray's origin, with
@@ -37,6 +40,10 @@
         at->edges[2] = at->x[0] * at->y[1] - at->y[0] * at->x[1];                                  \
         return ((at->edges[0] >= 0) & (at->edges[1] >= 0) & (at->edges[2] >= 0)) ^                 \
                ((at->edges[0] <= 0) & (at->edges[1] <= 0) & (at->edges[2] <= 0));                  \
+    }                                                                                              \
+    SC_INLINE Condition name##_is_on_edge(const struct name *at)                                   \
+    {                                                                                              \
+        return (at->edges[0] == 0) | (at->edges[1] == 0) | (at->edges[2] == 0);                    \
     }                                                                                              \
     SC_INLINE void name##_finish(struct name *at, const Floats shear[3])                           \
     {                                                                                              \
@@ -116,43 +123,80 @@ SC_INLINE bool sc_enters_instance(const struct sc_search *search,
 SC_INLINE bool sc_wins_tie(const struct sc_hits *best, uint32_t lane,
                            const struct sc_ray_instance *instance, uint32_t tag, uint32_t primitive)
 {
-    uint32_t best_geometry = best->tag.u[lane] & SC_HIT_GEOMETRY;
+    uint32_t best_geometry = SC_LANE(best->tag.u, lane) & SC_HIT_GEOMETRY;
 
     /* Only a box can be hit at the very end of a ray. */
-    if (!best->tag.u[lane])
+    if (!SC_LANE(best->tag.u, lane))
         return tag & SC_HIT_BOX;
     if (instance != best->instances[lane])
         return instance < best->instances[lane];
     if ((tag & SC_HIT_GEOMETRY) != best_geometry)
         return (tag & SC_HIT_GEOMETRY) < best_geometry;
-    return primitive <= best->primitive.u[lane];
+    return primitive <= SC_LANE(best->primitive.u, lane);
 }
 
-/* Puts a step among those from `first` on, which are in order of falling distance. */
-#define SC_INSERT_STEP(steps, first, end, step)                                     \
-    do {                                                                            \
-        uint32_t place = (end)++;                                                   \
-        for (; place > (first) && (steps)[place - 1].entry < (step).entry; place--) \
-            (steps)[place] = (steps)[place - 1];                                    \
-        (steps)[place] = (step);                                                    \
-    } while (0)
+/*
+ * Whether a triangle is the one, of those that meet at an edge or a corner, for which a ray through
+ * there is a candidate. The arguments are those of its crossing.
+ */
+bool sc_owns_edges(const float x[3], const float y[3], float determinant) SC_PER_ISA(sc_owns_edges);
 
-/* Sets a lane's walk to cover one child in an instance, or in the top level if that is null. */
-SC_INLINE void sc_start_walk(struct sc_ray_walk *walk, const struct sc_ray_instance *instance,
-                             uint32_t child)
+#define SC_OWNS_EDGES(at, i)                                                    \
+    sc_owns_edges((const float[]){(at)->x[0][i], (at)->x[1][i], (at)->x[2][i]}, \
+                  (const float[]){(at)->y[0][i], (at)->y[1][i], (at)->y[2][i]}, \
+                  (at)->determinant[i])
+
+/* Where the nodes and the leaves of a structure are, so that either is found without a branch. */
+struct sc_tree {
+    const struct sc_bvh_node *nodes;
+    const uint32_t *primitives;
+    size_t primitive_size; /* Bytes. */
+};
+
+SC_INLINE struct sc_tree sc_open_tree(const struct sc_bvh *structure)
+{
+    return (struct sc_tree){sc_nodes_of(structure), sc_primitives_of(structure),
+                            sc_primitive_size(structure->kind)};
+}
+
+SC_INLINE void sc_prefetch_child(const struct sc_tree *tree, uint32_t child)
+{
+    uintptr_t node = (uintptr_t)tree->nodes + child * sizeof(*tree->nodes),
+              leaf = (uintptr_t)tree->primitives + sc_leaf_first(child) * tree->primitive_size;
+    uintptr_t address = __builtin_unpredictable(child & SC_LEAF) ? leaf : node;
+
+#pragma unroll
+    for (size_t line = 0; line < sizeof(*tree->nodes); line += SC_CACHE_LINE)
+        __builtin_prefetch((const void *)(address + line));
+}
+
+SC_INLINE void sc_push_step(struct sc_ray_walk *walk, uint32_t child, float entry)
+{
+    walk->children[walk->depth] = child;
+    walk->entries[walk->depth++] = entry;
+}
+
+/* Sets a walk to be in an instance, or in the top level if that is null, with nothing to do. */
+SC_INLINE void sc_start_walk(struct sc_ray_walk *walk, const struct sc_ray_instance *instance)
 {
     walk->instance = instance;
-    walk->depth = 1;
-    walk->instance_depth = walk->offered = 0;
-    walk->steps[0] = (struct sc_ray_step){child, -FLT_MAX};
+    walk->depth = instance ? 2 : 1;
+    walk->offered = 0;
+    walk->children[0] = walk->children[1] = SC_END_OF_TREE;
+    walk->entries[0] = walk->entries[1] = -INFINITY;
 }
 
-/* Goes on with a lane's walk, committing opaque triangles. True if it stops at a candidate. */
-bool sc_walk_ray(const struct sc_search *search, uint32_t lane) SC_PER_ISA(sc_walk_ray);
+/*
+ * Goes on with the lanes' walks, committing opaque triangles, and gives those that stop at a
+ * candidate. None does if the search has a judge.
+ */
+sc_lane_mask sc_walk_rays(const struct sc_search *search, sc_lane_mask lanes)
+    SC_PER_ISA(sc_walk_rays);
 
 struct sc_packet_result {
-    sc_lane_mask left_over; /* To be walked alone, from the root. */
-    sc_lane_mask holding; /* Finished but for one candidate, which a nearer hit may have hidden. */
+    sc_lane_mask untraced;   /* They agree with too few others. */
+    sc_lane_mask unfinished; /* Their walks have the rest. */
+    sc_lane_mask offering;   /* They have a candidate. */
 };
 
 /*

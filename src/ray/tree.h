@@ -15,6 +15,7 @@
 #define SC_BVH_MAGIC 0x38687662u
 #define SC_BVH_WIDTH 8
 #define SC_LEAF_TRIANGLES 4
+#define SC_OCTANTS 8
 
 /* A child is the index of a node, or a leaf: this bit, its first primitive, and its count less one.
  */
@@ -22,8 +23,14 @@
 #define SC_NO_CHILD 0u
 
 struct sc_bvh_node {
-    float planes[2][3][SC_BVH_WIDTH]; /* Low and high, on each axis, of each child. */
-    uint32_t children[SC_BVH_WIDTH];
+    float planes[3][2][SC_BVH_WIDTH]; /* On each axis, low and high, of each child. */
+    uint32_t children[SC_BVH_WIDTH];  /* Those that are missing come last. */
+
+    /*
+     * The children from far to near, as hexadecimal digits from the lowest. The index is an octant:
+     * a bit for each axis along which a ray falls.
+     */
+    uint32_t orders[SC_OCTANTS];
 };
 
 /*
@@ -55,6 +62,14 @@ SC_INLINE uint32_t sc_leaf_capacity(VkGeometryTypeKHR kind)
     return kind == VK_GEOMETRY_TYPE_TRIANGLES_KHR ? SC_LEAF_TRIANGLES : 1;
 }
 
+/* Bytes. */
+SC_INLINE size_t sc_primitive_size(VkGeometryTypeKHR kind)
+{
+    return kind == VK_GEOMETRY_TYPE_TRIANGLES_KHR ? SC_TRIANGLE_WORDS * sizeof(uint32_t)
+           : kind == VK_GEOMETRY_TYPE_AABBS_KHR   ? sizeof(struct sc_box_leaf)
+                                                  : sizeof(struct sc_ray_instance);
+}
+
 SC_INLINE struct sc_bvh_node *sc_nodes_of(const struct sc_bvh *structure)
 {
     return (struct sc_bvh_node *)((char *)structure + structure->nodes);
@@ -73,10 +88,10 @@ SC_INLINE uint32_t *sc_triangles_of(const struct sc_bvh *structure, uint32_t lea
 
 SC_INLINE sc_f32x8 sc_bounds_of_child(const struct sc_bvh_node *node, uint32_t child)
 {
-    const float(*low)[SC_BVH_WIDTH] = node->planes[0], (*high)[SC_BVH_WIDTH] = node->planes[1];
+    const float(*planes)[2][SC_BVH_WIDTH] = node->planes;
 
-    return (sc_f32x8){low[0][child],   low[1][child],   low[2][child],   0,
-                      -high[0][child], -high[1][child], -high[2][child], 0};
+    return (sc_f32x8){planes[0][0][child],  planes[1][0][child],  planes[2][0][child],  0,
+                      -planes[0][1][child], -planes[1][1][child], -planes[2][1][child], 0};
 }
 
 /* A node either has all eight children, or has only leaves and more primitives than one holds. */

@@ -1,10 +1,11 @@
-/* What a shader's ray queries call. Lanes may index an array of queries differently. */
+/* What shaders call. Lanes may index an array of ray queries differently. */
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
 
 #include "base/vector.h"
 #include "ray/query.h"
+#include "ray/shading.h"
 
 /* Reports that are remembered, by a hash of their subject. */
 #define RECENT_REPORTS 61
@@ -49,6 +50,25 @@ void sc_confirm_queries(const struct sc_shader_call *call, uint32_t lanes,
         alike &= sc_mask_of(query->candidate.tag.u != 0);
         SC_ISA_PICK(sc_commit_candidates)(query, SC_ISA_PICK(sc_find_nearer)(query, alike));
     }
+}
+
+void sc_trace_ray(const struct sc_ray_call *call, uint32_t lanes, struct sc_ray_trace *trace,
+                  const struct sc_passed_cells *payload)
+{
+    SC_ISA_PICK(sc_run_trace)(call, lanes, trace, payload);
+}
+
+void sc_execute_callable(const struct sc_ray_call *call, uint32_t lanes,
+                         const union sc_frame_cell *indices, const struct sc_passed_cells *data)
+{
+    SC_ISA_PICK(sc_run_callables)(call, lanes, indices, data);
+}
+
+void sc_report_hit(const struct sc_ray_call *call, uint32_t lanes,
+                   const void *frame __attribute__((unused)),
+                   const struct sc_attribute_cells *attributes)
+{
+    SC_ISA_PICK(sc_judge_reports)(call, lanes, attributes);
 }
 
 void sc_report_ray_fault(const struct sc_bindings *bindings, uint64_t subject, const char *format,
