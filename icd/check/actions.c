@@ -15,6 +15,9 @@ enum need {
     IF_DISCARD_RECTANGLES,
     IF_EXCLUSIVE_SCISSOR,
     IF_DEPTH_BIAS,
+    IF_DEPTH_CLAMP,
+    IF_OVERESTIMATED,
+    IF_SAMPLE_LOCATIONS,
     IF_DEPTH_TEST,
     IF_DEPTH_BOUNDS,
     IF_STENCIL_TEST,
@@ -44,6 +47,7 @@ static const struct {
     ENTRY(VIEWPORTS, "Viewport", "None-07831", IF_RASTERIZED),
     ENTRY(SCISSORS, "Scissor", "None-07832", IF_RASTERIZED),
     ENTRY(DEPTH_CLAMP, "DepthClampEnableEXT", "None-07620", IF_RASTERIZED),
+    ENTRY(DEPTH_CLAMP_MODE, "DepthClampRangeEXT", "None-09650", IF_DEPTH_CLAMP),
     ENTRY(DEPTH_CLIP, "DepthClipEnableEXT", "None-07633", IF_RASTERIZED),
     ENTRY(NEGATIVE_ONE_TO_ONE, "DepthClipNegativeOneToOneEXT", "None-07639", IF_RASTERIZED),
     ENTRY(POLYGON_MODE, "PolygonModeEXT", "None-07621", IF_RASTERIZED),
@@ -52,6 +56,9 @@ static const struct {
     ENTRY(PROVOKING_VERTEX, "ProvokingVertexModeEXT", "None-07636", IF_RASTERIZED),
     ENTRY(DEPTH_BIAS_ENABLE, "DepthBiasEnable", "None-04877", IF_RASTERIZED),
     ENTRY(DEPTH_BIAS, "DepthBias", "None-07834", IF_DEPTH_BIAS),
+    ENTRY(CONSERVATIVE_MODE, "ConservativeRasterizationModeEXT", "None-07631", IF_RASTERIZED),
+    ENTRY(EXTRA_OVERESTIMATION, "ExtraPrimitiveOverestimationSizeEXT", "None-07632",
+          IF_OVERESTIMATED),
     ENTRY(LINE_WIDTH, "LineWidth", "None-07833", IF_LINES),
     ENTRY(LINE_MODE, "LineRasterizationModeEXT", "None-07637", IF_LINES),
     ENTRY(LINE_STIPPLE_ENABLE, "LineStippleEnableEXT", "None-07638", IF_LINES),
@@ -63,6 +70,10 @@ static const struct {
     ENTRY(EXCLUSIVE_SCISSORS, "ExclusiveScissorNV", "None-07879", IF_EXCLUSIVE_SCISSOR),
     ENTRY(SAMPLES, "RasterizationSamplesEXT", "None-07622", IF_RASTERIZED),
     ENTRY(SAMPLE_MASK, "SampleMaskEXT", "None-07623", IF_RASTERIZED),
+    ENTRY(SAMPLE_LOCATIONS_ENABLE, "SampleLocationsEnableEXT", "None-07634", IF_RASTERIZED),
+    ENTRY(SAMPLE_LOCATIONS, "SampleLocationsEXT", "None-06666", IF_SAMPLE_LOCATIONS),
+    ENTRY(SHADING_RATE, "FragmentShadingRateKHR", "pipelineFragmentShadingRate-09238",
+          IF_RASTERIZED),
     ENTRY(ALPHA_TO_COVERAGE, "AlphaToCoverageEnableEXT", "None-07624", IF_RASTERIZED),
     ENTRY(ALPHA_TO_ONE, "AlphaToOneEnableEXT", "None-07625", IF_RASTERIZED),
     ENTRY(DEPTH_TEST, "DepthTestEnable", "None-07843", IF_RASTERIZED),
@@ -97,6 +108,10 @@ sc_state_set sc_states_of_shader_objects(const struct sc_device *device)
     } optional[] = {
         {SC_STATE_RASTERIZATION_STREAM, features->geometryStreams},
         {SC_STATE_DEPTH_CLAMP, features->depthClamp},
+        {SC_STATE_DEPTH_CLAMP_MODE, features->depthClampControl},
+        {SC_STATE_CONSERVATIVE_MODE, device->extensions.EXT_conservative_rasterization},
+        {SC_STATE_SAMPLE_LOCATIONS_ENABLE, device->extensions.EXT_sample_locations},
+        {SC_STATE_SHADING_RATE, features->pipelineFragmentShadingRate},
         {SC_STATE_DEPTH_CLIP, features->depthClipEnable},
         {SC_STATE_NEGATIVE_ONE_TO_ONE, features->depthClipControl},
         {SC_STATE_PROVOKING_VERTEX, features->provokingVertexLast},
@@ -184,6 +199,8 @@ static uint32_t needs_of(const struct sc_tracker *tracker)
     sc_copy_states(&state, &tracker->given, program->dynamic);
 
     bool lines = draws_lines(program, geometry);
+    bool overestimates =
+        geometry->conservative_mode == VK_CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT;
     uint32_t early = 1 << ALWAYS | !!program->shaders[SC_STAGE_VERTEX] << IF_VERTEX_SHADER |
                      !!vertex_bindings_of(tracker) << IF_VERTEX_INPUT |
                      !!program->shaders[SC_STAGE_TESSELLATION_EVALUATION] << IF_TESSELLATED |
@@ -195,6 +212,8 @@ static uint32_t needs_of(const struct sc_tracker *tracker)
            lines << IF_LINES | (lines && geometry->line_stipple_enable) << IF_STIPPLED_LINES |
            geometry->discard_enable << IF_DISCARD_RECTANGLES |
            geometry->exclusive_enables[0] << IF_EXCLUSIVE_SCISSOR |
+           geometry->depth_clamp << IF_DEPTH_CLAMP | overestimates << IF_OVERESTIMATED |
+           fragment->sample_locations_enable << IF_SAMPLE_LOCATIONS |
            geometry->depth_bias_enable << IF_DEPTH_BIAS | fragment->depth_test << IF_DEPTH_TEST |
            fragment->depth_bounds_test << IF_DEPTH_BOUNDS |
            fragment->stencil_test << IF_STENCIL_TEST | fragment->logic_op_enable << IF_LOGIC_OP |

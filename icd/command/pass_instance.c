@@ -100,10 +100,12 @@ static struct sc_attachment describe(const struct sc_pass_instance *instance,
         .clear_value = attachment->clear_value,
     };
 
+    if (description.surface.samples == 1)
+        description.implicit_samples = current_subpass(instance)->implicit_samples;
     if (description.surface.base && target.resolve != VK_ATTACHMENT_UNUSED && resolve_mode)
         description.resolve =
             sc_image_view_surface(instance->attachments[target.resolve].view, aspect);
-    if (description.resolve.base)
+    if (description.resolve.base || description.implicit_samples)
         description.resolve_mode = resolve_mode;
     return description;
 }
@@ -125,9 +127,10 @@ static void mark_loaded(struct sc_pass_instance *instance, uint32_t index)
 static VkResolveModeFlagBits color_resolve_mode(const struct sc_pass_instance *instance,
                                                 struct sc_subpass_target target)
 {
-    if (target.resolve == VK_ATTACHMENT_UNUSED)
+    if (target.attachment == VK_ATTACHMENT_UNUSED)
         return VK_RESOLVE_MODE_NONE;
-    return sc_format_is_integer(sc_format_get(instance->pass->attachments[target.resolve].format))
+    return sc_format_is_integer(
+               sc_format_get(instance->pass->attachments[target.attachment].format))
                ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT
                : VK_RESOLVE_MODE_AVERAGE_BIT;
 }
@@ -140,6 +143,7 @@ static void begin_subpass(VkCommandBuffer handle, struct sc_pass_instance *insta
         .layer_count = instance->layer_count,
         .view_mask = subpass->view_mask,
         .color_count = subpass->color_count,
+        .clamps_depth_to_unit = sc_clamps_depth_to_unit(handle),
         .transform = instance->transform,
         .framebuffer = instance->framebuffer,
     };
@@ -169,6 +173,9 @@ static void begin_subpass(VkCommandBuffer handle, struct sc_pass_instance *insta
 
     for (uint32_t i = 0; i < subpass->input_count; i++)
         load_before_rendering(handle, instance, subpass->inputs[i]);
+    if (subpass->rate_attachment != VK_ATTACHMENT_UNUSED)
+        rendering.rates = sc_describe_rates(instance->attachments[subpass->rate_attachment].view,
+                                            subpass->rate_texel_size);
     SC_EMIT(handle, begin_rendering, rendering);
 }
 

@@ -78,6 +78,11 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBindIndexBuffer2(VkCommandBuffer handle, VkBuff
     SC_EMIT(handle, bind_index_buffer, sc_buffer_range(buffer, offset, size), sc_index_size(type));
 }
 
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer handle, uint32_t index)
+{
+    SC_EMIT(handle, set_restart_index, index);
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_CmdBindIndexBuffer(VkCommandBuffer handle, VkBuffer buffer,
                                                  VkDeviceSize offset, VkIndexType type)
 {

@@ -3,12 +3,36 @@
 
 #include "icd/command/command_buffer.h"
 #include "icd/command/record_devices.h"
+#include "icd/device/device.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image_view.h"
 
+uint32_t sc_implicit_samples(const void *chain)
+{
+    const VkMultisampledRenderToSingleSampledInfoEXT *info =
+        SC_FIND(chain, VkMultisampledRenderToSingleSampledInfoEXT);
+
+    return info && info->multisampledRenderToSingleSampledEnable
+               ? SC_MIN(info->rasterizationSamples, SC_MAX_SAMPLES)
+               : 0;
+}
+
+struct sc_rate_attachment sc_describe_rates(const struct sc_image_view *view, VkExtent2D texel_size)
+{
+    return (struct sc_rate_attachment){sc_image_view_surface(view, VK_IMAGE_ASPECT_COLOR_BIT),
+                                       {SC_MAX(texel_size.width, 1), SC_MAX(texel_size.height, 1)}};
+}
+
+bool sc_clamps_depth_to_unit(VkCommandBuffer handle)
+{
+    const struct sc_device *device = sc_command_buffer_from_handle(handle)->base.device;
+
+    return device->features.depthClampZeroOne && !device->extensions.EXT_depth_range_unrestricted;
+}
+
 /* `info` may be null. */
 static struct sc_attachment describe(const VkRenderingAttachmentInfo *info,
-                                     VkImageAspectFlagBits aspect)
+                                     VkImageAspectFlagBits aspect, uint32_t implicit_samples)
 {
     if (!info || !info->imageView)
         return (struct sc_attachment){0};
@@ -19,10 +43,12 @@ static struct sc_attachment describe(const VkRenderingAttachmentInfo *info,
         .store_op = info->storeOp,
         .clear_value = info->clearValue,
     };
-    if (info->resolveMode != VK_RESOLVE_MODE_NONE)
+    if (attachment.surface.samples == 1 && implicit_samples)
+        attachment.implicit_samples = implicit_samples;
+    else if (info->resolveMode != VK_RESOLVE_MODE_NONE)
         attachment.resolve =
             sc_image_view_surface(sc_image_view_from_handle(info->resolveImageView), aspect);
-    if (attachment.resolve.base)
+    if (attachment.resolve.base || attachment.implicit_samples)
         attachment.resolve_mode = info->resolveMode;
     return attachment;
 }
@@ -43,6 +69,9 @@ void sc_record_stripes(VkCommandBuffer handle, const void *chain, uint32_t skipp
 VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
     VkRect2D area = sc_record_rendering_devices(handle, info->pNext, info->renderArea);
+    uint32_t samples = sc_implicit_samples(info->pNext);
+    const VkRenderingFragmentShadingRateAttachmentInfoKHR *rates =
+        SC_FIND(info->pNext, VkRenderingFragmentShadingRateAttachmentInfoKHR);
 
     if (!(info->flags & VK_RENDERING_RESUMING_BIT))
         sc_record_stripes(handle, info->pNext, 0);
@@ -58,12 +87,16 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdBeginRendering(VkCommandBuffer handle, const Vk
         .layer_count = info->viewMask ? 1 : info->layerCount,
         .view_mask = info->viewMask,
         .color_count = info->colorAttachmentCount,
-        .depth = describe(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT),
-        .stencil = describe(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT),
+        .depth = describe(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, samples),
+        .stencil = describe(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, samples),
+        .clamps_depth_to_unit = sc_clamps_depth_to_unit(handle),
     };
+    if (rates && rates->imageView)
+        begin->rendering.rates = sc_describe_rates(sc_image_view_from_handle(rates->imageView),
+                                                   rates->shadingRateAttachmentTexelSize);
     for (uint32_t i = 0; i < info->colorAttachmentCount; i++)
         begin->rendering.colors[i] =
-            describe(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT);
+            describe(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, samples);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdEndRendering(VkCommandBuffer handle)

@@ -61,6 +61,10 @@ SET_FLAG(sc_CmdSetDepthBoundsTestEnable, DEPTH_BOUNDS_TEST)
 SET_FLAG(sc_CmdSetStencilTestEnable, STENCIL_TEST)
 SET_FLAG(sc_CmdSetLogicOpEnableEXT, LOGIC_OP_ENABLE)
 SET_VALUE(sc_CmdSetLogicOpEXT, LOGIC_OP, VkLogicOp)
+SET_VALUE(sc_CmdSetConservativeRasterizationModeEXT, CONSERVATIVE_MODE,
+          VkConservativeRasterizationModeEXT)
+SET_VALUE(sc_CmdSetExtraPrimitiveOverestimationSizeEXT, EXTRA_OVERESTIMATION, float)
+SET_FLAG(sc_CmdSetSampleLocationsEnableEXT, SAMPLE_LOCATIONS_ENABLE)
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdSetVertexInputEXT(
     VkCommandBuffer handle, uint32_t binding_count,
@@ -156,6 +160,44 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdSetDepthBias(VkCommandBuffer handle, float cons
                                               float slope)
 {
     SET(handle, DEPTH_BIAS, struct sc_depth_bias, constant, clamp, slope);
+    SET(handle, DEPTH_BIAS_UNIT, struct sc_bias_unit, 0);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetDepthBias2EXT(VkCommandBuffer handle,
+                                                  const VkDepthBiasInfoEXT *info)
+{
+    const VkDepthBiasRepresentationInfoEXT *unit =
+        SC_FIND(info->pNext, VkDepthBiasRepresentationInfoEXT);
+
+    sc_CmdSetDepthBias(handle, info->depthBiasConstantFactor, info->depthBiasClamp,
+                       info->depthBiasSlopeFactor);
+    if (unit)
+        SET(handle, DEPTH_BIAS_UNIT, struct sc_bias_unit, unit->depthBiasRepresentation,
+            unit->depthBiasExact);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetDepthClampRangeEXT(VkCommandBuffer handle,
+                                                       VkDepthClampModeEXT mode,
+                                                       const VkDepthClampRangeEXT *range)
+{
+    SET(handle, DEPTH_CLAMP_MODE, VkDepthClampModeEXT, mode);
+    if (mode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT)
+        SET_ELEMENTS(handle, DEPTH_CLAMP_RANGE, 0, 1, range);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetSampleLocationsEXT(VkCommandBuffer handle,
+                                                       const VkSampleLocationsInfoEXT *info)
+{
+    struct sc_sample_pattern pattern = sc_sample_pattern_of(info);
+
+    SET_ELEMENTS(handle, SAMPLE_LOCATIONS, 0, 1, &pattern);
+}
+
+VKAPI_ATTR void VKAPI_CALL
+sc_CmdSetFragmentShadingRateKHR(VkCommandBuffer handle, const VkExtent2D *size,
+                                const VkFragmentShadingRateCombinerOpKHR combiners[2])
+{
+    SET(handle, SHADING_RATE, struct sc_shading_rate_state, *size, combiners[0], combiners[1]);
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdSetLineStipple(VkCommandBuffer handle, uint32_t factor,
@@ -222,6 +264,23 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdSetColorBlendEquationEXT(VkCommandBuffer handle
                                                           const VkColorBlendEquationEXT *equations)
 {
     SET_ELEMENTS(handle, BLEND_EQUATIONS, first, count, equations);
+}
+
+/* An advanced operation takes the place of the equation, until another equation is set. */
+VKAPI_ATTR void VKAPI_CALL sc_CmdSetColorBlendAdvancedEXT(VkCommandBuffer handle, uint32_t first,
+                                                          uint32_t count,
+                                                          const VkColorBlendAdvancedEXT *blends)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        VkColorBlendAdvancedEXT blend = blends[i];
+        VkColorBlendEquationEXT equation = {.colorBlendOp = blend.advancedBlendOp,
+                                            .alphaBlendOp = blend.advancedBlendOp};
+        struct sc_advanced_blend advanced = {!blend.srcPremultiplied, !blend.dstPremultiplied,
+                                             blend.clampResults, blend.blendOverlap};
+
+        SET_ELEMENTS(handle, BLEND_EQUATIONS, first + i, 1, &equation);
+        SET_ELEMENTS(handle, ADVANCED_BLENDS, first + i, 1, &advanced);
+    }
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t first,

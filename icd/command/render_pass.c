@@ -1,6 +1,7 @@
 #include "icd/command/render_pass.h"
 
 #include "format/format.h"
+#include "icd/command/record_rendering.h"
 #include "icd/device/device.h"
 
 /* An array of VkAttachmentReference or of VkAttachmentReference2, which may be null. */
@@ -16,7 +17,7 @@ struct subpass_source {
     uint32_t input_count, color_count;
     struct references inputs, colors, resolves, depth_stencil;
     uint32_t view_mask;
-    const VkSubpassDescriptionDepthStencilResolve *depth_stencil_resolve;
+    const void *chain;
 };
 
 #define SUBPASS_SOURCE(from)                                                          \
@@ -82,7 +83,10 @@ static uint32_t use(struct sc_render_pass *pass, uint32_t subpass, struct refere
 static void describe_subpass(struct sc_render_pass *pass, uint32_t index,
                              const struct subpass_source *source)
 {
-    const VkSubpassDescriptionDepthStencilResolve *resolve = source->depth_stencil_resolve;
+    const VkSubpassDescriptionDepthStencilResolve *resolve =
+        SC_FIND(source->chain, VkSubpassDescriptionDepthStencilResolve);
+    const VkFragmentShadingRateAttachmentInfoKHR *rates =
+        SC_FIND(source->chain, VkFragmentShadingRateAttachmentInfoKHR);
     struct sc_subpass *subpass = &pass->subpasses[index];
 
     subpass->view_mask = source->view_mask;
@@ -105,6 +109,15 @@ static void describe_subpass(struct sc_render_pass *pass, uint32_t index,
         subpass->depth_stencil.resolve = use(pass, index, target, 0);
         subpass->depth_resolve_mode = resolve->depthResolveMode;
         subpass->stencil_resolve_mode = resolve->stencilResolveMode;
+    }
+
+    subpass->implicit_samples = sc_implicit_samples(source->chain);
+    subpass->rate_attachment = VK_ATTACHMENT_UNUSED;
+    if (rates) {
+        struct references attachment = REFERENCES(rates->pFragmentShadingRateAttachment);
+
+        subpass->rate_attachment = use(pass, index, attachment, 0);
+        subpass->rate_texel_size = rates->shadingRateAttachmentTexelSize;
     }
 }
 
@@ -130,8 +143,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateRenderPass2(VkDevice device,
         struct subpass_source source = SUBPASS_SOURCE(subpass);
 
         source.view_mask = subpass->viewMask;
-        source.depth_stencil_resolve =
-            SC_FIND(subpass->pNext, VkSubpassDescriptionDepthStencilResolve);
+        source.chain = subpass->pNext;
         describe_subpass(pass, i, &source);
     }
     *handle = sc_render_pass_to_handle(pass);

@@ -26,6 +26,9 @@ struct sc_subpass {
     uint32_t color_count;
     struct sc_subpass_target colors[SC_MAX_COLOR_ATTACHMENTS], depth_stencil;
     VkResolveModeFlagBits depth_resolve_mode, stencil_resolve_mode;
+    uint32_t implicit_samples; /* See struct sc_attachment. */
+    uint32_t rate_attachment;
+    VkExtent2D rate_texel_size;
     uint32_t input_count;
     uint32_t *inputs;
 };

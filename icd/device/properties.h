@@ -3,12 +3,13 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include "scoria/limits.h"
+
 /* The driver has no registered identity, and borrows none. */
 #define SC_VENDOR_ID 0
 #define SC_DEVICE_ID 0
 
-#define SC_SAMPLE_COUNTS \
-    (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
+#define SC_SAMPLE_COUNTS (2 * SC_MAX_SAMPLES - 1)
 #define SC_MAX_3D_IMAGE_SIDE 4096
 
 /* Descriptors are plain memory, so one generous number serves for every type, stage and set. */

@@ -16,13 +16,12 @@ static sc_state_set states_of_parts(VkGraphicsPipelineLibraryFlagsEXT parts)
 {
     sc_state_set vertex_input = STATE_RANGE(VERTEX_ATTRIBUTES, PRIMITIVE_RESTART);
     sc_state_set geometry = SC_STATE_BIT(SAMPLES) - 1;
-    sc_state_set depth_stencil =
-        STATE_RANGE(DEPTH_TEST, STENCIL_REFERENCE) | SC_STATE_BIT(ORDERED_DEPTH_STENCIL_READS);
+    sc_state_set fragment_shader = STATE_RANGE(DEPTH_TEST, SHADING_RATE);
 
     return (parts & VERTEX_INPUT ? vertex_input : 0) |
            (parts & PRE_RASTERIZATION ? geometry & ~vertex_input : 0) |
-           (parts & FRAGMENT_SHADER ? depth_stencil : 0) |
-           (parts & FRAGMENT_OUTPUT ? SC_ALL_STATES & ~geometry & ~depth_stencil : 0);
+           (parts & FRAGMENT_SHADER ? fragment_shader : 0) |
+           (parts & FRAGMENT_OUTPUT ? SC_ALL_STATES & ~geometry & ~fragment_shader : 0);
 }
 
 static void read_vertex_input(struct sc_geometry_state *state,
@@ -88,6 +87,8 @@ static void read_viewports(struct sc_geometry_state *state, sc_state_set dynamic
         SC_FIND(info->pNext, VkPipelineViewportDepthClipControlCreateInfoEXT);
     const VkPipelineViewportExclusiveScissorStateCreateInfoNV *exclusive =
         SC_FIND(info->pNext, VkPipelineViewportExclusiveScissorStateCreateInfoNV);
+    const VkPipelineViewportDepthClampControlCreateInfoEXT *clamp =
+        SC_FIND(info->pNext, VkPipelineViewportDepthClampControlCreateInfoEXT);
 
     state->viewport_count = SC_MIN(info->viewportCount, SC_MAX_VIEWPORTS);
     if (!(dynamic & SC_STATE_BIT(VIEWPORTS))) {
@@ -99,6 +100,11 @@ static void read_viewports(struct sc_geometry_state *state, sc_state_set dynamic
             state->scissors[i] = info->pScissors[i];
     }
     state->negative_one_to_one = clip_control && clip_control->negativeOneToOne;
+    if (clamp && !(dynamic & SC_STATE_BIT(DEPTH_CLAMP_MODE)) &&
+        clamp->depthClampMode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT) {
+        state->depth_clamp_mode = clamp->depthClampMode;
+        state->depth_clamp_range = *clamp->pDepthClampRange;
+    }
     if (exclusive)
         read_exclusive_scissors(state, dynamic, exclusive);
 }
@@ -114,6 +120,10 @@ static void read_rasterization(struct sc_geometry_state *state,
         SC_FIND(info->pNext, VkPipelineRasterizationProvokingVertexStateCreateInfoEXT);
     const VkPipelineRasterizationLineStateCreateInfo *line =
         SC_FIND(info->pNext, VkPipelineRasterizationLineStateCreateInfo);
+    const VkDepthBiasRepresentationInfoEXT *bias =
+        SC_FIND(info->pNext, VkDepthBiasRepresentationInfoEXT);
+    const VkPipelineRasterizationConservativeStateCreateInfoEXT *conservative =
+        SC_FIND(info->pNext, VkPipelineRasterizationConservativeStateCreateInfoEXT);
 
     state->rasterizer_discard = info->rasterizerDiscardEnable;
     state->depth_clamp = info->depthClampEnable;
@@ -130,6 +140,13 @@ static void read_rasterization(struct sc_geometry_state *state,
         state->rasterization_stream = stream->rasterizationStream;
     if (provoking)
         state->provoking_vertex = provoking->provokingVertexMode;
+    if (bias)
+        state->depth_bias_unit =
+            (struct sc_bias_unit){bias->depthBiasRepresentation, bias->depthBiasExact};
+    if (conservative) {
+        state->conservative_mode = conservative->conservativeRasterizationMode;
+        state->extra_overestimation = conservative->extraPrimitiveOverestimationSize;
+    }
     if (line) {
         state->line_mode = line->lineRasterizationMode;
         state->line_stipple_enable = line->stippledLineEnable;
@@ -138,9 +155,21 @@ static void read_rasterization(struct sc_geometry_state *state,
     }
 }
 
+static void read_sample_locations(struct sc_fragment_state *state, sc_state_set dynamic,
+                                  const VkPipelineSampleLocationsStateCreateInfoEXT *info)
+{
+    state->sample_locations_enable = info->sampleLocationsEnable;
+    if ((info->sampleLocationsEnable || dynamic & SC_STATE_BIT(SAMPLE_LOCATIONS_ENABLE)) &&
+        !(dynamic & SC_STATE_BIT(SAMPLE_LOCATIONS)))
+        state->sample_locations = sc_sample_pattern_of(&info->sampleLocationsInfo);
+}
+
 static void read_multisample(struct sc_fragment_state *state, sc_state_set dynamic,
                              const VkPipelineMultisampleStateCreateInfo *info)
 {
+    const VkPipelineSampleLocationsStateCreateInfoEXT *locations =
+        SC_FIND(info->pNext, VkPipelineSampleLocationsStateCreateInfoEXT);
+
     state->samples = info->rasterizationSamples;
     state->sample_shading = info->sampleShadingEnable;
     state->min_sample_shading = info->minSampleShading;
@@ -148,6 +177,8 @@ static void read_multisample(struct sc_fragment_state *state, sc_state_set dynam
     state->alpha_to_one = info->alphaToOneEnable;
     if (!(dynamic & SC_STATE_BIT(SAMPLE_MASK)) && info->pSampleMask)
         state->sample_mask = info->pSampleMask[0];
+    if (locations)
+        read_sample_locations(state, dynamic, locations);
 }
 
 static void read_depth_stencil(struct sc_fragment_state *state,
@@ -181,6 +212,8 @@ static void read_color_blend(struct sc_fragment_state *state, sc_state_set dynam
     const sc_state_set per_attachment = STATE_RANGE(BLEND_ENABLE, COLOR_WRITE_MASKS);
     const VkPipelineColorWriteCreateInfoEXT *writes =
         SC_FIND(info->pNext, VkPipelineColorWriteCreateInfoEXT);
+    const VkPipelineColorBlendAdvancedStateCreateInfoEXT *advanced =
+        SC_FIND(info->pNext, VkPipelineColorBlendAdvancedStateCreateInfoEXT);
 
     state->logic_op_enable = info->logicOpEnable;
     state->logic_op = info->logicOp;
@@ -193,6 +226,10 @@ static void read_color_blend(struct sc_fragment_state *state, sc_state_set dynam
         for (uint32_t i = 0; i < SC_MIN(writes->attachmentCount, SC_MAX_COLOR_ATTACHMENTS); i++)
             state->color_write_enable[i] = writes->pColorWriteEnables[i];
     }
+    for (uint32_t i = 0; advanced && i < SC_MAX_COLOR_ATTACHMENTS; i++)
+        state->advanced_blends[i] =
+            (struct sc_advanced_blend){!advanced->srcPremultiplied, !advanced->dstPremultiplied,
+                                       .overlap = advanced->blendOverlap};
     if ((dynamic & per_attachment) == per_attachment)
         return;
     for (uint32_t i = 0; i < SC_MIN(info->attachmentCount, SC_MAX_COLOR_ATTACHMENTS); i++) {
@@ -283,7 +320,13 @@ static void read_fragment_parts(struct sc_graphics_program *program,
 {
     struct sc_fragment_state *state = &program->fixed.fragment;
     VkImageAspectFlags aspects = attachment_aspects(info, parts);
+    const VkPipelineFragmentShadingRateStateCreateInfoKHR *rate =
+        SC_FIND(info->pNext, VkPipelineFragmentShadingRateStateCreateInfoKHR);
 
+    /* The part before rasterization has the same rate. */
+    if ((parts & FRAGMENT_SHADER) && rate)
+        state->shading_rate = (struct sc_shading_rate_state){
+            rate->fragmentSize, rate->combinerOps[0], rate->combinerOps[1]};
     if ((parts & FRAGMENT_SHADER) && (aspects & ~VK_IMAGE_ASPECT_COLOR_BIT) &&
         info->pDepthStencilState)
         read_depth_stencil(state, info->pDepthStencilState);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "scoria/rendering.h"
+#include "scoria/shading_rate.h"
 
 /* Tiles are squares of this many pixels, on a grid that starts at the framebuffer's origin. */
 #define SC_TILE_BITS 6
@@ -18,7 +19,7 @@
 static inline bool sc_slot_is_rasterized(uint32_t slot)
 {
     return (slot >= SC_SLOT_POSITION && slot < SC_SLOT_POINT_SIZE) ||
-           (slot >= SC_SLOT_FRONT_FACING && slot <= SC_SLOT_SAMPLE_MASK);
+           (slot >= SC_SLOT_FRONT_FACING && slot <= SC_SLOT_SHADING_RATE);
 }
 
 /* Triangles may share a vertex. It is read 16 bytes at a time, so that many must be readable. */
@@ -29,6 +30,12 @@ struct sc_raster_vertex {
     /* The fragment shader's other inputs, in its order, as the last stage wrote them. */
     uint32_t values[];
 };
+
+/*
+ * If the fragment shader has inputs that are arrayed by vertex, this many values follow those. They
+ * are the address of an array with all such inputs of each of the primitive's three corners.
+ */
+#define SC_CORNER_LINK_VALUES (sizeof(const uint32_t *) / sizeof(uint32_t))
 
 /* Made by the rasterizer from the fragment state and the fragment shader. */
 struct sc_raster_state;
@@ -42,6 +49,10 @@ enum sc_raster_flags {
     SC_RASTER_SMOOTH = 1 << 2,
     /* A triangle covers all of the box around it. It is half of a point, which has one sample. */
     SC_RASTER_BOXES = 1 << 3,
+    /* A triangle gives only values. It covers the pixels that touch its outline, or lie inside. */
+    SC_RASTER_OVERESTIMATE = 1 << 4,
+    SC_RASTER_UNDERESTIMATE = 1 << 5,
+    SC_RASTER_OUTLINED = SC_RASTER_OVERESTIMATE | SC_RASTER_UNDERESTIMATE,
 };
 
 /* The tests by rectangle that follow the scissor. */
@@ -60,7 +71,8 @@ struct sc_raster_draw {
     const struct sc_cutouts *cutouts; /* Null if there are none. */
     VkRect2D scissor;                 /* Inside the render area. */
     float depth_min, depth_max;       /* Fragment depth is clamped to these. */
-    uint32_t flags;
+    uint16_t flags;
+    sc_rate primitive_rate;
     uint16_t layer; /* The slice of the attachments: the layer, or with multiview the view. */
     uint16_t view_index;
 };
@@ -70,6 +82,24 @@ struct sc_triangle {
     const struct sc_raster_vertex *vertices[3];
     const struct sc_raster_draw *draw;
 };
+
+/* Each of the 14 planes adds a vertex to a convex polygon. The rest is room for rounding. */
+#define SC_MAX_CLIPPED_VERTICES 24
+
+/* All of a clipped primitive, for conservative rasterization. */
+struct sc_outline {
+    int32_t low[2], high[2]; /* The first and last pixels that it may touch. */
+    int32_t margin;          /* Subpixels that overestimation adds on each side. */
+    uint32_t count;
+    /* In subpixels, convex and clockwise. Without area: the ends of a line, or one point. */
+    int32_t corners[SC_MAX_CLIPPED_VERTICES][2];
+};
+
+/* With SC_RASTER_OUTLINED, it lies just before the first vertex. */
+static inline const struct sc_outline *sc_outline_of(const struct sc_triangle *triangle)
+{
+    return (const struct sc_outline *)triangle->vertices[0] - 1;
+}
 
 /* One rectangle of one attachment of vkCmdClearAttachments. With multiview it clears each view. */
 struct sc_clear_rectangle {

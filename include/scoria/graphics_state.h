@@ -42,6 +42,8 @@ struct sc_geometry_state {
         SC_DEPTH_CLIP_OFF,
         SC_DEPTH_CLIP_ON,
     } depth_clip;
+    VkDepthClampModeEXT depth_clamp_mode;
+    VkDepthClampRangeEXT depth_clamp_range;
     bool negative_one_to_one;
     VkPolygonMode polygon_mode;
     VkCullModeFlags cull_mode;
@@ -51,6 +53,12 @@ struct sc_geometry_state {
     struct sc_depth_bias {
         float constant, clamp, slope;
     } depth_bias;
+    struct sc_bias_unit {
+        VkDepthBiasRepresentationEXT representation;
+        VkBool32 is_exact;
+    } depth_bias_unit;
+    VkConservativeRasterizationModeEXT conservative_mode;
+    float extra_overestimation; /* Pixels. */
     float line_width;
     VkLineRasterizationMode line_mode;
     bool line_stipple_enable;
@@ -71,10 +79,29 @@ struct sc_stencil_ops {
     VkCompareOp compare;
 };
 
+/* In steps of the grid of SC_SAMPLE_GRID_BITS, from the centre of the pixel. */
+struct sc_sample_pattern {
+    int8_t x[SC_MAX_SAMPLES], y[SC_MAX_SAMPLES];
+};
+
+struct sc_shading_rate_state {
+    VkExtent2D size;
+    VkFragmentShadingRateCombinerOpKHR with_primitive, with_attachment;
+};
+
+/* What an advanced blend needs besides the operation in its equation. Zero is Vulkan's default. */
+struct sc_advanced_blend {
+    bool straight_source, straight_destination; /* Not premultiplied by alpha. */
+    bool clamps;
+    uint8_t overlap; /* VkBlendOverlapEXT */
+};
+
 /* What the stages from rasterization on read. Stencil arrays are front, then back. */
 struct sc_fragment_state {
     VkSampleCountFlagBits samples;
     uint32_t sample_mask;
+    bool sample_locations_enable;
+    struct sc_sample_pattern sample_locations;
     bool sample_shading;
     float min_sample_shading;
     bool alpha_to_coverage;
@@ -91,6 +118,7 @@ struct sc_fragment_state {
     uint32_t stencil_compare_mask[2];
     uint32_t stencil_write_mask[2];
     uint32_t stencil_reference[2];
+    struct sc_shading_rate_state shading_rate;
 
     bool logic_op_enable;
     bool ordered_color_reads; /* As ordered_depth_stencil_reads. */
@@ -98,6 +126,7 @@ struct sc_fragment_state {
     bool blend_enable[SC_MAX_COLOR_ATTACHMENTS];
     VkColorBlendEquationEXT blend_equations[SC_MAX_COLOR_ATTACHMENTS];
     uint8_t color_write_masks[SC_MAX_COLOR_ATTACHMENTS];
+    struct sc_advanced_blend advanced_blends[SC_MAX_COLOR_ATTACHMENTS];
     bool color_write_enable[SC_MAX_COLOR_ATTACHMENTS];
     float blend_constants[4];
 

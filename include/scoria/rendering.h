@@ -15,6 +15,20 @@ struct sc_attachment {
     VkAttachmentLoadOp load_op;
     VkAttachmentStoreOp store_op;
     VkClearValue clear_value;
+    /* If not zero, a surface of one sample is drawn with this many, and resolved onto itself. */
+    uint32_t implicit_samples;
+};
+
+static inline uint32_t sc_attachment_samples(const struct sc_attachment *attachment)
+{
+    return attachment->implicit_samples ? attachment->implicit_samples
+                                        : attachment->surface.samples;
+}
+
+/* A picture of shading rates. It is only read. */
+struct sc_rate_attachment {
+    struct sc_surface surface;
+    VkExtent2D texel_size; /* Pixels. */
 };
 
 /* Parts of the render area that are finished one after another. */
@@ -32,6 +46,8 @@ struct sc_rendering {
     uint32_t color_count;
     struct sc_attachment colors[SC_MAX_COLOR_ATTACHMENTS];
     struct sc_attachment depth, stencil;
+    struct sc_rate_attachment rates;
+    bool clamps_depth_to_unit;               /* Even if the attachment holds floats. */
     VkSurfaceTransformFlagBitsKHR transform; /* See turn.h. */
     VkExtent2D framebuffer;                  /* Read only under a transform. */
     const struct sc_stripes *stripes;        /* May be null. */
@@ -131,7 +147,14 @@ struct sc_draw {
     int32_t vertex_offset;
     uint32_t draw_index;
     uint32_t index_size; /* Bytes; zero if the draw is not indexed. */
+    uint32_t restart_index;
     struct sc_buffer_range indices;
     struct sc_counters *counters; /* Null unless a query is active. */
     struct sc_feedback *feedback; /* Null unless transform feedback is active. */
 };
+
+/* The restart index unless a command gives another. */
+static inline uint32_t sc_largest_index(uint32_t index_size)
+{
+    return (uint32_t)(((uint64_t)1 << 8 * index_size) - 1);
+}

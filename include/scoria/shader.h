@@ -26,10 +26,14 @@ enum sc_slot {
     SC_SLOT_TESS_LEVEL_INNER = SC_SLOT_TESS_LEVEL_OUTER + 4, /* Two. */
     SC_SLOT_TESS_COORD = SC_SLOT_TESS_LEVEL_INNER + 2,       /* Three. */
     SC_SLOT_POINT_COORD = SC_SLOT_TESS_COORD + 3,            /* Two. */
-    SC_SLOT_FRONT_FACING = SC_SLOT_POINT_COORD + 2,
+    SC_SLOT_BARYCENTRIC = SC_SLOT_POINT_COORD + 2, /* Three, and three without perspective. */
+    SC_SLOT_LINEAR_BARYCENTRIC = SC_SLOT_BARYCENTRIC + 3,
+    SC_SLOT_FRONT_FACING = SC_SLOT_LINEAR_BARYCENTRIC + 3,
     SC_SLOT_SAMPLE_ID,
     SC_SLOT_SAMPLE_POSITION, /* Two. */
     SC_SLOT_SAMPLE_MASK = SC_SLOT_SAMPLE_POSITION + 2,
+    SC_SLOT_FULLY_COVERED,
+    SC_SLOT_SHADING_RATE, /* As an output, that of the primitive. */
     SC_SLOT_FRAGMENT_DEPTH,
     SC_SLOT_STENCIL_REFERENCE,
     SC_SLOT_SECOND_SOURCE,                       /* Four: the colour of location 0, index 1. */
@@ -37,6 +41,11 @@ enum sc_slot {
     SC_SLOT_IS_CULLED = SC_SLOT_CORNERS + 3,
     SC_SLOT_COUNT,
 };
+
+static inline bool sc_slot_is_barycentric(uint32_t slot)
+{
+    return slot >= SC_SLOT_BARYCENTRIC && slot < SC_SLOT_FRONT_FACING;
+}
 
 /* Of a fragment shader's input. With none, it is perspective-correct at the pixel's centre. */
 enum sc_interpolation {
@@ -74,6 +83,8 @@ enum sc_shader_flags {
     SC_SHADER_POINT_MODE = 1 << 7,
     SC_SHADER_READS_INSTANCE = 1 << 8, /* InstanceIndex. */
     SC_SHADER_READS_RECORD = 1 << 9,   /* Its record in a shader binding table. */
+    SC_SHADER_POST_DEPTH_COVERAGE = 1 << 16,
+    SC_SHADER_PIXEL_INTERLOCK = 1 << 17, /* The invocations of a pixel run in primitive order. */
 };
 
 /*
@@ -103,7 +114,7 @@ struct sc_shader_info {
     uint64_t used_bindings[SC_MAX_DESCRIPTOR_SETS];
 
     struct sc_interface inputs, outputs; /* One for each lane: of a vertex, a patch, a fragment. */
-    struct sc_interface vertex_inputs;   /* Arrayed by vertex: tessellation and geometry. */
+    struct sc_interface vertex_inputs;   /* Arrayed by vertex: tessellation, geometry, fragment. */
     struct sc_interface vertex_outputs;  /* Arrayed by vertex: tessellation control and mesh. */
 
     /* Execution modes, as SPIR-V's values. Zero where the shader declares none. */
@@ -138,6 +149,7 @@ enum sc_interpolate_at { SC_AT_CENTROID, SC_AT_SAMPLE, SC_AT_OFFSET };
  * Tessellation and geometry shaders take one vector a call, and the rows of vertex i begin at
  * vertex_inputs[i * info.vertex_inputs.count]. A control shader runs all its invocations in one
  * call. Four lanes of a fragment shader are a quad: top left, top right, bottom left, bottom right.
+ * Its rows of vertex i of vector v are the set 3v + i of `vertex_inputs`.
  */
 struct sc_shader_call {
     const struct sc_bindings *bindings;

@@ -12,6 +12,7 @@ struct interface_scalar {
     SpvBuiltIn built_in; /* If there is no slot. */
     uint32_t component;  /* Of the built-in. */
     uint32_t interpolation;
+    bool is_at_centroid; /* Unlike its slot, which other variables may share. */
     const struct spirv_type *type;
 };
 
@@ -56,6 +57,11 @@ static const struct slotted_built_in {
     {SpvBuiltInSampleId, SC_SLOT_SAMPLE_ID, 1},
     {SpvBuiltInSamplePosition, SC_SLOT_SAMPLE_POSITION, 2},
     {SpvBuiltInSampleMask, SC_SLOT_SAMPLE_MASK, 1},
+    {SpvBuiltInBaryCoordKHR, SC_SLOT_BARYCENTRIC, 3},
+    {SpvBuiltInBaryCoordNoPerspKHR, SC_SLOT_LINEAR_BARYCENTRIC, 3},
+    {SpvBuiltInFullyCoveredEXT, SC_SLOT_FULLY_COVERED, 1},
+    {SpvBuiltInShadingRateKHR, SC_SLOT_SHADING_RATE, 1},
+    {SpvBuiltInPrimitiveShadingRateKHR, SC_SLOT_SHADING_RATE, 1},
     {SpvBuiltInFragDepth, SC_SLOT_FRAGMENT_DEPTH, 1},
     {SpvBuiltInFragStencilRefEXT, SC_SLOT_STENCIL_REFERENCE, 1},
     {SpvBuiltInPrimitivePointIndicesEXT, SC_SLOT_CORNERS, 1},
@@ -158,13 +164,24 @@ static void capture(struct spirv_reader *reader, struct cursor *cursor,
     info->feedback_streams[cursor->buffer] = cursor->stream;
 }
 
+static void choose_interpolation(struct interface_scalar *scalar, uint32_t decorations)
+{
+    bool is_integer = !ir_is_float(scalar->type->scalar) && !scalar->type->is_half;
+
+    scalar->interpolation = is_integer ? SC_INTERPOLATE_FLAT : decorations;
+    if (sc_slot_is_barycentric(scalar->slot)) {
+        scalar->interpolation =
+            scalar->slot >= SC_SLOT_LINEAR_BARYCENTRIC ? SC_INTERPOLATE_NO_PERSPECTIVE : 0;
+        scalar->is_at_centroid = decorations & SC_INTERPOLATE_CENTROID;
+    }
+}
+
 /* `slot` is where the scalar goes if it is not a built-in. */
 static void add_scalar(struct spirv_reader *reader, struct spirv_interface *interface,
                        struct cursor *cursor, const struct spirv_type *type, uint64_t slot)
 {
     struct interface_scalar *scalar = &interface->scalars[interface->count++];
     struct sc_shader_info *info = &reader->ir->info;
-    bool is_integer = !ir_is_float(type->scalar) && !type->is_half;
 
     if (cursor->is_built_in) {
         struct slotted_built_in slots = find_slots(cursor->built_in);
@@ -187,7 +204,7 @@ static void add_scalar(struct spirv_reader *reader, struct spirv_interface *inte
                       "the stage has no such input or output");
     scalar->type = type;
     if (info->stage == SC_STAGE_FRAGMENT && interface->list == IR_INPUTS) {
-        scalar->interpolation = is_integer ? SC_INTERPOLATE_FLAT : cursor->interpolation;
+        choose_interpolation(scalar, cursor->interpolation);
         if (cursor->interpolation & SC_INTERPOLATE_SAMPLE ||
             (scalar->slot >= SC_SLOT_SAMPLE_ID && scalar->slot < SC_SLOT_SAMPLE_MASK))
             info->flags |= SC_SHADER_PER_SAMPLE;
@@ -259,6 +276,14 @@ static bool is_arrayed(struct spirv_reader *reader, const struct spirv_pointer *
                         (pointer->storage == SpvStorageClassInput &&
                          (stage == SC_STAGE_TESSELLATION_EVALUATION || stage == SC_STAGE_GEOMETRY));
 
+    if (stage == SC_STAGE_FRAGMENT && pointer->storage == SpvStorageClassInput &&
+        (spirv_result_decoration(reader, SpvDecorationPerVertexKHR) ||
+         spirv_decoration(reader, spirv_innermost_element(inner)->id, 0,
+                          SpvDecorationPerVertexKHR))) {
+        spirv_require(reader, inner->opcode == SpvOpTypeArray,
+                      "a PerVertexKHR input is not an array");
+        return true;
+    }
     while (inner->opcode == SpvOpTypeArray)
         inner = inner->element;
     return has_vertices && inner != pointer->type &&
@@ -321,6 +346,9 @@ static struct ir_node *rows_index(struct spirv_reader *reader, struct ir_node *v
 
     if (ir->info.stage == SC_STAGE_MESH)
         return vertex;
+    if (vertex && ir->info.stage == SC_STAGE_FRAGMENT)
+        return ir_binary(ir, IR_IADD, ir_with(ir, IR_IMUL, ir_leaf(ir, IR_VECTOR_INDEX, IR_I32), 3),
+                         ir_with(ir, IR_UMIN, vertex, 2));
     if (vertex)
         return ir_with(ir, IR_UMIN, vertex, SC_MAX_PATCH_VERTICES - 1);
     return ir->vector_count ? ir_u32(ir, 0) : ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
@@ -348,9 +376,13 @@ static struct ir_node *read_scalar(struct spirv_reader *reader, enum ir_interfac
     if (scalar->slot == NO_SLOT)
         words[0] = spirv_built_in(reader, scalar->built_in, scalar->component);
     for (uint32_t i = 0; scalar->slot != NO_SLOT && i < slots_of(scalar->type); i++) {
-        union ir_immediate slot = {.io = {list, scalar->slot + i, scalar->interpolation}};
+        union ir_immediate slot = {
+            .io = {list, scalar->slot + i, scalar->interpolation, SC_AT_CENTROID}};
+        struct ir_node *rows = rows_index(reader, vertex);
 
-        words[i] = IR_BUILD(ir, IR_READ_SLOT, IR_I32, slot, rows_index(reader, vertex));
+        words[i] = scalar->is_at_centroid
+                       ? IR_BUILD(ir, IR_INTERPOLATE, IR_I32, slot, rows, NULL, NULL)
+                       : IR_BUILD(ir, IR_READ_SLOT, IR_I32, slot, rows);
     }
     return from_words(reader, scalar->type, words);
 }
@@ -432,7 +464,7 @@ struct ir_node *spirv_interpolate(struct spirv_reader *reader, const struct spir
 
     spirv_require(reader,
                   ir->info.stage == SC_STAGE_FRAGMENT && pointer->storage == SpvStorageClassInput &&
-                      pointer->place == SPIRV_IN_INTERFACE,
+                      pointer->place == SPIRV_IN_INTERFACE && pointer->interface->list == IR_INPUTS,
                   "it does not point to an input of a fragment shader");
     FOR_EACH_OFFSET (offset, pointer, scalar) {
         const struct interface_scalar *input = &pointer->interface->scalars[offset + scalar];

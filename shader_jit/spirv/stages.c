@@ -35,6 +35,13 @@ void spirv_read_execution_mode(struct spirv_reader *reader)
     case SpvExecutionModeEarlyFragmentTests:
         info->flags |= SC_SHADER_EARLY_FRAGMENT_TESTS;
         break;
+    case SpvExecutionModePostDepthCoverage:
+        info->flags |= SC_SHADER_POST_DEPTH_COVERAGE;
+        break;
+    case SpvExecutionModePixelInterlockOrderedEXT:
+    case SpvExecutionModePixelInterlockUnorderedEXT:
+        info->flags |= SC_SHADER_PIXEL_INTERLOCK;
+        break;
     case SpvExecutionModePointMode:
         info->flags |= SC_SHADER_POINT_MODE;
         break;
@@ -448,6 +455,11 @@ bool spirv_read_stage_instruction(struct spirv_reader *reader)
         spirv_define_scalar(reader,
                             ir_from_word(reader->ir, IR_BOOL,
                                          spirv_built_in(reader, SpvBuiltInHelperInvocation, 0)));
+        break;
+    case SpvOpBeginInvocationInterlockEXT:
+    case SpvOpEndInvocationInterlockEXT:
+        /* Invocations that overlap never share a call, so all of the shader is interlocked. */
+        spirv_require(reader, reader->is_helper, "only a fragment shader may do that");
         break;
     case SpvOpReadClockKHR:
         read_clock(reader);

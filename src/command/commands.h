@@ -27,6 +27,7 @@
     X(push_constants)          \
     X(bind_vertex_buffers)     \
     X(bind_index_buffer)       \
+    X(set_restart_index)       \
     X(bind_feedback_buffer)    \
     X(stripes)                 \
     X(begin_rendering)         \
@@ -165,6 +166,11 @@ struct sc_cmd_bind_vertex_buffers {
 struct sc_cmd_bind_index_buffer {
     struct sc_buffer_range buffer;
     uint32_t index_size; /* Bytes. */
+};
+
+/* It lasts until the next index buffer is bound. */
+struct sc_cmd_set_restart_index {
+    uint32_t index;
 };
 
 static inline uint32_t sc_index_size(VkIndexType type)

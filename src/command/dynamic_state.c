@@ -11,7 +11,7 @@ static const struct {
     ENTRY(VIEWPORT, SC_STATE_BIT(VIEWPORTS)),
     ENTRY(SCISSOR, SC_STATE_BIT(SCISSORS)),
     ENTRY(LINE_WIDTH, SC_STATE_BIT(LINE_WIDTH)),
-    ENTRY(DEPTH_BIAS, SC_STATE_BIT(DEPTH_BIAS)),
+    ENTRY(DEPTH_BIAS, SC_STATE_BIT(DEPTH_BIAS) | SC_STATE_BIT(DEPTH_BIAS_UNIT)),
     ENTRY(BLEND_CONSTANTS, SC_STATE_BIT(BLEND_CONSTANTS)),
     ENTRY(DEPTH_BOUNDS, SC_STATE_BIT(DEPTH_BOUNDS)),
     ENTRY(STENCIL_COMPARE_MASK, SC_STATE_BIT(STENCIL_COMPARE_MASK)),
@@ -60,6 +60,13 @@ static const struct {
     ENTRY(DISCARD_RECTANGLE_MODE_EXT, SC_STATE_BIT(DISCARD_MODE)),
     ENTRY(EXCLUSIVE_SCISSOR_NV, SC_STATE_BIT(EXCLUSIVE_SCISSORS)),
     ENTRY(EXCLUSIVE_SCISSOR_ENABLE_NV, SC_STATE_BIT(EXCLUSIVE_ENABLES)),
+    ENTRY(DEPTH_CLAMP_RANGE_EXT, SC_STATE_BIT(DEPTH_CLAMP_MODE) | SC_STATE_BIT(DEPTH_CLAMP_RANGE)),
+    ENTRY(CONSERVATIVE_RASTERIZATION_MODE_EXT, SC_STATE_BIT(CONSERVATIVE_MODE)),
+    ENTRY(EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT, SC_STATE_BIT(EXTRA_OVERESTIMATION)),
+    ENTRY(SAMPLE_LOCATIONS_ENABLE_EXT, SC_STATE_BIT(SAMPLE_LOCATIONS_ENABLE)),
+    ENTRY(SAMPLE_LOCATIONS_EXT, SC_STATE_BIT(SAMPLE_LOCATIONS)),
+    ENTRY(FRAGMENT_SHADING_RATE_KHR, SC_STATE_BIT(SHADING_RATE)),
+    ENTRY(COLOR_BLEND_ADVANCED_EXT, SC_STATE_BIT(BLEND_EQUATIONS) | SC_STATE_BIT(ADVANCED_BLENDS)),
 };
 
 sc_state_set sc_states_of(VkDynamicState dynamic_state)
@@ -74,7 +81,7 @@ sc_state_set sc_states_of(VkDynamicState dynamic_state)
 void sc_copy_states(struct sc_graphics_state *to, const struct sc_graphics_state *from,
                     sc_state_set states)
 {
-    SC_FOR_EACH_BIT (state, states) {
+    SC_FOR_EACH_STATE (state, states) {
         const struct sc_state_info *info = &sc_state_infos[state];
 
         memcpy((char *)to + info->offset, (const char *)from + info->offset, info->size);
@@ -93,4 +100,24 @@ void sc_set_default_states(struct sc_graphics_state *state)
         state->fragment.color_write_enable[i] = true;
         state->fragment.color_locations[i] = i;
     }
+}
+
+/* NaN becomes the first step. */
+static int8_t steps_from_centre(float place)
+{
+    const int32_t steps = 1 << SC_SAMPLE_GRID_BITS;
+    float step = place * steps + 0.5f;
+
+    return (int8_t)((step > 0 ? (int32_t)SC_MIN(step, steps - 1.0f) : 0) - steps / 2);
+}
+
+struct sc_sample_pattern sc_sample_pattern_of(const VkSampleLocationsInfoEXT *info)
+{
+    struct sc_sample_pattern pattern = {0};
+
+    for (uint32_t i = 0; i < SC_MIN(info->sampleLocationsCount, SC_MAX_SAMPLES); i++) {
+        pattern.x[i] = steps_from_centre(info->pSampleLocations[i].x);
+        pattern.y[i] = steps_from_centre(info->pSampleLocations[i].y);
+    }
+    return pattern;
 }

@@ -23,6 +23,8 @@
     X(RASTERIZATION_STREAM, geometry.rasterization_stream, UNSIGNED)           \
     X(DEPTH_CLAMP, geometry.depth_clamp, BYTE)                                 \
     X(DEPTH_CLIP, geometry.depth_clip, UNSIGNED)                               \
+    X(DEPTH_CLAMP_MODE, geometry.depth_clamp_mode, UNSIGNED)                   \
+    X(DEPTH_CLAMP_RANGE, geometry.depth_clamp_range, FLOAT)                    \
     X(NEGATIVE_ONE_TO_ONE, geometry.negative_one_to_one, BYTE)                 \
     X(POLYGON_MODE, geometry.polygon_mode, UNSIGNED)                           \
     X(CULL_MODE, geometry.cull_mode, UNSIGNED)                                 \
@@ -30,6 +32,9 @@
     X(PROVOKING_VERTEX, geometry.provoking_vertex, UNSIGNED)                   \
     X(DEPTH_BIAS_ENABLE, geometry.depth_bias_enable, BYTE)                     \
     X(DEPTH_BIAS, geometry.depth_bias, FLOAT)                                  \
+    X(DEPTH_BIAS_UNIT, geometry.depth_bias_unit, UNSIGNED)                     \
+    X(CONSERVATIVE_MODE, geometry.conservative_mode, UNSIGNED)                 \
+    X(EXTRA_OVERESTIMATION, geometry.extra_overestimation, FLOAT)              \
     X(LINE_WIDTH, geometry.line_width, FLOAT)                                  \
     X(LINE_MODE, geometry.line_mode, UNSIGNED)                                 \
     X(LINE_STIPPLE_ENABLE, geometry.line_stipple_enable, BYTE)                 \
@@ -42,6 +47,8 @@
     X(EXCLUSIVE_SCISSORS, geometry.exclusive_scissors, UNSIGNED)               \
     X(SAMPLES, fragment.samples, UNSIGNED)                                     \
     X(SAMPLE_MASK, fragment.sample_mask, UNSIGNED)                             \
+    X(SAMPLE_LOCATIONS_ENABLE, fragment.sample_locations_enable, BYTE)         \
+    X(SAMPLE_LOCATIONS, fragment.sample_locations, BYTE)                       \
     X(SAMPLE_SHADING, fragment.sample_shading, BYTE)                           \
     X(MIN_SAMPLE_SHADING, fragment.min_sample_shading, FLOAT)                  \
     X(ALPHA_TO_COVERAGE, fragment.alpha_to_coverage, BYTE)                     \
@@ -57,12 +64,14 @@
     X(STENCIL_COMPARE_MASK, fragment.stencil_compare_mask, UNSIGNED)           \
     X(STENCIL_WRITE_MASK, fragment.stencil_write_mask, UNSIGNED)               \
     X(STENCIL_REFERENCE, fragment.stencil_reference, UNSIGNED)                 \
+    X(SHADING_RATE, fragment.shading_rate, UNSIGNED)                           \
     X(LOGIC_OP_ENABLE, fragment.logic_op_enable, BYTE)                         \
     X(ORDERED_COLOR_READS, fragment.ordered_color_reads, BYTE)                 \
     X(LOGIC_OP, fragment.logic_op, UNSIGNED)                                   \
     X(BLEND_ENABLE, fragment.blend_enable, BYTE)                               \
     X(BLEND_EQUATIONS, fragment.blend_equations, UNSIGNED)                     \
     X(COLOR_WRITE_MASKS, fragment.color_write_masks, BYTE)                     \
+    X(ADVANCED_BLENDS, fragment.advanced_blends, BYTE)                         \
     X(COLOR_WRITE_ENABLE, fragment.color_write_enable, BYTE)                   \
     X(BLEND_CONSTANTS, fragment.blend_constants, FLOAT)                        \
     X(COLOR_LOCATIONS, fragment.color_locations, UNSIGNED)
@@ -75,9 +84,20 @@ enum sc_state {
 };
 
 /* A bit for each sc_state. */
-typedef uint64_t sc_state_set;
+typedef unsigned __int128 sc_state_set __attribute__((aligned(sizeof(uint64_t))));
 
-_Static_assert(SC_STATE_COUNT < 64, "SC_ALL_STATES needs a bit to spare");
+_Static_assert(SC_STATE_COUNT < 8 * sizeof(sc_state_set), "SC_ALL_STATES needs a bit to spare");
+
+/* Of a set that is not empty. */
+static inline enum sc_state sc_first_state(sc_state_set states)
+{
+    return (uint64_t)states ? __builtin_ctzll(states) : 64 + __builtin_ctzll(states >> 64);
+}
+
+#define SC_FOR_EACH_STATE(state, states)                               \
+    for (sc_state_set state##_rest = (states), state = 0;              \
+         state##_rest && (state = sc_first_state(state##_rest), true); \
+         state##_rest &= state##_rest - 1)
 
 #define SC_STATE_BIT(name) ((sc_state_set)1 << SC_STATE_##name)
 #define SC_ALL_STATES (((sc_state_set)1 << SC_STATE_COUNT) - 1)
@@ -112,3 +132,6 @@ void sc_copy_states(struct sc_graphics_state *to, const struct sc_graphics_state
 
 /* Sets in a zeroed state what holds where neither a pipeline nor a command says anything. */
 void sc_set_default_states(struct sc_graphics_state *state);
+
+/* The pattern of the first pixel, which is the whole grid. Places are rounded and clamped. */
+struct sc_sample_pattern sc_sample_pattern_of(const VkSampleLocationsInfoEXT *info);

@@ -201,6 +201,11 @@ PRINTER(bind_index_buffer)
     print_range(out, command->buffer);
 }
 
+PRINTER(set_restart_index)
+{
+    PRINT(" %#x", command->index);
+}
+
 PRINTER(bind_feedback_buffer)
 {
     PRINT(" binding=%u", command->binding);
@@ -220,6 +225,8 @@ static void print_attachment(struct printer *out, const char *role,
         PRINT(" load");
     if (attachment->store_op == VK_ATTACHMENT_STORE_OP_STORE)
         PRINT(" store");
+    if (attachment->implicit_samples)
+        PRINT(" drawn with %u samples", attachment->implicit_samples);
     if (attachment->resolve.base)
         print_surface(out, "resolve", &attachment->resolve);
 }
@@ -239,6 +246,8 @@ PRINTER(begin_rendering)
           command->resuming ? " resuming" : "");
     if (sc_is_turned(rendering->transform))
         PRINT(" turned by %d degrees", 90 * __builtin_ctz(rendering->transform));
+    if (rendering->rates.surface.base)
+        print_surface(out, "shading rates", &rendering->rates.surface);
     for (uint32_t i = 0; i < rendering->color_count; i++)
         print_attachment(out, "color", &rendering->colors[i]);
     print_attachment(out, "depth", &rendering->depth);

@@ -123,7 +123,7 @@ SC_INLINE sc_u32x16 read_indices(const struct sc_draw *draw, uint64_t position)
 /* The position of the first restart from `position` on, or `end` if there is none before it. */
 static uint64_t find_restart(const struct sc_draw *draw, uint64_t position, uint64_t end)
 {
-    uint32_t restart = UINT32_MAX >> (32 - 8 * draw->index_size);
+    uint32_t restart = draw->restart_index;
 
     for (; position < end; position += SC_LANES) {
         sc_lane_mask found = sc_mask_of(read_indices(draw, position) == restart);

@@ -8,9 +8,6 @@
 
 #include "geometry/primitive.h"
 
-/* Each of the 14 planes adds a vertex to a convex polygon. The rest is room for rounding. */
-#define SC_MAX_CLIPPED_VERTICES 24
-
 struct sc_clipped {
     uint32_t count; /* Zero if nothing is left, or a corner is not finite. */
     struct sc_screen_vertex vertices[SC_MAX_CLIPPED_VERTICES];

@@ -46,7 +46,25 @@ static void link_fragment_inputs(struct sc_linkage *linkage, const struct sc_row
             linkage->primitive_id_value = value;
         if (slot == SC_SLOT_POINT_COORD || slot == SC_SLOT_POINT_COORD + 1)
             linkage->point_coord_values[slot - SC_SLOT_POINT_COORD] = value;
+        if (sc_slot_is_barycentric(slot)) {
+            linkage->barycentric_values[slot - SC_SLOT_BARYCENTRIC] = value;
+            linkage->tells_corners_apart = true;
+        }
     }
+}
+
+static void link_corner_inputs(struct sc_linkage *linkage, const struct sc_interface *inputs)
+{
+    const struct sc_shader_info *last = linkage->last_stage;
+
+    if (!inputs->count)
+        return;
+    sc_link_rows(last->stage == SC_STAGE_MESH ? &last->vertex_outputs : &last->outputs, inputs,
+                 linkage->corner_input_rows);
+    linkage->tells_corners_apart = true;
+    linkage->corner_input_count = inputs->count;
+    linkage->corner_link_value = linkage->value_count;
+    linkage->value_count += SC_CORNER_LINK_VALUES;
 }
 
 /* A mesh's vertices get its outputs for each vertex, and then those for each primitive. */
@@ -77,6 +95,7 @@ void sc_link_stages(struct sc_linkage *linkage,
         .point_size = outputs.rows[SC_SLOT_POINT_SIZE],
         .layer = outputs.rows[SC_SLOT_LAYER],
         .viewport_index = outputs.rows[SC_SLOT_VIEWPORT_INDEX],
+        .shading_rate = outputs.rows[SC_SLOT_SHADING_RATE],
         .clip_distances = find_distances(&outputs, SC_SLOT_CLIP_DISTANCE),
         .cull_distances = find_distances(&outputs, SC_SLOT_CULL_DISTANCE),
         .primitive_id_value = SC_NO_ROW,
@@ -86,6 +105,9 @@ void sc_link_stages(struct sc_linkage *linkage,
     memcpy(linkage->position, &outputs.rows[SC_SLOT_POSITION], sizeof(linkage->position));
     /* Transposes read whole groups of rows. */
     memset(linkage->value_rows, SC_NO_ROW, sizeof(linkage->value_rows));
-    if (shaders[SC_STAGE_FRAGMENT])
+    memset(linkage->barycentric_values, SC_NO_ROW, sizeof(linkage->barycentric_values));
+    if (shaders[SC_STAGE_FRAGMENT]) {
         link_fragment_inputs(linkage, &outputs, &shaders[SC_STAGE_FRAGMENT]->info.inputs);
+        link_corner_inputs(linkage, &shaders[SC_STAGE_FRAGMENT]->info.vertex_inputs);
+    }
 }

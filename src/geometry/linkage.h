@@ -28,7 +28,7 @@ struct sc_linkage {
     const struct sc_shader *shaders[SC_GRAPHICS_STAGES];
     const struct sc_shader_info *last_stage;
 
-    uint8_t position[4], point_size, layer, viewport_index;
+    uint8_t position[4], point_size, layer, viewport_index, shading_rate;
     struct sc_distance_rows clip_distances, cull_distances;
 
     /* The values of a struct sc_raster_vertex. */
@@ -38,10 +38,21 @@ struct sc_linkage {
 
     /* The places among them of the values that no shader wrote, or SC_NO_ROW. */
     uint8_t primitive_id_value, point_coord_values[2];
+
+    /* The fragment shader reads barycentrics, or inputs that are arrayed by vertex. */
+    bool tells_corners_apart;
+    uint8_t barycentric_values[6], corner_link_value; /* Places too. */
+    uint8_t corner_input_count, corner_input_rows[SC_SLOT_COUNT];
 };
 
 void sc_link_stages(struct sc_linkage *linkage,
                     const struct sc_shader *const shaders[SC_GRAPHICS_STAGES]);
+
+/* Whether primitives choose what their struct sc_raster_draw holds, apart from the viewport. */
+static inline bool sc_routes_primitives(const struct sc_linkage *linkage)
+{
+    return linkage->layer != SC_NO_ROW || linkage->shading_rate != SC_NO_ROW;
+}
 
 /* Bytes of a struct sc_raster_vertex with its values. */
 static inline size_t sc_vertex_size(const struct sc_linkage *linkage)

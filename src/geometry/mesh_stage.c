@@ -165,11 +165,11 @@ static void run_tasks(struct stage *stage, const struct sc_shader *task, uint32_
     }
 }
 
-/* The provoking vertex gives flat values and the layer, but each vertex has its own viewport. */
+/* The provoking vertex gives flat values, layer and rate, but each vertex has its viewport. */
 static uint32_t count_copied_corners(const struct sc_linkage *linkage, uint32_t corner_count)
 {
     uint32_t own_rows = linkage->last_stage->vertex_outputs.count;
-    bool has_values = linkage->layer != SC_NO_ROW;
+    bool has_values = sc_routes_primitives(linkage);
 
     if (linkage->viewport_index != SC_NO_ROW)
         return corner_count;

@@ -25,9 +25,12 @@ void sc_output_primitives(struct sc_geometry_worker *worker, const struct sc_pri
     if (state->rasterizer_discard || !sc_project(worker, primitives, &projection))
         return;
 
-    if (primitives->corner_count == 3 && state->polygon_mode == VK_POLYGON_MODE_FILL) {
+    bool by_samples = state->conservative_mode == VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT;
+
+    if (by_samples && primitives->corner_count == 3 &&
+        state->polygon_mode == VK_POLYGON_MODE_FILL) {
         output_count = sc_draw_triangles(worker, &projection);
-    } else if (sc_are_plain_quadrilaterals(draw, primitives)) {
+    } else if (by_samples && sc_are_plain_quadrilaterals(draw, primitives)) {
         output_count = sc_draw_quadrilaterals(worker, &projection);
     } else {
         for (uint32_t i = 0; i < primitives->count; i++)

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "geometry/clipper.h"
+#include "geometry/conservative.h"
 #include "geometry/shapes.h"
 
 #define FLOAT_EXPONENT_MASK 0x7f800000u
@@ -53,6 +54,19 @@ static void measure(struct sc_primitive *primitive, const struct sc_clipped *pol
                           &(struct sc_raster_vertex){largest[1].x, largest[1].y, largest[1].z});
 }
 
+/* The provoking vertex itself, unless it was clipped away. */
+static uint32_t nearest_to_provoking(const struct sc_primitive *primitive,
+                                     const struct sc_clipped *polygon)
+{
+    uint32_t corner = primitive->worker->draw->state->provoking_last ? 2 : 0, nearest = 0;
+
+    for (uint32_t i = 1; i < polygon->count; i++) {
+        if (polygon->vertices[i].weights[corner] > polygon->vertices[nearest].weights[corner])
+            nearest = i;
+    }
+    return nearest;
+}
+
 static void fill(const struct sc_primitive *primitive, const struct sc_clipped *polygon)
 {
     struct sc_geometry_worker *worker = primitive->worker;
@@ -65,6 +79,10 @@ static void fill(const struct sc_primitive *primitive, const struct sc_clipped *
 
     for (size_t i = 0; i < polygon->count; i++)
         sc_write_vertex(primitive, &polygon->vertices[i], sc_shape_vertex(&shape, i));
+    if (SC_UNLIKELY(shape.raster->flags & SC_RASTER_OUTLINED)) {
+        sc_bin_outline(primitive, &shape, polygon->count, nearest_to_provoking(primitive, polygon));
+        return;
+    }
     for (size_t i = 1; i + 1 < polygon->count; i++) {
         const struct sc_raster_vertex *a = sc_shape_vertex(&shape, 0),
                                       *b = sc_shape_vertex(&shape, i);

@@ -1,6 +1,8 @@
 #include "geometry/primitive.h"
 
+#include "geometry/barycentrics.h"
 #include "geometry/clipper.h"
+#include "geometry/conservative.h"
 #include "geometry/shapes.h"
 
 bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker *worker,
@@ -21,6 +23,8 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker
         .id = primitives->ids ? primitives->ids[index] : 0,
         .viewport_index = projection->cull_vertices[provoking].viewport_index,
         .layer = draw->raster->layer,
+        .rate = sc_vertex_value(&primitives->vertices, provoking, draw->linkage->shading_rate).u %
+                SC_RATE_CODES,
     };
     for (uint32_t i = 0; i < corner_count; i++) {
         uint32_t outcodes = projection->cull_vertices[corners[i]].outcodes;
@@ -37,7 +41,8 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker
         if (primitive->layer >= draw->state->layer_count)
             return false;
     }
-    return !shared_outcodes;
+    return !shared_outcodes &&
+           (!draw->linkage->corner_input_count || sc_keep_corner_inputs(primitive));
 }
 
 uint32_t sc_draw_primitive(struct sc_geometry_worker *worker,
@@ -101,9 +106,7 @@ static void blend_values(const struct sc_primitive *primitive, const struct sc_s
     float screen_weights[3] = {0};
 
     for (uint32_t i = 0; i < primitive->corner_count; i++)
-        screen_weights[i] =
-            at->weights[i] * at->inverse_w *
-            sc_vertex_value(vertices, primitive->corners[i], linkage->position[3]).f;
+        screen_weights[i] = sc_screen_weight(primitive, at, i);
 
     for (uint32_t i = 0; i < linkage->value_count; i++) {
         uint32_t row = linkage->value_rows[i], interpolation = linkage->interpolations[i];
@@ -143,6 +146,8 @@ void sc_write_vertex(const struct sc_primitive *primitive, const struct sc_scree
         blend_values(primitive, at, vertex->values);
     if (linkage->primitive_id_value != SC_NO_ROW)
         vertex->values[linkage->primitive_id_value] = primitive->id;
+    if (SC_UNLIKELY(linkage->tells_corners_apart))
+        sc_write_barycentrics(primitive, at, vertex->values);
 }
 
 const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive *primitive,
@@ -159,6 +164,7 @@ const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive 
     raster.depth_max = viewport->depth_max;
     raster.flags |= flags;
     raster.layer = primitive->layer;
+    raster.primitive_rate = primitive->rate;
     if (sc_raster_draws_equal(&raster, worker->draw->raster))
         return worker->draw->raster;
     if (worker->latest_raster && sc_raster_draws_equal(&raster, worker->latest_raster))
@@ -188,31 +194,53 @@ static bool misses_pixel(const struct sc_triangle *triangle, int32_t column, int
     return left_of_some && right_of_some;
 }
 
+/* False if nothing is left. */
+SC_INLINE bool cut_to_scissor(struct sc_pixel_box *box, const VkRect2D *scissor)
+{
+    box->low[0] = SC_MAX(box->low[0], scissor->offset.x);
+    box->low[1] = SC_MAX(box->low[1], scissor->offset.y);
+    box->high[0] = SC_MIN(box->high[0], scissor->offset.x + (int32_t)scissor->extent.width - 1);
+    box->high[1] = SC_MIN(box->high[1], scissor->offset.y + (int32_t)scissor->extent.height - 1);
+    return box->low[0] <= box->high[0] && box->low[1] <= box->high[1];
+}
+
+SC_INLINE void append_triangle(struct sc_binner *binner, const struct sc_triangle *triangle,
+                               struct sc_pixel_box box)
+{
+    if (!sc_binner_make_room(binner))
+        return;
+    binner->boxes[binner->count] =
+        (struct sc_tile_box){box.low[0] >> SC_TILE_BITS, box.low[1] >> SC_TILE_BITS,
+                             box.high[0] >> SC_TILE_BITS, box.high[1] >> SC_TILE_BITS};
+    binner->triangles[binner->count++] = *triangle;
+}
+
+void sc_bin_in_box(struct sc_geometry_worker *worker, const struct sc_triangle *triangle,
+                   struct sc_pixel_box box)
+{
+    if (cut_to_scissor(&box, &triangle->draw->scissor))
+        append_triangle(&worker->binner, triangle, box);
+}
+
 void sc_bin_triangle(struct sc_geometry_worker *worker, const struct sc_triangle *triangle)
 {
     const struct sc_raster_vertex *a = triangle->vertices[0], *b = triangle->vertices[1];
     const struct sc_raster_vertex *c = triangle->vertices[2];
-    const VkRect2D *scissor = &triangle->draw->scissor;
     int32_t inset = sc_sample_inset(worker->draw->state->multisampled);
-    int32_t left = SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->x, b->x), c->x), inset);
-    int32_t top = SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->y, b->y), c->y), inset);
-    int32_t right = SC_LAST_PIXEL(SC_MAX(SC_MAX(a->x, b->x), c->x), inset);
-    int32_t bottom = SC_LAST_PIXEL(SC_MAX(SC_MAX(a->y, b->y), c->y), inset);
-    struct sc_binner *binner = &worker->binner;
+    struct sc_pixel_box box = {
+        {SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->x, b->x), c->x), inset),
+         SC_FIRST_PIXEL(SC_MIN(SC_MIN(a->y, b->y), c->y), inset)},
+        {SC_LAST_PIXEL(SC_MAX(SC_MAX(a->x, b->x), c->x), inset),
+         SC_LAST_PIXEL(SC_MAX(SC_MAX(a->y, b->y), c->y), inset)},
+    };
 
-    left = SC_MAX(left, scissor->offset.x);
-    top = SC_MAX(top, scissor->offset.y);
-    right = SC_MIN(right, scissor->offset.x + (int32_t)scissor->extent.width - 1);
-    bottom = SC_MIN(bottom, scissor->offset.y + (int32_t)scissor->extent.height - 1);
-    if (left > right || top > bottom || !sc_binner_make_room(binner))
+    if (!cut_to_scissor(&box, &triangle->draw->scissor))
         return;
     /* As one half of a point of one pixel does. */
-    if (inset && left == right && top == bottom && misses_pixel(triangle, left, top))
+    if (inset && box.low[0] == box.high[0] && box.low[1] == box.high[1] &&
+        misses_pixel(triangle, box.low[0], box.low[1]))
         return;
-
-    binner->boxes[binner->count] = (struct sc_tile_box){
-        left >> SC_TILE_BITS, top >> SC_TILE_BITS, right >> SC_TILE_BITS, bottom >> SC_TILE_BITS};
-    binner->triangles[binner->count++] = *triangle;
+    append_triangle(&worker->binner, triangle, box);
 }
 
 void sc_bin_shape(const struct sc_primitive *primitive, const struct sc_shape *shape,
@@ -236,5 +264,8 @@ void sc_bin_quadrilateral(const struct sc_primitive *primitive, const struct sc_
 {
     static const uint8_t halves[][3] = {{0, 1, 2}, {1, 2, 3}};
 
-    sc_bin_shape(primitive, shape, halves, SC_COUNT(halves));
+    if (SC_UNLIKELY(shape->raster->flags & SC_RASTER_OUTLINED))
+        sc_bin_outline(primitive, shape, 4, 0);
+    else
+        sc_bin_shape(primitive, shape, halves, SC_COUNT(halves));
 }

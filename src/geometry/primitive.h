@@ -15,7 +15,9 @@ struct sc_primitive {
     uint32_t outcodes;  /* Of any corner. */
     uint32_t id, viewport_index, layer;
     bool back_facing;
+    sc_rate rate;
     float depth_bias;
+    const uint32_t *corner_inputs; /* See SC_CORNER_LINK_VALUES. */
 };
 
 /* A place on a primitive. */
@@ -32,6 +34,16 @@ bool sc_load_primitive(struct sc_primitive *primitive, struct sc_geometry_worker
 /* An output of the last stage, blended to `at`. */
 float sc_primitive_output(const struct sc_primitive *primitive, const struct sc_screen_vertex *at,
                           uint32_t row);
+
+/* The weight of a corner at `at`, on the screen and not in clip space. */
+static inline float sc_screen_weight(const struct sc_primitive *primitive,
+                                     const struct sc_screen_vertex *at, uint32_t corner)
+{
+    return at->weights[corner] * at->inverse_w *
+           sc_vertex_value(&primitive->projection->primitives->vertices, primitive->corners[corner],
+                           primitive->worker->draw->linkage->position[3])
+               .f;
+}
 
 /* Vertices in bin memory that the triangles of one primitive share. */
 struct sc_shape {
@@ -65,6 +77,10 @@ enum sc_reach { SC_WITHIN_VIEWPORT, SC_PAST_VIEWPORT };
 /* What the triangles of a primitive share, with more sc_raster_flags. Null if memory runs out. */
 const struct sc_raster_draw *sc_primitive_raster_draw(const struct sc_primitive *primitive,
                                                       enum sc_reach reach, uint32_t flags);
+
+/* Lists a triangle in the tiles of some pixels, as far as they are inside its scissor. */
+void sc_bin_in_box(struct sc_geometry_worker *worker, const struct sc_triangle *triangle,
+                   struct sc_pixel_box box);
 
 /* Bins a triangle, unless no sample inside its scissor can be covered. */
 void sc_bin_triangle(struct sc_geometry_worker *worker, const struct sc_triangle *triangle);

@@ -37,8 +37,9 @@ bool sc_are_plain_quadrilaterals(const struct sc_queued_draw *draw,
     const struct sc_primitive_state *state = draw->state;
     const struct sc_linkage *linkage = draw->linkage;
 
-    if (state->viewport_count > 1 || linkage->layer != SC_NO_ROW ||
-        linkage->primitive_id_value != SC_NO_ROW || primitives->corner_count == 3)
+    if (state->viewport_count > 1 || sc_routes_primitives(linkage) ||
+        linkage->tells_corners_apart || linkage->primitive_id_value != SC_NO_ROW ||
+        primitives->corner_count == 3)
         return false;
     if (primitives->corner_count == 1)
         return true;

@@ -50,7 +50,9 @@ struct sc_primitive_state {
     VkPolygonMode polygon_mode;
     VkCullModeFlags cull_mode;
     struct sc_depth_bias depth_bias;
-    float depth_unit; /* The step of a fixed-point depth attachment, or zero if it holds floats. */
+    float depth_unit; /* What the constant bias counts. Zero for the step between floats. */
+    VkConservativeRasterizationModeEXT conservative_mode;
+    int32_t overestimation; /* Subpixels. */
     float line_width;
     VkLineRasterizationMode line_mode;
     struct sc_line_stipple line_stipple;
@@ -100,5 +102,5 @@ static inline bool sc_raster_draws_equal(const struct sc_raster_draw *a,
            a->scissor.extent.width == b->scissor.extent.width &&
            a->scissor.extent.height == b->scissor.extent.height && a->depth_min == b->depth_min &&
            a->depth_max == b->depth_max && a->flags == b->flags && a->layer == b->layer &&
-           a->view_index == b->view_index;
+           a->view_index == b->view_index && a->primitive_rate == b->primitive_rate;
 }

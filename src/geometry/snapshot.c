@@ -117,9 +117,26 @@ static int32_t first_pixel_from(float edge)
     return (int32_t)pixel + ((float)(int32_t)pixel < pixel);
 }
 
-static struct sc_viewport describe_viewport(const struct sc_geometry_state *fixed, uint32_t index,
-                                            const VkRect2D *area)
+static VkDepthClampRangeEXT depth_range(const struct sc_geometry_state *fixed,
+                                        const VkViewport *viewport, bool clamps_to_unit)
 {
+    VkDepthClampRangeEXT range = {-INFINITY, INFINITY};
+
+    if (fixed->depth_clamp && fixed->depth_clamp_mode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT)
+        range = fixed->depth_clamp_range;
+    else if (fixed->depth_clamp)
+        range = (VkDepthClampRangeEXT){SC_MIN(viewport->minDepth, viewport->maxDepth),
+                                       SC_MAX(viewport->minDepth, viewport->maxDepth)};
+    if (clamps_to_unit)
+        range = (VkDepthClampRangeEXT){SC_CLAMP(range.minDepthClamp, 0.0f, 1.0f),
+                                       SC_CLAMP(range.maxDepthClamp, 0.0f, 1.0f)};
+    return range;
+}
+
+static struct sc_viewport describe_viewport(const struct sc_geometry_state *fixed, uint32_t index,
+                                            const struct sc_rendering *rendering)
+{
+    const VkRect2D *area = &rendering->area;
     const VkViewport *source = &fixed->viewports[index];
     const VkRect2D *scissor = &fixed->scissors[index];
     const struct {
@@ -132,11 +149,12 @@ static struct sc_viewport describe_viewport(const struct sc_geometry_state *fixe
          area->extent.height},
     };
     float near = source->minDepth, far = source->maxDepth;
+    VkDepthClampRangeEXT range = depth_range(fixed, source, rendering->clamps_depth_to_unit);
     struct sc_viewport viewport = {
         .scale[2] = fixed->negative_one_to_one ? (far - near) / 2 : far - near,
         .offset[2] = fixed->negative_one_to_one ? (far + near) / 2 : near,
-        .depth_min = fixed->depth_clamp ? SC_MIN(near, far) : -INFINITY,
-        .depth_max = fixed->depth_clamp ? SC_MAX(near, far) : INFINITY,
+        .depth_min = range.minDepthClamp,
+        .depth_max = range.maxDepthClamp,
     };
 
     for (int i = 0; i < 2; i++) {
@@ -175,15 +193,31 @@ snapshot_cutouts(struct sc_arena *arena, const struct sc_geometry_state *fixed, 
     return cutouts;
 }
 
-static float depth_unit(const struct sc_surface *depth)
+/* The r of "Depth Bias Computation", if it is the same for all depths. Otherwise zero. */
+static float depth_unit(const struct sc_surface *depth, struct sc_bias_unit unit)
 {
     const struct sc_format *format = sc_format_get(depth->format);
+    bool is_fixed_point = format->numeric == SC_UNORM;
+    uint32_t bits = is_fixed_point ? format->channels[0].bits : FLT_MANT_DIG;
 
-    if (!depth->base || format->numeric != SC_UNORM)
+    if (unit.representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT)
+        return 1;
+    if (!depth->base ||
+        (!is_fixed_point &&
+         unit.representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT))
         return 0;
+    if (unit.is_exact)
+        return 1.0f / (float)(1u << bits);
 
     /* Depth travels as a float, whose rounding can swallow a single step of 24 bits. */
-    return SC_MAX(1.0f / (float)((1u << format->channels[0].bits) - 1), FLT_EPSILON);
+    return SC_MAX(1.0f / (float)((1u << bits) - 1), FLT_EPSILON);
+}
+
+/* In subpixels. One more makes up for the snapping of vertices. */
+static int32_t overestimation(float extra)
+{
+    return 1 +
+           (extra > 0 ? (int32_t)(SC_MIN(extra, SC_MAX_OVERESTIMATION) * SC_SUBPIXELS + 0.5f) : 0);
 }
 
 /* A viewport index past the count is undefined. As on GPUs, it finds what was last set there. */
@@ -228,15 +262,20 @@ snapshot_primitive_state(struct sc_arena *arena, const struct sc_rendering *rend
         .polygon_mode = fixed->polygon_mode,
         .cull_mode = fixed->cull_mode,
         .depth_bias = fixed->depth_bias,
-        .depth_unit = fixed->depth_bias_enable ? depth_unit(&rendering->depth.surface) : 0,
+        .depth_unit = fixed->depth_bias_enable
+                          ? depth_unit(&rendering->depth.surface, fixed->depth_bias_unit)
+                          : 0,
+        .conservative_mode = fixed->conservative_mode,
+        .overestimation = overestimation(fixed->extra_overestimation),
         .line_width = fixed->line_width,
-        .line_mode = fixed->line_mode,
+        .line_mode =
+            fixed->conservative_mode ? VK_LINE_RASTERIZATION_MODE_RECTANGULAR : fixed->line_mode,
         .line_stipple = fixed->line_stipple,
         .layer_count = rendering->view_mask ? 0 : rendering->layer_count,
         .viewport_count = viewport_count,
     };
     for (uint32_t i = 0; i < viewport_count; i++) {
-        state->viewports[i] = describe_viewport(fixed, i, &rendering->area);
+        state->viewports[i] = describe_viewport(fixed, i, rendering);
         if (SC_LIKELY(!fixed->discard_enable && !fixed->exclusive_enables[i]))
             continue;
         state->viewports[i].cutouts = snapshot_cutouts(arena, fixed, i);
@@ -260,6 +299,17 @@ static const struct sc_bindings *fragment_bindings(const struct sc_queued_draw *
     return last;
 }
 
+static uint16_t raster_flags(const struct sc_primitive_state *state)
+{
+    uint16_t flags = state->clockwise_is_front ? SC_RASTER_CLOCKWISE_IS_FRONT : 0;
+
+    if (state->conservative_mode == VK_CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT)
+        flags |= SC_RASTER_WHOLE_PIXELS | SC_RASTER_OVERESTIMATE;
+    else if (state->conservative_mode)
+        flags |= SC_RASTER_WHOLE_PIXELS | SC_RASTER_UNDERESTIMATE;
+    return flags;
+}
+
 /* The rasterizer batches triangles that point to the same one, so it is shared where it can be. */
 static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *snapshots,
                                                          struct sc_counters *counters,
@@ -275,7 +325,7 @@ static const struct sc_raster_draw *snapshot_raster_draw(struct sc_snapshots *sn
         .scissor = sc_box_rectangle(&viewport->inside),
         .depth_min = viewport->depth_min,
         .depth_max = viewport->depth_max,
-        .flags = draw->state->clockwise_is_front ? SC_RASTER_CLOCKWISE_IS_FRONT : 0,
+        .flags = raster_flags(draw->state),
         .layer = view_index,
         .view_index = view_index,
     };

@@ -11,6 +11,7 @@ struct setup {
     uint32_t order[3];                                   /* Corners, from the provoking one. */
     size_t vertex_size;
     bool copies_vertices;  /* Each triangle has values of its own. */
+    bool shares_nothing;   /* Those that survive culling go the way of clipped triangles. */
     bool is_plain;         /* No triangle needs vertices or a struct sc_raster_draw of its own. */
     const uint8_t *shared; /* The raster vertices. They are written once a triangle survives. */
 };
@@ -136,7 +137,7 @@ static void bin_special(const struct setup *setup, uint32_t index)
     const struct sc_raster_draw *raster = worker->draw->raster;
     struct sc_primitive primitive;
 
-    if (worker->draw->linkage->layer != SC_NO_ROW || worker->draw->state->viewport_count > 1) {
+    if (sc_routes_primitives(worker->draw->linkage) || worker->draw->state->viewport_count > 1) {
         if (!sc_load_primitive(&primitive, worker, setup->projection, index))
             return;
         raster = sc_primitive_raster_draw(&primitive, SC_WITHIN_VIEWPORT, 0);
@@ -156,10 +157,11 @@ static uint32_t bin_mixed(const struct setup *setup, uint32_t first, const struc
 
     SC_FOR_EACH_BIT (lane, verdict->boxed.visible | verdict->to_clip) {
         struct sc_primitive primitive;
+        bool is_clipped = verdict->to_clip >> lane & 1;
 
-        if (verdict->to_clip >> lane & 1) {
+        if (is_clipped || setup->shares_nothing) {
             if (sc_load_primitive(&primitive, setup->worker, setup->projection, first + lane))
-                clipped_count += sc_draw_polygon(&primitive);
+                clipped_count += sc_draw_polygon(&primitive) * is_clipped;
         } else if (setup->is_plain) {
             bin_plain(setup, corners, 1u << lane, &verdict->boxed.boxes);
         } else {
@@ -188,7 +190,9 @@ SC_INLINE struct setup prepare(struct sc_geometry_worker *worker,
         .order = {last ? 2 : 0, last ? 0 : 1, last ? 1 : 2},
         .vertex_size = sc_vertex_size(linkage),
         .copies_vertices = copies,
-        .is_plain = !copies && linkage->layer == SC_NO_ROW && state->viewport_count == 1,
+        .shares_nothing = linkage->tells_corners_apart,
+        .is_plain = !copies && !linkage->tells_corners_apart && !sc_routes_primitives(linkage) &&
+                    state->viewport_count == 1,
     };
 }
 
@@ -208,7 +212,8 @@ uint32_t sc_draw_triangles(struct sc_geometry_worker *worker,
 
         output_count += __builtin_popcount(verdict.unclipped);
         kept_count += __builtin_popcount(verdict.boxed.visible | verdict.to_clip);
-        if (verdict.boxed.visible && !setup.shared && !write_shared_vertices(&setup))
+        if (verdict.boxed.visible && !setup.shared && !setup.shares_nothing &&
+            !write_shared_vertices(&setup))
             break;
         if (SC_LIKELY(setup.is_plain && !verdict.to_clip))
             bin_plain(&setup, corners, verdict.boxed.visible, &verdict.boxed.boxes);

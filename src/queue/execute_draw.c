@@ -40,12 +40,14 @@ static uint32_t list_accesses(const struct sc_attachment *attachment, struct sc_
 /* Whether the rendering can wait for others, in a renderer of its own. */
 static bool take_slot(struct sc_executor *executor, const struct sc_rendering *rendering)
 {
-    struct sc_access accesses[2 * (SC_MAX_COLOR_ATTACHMENTS + 2)];
+    struct sc_access accesses[2 * (SC_MAX_COLOR_ATTACHMENTS + 2) + 1];
     uint32_t count = list_accesses(&rendering->depth, accesses);
 
     count += list_accesses(&rendering->stencil, accesses + count);
     for (uint32_t i = 0; i < rendering->color_count; i++)
         count += list_accesses(&rendering->colors[i], accesses + count);
+    if (rendering->rates.surface.base)
+        accesses[count++] = sc_access_to_surface(&rendering->rates.surface, false);
 
     uint32_t slot = sc_find_deferred_slot(executor, &renderings, accesses, count);
     if (!executor->renderers[slot])

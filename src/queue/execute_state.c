@@ -67,7 +67,7 @@ static void bind_states(struct sc_executor *executor, const struct sc_graphics_p
 
     mixer->program = program;
     if (dynamic != mixer->dynamic) {
-        SC_FOR_EACH_BIT (newly_dynamic, dynamic & ~mixer->dynamic)
+        SC_FOR_EACH_STATE (newly_dynamic, dynamic & ~mixer->dynamic)
             update_run(state, run_of(newly_dynamic), &mixer->given);
         mixer->dynamic = dynamic;
         find_fixed_runs(mixer);
@@ -280,6 +280,12 @@ SC_EXECUTE(bind_index_buffer)
 {
     executor->draw.indices = command->buffer;
     executor->index_size = command->index_size;
+    executor->draw.restart_index = sc_largest_index(command->index_size);
+}
+
+SC_EXECUTE(set_restart_index)
+{
+    executor->draw.restart_index = command->index;
 }
 
 SC_EXECUTE(bind_feedback_buffer)

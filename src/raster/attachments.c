@@ -2,6 +2,7 @@
 
 #include "format/pack.h"
 #include "raster/fragments.h"
+#include "raster/implicit_samples.h"
 #include "raster/pictures.h"
 #include "raster/resolve.h"
 
@@ -37,19 +38,23 @@ static void read_target(struct sc_tile *tile, uint32_t target)
 {
     const struct sc_target *layout = &tile->pass->targets[target];
     bool padded = layout->format->format == VK_FORMAT_X8_D24_UNORM_PACK32;
+    uint32_t samples = layout->attachment->surface.samples;
 
-    for (uint32_t sample = 0; sample < layout->samples; sample++) {
+    tile->loaded |= 1 << target;
+    if (samples < layout->samples && sc_recall_implicit_samples(tile, target))
+        return;
+    for (uint32_t sample = 0; sample < samples; sample++) {
         struct sc_plane *planes = sc_tile_planes(tile, target, sample);
 
         sc_load_picture(tile, &layout->attachment->surface, sample, planes);
         for (uint32_t block = 0; padded && block < SC_TILE_BLOCKS; block++)
             planes->blocks[block].u &= sc_low_bits(layout->format->channels[0].bits);
     }
-    for (uint32_t block = 0; is_color(target) && layout->samples > 1 && block < SC_TILE_BLOCKS;
-         block++)
+    if (samples < layout->samples)
+        sc_repeat_first_sample(tile, target);
+    for (uint32_t block = 0; is_color(target) && samples > 1 && block < SC_TILE_BLOCKS; block++)
         tile->split[target][block] =
             sc_differing_samples(tile, target, block) & tile->area.masks[block];
-    tile->loaded |= 1 << target;
 }
 
 void sc_load_targets(struct sc_tile *tile, uint32_t targets)
@@ -66,6 +71,10 @@ static void store_target(struct sc_tile *tile, uint32_t target, struct sc_box bo
 {
     const struct sc_target *layout = &tile->pass->targets[target];
 
+    if (tile->pass->implicit >> target & 1) {
+        sc_store_implicit_samples(tile, target, box);
+        return;
+    }
     if (is_color(target) && layout->samples > 1)
         sc_expand_samples(tile, target, box);
     for (uint32_t sample = 0; sample < layout->samples; sample++)

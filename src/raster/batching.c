@@ -6,25 +6,16 @@
 #include <assert.h>
 
 #include "base/quarters.h"
+#include "raster/coarse_shading.h"
+#include "raster/sample_set.h"
 #include "raster/shading.h"
 #include "raster/shared_inputs.h"
-
-/* A set of samples of the tile. Draws with one sample use `pixels`. */
-union sample_set {
-    sc_lane_mask pixels[SC_TILE_BLOCKS];
-    sc_sample_masks samples[SC_TILE_BLOCKS];
-};
-
-SC_INLINE void empty_set(union sample_set *set, bool multisampled)
-{
-    memset(set, 0, multisampled ? sizeof(set->samples) : sizeof(set->pixels));
-}
 
 /* Removing overdraw */
 
 /* Takes what is in `covered` out of a run's stamps, from the last, and adds what they cover. */
 static void hide_run(struct sc_stamp_queue *queue, const struct sc_run *run,
-                     union sample_set *covered)
+                     union sc_sample_set *covered)
 {
     sc_lane_mask covers = run->draw->state->opaque ? SC_ALL_LANES : 0;
     size_t first = run->first;
@@ -48,11 +39,15 @@ static void hide_run(struct sc_stamp_queue *queue, const struct sc_run *run,
     }
 }
 
-/* Every invocation must happen if it has side effects, and is the same everywhere if counted. */
+/*
+ * Every invocation must happen if it has side effects, and is the same everywhere if counted.
+ * Coverage after the depth test must not depend on later primitives.
+ */
 static bool may_hide(const struct sc_raster_draw *draw)
 {
     return !sc_draw_counts_exactly(draw) &&
-           !sc_state_shader_has(draw->state, SC_SHADER_WRITES_MEMORY);
+           !sc_state_shader_has(draw->state,
+                                SC_SHADER_WRITES_MEMORY | SC_SHADER_POST_DEPTH_COVERAGE);
 }
 
 static bool hides_itself(const struct sc_raster_draw *draw)
@@ -65,7 +60,7 @@ static void hide_covered_samples(struct sc_tile *tile)
 {
     struct sc_stamp_queue *queue = &tile->queue;
     uint32_t end = queue->run_count;
-    union sample_set covered;
+    union sc_sample_set covered;
 
     while (end && !hides_itself(queue->runs[end - 1].draw))
         end--;
@@ -74,7 +69,7 @@ static void hide_covered_samples(struct sc_tile *tile)
 
     uint32_t samples = queue->runs[end - 1].draw->state->samples;
 
-    empty_set(&covered, samples > 1);
+    sc_empty_set(&covered, samples > 1);
     while (end--) {
         const struct sc_run *run = &queue->runs[end];
         struct sc_counters *counters = run->draw->counters;
@@ -228,25 +223,6 @@ SC_INLINE void add_stamp(struct sc_tile *tile, struct waiting *waiting, uint64_t
     }
 }
 
-/* Adds a stamp's samples to the set. True if one of them was there already. */
-SC_INLINE bool claim_samples(union sample_set *set, const struct sc_stamp_queue *queue,
-                             size_t index, bool by_sample)
-{
-    size_t block = queue->stamps[index].quad / 4;
-
-    if (by_sample) {
-        sc_sample_masks before = set->samples[block], live = queue->samples[index].live;
-
-        set->samples[block] = before | live;
-        return sc_any_sample(before & live);
-    }
-
-    sc_lane_mask before = set->pixels[block], mask = queue->stamps[index].mask;
-
-    set->pixels[block] = before | mask;
-    return before & mask;
-}
-
 /* Whether these stamps are a batch as they stand: the inside of a large triangle. */
 SC_INLINE bool are_whole_batch(const struct sc_stamp stamps[SC_BATCH_VECTORS])
 {
@@ -274,12 +250,11 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
     const struct sc_stamp_queue *queue = &tile->queue;
     struct sc_stamp blocks[SC_BATCH_VECTORS], quads[BATCH_QUADS + 4];
     struct waiting waiting = {blocks, quads};
-    union sample_set claimed;
-    /* An invocation may read all the samples of its pixel. */
-    bool by_sample = multisampled && !run->draw->state->ordered_reads;
+    union sc_sample_set claimed;
+    bool by_sample = multisampled && !run->draw->state->orders_pixels;
 
     if (may_overlap)
-        empty_set(&claimed, by_sample);
+        sc_empty_set(&claimed, by_sample);
     for (size_t first = run->first, end; first < run->end; first = end) {
         end = SC_MIN(first + SC_BATCH_VECTORS, run->end);
         if (end - first == SC_BATCH_VECTORS && are_all_hidden(&queue->stamps[first]))
@@ -294,10 +269,10 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
         for (size_t i = first; i < end; i++) {
             uint64_t stamp;
 
-            if (may_overlap && SC_UNLIKELY(claim_samples(&claimed, queue, i, by_sample))) {
+            if (may_overlap && SC_UNLIKELY(sc_claim_samples(&claimed, queue, i, by_sample))) {
                 shade_waiting(tile, &waiting);
-                empty_set(&claimed, by_sample);
-                claim_samples(&claimed, queue, i, by_sample);
+                sc_empty_set(&claimed, by_sample);
+                sc_claim_samples(&claimed, queue, i, by_sample);
             }
             memcpy(&stamp, &queue->stamps[i], sizeof(stamp));
             add_stamp(tile, &waiting, multisampled ? stamp | SC_STAMP_FIELD(index, i) : stamp);
@@ -306,7 +281,7 @@ SC_INLINE void shade_stamps(struct sc_tile *tile, const struct sc_run *run, bool
     shade_waiting(tile, &waiting);
 }
 
-static void shade_part(struct sc_tile *tile, const struct sc_run *run)
+static void shade_by_pixel(struct sc_tile *tile, const struct sc_run *run)
 {
     if (run->draw->state->samples > 1)
         shade_stamps(tile, run, !hides_itself(run->draw), true);
@@ -316,17 +291,7 @@ static void shade_part(struct sc_tile *tile, const struct sc_run *run)
         shade_stamps(tile, run, true, false);
 }
 
-static void shade_run(struct sc_tile *tile, const struct sc_run *run)
-{
-    bool shares_inputs = run->draw->state->inputs.kinds & 1 << SC_INPUT_SHARED;
-
-    for (struct sc_run part = *run; part.first < run->end; part.first = part.end) {
-        part.end = shares_inputs ? sc_share_inputs(tile, part.first, run->end) : run->end;
-        shade_part(tile, &part);
-    }
-}
-
-static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)
+static void shade_by_sample(struct sc_tile *tile, const struct sc_run *run)
 {
     struct sc_stamp_queue *queue = &tile->queue;
 
@@ -334,7 +299,39 @@ static void shade_run_by_sample(struct sc_tile *tile, const struct sc_run *run)
         for (uint32_t i = run->first; i < run->end; i++)
             queue->stamps[i].mask = ((const sc_lane_mask *)&queue->samples[i].live)[sample];
         tile->batch.sample = sample;
-        shade_run(tile, run);
+        shade_by_pixel(tile, run);
+    }
+}
+
+/* Each part of the run has no pixel twice, and is done with before the next begins. */
+static void shade_pixels_in_order(struct sc_tile *tile, const struct sc_run *run)
+{
+    struct sc_run part = {.draw = run->draw, .end = run->first};
+    union sc_sample_set claimed;
+
+    while (part.end < run->end) {
+        part.first = part.end;
+        sc_empty_set(&claimed, false);
+        while (part.end < run->end && !sc_claim_samples(&claimed, &tile->queue, part.end, false))
+            part.end++;
+        shade_by_sample(tile, &part);
+    }
+}
+
+static void shade_run(struct sc_tile *tile, const struct sc_run *run)
+{
+    const struct sc_raster_state *state = run->draw->state;
+    bool shares_inputs = state->inputs.kinds & 1 << SC_INPUT_SHARED;
+
+    for (struct sc_run part = *run; part.first < run->end; part.first = part.end) {
+        part.end = shares_inputs ? sc_share_inputs(tile, part.first, run->end) : run->end;
+        if (state->per_sample && state->orders_pixels)
+            shade_pixels_in_order(tile, &part);
+        else if (state->per_sample)
+            shade_by_sample(tile, &part);
+        else if (!state->may_be_coarse ||
+                 sc_shade_coarse_stamps(tile, &part, !hides_itself(run->draw)))
+            shade_by_pixel(tile, &part);
     }
 }
 
@@ -351,6 +348,7 @@ void sc_drain_queue(struct sc_tile *tile)
         batch->setups = &queue->setups;
         batch->perspective = run->perspective;
         batch->sample = 0;
+        batch->rate = 0;
         memset((void *)batch->flat_vertices, 0, sizeof(batch->flat_vertices));
         batch->call = (struct sc_shader_call){
             .bindings = run->draw->bindings,
@@ -362,10 +360,7 @@ void sc_drain_queue(struct sc_tile *tile)
             .layer = tile->layer,
             .turn = tile->pass->turn,
         };
-        if (run->draw->state->per_sample)
-            shade_run_by_sample(tile, run);
-        else
-            shade_run(tile, run);
+        shade_run(tile, run);
     }
     queue->run_count = queue->stamp_count = 0;
 }

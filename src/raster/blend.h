@@ -31,6 +31,10 @@ SC_INLINE sc_f32x16 sc_limit_blend_input(enum sc_numeric numeric, sc_f32x16 valu
 void sc_blend_channel(const VkColorBlendEquationEXT *equation, const struct sc_blend_inputs *inputs,
                       int channel, union sc_row *results) SC_PER_ISA(sc_blend_channel);
 
+/* An operation of VK_EXT_blend_operation_advanced. It reads and gives all four channels. */
+void sc_blend_advanced(const struct sc_color_writer *writer, const struct sc_blend_inputs *inputs,
+                       sc_batch_rows results[4]) SC_PER_ISA(sc_blend_advanced);
+
 /* What a factor may be: floats, or pairs of channels with 65535 for one. */
 struct sc_factor_values {
     sc_u32x16 source_alpha, source, destination, destination_alpha;

@@ -49,7 +49,9 @@ static void take_blend_inputs(const struct sc_color_output *output,
     inputs->format = format;
     inputs->count = selection->count;
     inputs->constants = output->batch->draw->state->blend_constants;
-    SC_FOR_EACH_BIT (i, writer->channels | VK_COLOR_COMPONENT_A_BIT) {
+    SC_FOR_EACH_BIT (i, writer->operation == SC_COLOR_ADVANCED
+                            ? SC_ALL_CHANNELS
+                            : writer->channels | VK_COLOR_COMPONENT_A_BIT) {
         take_output(output, selection, writer->rows[i], i, true, inputs->source[i]);
         sc_unpack_rows(format, i, selection->stored[format->channels[i].shift / 32],
                        inputs->destination[i], inputs->count);
@@ -77,18 +79,21 @@ static void make_words(const struct sc_color_output *output, struct selection *s
     const struct sc_color_writer *writer = output->writer;
     const struct sc_format *format = output->format;
     bool blends = writer->operation == SC_COLOR_BLEND;
+    bool is_advanced = writer->operation == SC_COLOR_ADVANCED;
     struct sc_blend_inputs inputs;
     sc_batch_rows colors[4];
     uint32_t begun_words = 0;
 
-    if (blends)
+    if (blends || is_advanced)
         take_blend_inputs(output, selection, &inputs);
+    if (is_advanced)
+        sc_blend_advanced(writer, &inputs, colors);
     SC_FOR_EACH_BIT (i, writer->channels) {
         uint32_t word = format->channels[i].shift / 32;
 
         if (blends)
             sc_blend_channel(&writer->equation, &inputs, i, colors[i]);
-        else
+        else if (!is_advanced)
             take_output(output, selection, writer->rows[i], i, false, colors[i]);
         if (format->numeric != SC_SHARED_EXPONENT)
             sc_pack_rows(format, i, colors[i], begun_words >> word & 1, selection->words[word],

@@ -9,6 +9,7 @@
 #include "raster/coverage.h"
 
 #include "base/quarters.h"
+#include "raster/outlines.h"
 
 #define QUADS_ACROSS (4 * SC_BLOCKS_ACROSS) /* From a block to the one below it. */
 
@@ -24,6 +25,7 @@ struct stamp_writer {
     const sc_lane_mask *scissor;
     size_t count;
     uint32_t samples;
+    const struct sc_sample_pattern *pattern;
     sc_sample_masks enabled_samples;
 };
 
@@ -130,10 +132,9 @@ struct block_edges {
 };
 
 SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_triangle_group *group,
-                                uint32_t samples, bool multisampled)
+                                const struct sc_sample_pattern *pattern, uint32_t samples,
+                                bool multisampled)
 {
-    const struct sc_sample_pattern *pattern = sc_sample_pattern(samples);
-
     result->edges = group->edges;
     for (int i = 0; i < 3; i++) {
         const struct sc_edges *edge = &group->edges[i];
@@ -162,19 +163,30 @@ SC_INLINE sc_lane_mask add_samples(struct stamp_writer *writer, sc_sample_masks 
 }
 
 /* `values` are the edge functions at the centres of the block's pixels. */
+SC_INLINE sc_half_masks cover_half(const struct block_edges *edges, size_t lane,
+                                   const sc_u32x16 values[3], uint32_t first, uint32_t samples)
+{
+    sc_half_masks masks = 0;
+
+#pragma unroll
+    for (uint32_t i = 0; i < SC_HALF_SAMPLES; i++) {
+        if (first + i == samples)
+            break;
+        masks[i] = inside_all(values[0] + lane_of(&edges->to_samples[0][first + i], lane),
+                              values[1] + lane_of(&edges->to_samples[1][first + i], lane),
+                              values[2] + lane_of(&edges->to_samples[2][first + i], lane));
+    }
+    return masks;
+}
+
 SC_INLINE sc_sample_masks cover_samples(const struct block_edges *edges, size_t lane,
                                         const sc_u32x16 values[3], uint32_t samples)
 {
     sc_sample_masks masks = 0;
 
-#pragma unroll
-    for (uint32_t i = 0; i < SC_MAX_SAMPLES; i++) {
-        if (i == samples)
-            break;
-        masks[i] = inside_all(values[0] + lane_of(&edges->to_samples[0][i], lane),
-                              values[1] + lane_of(&edges->to_samples[1][i], lane),
-                              values[2] + lane_of(&edges->to_samples[2][i], lane));
-    }
+    masks.lo = cover_half(edges, lane, values, 0, samples);
+    if (SC_UNLIKELY(samples > SC_HALF_SAMPLES))
+        masks.hi = cover_half(edges, lane, values, SC_HALF_SAMPLES, SC_MAX_SAMPLES);
     return masks;
 }
 
@@ -442,6 +454,17 @@ static sc_lane_mask cover_boxes(struct stamp_writer *writer, const struct sc_tri
     return lanes;
 }
 
+/* Conservative rasterization */
+
+static sc_lane_mask cover_outlines(struct stamp_writer *writer, struct sc_tile *tile,
+                                   uint32_t lanes, uint32_t limit)
+{
+    for (; lanes && writer->count < limit; lanes &= lanes - 1)
+        writer->count += sc_cover_outline(tile, writer->queue->setup_count + __builtin_ctz(lanes),
+                                          &writer->queue->stamps[writer->count]);
+    return lanes;
+}
+
 /* Choosing the way */
 
 SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer,
@@ -452,7 +475,7 @@ SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer,
     struct block_edges edges;
     struct small_spans spans;
 
-    find_block_edges(&edges, group, writer->samples, multisampled);
+    find_block_edges(&edges, group, writer->pattern, writer->samples, multisampled);
     if (small)
         find_small_spans(&spans, group, writer->queue->setup_count, small, multisampled);
     while (lanes && writer->count < limit) {
@@ -483,6 +506,7 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
         .scissor = tile->scissor.masks,
         .count = queue->stamp_count,
         .samples = draw->state->samples,
+        .pattern = &draw->state->pattern,
         .enabled_samples = draw->state->enabled_samples,
     };
     sc_lane_mask left = 0;
@@ -491,6 +515,8 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
         left = cover_by_blocks(&writer, group, lanes, limit, true);
     else if (draw->flags & SC_RASTER_BOXES)
         left = cover_boxes(&writer, group, lanes, limit);
+    else if (draw->flags & SC_RASTER_OUTLINED)
+        left = cover_outlines(&writer, tile, lanes, limit);
     else if (are_tiny(group, lanes))
         cover_tiny(&writer, group, lanes);
     else

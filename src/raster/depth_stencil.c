@@ -104,23 +104,34 @@ SC_INLINE sc_lane_mask test_depth_of(const struct depth_test *test, struct sc_fr
     return sc_mask_of(passed);
 }
 
-/* `to_samples` has a lane for each sample. */
+/* `to_samples` has a lane for each sample. Returns the pixels in which one of the half passes. */
+SC_INLINE sc_lane_mask test_depth_half(const struct depth_test *test, struct sc_fragments fragments,
+                                       sc_f32x16 depth, sc_f32x16 to_samples, uint32_t first,
+                                       sc_sample_masks *live)
+{
+    sc_lane_mask *half = (sc_lane_mask *)live + first, any = 0;
+    sc_half_masks masks = 0;
+
+#pragma unroll
+    for (uint32_t i = 0; i < SC_HALF_SAMPLES; i++) {
+        if (first + i == test->samples)
+            break;
+        masks[i] =
+            test_depth_of(test, fragments, first + i, depth + to_samples[first + i], half[i]);
+        any |= masks[i];
+    }
+    memcpy(half, &masks, sizeof(masks));
+    return any;
+}
+
 SC_INLINE sc_lane_mask test_depth_samples(const struct depth_test *test,
                                           struct sc_fragments fragments, sc_f32x16 depth,
                                           sc_f32x16 to_samples, sc_sample_masks *live)
 {
-    sc_sample_masks masks = 0;
-    sc_lane_mask any = 0;
+    sc_lane_mask any = test_depth_half(test, fragments, depth, to_samples, 0, live);
 
-#pragma unroll
-    for (uint32_t sample = 0; sample < SC_MAX_SAMPLES; sample++) {
-        if (sample == test->samples)
-            break;
-        masks[sample] = test_depth_of(test, fragments, sample, depth + to_samples[sample],
-                                      ((const sc_lane_mask *)live)[sample]);
-        any |= masks[sample];
-    }
-    *live = masks;
+    if (SC_UNLIKELY(test->samples > SC_HALF_SAMPLES))
+        any |= test_depth_half(test, fragments, depth, to_samples, SC_HALF_SAMPLES, live);
     return any;
 }
 

@@ -96,7 +96,7 @@ SC_INLINE struct sc_points sc_centres_from(struct sc_fragments fragments, struct
     return (struct sc_points){sc_to_float(x) - origin.x, sc_to_float(y) - origin.y};
 }
 
-SC_INLINE struct sc_points sc_points_moved(struct sc_points points, struct sc_sample_offset offset)
+SC_INLINE struct sc_points sc_points_moved(struct sc_points points, struct sc_points offset)
 {
     return (struct sc_points){points.x + offset.x, points.y + offset.y};
 }

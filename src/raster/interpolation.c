@@ -4,7 +4,9 @@
  */
 #include "raster/interpolation.h"
 
-#include "raster/fragments.h"
+#include "raster/coarse_shading.h"
+#include "raster/corner_inputs.h"
+#include "raster/outlines.h"
 
 /* Of the second and third vertices. */
 struct weights {
@@ -99,20 +101,27 @@ SC_INLINE void store_group(struct group_values values, struct weights weights,
     }
 }
 
-/* Where in its pixel an invocation is. */
-static struct sc_sample_offset invocation_offset(const struct sc_fragment_batch *batch)
+/* From the centre of the pixel that each lane's stamp names to where its invocation is. */
+SC_INLINE struct sc_points invocation_offsets(const struct sc_fragment_batch *batch)
 {
     const struct sc_raster_state *state = batch->draw->state;
 
-    return state->per_sample ? state->sample_offsets[batch->sample] : (struct sc_sample_offset){0};
+    if (SC_UNLIKELY(batch->rate))
+        return sc_to_fragment_centres(batch->rate);
+    if (state->per_sample)
+        return (struct sc_points){state->sample_offsets[batch->sample].x,
+                                  state->sample_offsets[batch->sample].y};
+    return (struct sc_points){0};
 }
 
 /* From the centre: the first covered sample of a pixel that is only partly covered. */
 static struct sc_points centroid_offsets(const struct sc_fragment_batch *batch, uint32_t vector)
 {
     const struct sc_raster_state *state = batch->draw->state;
-    struct sc_points offsets = sc_points_moved((struct sc_points){0}, invocation_offset(batch));
+    struct sc_points offsets = invocation_offsets(batch);
 
+    if (batch->rate)
+        return sc_points_moved(offsets, sc_to_coarse_centroids(batch, vector));
     if (state->samples == 1 || state->per_sample)
         return offsets;
 
@@ -268,11 +277,13 @@ static void interpolate_off_centre(struct sc_fragment_batch *batch, enum sc_inpu
 {
     bool perspective = kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE;
     struct work work = find_work(batch, kind);
+    struct sc_points offsets = invocation_offsets(batch);
 
     for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
         struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
-        struct weights weights =
-            weights_with_offsets(fragments, centroid_offsets(batch, vector), perspective);
+        struct weights weights = weights_with_offsets(
+            fragments, kind > SC_INPUT_LINEAR ? centroid_offsets(batch, vector) : offsets,
+            perspective);
 
         interpolate_vector(work, fragments, &weights);
     }
@@ -310,7 +321,7 @@ static void fill_positions(struct sc_tile *tile)
 {
     struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_state *state = batch->draw->state;
-    struct sc_sample_offset offset = invocation_offset(batch);
+    struct sc_points offset = invocation_offsets(batch);
     struct sc_points origin = {-(tile->x + 0.5f + offset.x), -(tile->y + 0.5f + offset.y)};
     size_t stride = state->shader->info.inputs.count;
     uint8_t places[4];
@@ -346,17 +357,23 @@ static sc_i32x16 sample_mask_input(const struct sc_fragment_batch *batch, uint32
     const struct sc_raster_state *state = batch->draw->state;
     sc_i32x16 bits = 0;
 
+    if (batch->rate)
+        return batch->coarse_coverage[vector].i;
     if (state->samples == 1 || state->per_sample)
         return sc_condition_of(batch->masks[vector]) & (1 << batch->sample);
+
+    sc_sample_masks covered = sc_samples_for_shader(state, &batch->samples[vector]);
+
     for (uint32_t sample = 0; sample < state->samples; sample++)
-        bits |= sc_condition_of(batch->samples[vector].rasterized[sample]) & (1 << sample);
+        bits |= sc_condition_of(covered[sample]) & (1 << sample);
     return bits;
 }
 
-static void fill_rare_built_ins(struct sc_fragment_batch *batch)
+static void fill_rare_built_ins(struct sc_tile *tile)
 {
+    struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_inputs *inputs = &batch->draw->state->inputs;
-    struct sc_sample_offset offset = invocation_offset(batch);
+    struct sc_points offset = invocation_offsets(batch);
     size_t stride = batch->draw->state->shader->info.inputs.count;
 
     for (uint32_t vector = 0; vector < batch->call.vector_count; vector++) {
@@ -374,6 +391,11 @@ static void fill_rare_built_ins(struct sc_fragment_batch *batch)
             rows[inputs->sample_position_rows[1]].f = 0.5f + offset.y;
         if (inputs->sample_mask_row != SC_NO_ROW)
             rows[inputs->sample_mask_row].i = sample_mask_input(batch, vector);
+        if (inputs->fully_covered_row != SC_NO_ROW)
+            rows[inputs->fully_covered_row].i =
+                sc_condition_of(sc_find_fully_covered(tile, vector));
+        if (inputs->rate_row != SC_NO_ROW)
+            rows[inputs->rate_row].u = batch->rate;
     }
 }
 
@@ -422,9 +444,12 @@ static void interpolate_at(struct sc_shader_call *call, uint32_t vector, uint32_
     if (at == SC_AT_CENTROID)
         offsets = centroid_offsets(batch, vector);
     else if (at == SC_AT_SAMPLE)
-        offsets = offsets_of_samples(state, argument->u);
+        offsets = batch->rate ? sc_to_coarse_samples(batch, argument->u)
+                              : offsets_of_samples(state, argument->u);
     else
         offsets = (struct sc_points){argument[0].f, argument[1].f};
+    if (batch->rate && at != SC_AT_CENTROID)
+        offsets = sc_points_moved(offsets, sc_to_fragment_centres(batch->rate));
     result->f = interpolate_value(batch, vector, value, offsets,
                                   !(input.interpolation & SC_INTERPOLATE_NO_PERSPECTIVE));
 }
@@ -447,7 +472,7 @@ void sc_interpolate_batch(struct sc_tile *tile)
     SC_FOR_EACH_BIT (kind, inputs->kinds & ~(1u << SC_INPUT_SHARED)) {
         if (kind == SC_INPUT_FLAT)
             copy_flat_inputs(batch);
-        else if (kind > SC_INPUT_LINEAR || batch->draw->state->per_sample)
+        else if (kind > SC_INPUT_LINEAR || batch->draw->state->per_sample || batch->rate)
             interpolate_off_centre(batch, kind);
         else
             interpolate_usual_inputs(batch, kind);
@@ -457,6 +482,9 @@ void sc_interpolate_batch(struct sc_tile *tile)
     if ((position[0] & position[1] & position[2] & position[3]) != SC_NO_ROW)
         fill_positions(tile);
     if ((inputs->facing_row & inputs->sample_id_row & inputs->sample_mask_row &
-         inputs->sample_position_rows[0] & inputs->sample_position_rows[1]) != SC_NO_ROW)
-        fill_rare_built_ins(batch);
+         inputs->fully_covered_row & inputs->rate_row & inputs->sample_position_rows[0] &
+         inputs->sample_position_rows[1]) != SC_NO_ROW)
+        fill_rare_built_ins(tile);
+    if (batch->draw->state->shader->info.vertex_inputs.count)
+        sc_fill_corner_inputs(tile);
 }

@@ -10,6 +10,10 @@
 struct sc_rasterizer {
     struct sc_thread_pool *pool;
     bool *cleared_items; /* While clears are deferred: the items that have had theirs. Else null. */
+    /* Between the flushes of a rendering with implicit samples: an entry for each target of each
+     * layer of each tile. */
+    struct sc_kept_samples **kept_samples;
+    size_t kept_count;
     struct sc_tile *tiles[]; /* One for each thread of the pool, made when it first draws. */
 };
 
@@ -29,7 +33,7 @@ struct job {
     atomic_bool out_of_memory;
 };
 
-static void *allocate(size_t size)
+void *sc_raster_allocate(size_t size)
 {
     return sc_allocate(NULL, size, SC_CACHE_LINE, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
 }
@@ -37,13 +41,22 @@ static void *allocate(size_t size)
 struct sc_rasterizer *sc_rasterizer_create(struct sc_thread_pool *pool)
 {
     size_t size = sizeof(struct sc_rasterizer) + sc_thread_pool_width(pool) * sizeof(void *);
-    struct sc_rasterizer *rasterizer = allocate(size);
+    struct sc_rasterizer *rasterizer = sc_raster_allocate(size);
 
     if (rasterizer) {
         memset(rasterizer, 0, size);
         rasterizer->pool = pool;
     }
     return rasterizer;
+}
+
+static void forget_kept_samples(struct sc_rasterizer *rasterizer)
+{
+    for (size_t i = 0; i < rasterizer->kept_count; i++)
+        sc_free(NULL, rasterizer->kept_samples[i]);
+    sc_free(NULL, (void *)rasterizer->kept_samples);
+    rasterizer->kept_samples = NULL;
+    rasterizer->kept_count = 0;
 }
 
 void sc_rasterizer_destroy(struct sc_rasterizer *rasterizer)
@@ -57,8 +70,10 @@ void sc_rasterizer_destroy(struct sc_rasterizer *rasterizer)
             sc_free(NULL, tile);
         }
     }
-    if (rasterizer)
+    if (rasterizer) {
         sc_free(NULL, rasterizer->cleared_items);
+        forget_kept_samples(rasterizer);
+    }
     sc_free(NULL, rasterizer);
 }
 
@@ -67,7 +82,7 @@ bool sc_tile_reserve_scratch(struct sc_tile *tile, size_t size)
     if (size <= tile->scratch_size)
         return true;
 
-    void *scratch = allocate(size);
+    void *scratch = sc_raster_allocate(size);
 
     if (!scratch) {
         tile->out_of_memory = true;
@@ -98,7 +113,7 @@ static struct sc_tile *tile_of_thread(struct job *job, uint32_t thread)
     struct sc_tile *tile = job->rasterizer->tiles[thread];
 
     if (!tile) {
-        tile = job->rasterizer->tiles[thread] = allocate(sizeof(*tile));
+        tile = job->rasterizer->tiles[thread] = sc_raster_allocate(sizeof(*tile));
         if (!tile)
             return NULL;
         /* The queue and the batch are large, and their pages cost nothing until they are used. */
@@ -107,7 +122,7 @@ static struct sc_tile *tile_of_thread(struct job *job, uint32_t thread)
     }
     if (tile->plane_capacity < job->pass.plane_count) {
         sc_free(NULL, tile->planes);
-        tile->planes = allocate(job->pass.plane_count * sizeof(struct sc_plane));
+        tile->planes = sc_raster_allocate(job->pass.plane_count * sizeof(struct sc_plane));
         tile->plane_capacity = tile->planes ? job->pass.plane_count : 0;
         if (!tile->planes)
             return NULL;
@@ -138,6 +153,23 @@ static uint32_t stripe_of_tile(const struct sc_stripes *stripes, uint32_t column
     return stripes->count - 1;
 }
 
+static struct sc_kept_samples **find_kept_samples(const struct job *job, uint32_t column,
+                                                  uint32_t row, uint32_t layer)
+{
+    if (!job->rasterizer->kept_samples)
+        return NULL;
+
+    struct tile_range area = tiles_under(job->pass.area);
+    size_t line = (size_t)layer * (area.end_row - area.first_row) + row - area.first_row;
+
+    if (column < area.first_column || column >= area.end_column || row < area.first_row ||
+        row >= area.end_row)
+        return NULL;
+    return &job->rasterizer->kept_samples[(line * (area.end_column - area.first_column) + column -
+                                           area.first_column) *
+                                          SC_TARGET_COUNT];
+}
+
 static void draw_item(void *context, uint32_t item, uint32_t thread)
 {
     struct job *job = context;
@@ -163,6 +195,7 @@ static void draw_item(void *context, uint32_t item, uint32_t thread)
         tile->layer = layer;
         tile->to_clear = cleared_items && cleared_items[item] ? 0 : job->pass.cleared;
         tile->out_of_memory = false;
+        tile->kept_samples = find_kept_samples(job, column, row, layer);
         job->draw_tile(tile);
         if (cleared_items && tile->loaded)
             cleared_items[item] = true;
@@ -196,10 +229,11 @@ static void add_target(struct sc_pass *pass, uint32_t index, const struct sc_att
         .format = format,
         .first_plane = pass->plane_count,
         .words = sc_format_words(format),
-        .samples = attachment->surface.samples,
+        .samples = sc_attachment_samples(attachment),
     };
     pass->plane_count += target->words * target->samples;
     pass->present |= 1 << index;
+    pass->implicit |= (attachment->implicit_samples != 0) << index;
     fit_to_surface(pass, layers, &attachment->surface);
 
     if (clears && attachment->load_op == VK_ATTACHMENT_LOAD_OP_CLEAR) {
@@ -219,7 +253,8 @@ static uint64_t stored_bytes(const struct sc_pass *pass, uint32_t layers)
     uint64_t per_pixel = 0;
 
     SC_FOR_EACH_BIT (target, pass->stored)
-        per_pixel += pass->targets[target].format->block_bytes * pass->targets[target].samples;
+        per_pixel += pass->targets[target].format->block_bytes *
+                     pass->targets[target].attachment->surface.samples;
     return per_pixel * pass->area.extent.width * pass->area.extent.height * layers;
 }
 
@@ -260,6 +295,20 @@ static void forget_deferred_clears(struct sc_rasterizer *rasterizer)
     rasterizer->cleared_items = NULL;
 }
 
+/* False when memory runs out. */
+static bool prepare_to_keep_samples(struct sc_rasterizer *rasterizer, const struct sc_pass *pass,
+                                    uint32_t layers)
+{
+    size_t count = (size_t)count_tiles(tiles_under(pass->area)) * layers * SC_TARGET_COUNT;
+
+    if (!pass->implicit || pass->flush.last || rasterizer->kept_samples || !count)
+        return true;
+    rasterizer->kept_samples = (struct sc_kept_samples **)sc_allocate_zeroed(
+        NULL, count * sizeof(void *), SC_CACHE_LINE, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    rasterizer->kept_count = rasterizer->kept_samples ? count : 0;
+    return rasterizer->kept_samples != NULL;
+}
+
 static void run_job(struct job *job, uint32_t items)
 {
     const struct sc_stripes *stripes = job->stripes;
@@ -291,8 +340,10 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
             },
     };
 
-    if (flush->first)
+    if (flush->first) {
         forget_deferred_clears(rasterizer);
+        forget_kept_samples(rasterizer);
+    }
     for (uint32_t target = 0; target < SC_TARGET_COUNT; target++) {
         const struct sc_attachment *attachment = sc_target_attachment(rendering, target);
 
@@ -300,6 +351,8 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
             add_target(&job.pass, target, attachment, flush->first || rasterizer->cleared_items,
                        &layers);
     }
+    if (!prepare_to_keep_samples(rasterizer, &job.pass, layers))
+        return false;
     job.pass.streams = stored_bytes(&job.pass, layers) > CACHED_BYTES;
     job.range = tiles_with_work(&job.pass);
 
@@ -313,5 +366,7 @@ bool sc_rasterize(struct sc_rasterizer *rasterizer, const struct sc_flush *flush
     run_job(&job, items);
     if (!flush->unobserved)
         forget_deferred_clears(rasterizer);
+    if (flush->last)
+        forget_kept_samples(rasterizer);
     return !atomic_load_explicit(&job.out_of_memory, memory_order_relaxed);
 }

@@ -69,7 +69,7 @@ static void apply_multisample_coverage(struct sc_fragment_batch *batch)
     }
 }
 
-void sc_shade_batch(struct sc_tile *tile)
+void sc_run_batch(struct sc_tile *tile)
 {
     struct sc_fragment_batch *batch = &tile->batch;
     const struct sc_raster_draw *draw = batch->draw;
@@ -79,6 +79,13 @@ void sc_shade_batch(struct sc_tile *tile)
 
     sc_interpolate_batch(tile);
     sc_run_shader(draw->state->shader, &batch->call);
+}
+
+void sc_write_batch(struct sc_tile *tile)
+{
+    struct sc_fragment_batch *batch = &tile->batch;
+    const struct sc_raster_draw *draw = batch->draw;
+
     if (draw->state->samples > 1)
         keep_surviving_samples(batch);
     apply_multisample_coverage(batch);

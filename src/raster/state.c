@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "format/pack.h"
-#include "raster/rasterizer.h"
+#include "raster/tile.h"
 
 /* For each slot, the row that holds it, or SC_NO_ROW. */
 struct slot_rows {
@@ -112,7 +112,8 @@ static enum sc_input_kind kind_of_input(const struct sc_raster_state *state,
         (input.slot >= SC_SLOT_LAYER && input.slot <= SC_SLOT_PRIMITIVE_ID))
         return SC_INPUT_FLAT;
     /* An invocation for one sample takes everything at that sample. */
-    if (input.interpolation & SC_INTERPOLATE_CENTROID && state->samples > 1 && !state->per_sample)
+    if (input.interpolation & SC_INTERPOLATE_CENTROID &&
+        (state->samples > 1 || state->may_be_coarse) && !state->per_sample)
         return linear ? SC_INPUT_CENTROID_LINEAR : SC_INPUT_CENTROID_PERSPECTIVE;
     return linear ? SC_INPUT_LINEAR : SC_INPUT_PERSPECTIVE;
 }
@@ -159,6 +160,8 @@ static bool plan_inputs(struct sc_raster_state *state, struct sc_arena *arena)
     }
     for (uint32_t row = 0; row < interface->count; row++)
         inputs->value_count += !sc_slot_is_rasterized(interface->rows[row].slot);
+    if (state->shader->info.vertex_inputs.count)
+        inputs->value_count += SC_CORNER_LINK_VALUES;
 
     find_rows(interface, &rows);
     memcpy(inputs->position_rows, &rows.of[SC_SLOT_POSITION], sizeof(inputs->position_rows));
@@ -167,6 +170,8 @@ static bool plan_inputs(struct sc_raster_state *state, struct sc_arena *arena)
     inputs->facing_row = rows.of[SC_SLOT_FRONT_FACING];
     inputs->sample_id_row = rows.of[SC_SLOT_SAMPLE_ID];
     inputs->sample_mask_row = rows.of[SC_SLOT_SAMPLE_MASK];
+    inputs->fully_covered_row = rows.of[SC_SLOT_FULLY_COVERED];
+    inputs->rate_row = rows.of[SC_SLOT_SHADING_RATE];
     return true;
 }
 
@@ -248,6 +253,8 @@ static enum sc_color_operation operation_of(const struct sc_fragment_state *fixe
     }
     if (!fixed->blend_enable[target] || integer)
         return SC_COLOR_REPLACE;
+    if (fixed->blend_equations[target].colorBlendOp >= VK_BLEND_OP_ZERO_EXT)
+        return SC_COLOR_ADVANCED;
     if (is_plain_sum(&fixed->blend_equations[target]) && codec_of(format->format) != SC_CODEC_ANY)
         return SC_COLOR_SUM;
     return SC_COLOR_BLEND;
@@ -274,6 +281,7 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
         .operation = operation_of(fixed, target, format),
         .masked = channels != sc_format_channel_mask(format),
         .channels = channels,
+        .advanced = fixed->advanced_blends[target],
     };
     if (writer->operation == SC_COLOR_REPLACE && writer->masked &&
         codec_of(format->format) == SC_CODEC_R8G8B8A8_UNORM) {
@@ -289,6 +297,8 @@ static bool plan_writer(struct sc_color_writer *writer, const struct sc_fragment
     uint32_t used = sc_format_channel_mask(format) |
                     (writer->operation == SC_COLOR_REPLACE ? 0 : VK_COLOR_COMPONENT_A_BIT);
 
+    if (writer->operation == SC_COLOR_ADVANCED)
+        used = SC_ALL_CHANNELS;
     writer->codec = common ? codec_of(format->format) : SC_CODEC_ANY;
     for (uint32_t i = 0; i < 4; i++) {
         uint32_t place =
@@ -345,6 +355,8 @@ static void plan_timing(struct sc_raster_state *state, const struct sc_fragment_
 
     state->ordered_reads = sc_state_shader_has(state, SC_SHADER_READS_ATTACHMENTS) &&
                            (fixed->ordered_color_reads || fixed->ordered_depth_stencil_reads);
+    state->orders_pixels =
+        state->ordered_reads || sc_state_shader_has(state, SC_SHADER_PIXEL_INTERLOCK);
     if (sc_state_shader_has(state, SC_SHADER_EARLY_FRAGMENT_TESTS))
         state->timing = SC_TESTS_EARLY;
     else if (side_effects || replaces_depth || replaces_stencil || state->ordered_reads)
@@ -370,9 +382,12 @@ static void plan_samples(struct sc_raster_state *state, const struct sc_renderin
     state->samples = SC_CLAMP(fixed->samples, 1, SC_MAX_SAMPLES);
     SC_FOR_EACH_BIT (target, state->targets_used & (1 << SC_DEPTH_TARGET | 1 << SC_STENCIL_TARGET))
         state->samples =
-            SC_MIN(state->samples, sc_target_attachment(rendering, target)->surface.samples);
+            SC_MIN(state->samples, sc_attachment_samples(sc_target_attachment(rendering, target)));
+    state->pattern = fixed->sample_locations_enable && state->samples > 1
+                         ? fixed->sample_locations
+                         : *sc_sample_pattern(state->samples);
     for (uint32_t sample = 0; sample < state->samples; sample++) {
-        const struct sc_sample_pattern *pattern = sc_sample_pattern(state->samples);
+        const struct sc_sample_pattern *pattern = &state->pattern;
         const float step = 1.0f / (1 << SC_SAMPLE_GRID_BITS);
 
         state->sample_offsets[sample] =
@@ -382,6 +397,32 @@ static void plan_samples(struct sc_raster_state *state, const struct sc_renderin
     state->per_sample = state->samples > 1 &&
                         (sc_state_shader_has(state, SC_SHADER_PER_SAMPLE) ||
                          (fixed->sample_shading && fixed->min_sample_shading * state->samples > 1));
+}
+
+/* Sample shading turns coarse shading off, even with one sample. */
+static void plan_rate(struct sc_raster_state *state, const struct sc_rendering *rendering,
+                      const struct sc_fragment_state *fixed)
+{
+    struct sc_shading_rate_state rate = fixed->shading_rate;
+    bool is_asked_for = rate.size.width > 1 || rate.size.height > 1 ||
+                        rate.with_primitive != VK_FRAGMENT_SHADING_RATE_COMBINER_OP_KEEP_KHR ||
+                        (rate.with_attachment != VK_FRAGMENT_SHADING_RATE_COMBINER_OP_KEEP_KHR &&
+                         rendering->rates.surface.base);
+
+    state->rate = rate;
+    state->may_be_coarse =
+        is_asked_for && !fixed->sample_shading && !sc_state_shader_has(state, SC_SHADER_PER_SAMPLE);
+}
+
+static void plan_scratch(struct sc_raster_state *state)
+{
+    const struct sc_shader_info *info = &state->shader->info;
+    const size_t rows_size = SC_BATCH_VECTORS * sizeof(union sc_row);
+
+    state->corner_inputs_at = sc_align_up(info->scratch_size, sizeof(union sc_row));
+    state->coarse_outputs_at = state->corner_inputs_at + rows_size * 3 * info->vertex_inputs.count;
+    state->scratch_size =
+        state->coarse_outputs_at + (state->may_be_coarse ? rows_size * info->outputs.count : 0);
 }
 
 const struct sc_raster_state *sc_raster_state_create(struct sc_arena *arena,
@@ -408,5 +449,9 @@ const struct sc_raster_state *sc_raster_state_create(struct sc_arena *arena,
     plan_colors(state, rendering, fixed, &outputs);
     plan_samples(state, rendering, fixed);
     plan_timing(state, fixed);
-    return !shader || plan_inputs(state, arena) ? state : NULL;
+    if (!shader)
+        return state;
+    plan_rate(state, rendering, fixed);
+    plan_scratch(state);
+    return plan_inputs(state, arena) ? state : NULL;
 }

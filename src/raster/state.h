@@ -67,9 +67,9 @@ struct sc_inputs {
     const struct sc_input_group *groups;
     uint8_t starts[SC_INPUT_KIND_COUNT + 1];
     uint8_t kinds;       /* A bit for each that has a group. */
-    uint8_t value_count; /* In a vertex. */
+    uint8_t value_count; /* In a vertex, with any SC_CORNER_LINK_VALUES. */
     uint8_t position_rows[4];
-    uint8_t facing_row, sample_id_row, sample_mask_row;
+    uint8_t facing_row, sample_id_row, sample_mask_row, fully_covered_row, rate_row;
     uint8_t sample_position_rows[2];
 };
 
@@ -92,10 +92,13 @@ struct sc_outputs {
 #define SC_CODEC_NAME(format) SC_CODEC_##format,
 enum sc_color_codec { SC_COLOR_CODECS(SC_CODEC_NAME) SC_CODEC_ANY };
 
+#define SC_ALL_CHANNELS 0xf
+
 enum sc_color_operation {
     SC_COLOR_REPLACE,
     SC_COLOR_SUM, /* A blend that adds, whose factors are all struct sc_factor. */
     SC_COLOR_BLEND,
+    SC_COLOR_ADVANCED,
     SC_COLOR_LOGIC,
 };
 
@@ -124,12 +127,14 @@ struct sc_color_writer {
     uint32_t word_masks[4];
     struct sc_factors source_factors, destination_factors;
     VkColorBlendEquationEXT equation;
+    struct sc_advanced_blend advanced;
 };
 
 struct sc_raster_state {
     sc_sample_masks enabled_samples; /* All lanes for each sample in the pipeline's mask. */
     const struct sc_shader *shader;
     uint32_t samples;
+    struct sc_sample_pattern pattern;
     struct sc_sample_offset sample_offsets[SC_MAX_SAMPLES];
     uint16_t targets_used, targets_written; /* A bit for each target. */
 
@@ -139,7 +144,14 @@ struct sc_raster_state {
     bool per_sample;    /* It runs once for each sample. */
     bool opaque;        /* No earlier colour shows through a sample that passes the early tests. */
     bool ordered_reads; /* It reads from attachments what earlier primitives of the draw wrote. */
+    bool orders_pixels; /* Its invocations wait for earlier ones at any sample of their pixel. */
+    bool may_be_coarse; /* One invocation may stand for several pixels. */
     bool alpha_to_coverage, alpha_to_one;
+
+    struct sc_shading_rate_state rate;
+
+    /* Bytes. After the shader's own scratch come its inputs by vertex, and its coarse outputs. */
+    size_t corner_inputs_at, coarse_outputs_at, scratch_size;
 
     struct sc_tests tests;
     struct sc_inputs inputs;

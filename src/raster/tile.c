@@ -2,6 +2,7 @@
 #include "raster/tile.h"
 
 #include "raster/attachments.h"
+#include "raster/coarse_shading.h"
 #include "raster/coverage.h"
 #include "raster/cutouts.h"
 #include "raster/depth_stencil.h"
@@ -55,10 +56,9 @@ static void begin_draw(struct walk *walk, const struct sc_raster_draw *draw)
         sc_drain_queue(tile);
 
     walk->draw = draw;
-    walk->visible =
-        !sc_box_is_empty(scissor) && !is_stopped(draw->bindings) &&
-        sc_any_sample(state->enabled_samples) &&
-        (!state->shader || sc_tile_reserve_scratch(tile, state->shader->info.scratch_size));
+    walk->visible = !sc_box_is_empty(scissor) && !is_stopped(draw->bindings) &&
+                    sc_any_sample(state->enabled_samples) &&
+                    sc_tile_reserve_scratch(tile, state->scratch_size);
     if (!walk->visible)
         return;
     if (state->ordered_reads)
@@ -101,7 +101,8 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
     bool perspective = lanes & group->with_perspective;
     uint32_t limit = late ? LATE_QUEUE_STAMPS : SC_QUEUE_STAMPS - SC_COVERAGE_SLACK;
 
-    lanes = sc_bound_triangles(group, draw, tile->scissor.box, lanes);
+    if (SC_LIKELY(!(draw->flags & SC_RASTER_OUTLINED)))
+        lanes = sc_bound_triangles(group, draw, tile->scissor.box, lanes);
     if (lanes) {
         if (state->targets_used & ~tile->loaded)
             sc_load_targets(tile, state->targets_used);
@@ -118,6 +119,8 @@ static bool draw_triangles(struct sc_tile *tile, const struct sc_raster_draw *dr
         lanes = sc_cover_triangles(tile, draw, group, lanes, limit);
         if (SC_UNLIKELY(draw->cutouts))
             sc_cut_stamps(tile, draw, first);
+        if (SC_UNLIKELY(state->may_be_coarse))
+            sc_note_rasterized_pixels(queue, draw, first);
         if (!late)
             sc_test_stamps(tile, draw, first);
         else if (state->pretest)

@@ -33,7 +33,10 @@ struct sc_stamp {
     sc_lane_mask mask; /* The block's pixels that have a live sample. */
     uint16_t quad;     /* The block's first; but in a batch of quads, the one that is meant. */
     uint16_t triangle; /* Among the queue's setups. */
-    uint16_t index;    /* In a multisampled batch: the stamp's place in the queue. */
+    union {
+        uint16_t index;          /* In a multisampled batch: the stamp's place in the queue. */
+        sc_lane_mask rasterized; /* With one sample and coarse shading: `mask` before any test. */
+    };
 };
 
 /* A member's value, at its place in such a number. */
@@ -72,6 +75,11 @@ struct sc_fragment_batch {
     enum sc_shape shape;
     bool perspective; /* If not, every triangle has one w, which gives the same bits sooner. */
     uint32_t sample;  /* The one that is shaded, if the draw shades each. */
+    /*
+     * While the shader runs. If it is not zero the shape is quads, and each lane is a fragment of
+     * that size. A stamp then names the pixels at the top left of its quad of fragments.
+     */
+    sc_rate rate;
 
     const struct sc_setups *setups;
     const struct sc_stamp *stamps; /* One or four for each vector. */
@@ -80,6 +88,7 @@ struct sc_fragment_batch {
     const void *flat_vertices[SC_BATCH_VECTORS];
     sc_lane_mask masks[SC_BATCH_VECTORS];
     struct sc_stamp_samples samples[SC_BATCH_VECTORS]; /* Of multisampled draws only. */
+    union sc_row coarse_coverage[SC_BATCH_VECTORS];    /* As SampleMask, if the shader needs it. */
     union sc_row inputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
     union sc_row outputs[SC_BATCH_VECTORS * SC_SLOT_COUNT];
 };
@@ -103,6 +112,7 @@ struct sc_pass {
     bool streams;       /* What is stored would not stay in the cache, so it goes around it. */
     uint32_t plane_count;
     uint32_t present, cleared, stored, resolved;
+    uint32_t implicit; /* Those with implicit samples. */
     struct sc_target targets[SC_TARGET_COUNT];
 };
 
@@ -128,6 +138,10 @@ struct sc_tile {
      */
     sc_lane_mask split[SC_MAX_COLOR_ATTACHMENTS][SC_TILE_BLOCKS];
 
+    /* For each target, its implicit samples from the last flush. Null if there is only one flush.
+     */
+    struct sc_kept_samples **kept_samples;
+
     void *scratch; /* For shaders. */
     size_t scratch_size;
     bool out_of_memory;
@@ -144,6 +158,9 @@ void sc_tile_draw(struct sc_tile *tile) SC_PER_ISA(sc_tile_draw);
 
 /* Leaves at least `size` bytes of scratch memory, or sets `out_of_memory` and returns false. */
 bool sc_tile_reserve_scratch(struct sc_tile *tile, size_t size);
+
+/* Memory for the life of the rasterizer at most, which sc_free takes back with no allocator. */
+void *sc_raster_allocate(size_t size);
 
 /* Adds the tally to its totals, and begins one for `counters`, which may be null. */
 void sc_tally_switch(struct sc_tally *tally, struct sc_counters *counters);
@@ -179,6 +196,12 @@ static inline struct sc_box sc_tile_clip(const struct sc_tile *tile, VkRect2D re
     };
 }
 
+/* Rows at one of the places in scratch memory that the state gives. */
+static inline union sc_row *sc_scratch_rows(const struct sc_tile *tile, size_t offset)
+{
+    return (union sc_row *)((uintptr_t)tile->scratch + offset);
+}
+
 static inline bool sc_draw_counts_exactly(const struct sc_raster_draw *draw)
 {
     return draw->counters && !draw->counters->only_profile;
@@ -188,6 +211,14 @@ static inline bool sc_draw_tests_late(const struct sc_raster_draw *draw)
 {
     return draw->state->timing == SC_TESTS_LATE ||
            (draw->state->timing == SC_TESTS_EARLY_UNLESS_COUNTED && sc_draw_counts_exactly(draw));
+}
+
+/* Those that SampleMask tells of. */
+SC_INLINE sc_sample_masks sc_samples_for_shader(const struct sc_raster_state *state,
+                                                const struct sc_stamp_samples *samples)
+{
+    return sc_state_shader_has(state, SC_SHADER_POST_DEPTH_COVERAGE) ? samples->live
+                                                                     : samples->rasterized;
 }
 
 /* Those that the shader would be invoked for. */

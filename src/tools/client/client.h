@@ -154,6 +154,8 @@ struct client_target {
     VkClearColorValue clear_color;
     VkRenderingFlags flags;
     uint32_t view_mask;
+    const void *chain;      /* Extends VkRenderingInfo. */
+    bool resolves_in_place; /* The chain gives the first colour and the depth implicit samples. */
 };
 
 /* Viewport and scissor are dynamic: client_begin_rendering sets them. */

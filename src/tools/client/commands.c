@@ -70,6 +70,7 @@ void client_begin_rendering(VkCommandBuffer commands, const struct client_target
     VkRenderingAttachmentInfo colors[CLIENT_MAX_COLORS], depth;
     VkRenderingInfo info = {
         .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+        .pNext = target->chain,
         .flags = target->flags,
         .renderArea.extent = {first->info.width, first->info.height},
         .layerCount = first->info.layers,
@@ -81,14 +82,17 @@ void client_begin_rendering(VkCommandBuffer commands, const struct client_target
         colors[info.colorAttachmentCount++] = describe_attachment(
             target->colors[i], target->load, (VkClearValue){.color = target->clear_color});
     }
-    if (target->resolve) {
+    if (target->resolve || target->resolves_in_place)
         colors[0].resolveMode = VK_RESOLVE_MODE_AVERAGE_BIT;
+    if (target->resolve) {
         colors[0].resolveImageView = target->resolve->view;
         colors[0].resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL;
     }
     if (target->depth) {
         depth = describe_attachment(target->depth, target->load,
                                     (VkClearValue){.depthStencil.depth = 1});
+        if (target->resolves_in_place)
+            depth.resolveMode = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
         if (target->depth->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
             info.pDepthAttachment = &depth;
         if (target->depth->aspects & VK_IMAGE_ASPECT_STENCIL_BIT)

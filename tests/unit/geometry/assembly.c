@@ -142,6 +142,7 @@ TEST(restarts_split_a_draw_wherever_batches_are_cut)
                              .first = first,
                              .vertex_offset = -3,
                              .index_size = size,
+                             .restart_index = sc_largest_index(size),
                              .indices = {buffer, (uint64_t)(first + stored) * size}};
 
         assemble(&fixture.draw, 1 + random_below(&seed, 50), &found);

@@ -13,9 +13,11 @@ struct sample {
 struct point model_sample_position(uint32_t x, uint32_t y, uint32_t samples, uint32_t sample)
 {
     /* In sixteenths. Those of n samples begin at entry n - 1. */
-    static const uint8_t positions[][2] = {{8, 8},  {12, 12}, {4, 4}, {6, 2},   {14, 6},
-                                           {2, 10}, {10, 14}, {9, 5}, {7, 11},  {13, 9},
-                                           {5, 3},  {3, 13},  {1, 7}, {11, 15}, {15, 1}};
+    static const uint8_t positions[][2] = {
+        {8, 8},  {12, 12}, {4, 4},  {6, 2},  {14, 6},  {2, 10},  {10, 14}, {9, 5},
+        {7, 11}, {13, 9},  {5, 3},  {3, 13}, {1, 7},   {11, 15}, {15, 1},  {9, 9},
+        {7, 5},  {5, 10},  {12, 7}, {3, 6},  {10, 13}, {13, 11}, {11, 3},  {6, 14},
+        {8, 1},  {4, 2},   {2, 12}, {0, 8},  {15, 4},  {14, 15}, {1, 0}};
     const uint8_t *position = positions[samples - 1 + sample];
 
     return (struct point){(16 * x + position[0]) * (SUBPIXELS / 16),
