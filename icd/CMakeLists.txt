@@ -25,7 +25,7 @@ add_library(vulkan_scoria SHARED
     dispatch.c lifetime.c object.c
     device/capabilities.c device/device.c device/format_support.c device/instance.c
     device/messenger.c device/offer.c device/physical_device.c device/private_data.c
-    device/graphics_properties.c device/properties.c
+    device/cooperative_matrices.c device/graphics_properties.c device/properties.c
     resource/addresses.c resource/buffer.c resource/buffer_view.c resource/dma_buf.c
     resource/host_copy.c resource/image.c resource/image_binding.c resource/image_view.c
     resource/memory.c resource/page_sharing.c resource/pages.c resource/sampler.c

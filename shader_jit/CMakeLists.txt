@@ -39,7 +39,7 @@ scoria_part(shader_jit
         spirv/glsl.c spirv/heaps.c spirv/images.c spirv/interface.c spirv/linear_algebra.c
         spirv/memory.c spirv/operands.c spirv/pointers.c spirv/read.c spirv/stages.c
         spirv/meshes.c spirv/ray_queries.c spirv/ray_rows.c spirv/ray_stages.c
-        spirv/subgroups.c spirv/switches.c spirv/synchronization.c
+        spirv/cooperative_matrices.c spirv/subgroups.c spirv/switches.c spirv/synchronization.c
         ir/build.c ir/build_control.c ir/elementary.c ir/evaluate.c ir/fold.c ir/ir.c ir/lanes.c
         ir/print.c ir/rewrite.c ir/validate.c
         passes/batch_plan.c passes/batches.c passes/dead_code.c passes/forward_copies.c
@@ -47,11 +47,11 @@ scoria_part(shader_jit
         passes/lower_memory.c passes/lower_variables.c passes/masks.c passes/pair_vectors.c
         passes/passes.c passes/promote.c passes/regions.c passes/requests.c passes/roll_copies.c
         passes/shapes.c passes/share_inputs.c passes/switch_tables.c passes/tallies.c
-        passes/thread_jumps.c passes/unroll.c passes/variable_uses.c passes/swaths.c passes/widen_walks.c
-        passes/sparse_writes.c
+        passes/sparse_writes.c passes/swaths.c passes/thread_jumps.c passes/unroll.c
+        passes/variable_uses.c passes/widen_walks.c
         llvm/emit.c llvm/emit_arithmetic.c llvm/emit_calls.c llvm/emit_memory.c llvm/generate.c
         llvm/values.c
-    PER_ISA bytecode/accesses.c bytecode/interpret.c
+    PER_ISA matrix_product.c bytecode/accesses.c bytecode/interpret.c
     USES base format ray
     # LLVM names system libraries that only its other parts use.
     LIBRARIES "${SCORIA_SPIRV_TOOLS}" ${llvm_libraries}

@@ -6,6 +6,7 @@
 #include "ray/query.h"
 #include "ray/shading.h"
 #include "shader_jit/ir/ir.h"
+#include "shader_jit/matrix_product.h"
 #include "shader_jit/reports.h"
 
 /* An image instruction whose lanes may name different descriptors. */
@@ -88,6 +89,13 @@ void sc_pad_buffer(uint32_t *copy, uint32_t size, const uint32_t *buffer, uint32
         copy[word] = word < limit / sizeof(*copy) ? buffer[word] : 0;
 }
 
+static void multiply_matrices(void *call __attribute__((unused)),
+                              uint32_t lanes __attribute__((unused)), union sc_row *frame,
+                              const struct sc_matrix_site *site)
+{
+    SC_ISA_PICK(sc_multiply_frame)(frame, site);
+}
+
 /* Masked accesses for the baseline, of elements that have `size` bytes. */
 
 static inline void copy_element(uint8_t *to, const uint8_t *from, size_t size)
@@ -141,6 +149,7 @@ static const struct {
 #define FUNCTION(name) {#name, (void (*)(void))name}
     FUNCTION(sc_access_images),
     FUNCTION(sc_pad_buffer),
+    FUNCTION(multiply_matrices),
     FUNCTION(copy_lanes),
     FUNCTION(gather_lanes),
     FUNCTION(fma_rows),

@@ -9,6 +9,7 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/physical_device.h"
 #include "icd/resource/dma_buf.h"
+#include "scoria/lanes.h"
 
 #define SEPARATORS ", \t\n"
 
@@ -67,6 +68,8 @@ static void make_offer(void)
         ((bool *)&offer.features)[sc_feature_table[i].index] = sc_feature_table[i].supported;
     offer.extensions.EXT_external_memory_dma_buf = sc_can_make_dma_bufs();
     offer.features.protectedMemory = settings->protected_memory;
+    /* Programs size their tiles by the subgroup, and take it to be as wide as a matrix at least. */
+    offer.extensions.KHR_cooperative_matrix = settings->subgroup_size == SC_LANES;
     hide_each(settings->hidden);
     if (!offer.features.protectedMemory)
         offer.extensions.EXT_pipeline_protected_access = offer.features.pipelineProtectedAccess =

@@ -197,7 +197,7 @@ static struct ir_node *shift(struct ir_program *ir, enum ir_op op, struct ir_nod
     return ir_binary(ir, op, x, ir_resize(ir, IR_ZERO_EXTEND, x->type, count));
 }
 
-static struct ir_node *compute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y)
+struct ir_node *spirv_compute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y)
 {
     struct ir_program *ir = reader->ir;
 
@@ -339,7 +339,7 @@ static void read_componentwise(struct spirv_reader *reader)
     struct ir_node *result[SPIRV_MAX_NUMBERS] = {0};
 
     for (uint32_t i = 0; i < x.count; i++)
-        result[i] = compute(reader, x.at[i], y.at[i]);
+        result[i] = spirv_compute(reader, x.at[i], y.at[i]);
     spirv_define_numbers(reader, result);
 }
 

@@ -19,6 +19,9 @@ static void read_construct(struct spirv_reader *reader, bool replicates)
     const struct spirv_type *type = spirv_type(reader, 1);
     struct ir_node **scalars = spirv_new_scalars(reader, type);
     uint32_t count = 0;
+
+    replicates |= type->opcode == SpvOpTypeCooperativeMatrixKHR;
+
     uint32_t parts =
         replicates ? SC_MIN(type->length, type->scalar_count) : spirv_length(reader) - 3;
 

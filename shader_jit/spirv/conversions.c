@@ -86,8 +86,8 @@ static struct ir_node *float_to_integer(struct ir_program *ir, enum ir_type type
                      ir_constant(ir, type, ir_all_ones(type) >> is_signed));
 }
 
-static struct ir_node *convert(struct spirv_reader *reader, const struct spirv_type *type,
-                               struct ir_node *x)
+struct ir_node *spirv_convert(struct spirv_reader *reader, const struct spirv_type *type,
+                              struct ir_node *x)
 {
     struct ir_program *ir = reader->ir;
     enum ir_type float_type = type->is_half ? IR_F32 : type->scalar;
@@ -160,7 +160,7 @@ static void read_numeric_conversion(struct spirv_reader *reader)
     struct ir_node *result[SPIRV_MAX_NUMBERS] = {0};
 
     for (uint32_t i = 0; i < x.count; i++)
-        result[i] = convert(reader, spirv_type(reader, 1), x.at[i]);
+        result[i] = spirv_convert(reader, spirv_type(reader, 1), x.at[i]);
     spirv_define_numbers(reader, result);
 }
 

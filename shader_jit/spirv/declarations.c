@@ -201,6 +201,11 @@ static void make_type(struct spirv_reader *reader, struct spirv_type *type)
     case SpvOpTypeRuntimeArray:
         make_sequence(reader, type, 0);
         break;
+    case SpvOpTypeCooperativeMatrixKHR:
+        make_sequence(reader, type, spirv_cooperative_length(reader));
+        type->scalar = type->element->scalar;
+        type->is_half = type->element->is_half;
+        break;
     case SpvOpTypeStruct:
         make_structure(reader, type);
         break;
@@ -345,6 +350,7 @@ bool spirv_read_declaration(struct spirv_reader *reader)
     case SpvOpTypeBufferEXT:
     case SpvOpTypeAccelerationStructureKHR:
     case SpvOpTypeRayQueryKHR:
+    case SpvOpTypeCooperativeMatrixKHR:
         read_type(reader);
         return true;
     case SpvOpConstantSizeOfEXT:

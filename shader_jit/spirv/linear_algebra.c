@@ -128,8 +128,8 @@ static struct spirv_numbers integer_factors(struct spirv_reader *reader, uint32_
     return factors;
 }
 
-static struct ir_node *add_saturating(struct ir_program *ir, bool is_signed, struct ir_node *x,
-                                      struct ir_node *y)
+struct ir_node *spirv_add_saturating(struct ir_program *ir, bool is_signed, struct ir_node *x,
+                                     struct ir_node *y)
 {
     if (!is_signed)
         return ir_binary(ir, IR_IADD, x, ir_binary(ir, IR_UMIN, y, ir_not(ir, x)));
@@ -156,7 +156,7 @@ static void read_integer_dot(struct spirv_reader *reader)
     for (uint32_t i = 0; i < x.count; i++)
         sum = ir_binary(ir, IR_IADD, sum, ir_binary(ir, IR_IMUL, x.at[i], y.at[i]));
     if (accumulates)
-        sum = add_saturating(ir, kind != SpvOpUDot, sum, spirv_scalar(reader, 5));
+        sum = spirv_add_saturating(ir, kind != SpvOpUDot, sum, spirv_scalar(reader, 5));
     spirv_define_scalar(reader, sum);
 }
 

@@ -130,12 +130,8 @@ static void store_operand(struct spirv_reader *reader, const struct spirv_pointe
     spirv_store(reader, pointer, value.scalars);
 }
 
-/*
- * The pointer at word `index`, under the memory operands at word `mask_index`, if there are any. If
- * it is untyped it takes `type`, which may be null.
- */
-static struct spirv_pointer accessed_pointer(struct spirv_reader *reader, uint32_t index,
-                                             uint32_t mask_index, const struct spirv_type *type)
+struct spirv_pointer spirv_accessed_pointer(struct spirv_reader *reader, uint32_t index,
+                                            uint32_t mask_index, const struct spirv_type *type)
 {
     struct spirv_pointer pointer = spirv_pointer(reader, index);
     uint32_t mask = mask_index < spirv_length(reader) ? spirv_word(reader, mask_index) : 0;
@@ -435,9 +431,9 @@ static void read_pointer_comparison(struct spirv_reader *reader)
 static void read_copy(struct spirv_reader *reader)
 {
     struct spirv_pointer given = spirv_pointer(reader, 1);
-    struct spirv_pointer source =
-                             accessed_pointer(reader, 2, 3, given.is_untyped ? NULL : given.type),
-                         target = accessed_pointer(reader, 1, 3, source.type);
+    struct spirv_pointer source = spirv_accessed_pointer(reader, 2, 3,
+                                                         given.is_untyped ? NULL : given.type),
+                         target = spirv_accessed_pointer(reader, 1, 3, source.type);
 
     spirv_require(reader, target.type->scalar_count == source.type->scalar_count,
                   "its pointers are to different types");
@@ -454,7 +450,7 @@ static struct spirv_pointer byte_of(struct spirv_reader *reader, uint32_t index,
                                            .size = 1,
                                            .scalar_types = (uint8_t *)scalar_types};
     struct spirv_pointer pointer =
-        spirv_retype(reader, accessed_pointer(reader, index, 4, NULL), &byte);
+        spirv_retype(reader, spirv_accessed_pointer(reader, index, 4, NULL), &byte);
 
     spirv_require(reader, pointer.place == SPIRV_IN_MEMORY, "its pointers are not into memory");
     spirv_advance(reader, &pointer, offset, 1);
@@ -491,11 +487,11 @@ bool spirv_read_memory(struct spirv_reader *reader)
         read_variable(reader);
         break;
     case SpvOpLoad:
-        pointer = accessed_pointer(reader, 3, 4, spirv_type(reader, 1));
+        pointer = spirv_accessed_pointer(reader, 3, 4, spirv_type(reader, 1));
         spirv_define(reader, spirv_load(reader, &pointer), pointer.type->scalar_count);
         break;
     case SpvOpStore:
-        pointer = accessed_pointer(reader, 1, 3, spirv_value(reader, 2).type);
+        pointer = spirv_accessed_pointer(reader, 1, 3, spirv_value(reader, 2).type);
         store_operand(reader, &pointer, 2);
         break;
     case SpvOpCopyMemory:

@@ -66,11 +66,12 @@ void spirv_read_operation(struct spirv_reader *reader)
         break;
     default:
         if (!spirv_read_memory(reader) && !spirv_read_composite(reader) &&
-            !spirv_read_arithmetic(reader) && !spirv_read_conversion(reader) &&
-            !spirv_read_linear_algebra(reader) && !spirv_read_image(reader) &&
-            !spirv_read_synchronization(reader) && !spirv_read_subgroup(reader) &&
-            !spirv_read_stage_instruction(reader) && !spirv_read_mesh_instruction(reader) &&
-            !spirv_read_ray_query(reader) && !spirv_read_ray_instruction(reader))
+            !spirv_read_cooperative_matrix(reader) && !spirv_read_arithmetic(reader) &&
+            !spirv_read_conversion(reader) && !spirv_read_linear_algebra(reader) &&
+            !spirv_read_image(reader) && !spirv_read_synchronization(reader) &&
+            !spirv_read_subgroup(reader) && !spirv_read_stage_instruction(reader) &&
+            !spirv_read_mesh_instruction(reader) && !spirv_read_ray_query(reader) &&
+            !spirv_read_ray_instruction(reader))
             ir_fail(reader->ir, "it is not supported, or not allowed here");
         break;
     }

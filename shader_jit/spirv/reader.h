@@ -172,6 +172,7 @@ struct spirv_reader {
     const char *source_file; /* From debug information, or null. */
     uint32_t source_line;
     uint32_t report_frame;
+    uint32_t matrix_frame;
 };
 
 static inline SpvOp spirv_opcode_of(const uint32_t *instruction)
@@ -242,6 +243,7 @@ bool spirv_read_composite(struct spirv_reader *reader);
 bool spirv_read_arithmetic(struct spirv_reader *reader);
 bool spirv_read_conversion(struct spirv_reader *reader);
 bool spirv_read_linear_algebra(struct spirv_reader *reader);
+bool spirv_read_cooperative_matrix(struct spirv_reader *reader);
 bool spirv_read_memory(struct spirv_reader *reader);
 bool spirv_read_synchronization(struct spirv_reader *reader);
 bool spirv_read_image(struct spirv_reader *reader);
@@ -250,6 +252,7 @@ bool spirv_read_mesh_instruction(struct spirv_reader *reader);
 bool spirv_read_ray_query(struct spirv_reader *reader);
 bool spirv_read_ray_instruction(struct spirv_reader *reader);
 
+uint32_t spirv_subgroup_size(struct spirv_reader *reader);
 /* The built-ins that depend on the size of a subgroup. Null for any other. */
 struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn built_in,
                                         uint32_t component);
@@ -328,8 +331,19 @@ bool spirv_keeps_special_floats(struct spirv_reader *reader);
 struct ir_node *spirv_multiply(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_add(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
 struct ir_node *spirv_subtract(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
+/* One component of the instruction's result. */
+struct ir_node *spirv_compute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *y);
+
+/* cooperative_matrices.c */
+
+/* The scalars that each invocation has of the type that is being declared. */
+uint32_t spirv_cooperative_length(struct spirv_reader *reader);
+
 /* conversions.c */
 
+/* One component, as the instruction converts it. A half may be left as a float. */
+struct ir_node *spirv_convert(struct spirv_reader *reader, const struct spirv_type *type,
+                              struct ir_node *x);
 /* The same bits as scalars of another type. Returns how many. */
 uint32_t spirv_reinterpret(struct spirv_reader *reader, struct ir_node *const *scalars,
                            uint32_t count, enum ir_type type, struct ir_node **result);
@@ -339,6 +353,8 @@ struct ir_node *spirv_round_to_half(struct ir_program *ir, struct ir_node *x);
 
 struct ir_node *spirv_dot(struct spirv_reader *reader, const struct spirv_numbers *x,
                           const struct spirv_numbers *y);
+struct ir_node *spirv_add_saturating(struct ir_program *ir, bool is_signed, struct ir_node *x,
+                                     struct ir_node *y);
 struct ir_node *spirv_determinant(struct spirv_reader *reader, const struct spirv_numbers *matrix);
 void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matrix,
                   struct ir_node **result);
@@ -396,6 +412,12 @@ void spirv_read_buffer_pointer(struct spirv_reader *reader);
 
 /* A new variable of the invocation. */
 struct spirv_pointer spirv_new_variable(struct spirv_reader *reader, const struct spirv_type *type);
+/*
+ * The pointer at word `index`, under the memory operands at word `mask_index`, if there are any. If
+ * it is untyped it takes `type`, which may be null.
+ */
+struct spirv_pointer spirv_accessed_pointer(struct spirv_reader *reader, uint32_t index,
+                                            uint32_t mask_index, const struct spirv_type *type);
 struct ir_node **spirv_load(struct spirv_reader *reader, const struct spirv_pointer *pointer);
 void spirv_store(struct spirv_reader *reader, const struct spirv_pointer *pointer,
                  struct ir_node **scalars);

@@ -10,7 +10,7 @@
 #include "shader_jit/ir/lanes.h"
 #include "shader_jit/spirv/reader.h"
 
-static uint32_t subgroup_size(struct spirv_reader *reader)
+uint32_t spirv_subgroup_size(struct spirv_reader *reader)
 {
     uint32_t size = reader->source->options.subgroup_size;
 
@@ -30,7 +30,7 @@ static struct ir_node *in_cluster(struct ir_program *ir, struct ir_node *lane, u
 /* The lane that holds an invocation of the same subgroup. */
 static struct ir_node *lane_of(struct spirv_reader *reader, struct ir_node *invocation)
 {
-    uint32_t size = subgroup_size(reader);
+    uint32_t size = spirv_subgroup_size(reader);
 
     return size == SC_LANES ? invocation : in_cluster(reader->ir, invocation, size);
 }
@@ -38,14 +38,14 @@ static struct ir_node *lane_of(struct spirv_reader *reader, struct ir_node *invo
 static struct ir_node *own_invocation(struct spirv_reader *reader)
 {
     struct ir_node *lane = ir_leaf(reader->ir, IR_LANE_INDEX, IR_I32);
-    uint32_t size = subgroup_size(reader);
+    uint32_t size = spirv_subgroup_size(reader);
 
     return size == SC_LANES ? lane : ir_with(reader->ir, IR_AND, lane, size - 1);
 }
 
 static uint32_t every_invocation(struct spirv_reader *reader)
 {
-    return (1u << subgroup_size(reader)) - 1;
+    return (1u << spirv_subgroup_size(reader)) - 1;
 }
 
 static struct ir_node *permute(struct spirv_reader *reader, struct ir_node *x, struct ir_node *lane)
@@ -66,7 +66,7 @@ static struct ir_node *ballot(struct spirv_reader *reader, struct ir_node *vote)
     struct ir_node *bits = ir_convert(ir, IR_BALLOT, IR_I32,
                                       ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote));
 
-    if (subgroup_size(reader) == SC_LANES)
+    if (spirv_subgroup_size(reader) == SC_LANES)
         return bits;
     return ir_with(ir, IR_AND, ir_binary(ir, IR_LSHR, bits, lane_of(reader, ir_u32(ir, 0))),
                    every_invocation(reader));
@@ -83,7 +83,7 @@ static struct ir_node *any_active(struct spirv_reader *reader, struct ir_node *v
 {
     struct ir_program *ir = reader->ir;
 
-    if (subgroup_size(reader) < SC_LANES)
+    if (spirv_subgroup_size(reader) < SC_LANES)
         return ir_with(ir, IR_INE, ballot(reader, vote), 0);
     return ir_unary(ir, IR_ANY, ir_binary(ir, IR_AND, ir_leaf(ir, IR_ACTIVE, IR_BOOL), vote));
 }
@@ -120,7 +120,7 @@ static struct ir_node *combine(struct spirv_reader *reader, enum ir_op op, struc
     struct ir_program *ir = reader->ir;
     SpvGroupOperation operation = spirv_word(reader, 4);
     struct ir_node *identity = identity_of(ir, op, x->type);
-    uint32_t size = subgroup_size(reader);
+    uint32_t size = spirv_subgroup_size(reader);
 
     /* This also leaves out NaN, which a minimum or maximum ignores. */
     if (op == IR_FMIN || op == IR_FMAX)
@@ -185,7 +185,7 @@ static struct ir_node *source_lane(struct spirv_reader *reader, uint32_t index)
     case SpvOpGroupNonUniformRotateKHR:
         return in_cluster(ir, ir_binary(ir, IR_IADD, own, spirv_index(reader, index)),
                           index + 1 < spirv_length(reader) ? spirv_constant(reader, index + 1)
-                                                           : subgroup_size(reader));
+                                                           : spirv_subgroup_size(reader));
     default:
         return lane_of(reader, spirv_index(reader, index));
     }
@@ -353,7 +353,7 @@ static struct ir_node *subgroup_id(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
     struct ir_node *vector = ir_leaf(ir, IR_VECTOR_INDEX, IR_I32);
-    uint32_t size = subgroup_size(reader);
+    uint32_t size = spirv_subgroup_size(reader);
 
     if (size == SC_LANES)
         return vector;
@@ -370,15 +370,15 @@ struct ir_node *spirv_subgroup_built_in(struct spirv_reader *reader, SpvBuiltIn 
 
     switch (built_in) {
     case SpvBuiltInSubgroupSize:
-        return ir_u32(ir, subgroup_size(reader));
+        return ir_u32(ir, spirv_subgroup_size(reader));
     case SpvBuiltInSubgroupLocalInvocationId:
         return own_invocation(reader);
     case SpvBuiltInSubgroupEqMask ... SpvBuiltInSubgroupLtMask:
         return component ? ir_u32(ir, 0) : invocation_mask(reader, built_in);
     case SpvBuiltInNumSubgroups:
-        return in_workgroup
-                   ? ir_u32(ir, sc_divide_up(group[0] * group[1] * group[2], subgroup_size(reader)))
-                   : NULL;
+        return in_workgroup ? ir_u32(ir, sc_divide_up(group[0] * group[1] * group[2],
+                                                      spirv_subgroup_size(reader)))
+                            : NULL;
     case SpvBuiltInSubgroupId:
         return in_workgroup ? subgroup_id(reader) : NULL;
     default:

@@ -18,3 +18,4 @@ scoria_api_test(control.c EACH_ISA LIBRARIES shader_kernel
 scoria_api_test(reports.c LIBRARIES shader_kernel commands_fixture
     SHADERS shaders/out_of_bounds.comp shaders/print.comp)
 scoria_api_test(flat_inputs.c SHADERS shaders/widgets.vert shaders/widgets.frag)
+scoria_api_test(matrices.c EACH_ISA LIBRARIES shader_kernel SHADERS shaders/matrices.spvasm)
