@@ -15,13 +15,13 @@ static void lose_device(struct sc_executor *executor, enum sc_launch_result resu
         return;
     }
     if (result == SC_LAUNCH_RECURSED)
-        sc_log("the device is lost: a shader traced a ray past its pipeline's "
-               "maxPipelineRayRecursionDepth of %u",
-               executor->ray_program->max_recursion);
+        sc_hub_fail(executor->hub,
+                    "a shader traced a ray past its pipeline's "
+                    "maxPipelineRayRecursionDepth of %u",
+                    executor->ray_program->max_recursion);
     else
-        sc_log("the device is lost: ray tracing shaders called each other more than %u deep",
-               SC_MAX_SHADER_NESTING);
-    sc_hub_lose_device(executor->hub);
+        sc_hub_fail(executor->hub, "ray tracing shaders called each other more than %u deep",
+                    SC_MAX_SHADER_NESTING);
 }
 
 SC_EXECUTE(trace_rays)

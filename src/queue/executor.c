@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "base/allocate.h"
-#include "base/log.h"
 #include "base/trace.h"
 #include "queue/execution.h"
 
@@ -84,8 +83,7 @@ void sc_executor_check(struct sc_executor *executor, VkResult result)
 {
     if (result == VK_SUCCESS || is_lost(executor))
         return;
-    sc_log("a queue ran out of memory while executing commands, so the device is lost");
-    sc_hub_lose_device(executor->hub);
+    sc_hub_fail(executor->hub, "a queue ran out of memory while executing commands");
 }
 
 bool sc_refuse_indirect_data(const struct sc_executor *executor, const char *format, ...)

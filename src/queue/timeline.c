@@ -2,10 +2,13 @@
 
 #include <limits.h>
 #include <linux/futex.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "base/host_sanitizer.h"
+#include "base/log.h"
 
 /* A waiting thread. It lives on that thread's stack, and is on the hub's list while it sleeps. */
 struct sc_sleeper {
@@ -64,6 +67,22 @@ void sc_hub_lose_device(struct sc_hub *hub)
 {
     atomic_store(&hub->lost, true);
     sc_hub_notify(hub);
+}
+
+void sc_hub_fail(struct sc_hub *hub, const char *format, ...)
+{
+    char message[4 * sizeof(hub->cause)];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(message, sizeof(message), format, arguments);
+    va_end(arguments);
+    sc_log("the device is lost: %s", message);
+    pthread_mutex_lock(&hub->mutex);
+    if (!hub->cause[0])
+        snprintf(hub->cause, sizeof(hub->cause), "%.*s", (int)sizeof(hub->cause) - 1, message);
+    pthread_mutex_unlock(&hub->mutex);
+    sc_hub_lose_device(hub);
 }
 
 static bool sleep_until(struct sc_sleeper *sleeper, uint64_t deadline)

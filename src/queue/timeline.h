@@ -12,6 +12,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include "base/futex.h"
+#include "base/macros.h"
 
 struct sc_timeline {
     _Atomic uint64_t value;
@@ -49,6 +50,7 @@ struct sc_hub {
     _Atomic bool lost;
     pthread_mutex_t mutex;
     struct sc_sleeper *sleepers;
+    char cause[VK_MAX_DESCRIPTION_SIZE]; /* Under the mutex: the first message of sc_hub_fail. */
 };
 
 /* Reads only atomics, since the threads that signal call it too. */
@@ -62,6 +64,9 @@ void sc_hub_notify(struct sc_hub *hub);
 
 /* Ends all waits, now and to come, and has the workers skip what they were given. */
 void sc_hub_lose_device(struct sc_hub *hub);
+
+/* The same, after logging why and keeping that for VK_EXT_device_fault. */
+void sc_hub_fail(struct sc_hub *hub, const char *format, ...) SC_PRINTF(2, 3);
 
 /*
  * For the application's threads. Gives VK_SUCCESS, VK_TIMEOUT, or VK_ERROR_DEVICE_LOST, the last

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "base/log.h"
 #include "base/settings.h"
 #include "base/thread.h"
 
@@ -63,7 +62,7 @@ void sc_watchdog_arm(struct sc_watchdog *watchdog)
         set_deadline(watchdog, sc_deadline_after(watchdog->timeout));
 }
 
-#define LOSS "the device is lost: a submission ran for over %g s (SCORIA_TIMEOUT)"
+#define LOSS "a submission ran for over %g s (SCORIA_TIMEOUT)"
 
 static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_source *last)
 {
@@ -73,7 +72,7 @@ static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_sourc
     char shader[2 * sizeof(struct sc_description)] = "";
 
     if (!source) {
-        sc_log(LOSS, seconds);
+        sc_hub_fail(watchdog->hub, LOSS, seconds);
         return;
     }
     if (stop->origin)
@@ -83,8 +82,9 @@ static void report(const struct sc_watchdog *watchdog, const struct sc_cmd_sourc
     else if (source->runs_shaders && source->pipeline)
         snprintf(shader, sizeof(shader), "the shaders of %s, in ",
                  sc_describe(*source->pipeline).text);
-    sc_log(LOSS ", and was stopped in %s%s, command %u of %s", seconds, shader, source->entry_point,
-           source->number, sc_describe(sc_recording_identity(source->recording)).text);
+    sc_hub_fail(watchdog->hub, LOSS ", and was stopped in %s%s, command %u of %s", seconds, shader,
+                source->entry_point, source->number,
+                sc_describe(sc_recording_identity(source->recording)).text);
 }
 
 void sc_watchdog_disarm(struct sc_watchdog *watchdog, const struct sc_cmd_source *last)
@@ -93,6 +93,5 @@ void sc_watchdog_disarm(struct sc_watchdog *watchdog, const struct sc_cmd_source
         return;
 
     /* The thread may not have got that far, and the batch's signals must not come first. */
-    sc_hub_lose_device(watchdog->hub);
     report(watchdog, last);
 }
