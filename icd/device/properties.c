@@ -13,6 +13,7 @@
 #include "icd/device/physical_device.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
+#include "ray/launch.h"
 #include "scoria/bins.h"
 #include "texture/sampler.h"
 
@@ -342,8 +343,8 @@ static const struct sc_properties fixed_properties = {
     .maxDescriptorSetAccelerationStructures = SC_MAX_DESCRIPTORS,
     .maxDescriptorSetUpdateAfterBindAccelerationStructures = SC_MAX_DESCRIPTORS,
     .minAccelerationStructureScratchOffsetAlignment = BUFFER_OFFSET_ALIGNMENT,
-    .shaderGroupHandleSize = sizeof(struct sc_shader_group),
-    .shaderGroupHandleCaptureReplaySize = sizeof(struct sc_shader_group),
+    .shaderGroupHandleSize = sizeof(struct sc_group_handle),
+    .shaderGroupHandleCaptureReplaySize = sizeof(struct sc_group_handle),
     .shaderGroupHandleAlignment = BUFFER_OFFSET_ALIGNMENT,
     .shaderGroupBaseAlignment = BUFFER_OFFSET_ALIGNMENT,
     .maxShaderGroupStride = 1u << 20,

@@ -194,7 +194,7 @@ static VkResult finish_pipeline(const struct batch *batch, const struct pipeline
             report_failed_stage(batch, stage);
     }
     if (job->rays)
-        sc_ray_pipeline_link(pipeline, job->rays);
+        result = worse_result(result, sc_ray_pipeline_link(pipeline, job->rays));
     pipeline->compute = sc_shared_shader_code(pipeline->shared_shaders[SC_STAGE_COMPUTE]);
     for (int stage = 0; stage < SC_GRAPHICS_STAGES; stage++)
         pipeline->graphics.shaders[stage] = sc_shared_shader_code(pipeline->shared_shaders[stage]);
