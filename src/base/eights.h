@@ -33,6 +33,16 @@ SC_INLINE sc_f32x8 sc_max_of_eights(sc_f32x8 a, sc_f32x8 b)
 #endif
 }
 
+SC_INLINE sc_f32x4 sc_min_of_fours(sc_f32x4 a, sc_f32x4 b)
+{
+    return (sc_f32x4)_mm_min_ps((__m128)a, (__m128)b);
+}
+
+SC_INLINE sc_f32x4 sc_max_of_fours(sc_f32x4 a, sc_f32x4 b)
+{
+    return (sc_f32x4)_mm_max_ps((__m128)a, (__m128)b);
+}
+
 /* A bit for each lane of a condition. */
 SC_INLINE uint32_t sc_mask_of_four(sc_i32x4 condition)
 {

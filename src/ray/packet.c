@@ -12,7 +12,7 @@
 #include "ray/addresses.h"
 #include "ray/traversal.h"
 
-SC_DEFINE_CROSSING(crossing, sc_f32x16, sc_i32x16)
+SC_DEFINE_CROSSING(crossing, sc_f32x16, sc_min, sc_max, sc_mask_of)
 
 /* Rays further apart than this cosine squared, about 25 degrees, soon part. */
 #define LEAST_AGREEMENT 0.82f
@@ -109,11 +109,15 @@ SC_INLINE void aim(struct packet *packet, uint32_t class, uint32_t lanes, bool i
     packet->shear[1] = rays->direction[packet->axes[1]] * packet->shear[2];
 }
 
-/* The children that some ray may meet. What lies behind the rays need not be exact. */
-SC_INLINE sc_i32x8 may_meet_children(const struct packet *packet, const struct sc_bvh_node *node)
+/*
+ * A bit for each child that some ray may meet, in the octant's order. What lies behind the rays
+ * need not be exact.
+ */
+SC_INLINE uint32_t may_meet_children(const struct packet *packet, const struct sc_bvh_node *node)
 {
     const float *planes = (const float *)node;
-    sc_i32x8 exists = (sc_i32x8)sc_load_eight(node->children, false) != SC_NO_CHILD;
+    uint32_t exists =
+        sc_mask_of_eight((sc_i32x8)sc_load_eight(node->children, false) != SC_NO_CHILD);
     sc_f32x8 entry = 0, exit = INFINITY;
 
     if (!packet->has_intervals)
@@ -131,7 +135,8 @@ SC_INLINE sc_i32x8 may_meet_children(const struct packet *packet, const struct s
                 interval->most,
             exit);
     }
-    return exists & (entry <= exit);
+    return exists & sc_mask_of_eight((sc_i32x8)sc_reorder_eight(
+                        (sc_f32x8)(entry <= exit), sc_spread_digits(node->orders[packet->octant])));
 }
 
 /* `planes` is the child's first, in its parent. */
@@ -158,10 +163,8 @@ SC_INLINE void visit_node(struct tracing *tracing, const struct packet *packet, 
 {
     const struct sc_bvh_node *node = &packet->tree.nodes[index];
     uint32_t order = node->orders[packet->octant], depth = tracing->depth;
-    sc_f32x8 met =
-        sc_reorder_eight((sc_f32x8)may_meet_children(packet, node), sc_spread_digits(order));
 
-    SC_FOR_EACH_BIT (rank, sc_mask_of_eight((sc_i32x8)met)) {
+    SC_FOR_EACH_BIT (rank, may_meet_children(packet, node)) {
         uint32_t child = order >> 4 * rank & (SC_BVH_WIDTH - 1);
         struct step *step = &tracing->steps[depth];
 
@@ -282,7 +285,7 @@ SC_INLINE uint32_t find_hits(const struct tracing *tracing, const struct packet 
     const struct sc_hits *best = &tracing->query->committed;
     uint32_t tag = tag_and_primitive[0];
 
-    lanes &= sc_mask_of((at->t > tracing->query->t_min.f) & (at->t <= best->t.f));
+    lanes &= sc_mask_of(at->t > tracing->query->t_min.f) & sc_mask_of(at->t <= best->t.f);
     lanes &= (sc_is_culled(&packet->rules, tag) ? 0 : ~backs) |
              (sc_is_culled(&packet->rules, tag ^ SC_HIT_BACK) ? 0 : backs);
     SC_FOR_EACH_BIT (lane, lanes & sc_mask_of(at->t == best->t.f))
@@ -307,21 +310,21 @@ SC_INLINE uint32_t visit_triangle(struct tracing *tracing, const struct packet *
         at.y[corner] = ((const float *)words)[(corner * 3 + axes[1]) * count] - origin[axes[1]];
         at.z[corner] = ((const float *)words)[(corner * 3 + axes[2]) * count] - origin[axes[2]];
     }
-    lanes &= sc_mask_of(crossing_begin(&at, packet->shear));
+    lanes &= crossing_begin(&at, packet->shear);
     if (!lanes)
         return 0;
     crossing_finish(&at, packet->shear);
 
     uint32_t tag = sc_apply_rules(&packet->rules, words[SC_ROW_TAG * count]);
     uint32_t primitive = words[SC_ROW_PRIMITIVE * count];
-    sc_i32x16 is_back = (at.determinant > 0) ^ -(int32_t)(packet->octant >> axes[2] & 1);
+    sc_i32x16 is_back = at.determinant * (packet->octant >> axes[2] & 1 ? -1.0f : 1.0f) > 0;
     bool commits = tag & SC_HIT_OPAQUE || tracing->search->accepts_triangles;
     struct sc_hits *hits = commits ? &tracing->query->committed : &tracing->query->candidate;
 
     lanes = find_hits(tracing, packet, &at, (const uint32_t[]){tag, primitive}, sc_mask_of(is_back),
                       lanes);
     if (!commits) {
-        SC_FOR_EACH_BIT (lane, lanes & sc_mask_of(crossing_is_on_edge(&at)))
+        SC_FOR_EACH_BIT (lane, lanes & crossing_is_on_edge(&at))
             lanes &= ~(!SC_OWNS_EDGES(&at, lane) << lane);
         blocked = lanes & tracing->holding;
         lanes &= ~blocked;
@@ -419,20 +422,43 @@ SC_INLINE void trace_packet(struct tracing *tracing, const struct packet *packet
     }
 }
 
-/* For each ray, its octant, and above that its longest axis. */
-SC_INLINE sc_i32x16 classify(struct rays *rays, bool needs_longest_axis)
+/* For each bit of a class, the rays that have it. A class is an octant, and then the longest axis.
+ */
+struct classes {
+    uint32_t lanes[5];
+};
+
+SC_INLINE struct classes classify(struct rays *rays, bool needs_longest_axis)
 {
     sc_f32x16 x = sc_abs(rays->direction[0]), y = sc_abs(rays->direction[1]),
               z = sc_abs(rays->direction[2]);
-    sc_i32x16 classes =
-        needs_longest_axis ? (((z >= x) & (z >= y)) ? 2 : (y >= x) & 1) * SC_OCTANTS : 0;
+    struct classes classes = {0};
 
 #pragma unroll
     for (int axis = 0; axis < 3; axis++) {
         rays->reciprocal[axis] = 1 / rays->direction[axis];
-        classes |= (sc_i32x16)((sc_u32x16)rays->direction[axis] >> 31) << axis;
+        classes.lanes[axis] = sc_mask_of((sc_i32x16)rays->direction[axis] < 0);
+    }
+    if (needs_longest_axis) {
+        classes.lanes[4] = sc_mask_of(z >= sc_max(x, y));
+        classes.lanes[3] = sc_mask_of(y >= x) & ~classes.lanes[4];
     }
     return classes;
+}
+
+/* Gives the class of one lane, and narrows `lanes` to those that have it. */
+SC_INLINE uint32_t find_class(const struct classes *classes, uint32_t lane, uint32_t *lanes)
+{
+    uint32_t class = 0;
+
+#pragma unroll
+    for (uint32_t bit = 0; bit < SC_COUNT(classes->lanes); bit++) {
+        uint32_t is_set = classes->lanes[bit] >> lane & 1;
+
+        class |= is_set << bit;
+        *lanes &= classes->lanes[bit] ^ (is_set - 1);
+    }
+    return class;
 }
 
 /* The lanes whose direction is close to that of one. */
@@ -450,7 +476,7 @@ SC_INLINE uint32_t find_neighbours(const struct rays *rays, uint32_t lane)
 SC_INLINE void trace_tree(struct tracing *tracing, const struct sc_bvh *structure,
                           struct rays *rays, uint32_t lanes, bool in_instance)
 {
-    union sc_row classes = {.i = classify(rays, in_instance)};
+    struct classes classes = classify(rays, in_instance);
     struct packet packet;
 
     packet.rays = rays;
@@ -459,8 +485,8 @@ SC_INLINE void trace_tree(struct tracing *tracing, const struct sc_bvh *structur
         packet.rules = sc_rules_of(tracing->instance, tracing->flags);
     tracing->steps[tracing->depth++] = (struct step){-INFINITY, SC_END_OF_TREE, SC_ALL_LANES};
     while (lanes) {
-        uint32_t first = __builtin_ctz(lanes), class = SC_LANE(classes.u, first);
-        uint32_t alike = lanes & sc_mask_of(classes.u == class);
+        uint32_t first = __builtin_ctz(lanes), alike = lanes;
+        uint32_t class = find_class(&classes, first, &alike);
 
         lanes &= ~alike;
         if (!in_instance &&

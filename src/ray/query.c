@@ -10,15 +10,15 @@ SC_INLINE sc_lane_mask find_sound_rays(const struct sc_ray_query *query)
     sc_f32x16 reach =
         sc_abs(query->origin[0].f) + sc_abs(query->origin[1].f) + sc_abs(query->origin[2].f);
 
-    return sc_mask_of((length >= FLT_MIN) & (length + reach <= FLT_MAX) &
-                      (query->t_min.f <= query->committed.t.f));
+    return sc_mask_of(length >= FLT_MIN) & sc_mask_of(length + reach <= FLT_MAX) &
+           sc_mask_of(query->t_min.f <= query->committed.t.f);
 }
 
 SC_INLINE sc_lane_mask lanes_like(const struct sc_ray_query *query, uint32_t lane)
 {
     return sc_find_address(query->structures, query->structures[lane]) &
-           sc_mask_of(((query->flags.u ^ SC_LANE(query->flags.u, lane)) |
-                       (query->mask.u ^ SC_LANE(query->mask.u, lane))) == 0);
+           sc_mask_of(query->flags.u == SC_LANE(query->flags.u, lane)) &
+           sc_mask_of(query->mask.u == SC_LANE(query->mask.u, lane));
 }
 
 /* Traces what packets can. The rays that are left unfinished have their walks. */
@@ -27,12 +27,13 @@ SC_INLINE struct sc_packet_result start_rays(const struct sc_search *search, sc_
     struct sc_ray_query *query = search->query;
     struct sc_packet_result all = {0};
 
-    for (lanes &= find_sound_rays(query); lanes;) {
+    for (sc_lane_mask sound = find_sound_rays(query); lanes;) {
         uint32_t first = __builtin_ctz(lanes);
         sc_lane_mask alike = lanes & lanes_like(query, first);
 
         lanes &= ~alike;
-        if (!sc_can_walk(search, query->structures[first], true))
+        alike &= sound;
+        if (!alike || !sc_can_walk(search, query->structures[first], true))
             continue;
 
         struct sc_packet_result result = __builtin_popcount(alike) < SC_MIN_PACKET
@@ -82,7 +83,7 @@ sc_lane_mask sc_find_nearer(const struct sc_ray_query *query, sc_lane_mask lanes
 {
     const struct sc_hits *candidate = &query->candidate, *best = &query->committed;
 
-    lanes &= sc_mask_of((candidate->t.f >= query->t_min.f) & (candidate->t.f <= best->t.f));
+    lanes &= sc_mask_of(candidate->t.f >= query->t_min.f) & sc_mask_of(candidate->t.f <= best->t.f);
     SC_FOR_EACH_BIT (lane, lanes & sc_mask_of(candidate->t.f == best->t.f))
         lanes &=
             ~(!sc_wins_tie(best, lane, candidate->instances[lane], SC_LANE(candidate->tag.u, lane),

@@ -334,7 +334,8 @@ void sc_generate_rays(struct sc_ray_thread *thread, const struct sc_launch_item 
             ids[0].u = across + (uint32_t)x;
             ids[1].u = down + (uint32_t)y;
             run_shader(call, entry,
-                       sc_mask_of((ids[0].u < arguments->width) & (ids[1].u < arguments->height)));
+                       sc_mask_of(ids[0].u < arguments->width) &
+                           sc_mask_of(ids[1].u < arguments->height));
         }
     }
 }

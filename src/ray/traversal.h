@@ -23,12 +23,12 @@
  * the axes turned so that the last is the ray's longest, and are sheared so that the ray runs along
  * it. Triangles that share an edge get exactly opposite values for it.
  */
-#define SC_DEFINE_CROSSING(name, Floats, Condition)                                                \
+#define SC_DEFINE_CROSSING(name, Floats, least, most, mask_of)                                     \
     struct name {                                                                                  \
         Floats x[3], y[3], z[3], edges[3], determinant, t, u, v;                                   \
     };                                                                                             \
-    /* Whether the ray's line passes through the triangle or touches it. */                        \
-    SC_INLINE Condition name##_begin(struct name *at, const Floats shear[3])                       \
+    /* A bit for each line that passes through its triangle or touches it, or whose t is NaN. */   \
+    SC_INLINE uint32_t name##_begin(struct name *at, const Floats shear[3])                        \
     {                                                                                              \
         _Pragma("unroll") for (int i = 0; i < 3; i++)                                              \
         {                                                                                          \
@@ -38,12 +38,13 @@
         at->edges[0] = at->x[1] * at->y[2] - at->y[1] * at->x[2];                                  \
         at->edges[1] = at->x[2] * at->y[0] - at->y[2] * at->x[0];                                  \
         at->edges[2] = at->x[0] * at->y[1] - at->y[0] * at->x[1];                                  \
-        return ((at->edges[0] >= 0) & (at->edges[1] >= 0) & (at->edges[2] >= 0)) ^                 \
-               ((at->edges[0] <= 0) & (at->edges[1] <= 0) & (at->edges[2] <= 0));                  \
+        return mask_of(least(least(at->edges[0], at->edges[1]), at->edges[2]) >= 0) ^              \
+               mask_of(most(most(at->edges[0], at->edges[1]), at->edges[2]) <= 0);                 \
     }                                                                                              \
-    SC_INLINE Condition name##_is_on_edge(const struct name *at)                                   \
+    SC_INLINE uint32_t name##_is_on_edge(const struct name *at)                                    \
     {                                                                                              \
-        return (at->edges[0] == 0) | (at->edges[1] == 0) | (at->edges[2] == 0);                    \
+        return mask_of(at->edges[0] == 0) | mask_of(at->edges[1] == 0) |                           \
+               mask_of(at->edges[2] == 0);                                                         \
     }                                                                                              \
     SC_INLINE void name##_finish(struct name *at, const Floats shear[3])                           \
     {                                                                                              \

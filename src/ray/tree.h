@@ -28,7 +28,7 @@ struct sc_bvh_node {
 
     /*
      * The children from far to near, as hexadecimal digits from the lowest. The index is an octant:
-     * a bit for each axis along which a ray falls.
+     * a bit for each axis along which a ray falls. Missing children come last here too.
      */
     uint32_t orders[SC_OCTANTS];
 };

@@ -7,7 +7,7 @@
  */
 #include "ray/traversal.h"
 
-SC_DEFINE_CROSSING(crossing, sc_f32x4, sc_i32x4)
+SC_DEFINE_CROSSING(crossing, sc_f32x4, sc_min_of_fours, sc_max_of_fours, sc_mask_of_four)
 
 /* In the space of the tree that it is walking. */
 struct ray {
@@ -237,7 +237,7 @@ SC_INLINE uint32_t cross_triangles(const struct ray *ray, uint32_t leaf, struct 
         at->y[corner] = load_four(rows + ray->axes[1] * count) - ray->turned_origin[1];
         at->z[corner] = load_four(rows + ray->axes[2] * count) - ray->turned_origin[2];
     }
-    return sc_mask_of_four(crossing_begin(at, shear)) & ((1u << count) - 1) & ~ray->offered;
+    return crossing_begin(at, shear) & ((1u << count) - 1) & ~ray->offered;
 }
 
 SC_INLINE uint32_t flags_of(const struct walker *walker, size_t lane)
@@ -273,8 +273,7 @@ SC_INLINE void hit_triangles(struct walker *walker, size_t lane, struct crossing
         if (sc_is_culled(&rules, tag) || SC_LANE(at->t, i) > SC_LANE(best->t.f, lane) ||
             (SC_LANE(at->t, i) == SC_LANE(best->t.f, lane) &&
              !sc_wins_tie(best, lane, ray->instance, tag, primitive)) ||
-            (!commits && sc_mask_of_four(crossing_is_on_edge(at)) >> i & 1 &&
-             !SC_OWNS_EDGES(at, i)))
+            (!commits && crossing_is_on_edge(at) >> i & 1 && !SC_OWNS_EDGES(at, i)))
             continue;
         SC_LANE(hit->t.f, lane) = SC_LANE(at->t, i);
         SC_LANE(hit->u.f, lane) = SC_LANE(at->u, i);
