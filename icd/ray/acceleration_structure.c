@@ -22,6 +22,16 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateAccelerationStructureKHR(
     VkDevice device, const VkAccelerationStructureCreateInfoKHR *info,
     const VkAllocationCallbacks *allocator, VkAccelerationStructureKHR *handle)
 {
+    const struct sc_buffer *buffer = sc_buffer_from_handle(info->buffer);
+
+    /* A structure is where its buffer is, so a replay of the buffer gives it its address. */
+    if (info->deviceAddress && buffer->address &&
+        info->deviceAddress != (uintptr_t)buffer->address + info->offset) {
+        sc_report_error(&sc_device_from_handle(device)->base, NULL,
+                        "vkCreateAccelerationStructureKHR: deviceAddress is not that of the "
+                        "buffer at this offset. Replay the buffer's address too.");
+        return VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
+    }
     return create(device, info->buffer, (VkDeviceAddressRangeKHR){info->offset, info->size},
                   allocator, handle);
 }

@@ -2,7 +2,6 @@
 
 /* Bytes between records. No driver has a larger handle, or needs more alignment. */
 #define RECORD_STRIDE 64
-#define GROUP_COUNT 3
 
 static VkPhysicalDeviceRayTracingPipelineFeaturesKHR pipeline_features = {
     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_FEATURES_KHR,
@@ -89,6 +88,20 @@ struct client_structure client_create_triangles(struct client *client, struct cl
     return create_structure(client, geometry, count);
 }
 
+struct client_structure client_create_boxes(struct client *client, struct client_buffer boxes,
+                                            uint32_t count)
+{
+    VkAccelerationStructureGeometryKHR geometry = {
+        .sType = VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_GEOMETRY_KHR,
+        .geometryType = VK_GEOMETRY_TYPE_AABBS_KHR,
+        .geometry.aabbs = {VK_STRUCTURE_TYPE_ACCELERATION_STRUCTURE_GEOMETRY_AABBS_DATA_KHR,
+                           .data = {client_address(client, boxes)}, sizeof(VkAabbPositionsKHR)},
+        .flags = VK_GEOMETRY_OPAQUE_BIT_KHR,
+    };
+
+    return create_structure(client, geometry, count);
+}
+
 struct client_structure client_create_instances(struct client *client,
                                                 const VkAccelerationStructureInstanceKHR *instances,
                                                 uint32_t count)
@@ -121,10 +134,10 @@ void client_build(struct client *client, VkCommandBuffer commands,
 
 static void create_tables(struct client *client, struct client_ray_program *rays)
 {
-    VkStridedDeviceAddressRegionKHR *tables[GROUP_COUNT] = {&rays->generation, &rays->miss,
-                                                            &rays->hit};
+    VkStridedDeviceAddressRegionKHR *tables[CLIENT_RAY_GROUPS] = {&rays->generation, &rays->miss,
+                                                                  &rays->hit};
 
-    for (uint32_t group = 0; group < GROUP_COUNT; group++) {
+    for (uint32_t group = 0; group < CLIENT_RAY_GROUPS; group++) {
         struct client_buffer table = client_create_buffer(client, RECORD_STRIDE, NULL);
 
         CLIENT_CHECK(CLIENT_CALL(client, vkGetRayTracingShaderGroupHandlesKHR)(
@@ -141,14 +154,14 @@ struct client_ray_program client_create_rays(struct client *client,
     const VkStructureType group_type = VK_STRUCTURE_TYPE_RAY_TRACING_SHADER_GROUP_CREATE_INFO_KHR;
     struct client_ray_program rays = {
         client_create_layout(client, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, info->resources)};
-    VkPipelineShaderStageCreateInfo stages[GROUP_COUNT + 1] = {
+    VkPipelineShaderStageCreateInfo stages[CLIENT_RAY_GROUPS + 2] = {
         client_create_stage(client, VK_SHADER_STAGE_RAYGEN_BIT_KHR, info->generation,
                             info->specialization),
         client_create_stage(client, VK_SHADER_STAGE_MISS_BIT_KHR, info->miss, info->specialization),
         client_create_stage(client, VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR, info->closest_hit,
                             info->specialization),
     };
-    VkRayTracingShaderGroupCreateInfoKHR groups[GROUP_COUNT] = {
+    VkRayTracingShaderGroupCreateInfoKHR groups[CLIENT_RAY_GROUPS] = {
         {group_type, NULL, VK_RAY_TRACING_SHADER_GROUP_TYPE_GENERAL_KHR, 0, unused, unused, unused},
         {group_type, NULL, VK_RAY_TRACING_SHADER_GROUP_TYPE_GENERAL_KHR, 1, unused, unused, unused},
         {group_type, NULL, VK_RAY_TRACING_SHADER_GROUP_TYPE_TRIANGLES_HIT_GROUP_KHR, unused, 2,
@@ -156,9 +169,10 @@ struct client_ray_program client_create_rays(struct client *client,
     };
     VkRayTracingPipelineCreateInfoKHR create = {
         .sType = VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR,
-        .stageCount = GROUP_COUNT,
+        .flags = info->flags,
+        .stageCount = CLIENT_RAY_GROUPS,
         .pStages = stages,
-        .groupCount = GROUP_COUNT,
+        .groupCount = CLIENT_RAY_GROUPS,
         .pGroups = groups,
         .maxPipelineRayRecursionDepth = 1,
         .layout = rays.program.layout,
@@ -167,8 +181,21 @@ struct client_ray_program client_create_rays(struct client *client,
     if (info->any_hit.words)
         stages[create.stageCount++] = client_create_stage(client, VK_SHADER_STAGE_ANY_HIT_BIT_KHR,
                                                           info->any_hit, info->specialization);
-    CLIENT_CHECK(CLIENT_CALL(client, vkCreateRayTracingPipelinesKHR)(
-        client->device, NULL, NULL, 1, &create, NULL, &rays.program.pipeline));
+    if (info->intersection.words) {
+        groups[2].type = VK_RAY_TRACING_SHADER_GROUP_TYPE_PROCEDURAL_HIT_GROUP_KHR;
+        groups[2].intersectionShader = create.stageCount;
+        stages[create.stageCount++] = client_create_stage(
+            client, VK_SHADER_STAGE_INTERSECTION_BIT_KHR, info->intersection, info->specialization);
+    }
+    for (uint32_t i = 0; i < CLIENT_RAY_GROUPS; i++)
+        groups[i].pShaderGroupCaptureReplayHandle = info->replayed_handles[i];
+
+    VkResult result = CLIENT_CALL(client, vkCreateRayTracingPipelinesKHR)(
+        client->device, NULL, NULL, 1, &create, NULL, &rays.program.pipeline);
+
+    if (info->result && (*info->result = result) != VK_SUCCESS)
+        return rays;
+    CLIENT_CHECK(result);
     client_own(client, VK_OBJECT_TYPE_PIPELINE, rays.program.pipeline);
     create_tables(client, &rays);
     return rays;

@@ -16,9 +16,11 @@ struct client_structure {
 #define CLIENT_STRUCTURE(source) \
     {VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, .structure = (source).handle}
 
-/* `corners` has nine floats for each triangle. Neither call builds the structure. */
+/* `corners` has nine floats for each triangle. None of these builds the structure. */
 struct client_structure client_create_triangles(struct client *client, struct client_buffer corners,
                                                 bool is_opaque);
+struct client_structure client_create_boxes(struct client *client, struct client_buffer boxes,
+                                            uint32_t count);
 struct client_structure client_create_instances(struct client *client,
                                                 const VkAccelerationStructureInstanceKHR *instances,
                                                 uint32_t count);
@@ -27,11 +29,18 @@ struct client_structure client_create_instances(struct client *client,
 void client_build(struct client *client, VkCommandBuffer commands,
                   const struct client_structure *structure, bool updates);
 
-/* One record in each table. `any_hit` may be absent. */
+/* The groups, which have one table each: ray generation, miss and hit. */
+#define CLIENT_RAY_GROUPS 3
+
+/* `any_hit` and `intersection` may be absent. */
 struct client_ray_info {
     struct client_shader generation, miss, closest_hit, any_hit;
     const VkSpecializationInfo *specialization;
     struct client_resource resources[CLIENT_MAX_RESOURCES];
+    struct client_shader intersection;
+    VkPipelineCreateFlags flags;
+    const void *replayed_handles[CLIENT_RAY_GROUPS];
+    VkResult *result; /* If set, it takes the result of creating the pipeline, which may fail. */
 };
 
 struct client_ray_program {

@@ -2,14 +2,14 @@
 #include <stdlib.h>
 
 #include "api/commands/fixture.h"
-#include "client/rays.h"
+#include "one_ray.h"
 #include "overflow.mesh.h"
 #include "support/test.h"
 #include "trace.rchit.h"
 #include "trace.rgen.h"
 #include "trace.rmiss.h"
 
-enum fault { NO_FAULT, BAD_RECORD, UNBUILT_BOTTOM, DESTROYED_BOTTOM };
+enum fault { NO_FAULT, BAD_RECORD, BAD_HANDLE, UNBUILT_BOTTOM, DESTROYED_BOTTOM };
 
 /* The bytes there are those of a built structure, but its object is gone. */
 static VkDeviceAddress address_of_destroyed_copy(struct client *client,
@@ -31,49 +31,33 @@ static VkDeviceAddress address_of_destroyed_copy(struct client *client,
 /* Traces one ray at one triangle, and gives the primitive that it reports. */
 static int32_t trace_with(struct client *client, enum fault fault)
 {
-    static const float corners[9] = {0, 0, 1, 4, 0, 1, 0, 4, 1};
-    static const struct {
-        float origin[4], direction[3];
-        uint32_t mask;
-    } ray = {{1, 1, 0}, {0, 0, 1}, 1};
-    struct client_buffer rays = client_create_buffer(client, sizeof(ray), &ray),
-                         hits = client_create_buffer(client, sizeof(int32_t[4]), NULL);
-    struct client_structure bottom = client_create_triangles(
-        client, client_create_buffer(client, sizeof(corners), corners), true);
-    VkCommandBuffer commands = client_begin(client);
+    struct one_ray scene = aim_at_triangle(client, true);
 
     if (fault != UNBUILT_BOTTOM)
-        client_build(client, commands, &bottom, false);
-    client_finish(client, commands);
+        build_now(client, &scene.bottom);
+    build_top(client, &scene,
+              fault == DESTROYED_BOTTOM ? address_of_destroyed_copy(client, &scene.bottom)
+                                        : scene.bottom.address,
+              fault == BAD_RECORD ? 7 : 0);
 
-    VkAccelerationStructureInstanceKHR instance = {
-        {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},
-        .mask = 1,
-        .instanceShaderBindingTableRecordOffset = fault == BAD_RECORD ? 7 : 0,
-        .accelerationStructureReference = fault == DESTROYED_BOTTOM
-                                              ? address_of_destroyed_copy(client, &bottom)
-                                              : bottom.address};
-    struct client_structure top = client_create_instances(client, &instance, 1);
     struct client_ray_program program = client_create_rays(
-        client,
-        &(struct client_ray_info){
-            CLIENT_SHADER(trace_rgen), CLIENT_SHADER(trace_rmiss), CLIENT_SHADER(trace_rchit),
-            .resources = {CLIENT_STRUCTURE(top), CLIENT_STORAGE(rays), CLIENT_STORAGE(hits)}});
+        client, &(struct client_ray_info){CLIENT_SHADER(trace_rgen), CLIENT_SHADER(trace_rmiss),
+                                          CLIENT_SHADER(trace_rchit),
+                                          .resources = ONE_RAY_RESOURCES(scene)});
 
-    commands = client_begin(client);
-    client_build(client, commands, &top, false);
-    client_bind(commands, &program.program);
-    client_trace(client, commands, &program, 1, 1);
-    client_finish(client, commands);
-    return ((const int32_t *)hits.data)[2];
+    if (fault == BAD_HANDLE)
+        program.hit.deviceAddress =
+            client_address(client, client_create_buffer(client, 64, (const char[64]){"no handle"}));
+    return trace_one_ray(client, &scene, &program);
 }
 
 TEST(a_bad_record_or_structure_gives_one_message_and_no_hit)
 {
-    static const char *const messages[] = {[BAD_RECORD] =
-                                               "record 7 is outside the hit shader binding table",
-                                           [UNBUILT_BOTTOM] = "bottom-level acceleration structure",
-                                           [DESTROYED_BOTTOM] = "has been destroyed"};
+    static const char *const messages[] = {
+        [BAD_RECORD] = "record 7 is outside the hit shader binding table",
+        [BAD_HANDLE] = "has no closest-hit shader of the pipeline",
+        [UNBUILT_BOTTOM] = "bottom-level acceleration structure",
+        [DESTROYED_BOTTOM] = "has been destroyed"};
     struct client *client = client_open(&client_ray_options);
 
     assert_int_equal(trace_with(client, NO_FAULT), 0);
