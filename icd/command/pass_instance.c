@@ -50,7 +50,7 @@ static void clear_view(VkCommandBuffer handle, const struct sc_pass_instance *in
 {
     struct sc_turn turn = sc_turn_of(instance->transform, instance->framebuffer);
 
-    surface.base += view * surface.slice_pitch;
+    sc_skip_slices(&surface, view);
     surface.slices = current_subpass(instance)->view_mask ? 1 : instance->layer_count;
     SC_EMIT(handle, clear_surface, {surface, sc_turn_rectangle(&turn, instance->area), value});
 }

@@ -104,6 +104,12 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdEndRendering(VkCommandBuffer handle)
     SC_EMIT(handle, end_rendering, sc_command_buffer_from_handle(handle)->suspends);
 }
 
+VKAPI_ATTR void VKAPI_CALL sc_CmdEndRendering2KHR(VkCommandBuffer handle,
+                                                  const VkRenderingEndInfoKHR *info)
+{
+    sc_CmdEndRendering(handle);
+}
+
 /* Shaders find input attachments through their descriptors, never by index. */
 VKAPI_ATTR void VKAPI_CALL sc_CmdSetRenderingInputAttachmentIndices(
     VkCommandBuffer handle, const VkRenderingInputAttachmentIndexInfo *info)

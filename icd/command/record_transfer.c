@@ -77,7 +77,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdCopyImage2(VkCommandBuffer handle, const VkCopy
         copy_image(handle, info->srcImage, info->dstImage, &info->pRegions[i]);
 }
 
-/* The members of VkImageCopy2 or VkImageResolve2, from the older structure. */
+/* The members of VkImageCopy2, from any structure that has them. */
 #define IMAGE_REGION(old)                                                 \
     .srcSubresource = (old).srcSubresource, .srcOffset = (old).srcOffset, \
     .dstSubresource = (old).dstSubresource, .dstOffset = (old).dstOffset, .extent = (old).extent
@@ -91,13 +91,30 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdCopyImage(VkCommandBuffer handle, VkImage sourc
         copy_image(handle, source, destination, &(VkImageCopy2){IMAGE_REGION(regions[i])});
 }
 
+/* `modes` may be null. */
+static void resolve_image(VkCommandBuffer handle, VkImage source, VkImage destination,
+                          const VkImageCopy2 *region, const VkResolveImageModeInfoKHR *modes)
+{
+    SC_FOR_EACH_BIT (bit, region->srcSubresource.aspectMask) {
+        VkImageAspectFlags aspect = 1u << bit;
+        VkResolveModeFlagBits mode = VK_RESOLVE_MODE_AVERAGE_BIT;
+
+        if (modes)
+            mode = aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? modes->stencilResolveMode
+                                                         : modes->resolveMode;
+        SC_EMIT(handle, resolve_surface,
+                sc_describe_image_copy(layout_of(source), layout_of(destination), region, aspect),
+                mode);
+    }
+}
+
 VKAPI_ATTR void VKAPI_CALL sc_CmdResolveImage2(VkCommandBuffer handle,
                                                const VkResolveImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
-        SC_EMIT(handle, resolve_surface,
-                sc_describe_resolve(layout_of(info->srcImage), layout_of(info->dstImage),
-                                    &info->pRegions[i]));
+        resolve_image(handle, info->srcImage, info->dstImage,
+                      &(VkImageCopy2){IMAGE_REGION(info->pRegions[i])},
+                      SC_FIND(info->pNext, VkResolveImageModeInfoKHR));
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_CmdResolveImage(VkCommandBuffer handle, VkImage source,
@@ -106,9 +123,7 @@ VKAPI_ATTR void VKAPI_CALL sc_CmdResolveImage(VkCommandBuffer handle, VkImage so
                                               const VkImageResolve *regions)
 {
     for (uint32_t i = 0; i < count; i++)
-        SC_EMIT(handle, resolve_surface,
-                sc_describe_resolve(layout_of(source), layout_of(destination),
-                                    &(VkImageResolve2){IMAGE_REGION(regions[i])}));
+        resolve_image(handle, source, destination, &(VkImageCopy2){IMAGE_REGION(regions[i])}, NULL);
 }
 
 static void upload(VkCommandBuffer handle, VkBuffer buffer, VkImage image,

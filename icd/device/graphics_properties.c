@@ -18,6 +18,8 @@ static void set_geometry_properties(struct sc_properties *properties)
     properties->maxVertexAttribDivisor = UINT32_MAX;
     properties->supportsNonZeroFirstInstance = VK_TRUE;
     properties->nativeUnalignedPerformance = VK_TRUE;
+    properties->defaultVertexAttributeValue =
+        VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR;
     properties->maxMultiDrawCount = UINT16_MAX;
     properties->dynamicPrimitiveTopologyUnrestricted = VK_TRUE;
     properties->maxMultiviewViewCount = SC_MAX_VIEWS;

@@ -111,6 +111,11 @@ VKAPI_ATTR void VKAPI_CALL sc_GetPhysicalDeviceQueueFamilyProperties2(
             SC_FIND(out->pNext, VkQueueFamilyGlobalPriorityProperties);
         if (priorities)
             fill_global_priorities(priorities);
+
+        VkQueueFamilyOwnershipTransferPropertiesKHR *transfers =
+            SC_FIND(out->pNext, VkQueueFamilyOwnershipTransferPropertiesKHR);
+        if (transfers) /* No family owns anything. */
+            transfers->optimalImageTransferToQueueFamilies = (1u << SC_FAMILY_COUNT) - 1;
     }
 }
 

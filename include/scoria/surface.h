@@ -44,6 +44,17 @@ static inline bool sc_is_in_blocks(const struct sc_surface *surface)
     return surface->shape.x_bits;
 }
 
+/* Makes slice `count` the surface's first. */
+static inline void sc_skip_slices(struct sc_surface *surface, uint32_t count)
+{
+    uint32_t z = count + surface->shape.first_z;
+
+    surface->shape.first_z = z % (1u << surface->shape.z_bits);
+    surface->slices -= count;
+    if (surface->base)
+        surface->base += (z - surface->shape.first_z) * surface->slice_pitch;
+}
+
 static inline uint8_t *sc_texel_in_blocks(const struct sc_surface *surface, uint32_t x, uint32_t y,
                                           uint32_t slice, uint32_t sample)
 {

@@ -353,6 +353,7 @@ struct sc_cmd_copy_surface {
 
 struct sc_cmd_resolve_surface {
     struct sc_surface_copy resolve;
+    VkResolveModeFlagBits mode;
 };
 
 struct sc_cmd_blit_surface {

@@ -470,6 +470,7 @@ PRINTER(copy_surface)
 PRINTER(resolve_surface)
 {
     print_copy(out, &command->resolve);
+    PRINT(" mode=%#x", command->mode);
 }
 
 PRINTER(blit_surface)

@@ -10,6 +10,9 @@
 #define FILTERED (FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX))
 #define WITHOUT_FORMAT \
     (FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT))
+#define COPIED_ON_ANY_QUEUE(aspect)                                 \
+    (VK_FORMAT_FEATURE_2_##aspect##_COPY_ON_COMPUTE_QUEUE_BIT_KHR | \
+     VK_FORMAT_FEATURE_2_##aspect##_COPY_ON_TRANSFER_QUEUE_BIT_KHR)
 #define CONVERTED                                                         \
     (FEATURE(MIDPOINT_CHROMA_SAMPLES) | FEATURE(COSITED_CHROMA_SAMPLES) | \
      FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) |              \
@@ -27,17 +30,17 @@ static struct sc_format_features depth_stencil_features(const struct sc_format *
         SAMPLED | FEATURE(DEPTH_STENCIL_ATTACHMENT) | FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
 
     if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
-        image |= FILTERED | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+        image |= FILTERED | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON) | COPIED_ON_ANY_QUEUE(DEPTH);
+    if (format->aspects & VK_IMAGE_ASPECT_STENCIL_BIT)
+        image |= COPIED_ON_ANY_QUEUE(STENCIL);
     return (struct sc_format_features){.optimal = image};
 }
 
 /* A shader sees one 64-bit channel of a texel at most. */
 static struct sc_format_features features_of_64_bits(const struct sc_format *format)
 {
-    if (format->block_bytes > SC_MAX_TEXEL_BYTES || !sc_format_is_integer(format))
+    if (format->channels[1].bits || !sc_format_is_integer(format))
         return for_both_tilings(0, FEATURE(VERTEX_BUFFER));
-    if (format->channels[1].bits)
-        return for_both_tilings(TRANSFER, FEATURE(VERTEX_BUFFER));
     return for_both_tilings(
         SAMPLED | FEATURE(STORAGE_IMAGE) | FEATURE(STORAGE_IMAGE_ATOMIC) | WITHOUT_FORMAT,
         FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER) | FEATURE(STORAGE_TEXEL_BUFFER) |
@@ -54,12 +57,9 @@ static struct sc_format_features color_features(const struct sc_format *format)
     if (!integer && format->numeric != SC_SRGB && format->channels[1].bits)
         buffer |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
 
-    /*
-     * Scaled texels are floats, but the conformance tests take them for integers in every clear,
-     * blit, sample and draw. That leaves images which the host or a view of another format fills.
-     */
+    /* Scaled formats are for vertices. In images, the conformance tests expect them normalized. */
     if (format->numeric == SC_USCALED || format->numeric == SC_SSCALED)
-        return for_both_tilings(FEATURE(TRANSFER_SRC) | FEATURE(HOST_IMAGE_TRANSFER), buffer);
+        return for_both_tilings(0, buffer);
     if (!integer)
         image |= FILTERED;
     if (format->numeric == SC_UNORM && format->channels[2].bits >= 8)

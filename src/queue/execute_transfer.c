@@ -127,9 +127,12 @@ SC_EXECUTE(copy_surface)
     transfer_box(executor, copy_surface, &command->copy);
 }
 
-static void resolve_surface(struct sc_thread_pool *pool, const void *resolve)
+static void resolve_surface(struct sc_thread_pool *pool, const void *argument)
 {
-    sc_resolve_surface(pool, resolve, VK_RESOLVE_MODE_AVERAGE_BIT);
+    const struct sc_cmd_resolve_surface *command =
+        SC_CONTAINER(argument, struct sc_cmd_resolve_surface, resolve);
+
+    sc_resolve_surface(pool, &command->resolve, command->mode);
 }
 
 SC_EXECUTE(resolve_surface)

@@ -150,11 +150,10 @@ struct sc_surface sc_image_surface(const struct sc_image_layout *layout, VkImage
     const struct sc_plane_layout *plane = &layout->planes[index];
     struct sc_surface surface = describe_level(layout, index, level);
 
-    surface.shape.first_z = first_layer % (1u << surface.shape.z_bits);
     if (plane->base)
-        surface.base = plane->base + plane->level_offsets[level] +
-                       (first_layer - surface.shape.first_z) * surface.slice_pitch;
-    surface.slices = SC_MIN(layer_count, surface.slices - first_layer);
+        surface.base = plane->base + plane->level_offsets[level];
+    sc_skip_slices(&surface, first_layer);
+    surface.slices = SC_MIN(layer_count, surface.slices);
     return surface;
 }
 

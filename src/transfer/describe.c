@@ -54,21 +54,6 @@ struct sc_surface_copy sc_describe_image_copy(const struct sc_image_layout *sour
     return copy;
 }
 
-struct sc_surface_copy sc_describe_resolve(const struct sc_image_layout *source,
-                                           const struct sc_image_layout *destination,
-                                           const VkImageResolve2 *region)
-{
-    VkImageCopy2 as_copy = {
-        .srcSubresource = region->srcSubresource,
-        .srcOffset = region->srcOffset,
-        .dstSubresource = region->dstSubresource,
-        .dstOffset = region->dstOffset,
-        .extent = region->extent,
-    };
-
-    return sc_describe_image_copy(source, destination, &as_copy, region->srcSubresource.aspectMask);
-}
-
 struct sc_surface_copy sc_describe_readback(const struct sc_image_layout *image, void *memory,
                                             const VkBufferImageCopy2 *region)
 {

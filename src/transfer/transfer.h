@@ -30,9 +30,6 @@ struct sc_surface_copy sc_describe_image_copy(const struct sc_image_layout *sour
                                               const struct sc_image_layout *destination,
                                               const VkImageCopy2 *region,
                                               VkImageAspectFlags aspect);
-struct sc_surface_copy sc_describe_resolve(const struct sc_image_layout *source,
-                                           const struct sc_image_layout *destination,
-                                           const VkImageResolve2 *region);
 
 /* `memory` is the start of the buffer, or a host pointer with a `bufferOffset` of zero. */
 struct sc_surface_copy sc_describe_upload(const void *memory, const struct sc_image_layout *image,

@@ -252,10 +252,10 @@ TEST(halving_averages_four_texels)
 static void check_resolve(VkFormat format, uint32_t samples, VkResolveModeFlagBits mode,
                           int32_t inset, uint64_t *seed)
 {
-    VkImageResolve2 region = {.srcSubresource = {COLOR, 0, 1, 1},
-                              .srcOffset = {inset},
-                              .dstSubresource = {COLOR, 0, 0, 1},
-                              .extent = {13 - inset, 6, 1}};
+    VkImageCopy2 region = {.srcSubresource = {COLOR, 0, 1, 1},
+                           .srcOffset = {inset},
+                           .dstSubresource = {COLOR, 0, 0, 1},
+                           .extent = {13 - inset, 6, 1}};
     struct test_image source, destination;
 
     image_create(&source, (struct image_shape){format, VK_IMAGE_VIEW_TYPE_2D_ARRAY, 13, 6, 2,
@@ -264,7 +264,7 @@ static void check_resolve(VkFormat format, uint32_t samples, VkResolveModeFlagBi
     image_randomize(&source, seed);
 
     struct sc_surface_copy resolve =
-        sc_describe_resolve(&source.layout, &destination.layout, &region);
+        sc_describe_image_copy(&source.layout, &destination.layout, &region, COLOR);
 
     sc_resolve_surface(pool, &resolve, mode);
     for (uint32_t i = 0; i < region.extent.width * 6; i++) {
