@@ -25,17 +25,19 @@ add_library(vulkan_scoria SHARED
     dispatch.c lifetime.c object.c
     device/capabilities.c device/device.c device/format_support.c device/instance.c
     device/messenger.c device/offer.c device/physical_device.c device/private_data.c
-    device/cooperative_matrices.c device/graphics_properties.c device/properties.c
+    device/cooperative_matrices.c device/fault.c device/graphics_properties.c
+    device/properties.c
     resource/addresses.c resource/buffer.c resource/buffer_view.c resource/dma_buf.c
     resource/host_copy.c resource/image.c resource/image_binding.c resource/image_view.c
     resource/memory.c resource/page_sharing.c resource/pages.c resource/sampler.c
     resource/sparse.c resource/sparse_image.c
     descriptor/descriptor_buffer.c descriptor/descriptor_heap.c descriptor/interned.c
-    descriptor/pool.c descriptor/set_layout.c descriptor/update_template.c descriptor/write.c
+    descriptor/opaque_data.c descriptor/pool.c descriptor/replayable.c descriptor/set_layout.c
+    descriptor/update_template.c descriptor/write.c
     pipeline/binding_mappings.c pipeline/graphics_pipeline.c pipeline/module_validation.c
     pipeline/pipeline.c pipeline/pipeline_cache.c pipeline/pipeline_layout.c
     pipeline/shader_binary.c pipeline/shader_module.c pipeline/shader_object.c
-    pipeline/shader_stage.c)
+    pipeline/executables.c pipeline/pipeline_binary.c pipeline/shader_stage.c)
 target_include_directories(vulkan_scoria PRIVATE "${view}")
 target_link_libraries(vulkan_scoria PRIVATE
     scoria_base scoria_cache scoria_command scoria_shader_jit scoria_texture scoria_transfer)

@@ -60,6 +60,8 @@ static VkResult compile(struct compilation *compilation, const struct sc_shader_
     if (ir->info.scratch_size)
         ir_reserve_scratch(ir, IR_SCRATCH_SLACK);
     compilation->is_translated = true;
+    if (compilation->dump.final_ir)
+        ir_print(ir, compilation->dump.final_ir);
     if (tier == SC_TIER_MACHINE_CODE || !make_bytecode(ir, binary))
         sc_link(ir, sc_generate_object(ir, &compilation->dump), binary);
     return VK_SUCCESS;
@@ -72,8 +74,8 @@ static bool fall_back_on_bytecode(struct ir_program *ir, struct sc_shader_binary
     return make_bytecode(ir, binary);
 }
 
-VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier tier,
-                           struct sc_shader_binary *binary)
+static VkResult compile_and_dump(const struct sc_shader_source *source, enum sc_tier tier,
+                                 struct sc_shader_dump dump, struct sc_shader_binary *binary)
 {
     struct compilation *compilation = calloc(1, sizeof(*compilation));
 
@@ -87,7 +89,7 @@ VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier t
 
     ir->target = targets[sc_settings()->isa];
     ir->has_sparse_buffers = source->options.flags & SC_COMPILE_SPARSE_BUFFERS;
-    compilation->dump = sc_shader_dump_open(source);
+    compilation->dump = dump;
 
     VkResult result = compile(compilation, source, tier, binary);
     const char *stage = sc_stage_name(source->options.stage);
@@ -103,8 +105,26 @@ VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier t
                ir->message);
     }
     sc_float_environment_leave(environment);
-    sc_shader_dump_close(&compilation->dump);
     sc_arena_release(&ir->arena);
     free(compilation);
+    return result;
+}
+
+VkResult sc_shader_compile(const struct sc_shader_source *source, enum sc_tier tier,
+                           struct sc_shader_binary *binary)
+{
+    struct sc_shader_dump dump = sc_shader_dump_open(source);
+    VkResult result = compile_and_dump(source, tier, dump, binary);
+
+    sc_shader_dump_close(&dump);
+    return result;
+}
+
+VkResult sc_shader_explain(const struct sc_shader_source *source, struct sc_shader_dump dump)
+{
+    struct sc_shader_binary binary;
+    VkResult result = compile_and_dump(source, SC_TIER_MACHINE_CODE, dump, &binary);
+
+    free(binary.bytes);
     return result;
 }

@@ -47,6 +47,8 @@ struct sc_shader_source {
     uint32_t mapping_count;
     /* With heaps: see mappings.h. They do not shape the code, and must outlive the shader. */
     const struct sc_image_descriptor *fixed_descriptors;
+    bool is_identified;     /* It has no words, and can be looked up in caches but not compiled. */
+    uint8_t identifier[16]; /* With that: sc_key_of_bytes of the words. */
 };
 
 /* The owner frees `bytes` with free(). */

@@ -29,23 +29,59 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorSetLayoutBindingOffsetEXT(VkDevice de
     *offset = index < layout->layout.binding_count ? bindings[index].offset : layout->size;
 }
 
-static const struct sc_view *view_of_image(const VkDescriptorImageInfo *info)
+/*
+ * A descriptor points into its view and its sampler, unless it must be replayable. Then it points
+ * to interned copies. These three give null when memory runs out.
+ */
+
+static const struct sc_view *view_of_image(struct sc_interned *interned,
+                                           const VkDescriptorImageInfo *info, VkDescriptorType type)
 {
-    return info && info->imageView ? &sc_image_view_from_handle(info->imageView)->view
-                                   : sc_view_null();
+    const struct sc_image_view *view = info ? sc_image_view_from_handle(info->imageView) : NULL;
+
+    if (!view)
+        return sc_intern_null_view(interned);
+    return interned->is_replayable ? sc_intern_view(&view->image->views, sc_view_for(view, type))
+                                   : sc_view_for(view, type);
 }
 
-static const struct sc_view *view_of_texels(struct sc_device *device,
+static const struct sc_view *view_of_texels(struct sc_interned *interned,
                                             const VkDescriptorAddressInfoEXT *info)
 {
     if (!info || !info->address)
-        return sc_view_null();
+        return sc_intern_null_view(interned);
+    return sc_intern_buffer_view(interned, info->format, (uint8_t *)info->address, info->range);
+}
 
-    const struct sc_view *view = sc_intern_buffer_view(&device->interned, info->format,
-                                                       (uint8_t *)info->address, info->range);
-    if (!view)
-        sc_log("there is no memory for the descriptor of a texel buffer, so it is a null one");
-    return view ? view : sc_view_null();
+static const struct sc_sampler *sampler_of(struct sc_interned *interned,
+                                           const struct sc_sampler *own)
+{
+    return interned->is_replayable ? sc_intern_sampler(interned, own) : own;
+}
+
+static struct sc_image_descriptor describe_image(struct sc_interned *interned,
+                                                 const VkDescriptorGetInfoEXT *info)
+{
+    const VkDescriptorDataEXT *data = &info->data;
+    const struct sc_sampler *sampler = NULL;
+    struct sc_image_descriptor descriptor = {0};
+
+    if (info->type == VK_DESCRIPTOR_TYPE_SAMPLER) {
+        descriptor.view = sc_intern_null_view(interned);
+        sampler = sc_sampler_of(*data->pSampler);
+    } else if (info->type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER ||
+               info->type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
+        descriptor.view = view_of_texels(interned, data->pUniformTexelBuffer);
+    } else {
+        descriptor.view = view_of_image(interned, data->pSampledImage, info->type);
+        if (info->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER && data->pCombinedImageSampler)
+            sampler = sc_sampler_of(data->pCombinedImageSampler->sampler);
+    }
+    descriptor.sampler = sampler ? sampler_of(interned, sampler) : NULL;
+    if (descriptor.view && (descriptor.sampler || !sampler))
+        return descriptor;
+    sc_log("there is no memory for what a descriptor points to, so it is a null one");
+    return (struct sc_image_descriptor){sc_view_null(), sampler};
 }
 
 VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *info,
@@ -58,20 +94,6 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorEXT(VkDevice device, const VkDescript
     } descriptor = {0};
 
     switch (info->type) {
-    case VK_DESCRIPTOR_TYPE_SAMPLER:
-        descriptor.image =
-            (struct sc_image_descriptor){sc_view_null(), sc_sampler_of(*data->pSampler)};
-        break;
-    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
-        descriptor.image.view = view_of_image(data->pCombinedImageSampler);
-        if (data->pCombinedImageSampler)
-            descriptor.image.sampler = sc_sampler_of(data->pCombinedImageSampler->sampler);
-        break;
-    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
-    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
-        descriptor.image.view =
-            view_of_texels(sc_device_from_handle(device), data->pUniformTexelBuffer);
-        break;
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
         if (data->pUniformBuffer && data->pUniformBuffer->address)
@@ -82,22 +104,7 @@ VKAPI_ATTR void VKAPI_CALL sc_GetDescriptorEXT(VkDevice device, const VkDescript
         descriptor.buffer.address = (uint8_t *)data->accelerationStructure;
         break;
     default:
-        descriptor.image.view = view_of_image(data->pSampledImage);
+        descriptor.image = describe_image(&sc_device_from_handle(device)->interned, info);
     }
     memcpy(bytes, &descriptor, SC_MIN(size, sizeof(descriptor)));
 }
-
-/* The extension has these commands whether or not the device has their feature. */
-#define REFUSE_CAPTURE(Object)                                                             \
-    VKAPI_ATTR VkResult VKAPI_CALL sc_Get##Object##OpaqueCaptureDescriptorDataEXT(         \
-        VkDevice device, const Vk##Object##CaptureDescriptorDataInfoEXT *info, void *data) \
-    {                                                                                      \
-        sc_log("the feature descriptorBufferCaptureReplay is not supported");              \
-        return VK_ERROR_UNKNOWN;                                                           \
-    }
-
-REFUSE_CAPTURE(AccelerationStructure)
-REFUSE_CAPTURE(Buffer)
-REFUSE_CAPTURE(Image)
-REFUSE_CAPTURE(ImageView)
-REFUSE_CAPTURE(Sampler)

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/log.h"
 #include "icd/device/device.h"
 #include "icd/device/properties.h"
 #include "icd/resource/image_view.h"
@@ -17,16 +16,17 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_WriteSamplerDescriptorsEXT(VkDevice device, ui
                                                              const VkSamplerCreateInfo *infos,
                                                              const VkHostAddressRangeEXT *places)
 {
+    struct sc_interned *interned = &sc_device_from_handle(device)->interned;
+
     for (uint32_t i = 0; i < count; i++) {
         struct sc_sampler sampler;
 
         sc_sampler_init(&sampler, &infos[i]);
 
-        struct sc_image_descriptor descriptor = {
-            sc_view_null(),
-            sc_intern_bytes(&sc_device_from_handle(device)->interned, &sampler, sizeof(sampler))};
+        struct sc_image_descriptor descriptor = {sc_intern_null_view(interned),
+                                                 sc_intern_sampler(interned, &sampler)};
 
-        if (!descriptor.sampler)
+        if (!descriptor.view || !descriptor.sampler)
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         memcpy(places[i].address, &descriptor, sizeof(descriptor));
     }
@@ -35,28 +35,31 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_WriteSamplerDescriptorsEXT(VkDevice device, ui
 
 /* These two give null when memory runs out. */
 
-static const struct sc_view *view_of_image(const VkImageDescriptorInfoEXT *info)
+static const struct sc_view *view_of_image(struct sc_interned *interned,
+                                           const VkResourceDescriptorInfoEXT *info)
 {
+    const VkImageDescriptorInfoEXT *image = info->data.pImage;
     struct sc_view view;
 
-    if (!info)
-        return sc_view_null();
+    if (!image)
+        return sc_intern_null_view(interned);
     memset(&view, 0, sizeof(view));
-    sc_init_view_of_image(&view, info->pView);
-    return sc_intern_bytes(&sc_image_from_handle(info->pView->image)->views, &view, sizeof(view));
+    sc_init_view_of_image(&view, image->pView, info->type);
+    return sc_intern_view(&sc_image_from_handle(image->pView->image)->views, &view);
 }
 
-static const struct sc_view *view_of_texels(VkDevice device,
+static const struct sc_view *view_of_texels(struct sc_interned *interned,
                                             const VkTexelBufferDescriptorInfoEXT *info)
 {
     if (!info || !info->addressRange.address)
-        return sc_view_null();
-    return sc_intern_buffer_view(&sc_device_from_handle(device)->interned, info->format,
-                                 (uint8_t *)info->addressRange.address, info->addressRange.size);
+        return sc_intern_null_view(interned);
+    return sc_intern_buffer_view(interned, info->format, (uint8_t *)info->addressRange.address,
+                                 info->addressRange.size);
 }
 
 static bool write_resource(VkDevice device, const VkResourceDescriptorInfoEXT *info, void *place)
 {
+    struct sc_interned *interned = &sc_device_from_handle(device)->interned;
     struct sc_image_descriptor image = {0};
     struct sc_buffer_descriptor buffer = {0};
 
@@ -71,10 +74,10 @@ static bool write_resource(VkDevice device, const VkResourceDescriptorInfoEXT *i
         return true;
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
-        image.view = view_of_texels(device, info->data.pTexelBuffer);
+        image.view = view_of_texels(interned, info->data.pTexelBuffer);
         break;
     default:
-        image.view = view_of_image(info->data.pImage);
+        image.view = view_of_image(interned, info);
     }
     if (image.view)
         memcpy(place, &image, sizeof(image));
@@ -90,15 +93,6 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_WriteResourceDescriptorsEXT(
             return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
     return VK_SUCCESS;
-}
-
-/* The extension has this command whether or not the device has its feature. */
-VKAPI_ATTR VkResult VKAPI_CALL sc_GetImageOpaqueCaptureDataEXT(VkDevice device, uint32_t count,
-                                                               const VkImage *images,
-                                                               VkHostAddressRangeEXT *data)
-{
-    sc_log("the feature descriptorHeapCaptureReplay is not supported");
-    return VK_ERROR_UNKNOWN;
 }
 
 /* Border colours. A sampler holds its own, so an index only has to differ from the others. */

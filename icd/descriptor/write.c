@@ -147,7 +147,7 @@ static void write_image(const struct cursor *cursor, VkDescriptorType type, cons
     if (type != VK_DESCRIPTOR_TYPE_SAMPLER)
         memcpy(&view, source + offsetof(VkDescriptorImageInfo, imageView), sizeof(view));
     *(struct sc_image_descriptor *)cursor_address(cursor) =
-        image_descriptor(view ? &sc_image_view_from_handle(view)->view : NULL, sampler);
+        image_descriptor(view ? sc_view_for(sc_image_view_from_handle(view), type) : NULL, sampler);
 }
 
 enum source_kind {

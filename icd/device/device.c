@@ -16,6 +16,7 @@ static void destroy_device(struct sc_device *device)
     sc_shader_cache_destroy(device->shader_cache);
     sc_thread_pool_destroy(device->thread_pool, device->allocator);
     sc_interned_finish(&device->interned);
+    pthread_mutex_destroy(&device->errors.lock);
     free(device->border_indices);
     sc_instances_finish(&device->instances);
     sc_release_spare_pages();
@@ -47,6 +48,8 @@ static VkResult start_device(struct sc_device *device, const VkDeviceCreateInfo 
     if (result != VK_SUCCESS)
         return result;
 
+    device->interned.is_replayable = device->features.descriptorBufferCaptureReplay ||
+                                     device->features.descriptorHeapCaptureReplay;
     device->thread_pool = sc_thread_pool_create(device->allocator, settings->thread_count);
     device->shader_cache = sc_shader_cache_create(cache_options(settings));
     if (!device->thread_pool || !device->shader_cache)
@@ -74,6 +77,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateDevice(VkPhysicalDevice physical_handle,
 
     sc_object_init(&device->base, device, VK_OBJECT_TYPE_DEVICE);
     sc_interned_init(&device->interned);
+    pthread_mutex_init(&device->errors.lock, NULL);
     sc_instances_init(&device->instances,
                       group ? SC_CLAMP(group->physicalDeviceCount, 1, SC_MAX_DEVICES) : 1);
     device->physical_device = physical_device;

@@ -3,6 +3,7 @@
 
 #include "base/thread_pool.h"
 #include "icd/descriptor/interned.h"
+#include "icd/device/fault.h"
 #include "icd/device/instance.h"
 #include "queue/instances.h"
 
@@ -24,6 +25,7 @@ struct sc_device {
     _Atomic bool shares_all_pages; /* See sc_memory_make_remappable. */
     struct sc_queues *queues;      /* Made and read by icd/sync. */
     _Atomic uint64_t private_data_slots_made;
+    struct sc_errors errors;
 };
 SC_DEFINE_HANDLE(device, VkDevice, VK_OBJECT_TYPE_DEVICE)
 

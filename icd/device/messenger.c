@@ -83,6 +83,7 @@ void sc_report_error(const struct sc_object *object, const char *rule, const cha
     va_end(arguments);
     (sc_settings()->check ? sc_log_misuse : sc_log)("%s%s%s%s", message, rule ? " [" : "",
                                                     rule ? rule : "", rule ? "]" : "");
+    sc_keep_error(object->device, message);
 
     VkDebugUtilsObjectNameInfoEXT subject = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,

@@ -71,9 +71,6 @@ static void make_offer(void)
     /* Programs size their tiles by the subgroup, and take it to be as wide as a matrix at least. */
     offer.extensions.KHR_cooperative_matrix = settings->subgroup_size == SC_LANES;
     hide_each(settings->hidden);
-    if (!offer.features.protectedMemory)
-        offer.extensions.EXT_pipeline_protected_access = offer.features.pipelineProtectedAccess =
-            false;
     do {
         before = offer;
         sc_offer_withdraw_dependents(&offer);

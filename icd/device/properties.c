@@ -231,6 +231,11 @@ static const struct sc_properties fixed_properties = {
     .robustStorageBufferDescriptorSize = SC_DESCRIPTOR_SIZE,
     .inputAttachmentDescriptorSize = SC_DESCRIPTOR_SIZE,
     .accelerationStructureDescriptorSize = SC_DESCRIPTOR_SIZE,
+    .bufferCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .imageCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .imageViewCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .samplerCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .accelerationStructureCaptureReplayDescriptorDataSize = sizeof(uint64_t),
     .maxSamplerDescriptorBufferRange = MAX_BUFFER_RANGE,
     .maxResourceDescriptorBufferRange = MAX_BUFFER_RANGE,
     .samplerDescriptorBufferAddressSpaceSize = SC_SPARSE_ADDRESS_SPACE,
@@ -250,6 +255,7 @@ static const struct sc_properties fixed_properties = {
     .maxPushDataSize = SC_MAX_PUSH_CONSTANT_BYTES,
     .maxDescriptorHeapEmbeddedSamplers = SC_MAX_DESCRIPTORS,
     .samplerYcbcrConversionCount = 1,
+    .imageCaptureReplayOpaqueDataSize = sizeof(uint64_t),
     .sparseDescriptorHeaps = VK_TRUE,
 
     /* Generated commands and indirect copies */
@@ -364,6 +370,7 @@ static const struct sc_properties fixed_properties = {
 
     /* Pipelines and commands */
     .shaderBinaryVersion = 1,
+    .shaderModuleIdentifierAlgorithmUUID = "Scoria XXH3 128",
     .graphicsPipelineLibraryFastLinking = VK_TRUE,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE,
     .maxCommandBufferNestingLevel = SC_MAX_COMMAND_BUFFER_NESTING,
@@ -392,6 +399,7 @@ static void fill_host_copy_layouts(VkImageLayout *layouts, uint32_t *count)
         VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
         VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
         VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+        VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT,
         VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
     };
     struct sc_out_array array = SC_OUT_ARRAY(layouts, count);

@@ -12,14 +12,16 @@
 #include "icd/pipeline/binding_mappings.h"
 #include "icd/pipeline/graphics_pipeline.h"
 #include "icd/pipeline/module_validation.h"
+#include "icd/pipeline/pipeline_binary.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_stage.h"
 #include "icd/ray/ray_pipeline.h"
 
 struct stage_job {
     struct sc_shader_request request;
-    const struct sc_object *module; /* Null if the code is in the create info. */
-    uint32_t index;                 /* Among the stages of the create info. */
+    VkSpecializationInfo specialization; /* That of a pipeline binary. */
+    const struct sc_object *module;      /* Null if the code is in the create info. */
+    uint32_t index;                      /* Among the stages of the create info. */
     VkResult result;
     uint64_t duration; /* Nanoseconds. */
 };
@@ -30,6 +32,7 @@ struct pipeline_job {
     VkPipelineCreateFlags2 flags;
     VkPipelineLayout layout;
     struct sc_pipeline *pipeline; /* Null if memory ran out. */
+    uint64_t duration; /* Nanoseconds, of reading a graphics pipeline's state and linking it. */
     uint32_t stage_count;
     struct stage_job *stages;
     const VkRayTracingPipelineCreateInfoKHR *rays; /* Null for the other kinds. */
@@ -82,10 +85,37 @@ static struct pipeline_job *add_pipeline(struct batch *batch, VkPipelineBindPoin
     return job;
 }
 
+static VkResult read_binary(struct sc_device *device, const VkPipelineBinaryInfoKHR *binaries,
+                            struct stage_job *stage)
+{
+    if (sc_read_pipeline_binary(binaries, stage->index, &stage->request, &stage->specialization))
+        return VK_SUCCESS;
+    sc_report_error(&device->base, "VUID-VkPipelineBinaryInfoKHR-binaryCount-09603",
+                    "no pipeline was made: none of its binaries is of a %s shader",
+                    sc_stage_name(stage->request.source.options.stage));
+    return VK_ERROR_INITIALIZATION_FAILED;
+}
+
+static VkResult read_module(struct sc_device *device, const VkPipelineShaderStageCreateInfo *info,
+                            struct stage_job *stage)
+{
+    struct sc_shader_source *source = &stage->request.source;
+
+    stage->module = sc_object_from_handle(VK_OBJECT_TYPE_SHADER_MODULE, (uint64_t)info->module);
+
+    /* A VkShaderModule was validated when it was made. */
+    if (!stage->module && !source->is_identified &&
+        !sc_module_passes_validation(device, source->words, source->word_count))
+        return VK_ERROR_VALIDATION_FAILED_EXT;
+    return sc_read_mappings(device, info->pNext, source) ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+}
+
 static void add_stage(struct batch *batch, struct pipeline_job *job,
                       const VkPipelineShaderStageCreateInfo *info, uint32_t index)
 {
-    struct sc_stage_context context = {batch->device, job->layout, job->chain, job->flags};
+    const VkPipelineBinaryInfoKHR *binaries = SC_FIND(job->chain, VkPipelineBinaryInfoKHR);
+    struct sc_stage_context context = {batch->device, job->layout, job->chain, job->flags,
+                                       binaries && binaries->binaryCount};
     struct stage_job *stage = &batch->stages[batch->stage_count++];
 
     *stage = (struct stage_job){
@@ -93,20 +123,17 @@ static void add_stage(struct batch *batch, struct pipeline_job *job,
         .request.pipeline_cache = batch->pipeline_cache,
         .request.must_not_compile =
             job->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT,
-        .module = sc_object_from_handle(VK_OBJECT_TYPE_SHADER_MODULE, (uint64_t)info->module),
+        .request.keeps_source =
+            job->flags & (VK_PIPELINE_CREATE_2_CAPTURE_DATA_BIT_KHR |
+                          VK_PIPELINE_CREATE_2_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR),
         .index = index,
     };
     job->stage_count++;
-
-    struct sc_shader_source *source = &stage->request.source;
-    if (!sc_read_mappings(batch->device, info->pNext, source) ||
-        !sc_make_fixed_descriptors(batch->device, source))
+    stage->result = context.has_binaries ? read_binary(batch->device, binaries, stage)
+                                         : read_module(batch->device, info, stage);
+    if (stage->result == VK_SUCCESS &&
+        !sc_make_fixed_descriptors(batch->device, &stage->request.source))
         stage->result = VK_ERROR_OUT_OF_HOST_MEMORY;
-
-    /* A VkShaderModule was validated when it was made. */
-    if (!stage->module &&
-        !sc_module_passes_validation(batch->device, source->words, source->word_count))
-        stage->result = VK_ERROR_VALIDATION_FAILED_EXT;
 }
 
 static struct sc_object_label module_label(const struct stage_job *stage)
@@ -144,7 +171,7 @@ static void give_feedback(const struct pipeline_job *job)
     const VkPipelineCreationFeedbackCreateInfo *feedback =
         SC_FIND(job->chain, VkPipelineCreationFeedbackCreateInfo);
     bool all_hit = job->stage_count > 0;
-    uint64_t duration = 0;
+    uint64_t duration = job->duration;
 
     if (!feedback)
         return;
@@ -185,10 +212,13 @@ static VkResult finish_pipeline(const struct batch *batch, const struct pipeline
     for (uint32_t i = 0; i < job->stage_count; i++) {
         const struct stage_job *stage = &job->stages[i];
 
-        if (job->rays)
+        if (job->rays) {
             pipeline->ray_shaders[stage->index] = stage->request.shader;
-        else
+            pipeline->own_ray_shaders++;
+        } else {
             pipeline->shared_shaders[stage->request.source.options.stage] = stage->request.shader;
+            pipeline->own_stages |= 1u << stage->request.source.options.stage;
+        }
         result = worse_result(result, stage->result);
         if (stage->result == VK_ERROR_UNKNOWN)
             report_failed_stage(batch, stage);
@@ -253,6 +283,44 @@ static VkResult finish_batch(struct batch *batch, VkPipeline *handles)
     return batch_result;
 }
 
+static void add_compute(struct batch *batch, const VkComputePipelineCreateInfo *info)
+{
+    struct pipeline_job *job = add_pipeline(batch, VK_PIPELINE_BIND_POINT_COMPUTE, info->pNext,
+                                            info->flags, info->layout, 0);
+
+    if (job->pipeline)
+        add_stage(batch, job, &info->stage, 0);
+}
+
+static void add_graphics(struct batch *batch, const VkGraphicsPipelineCreateInfo *info)
+{
+    uint64_t start = sc_now();
+    struct pipeline_job *job = add_pipeline(batch, VK_PIPELINE_BIND_POINT_GRAPHICS, info->pNext,
+                                            info->flags, info->layout, 0);
+    VkShaderStageFlags wanted =
+        job->pipeline ? sc_graphics_pipeline_init(job->pipeline, info, job->flags) : 0;
+
+    job->duration = sc_now() - start;
+    for (uint32_t i = 0; wanted && i < info->stageCount; i++) {
+        if (info->pStages[i].stage & wanted)
+            add_stage(batch, job, &info->pStages[i], i);
+        wanted &= ~info->pStages[i].stage;
+    }
+}
+
+static void add_rays(struct batch *batch, const VkRayTracingPipelineCreateInfoKHR *info)
+{
+    struct pipeline_job *job =
+        add_pipeline(batch, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, info->pNext, info->flags,
+                     info->layout, sc_ray_pipeline_size(info));
+
+    job->rays = info;
+    if (job->pipeline)
+        sc_ray_pipeline_init(job->pipeline, info, job->flags);
+    for (uint32_t i = 0; job->pipeline && i < info->stageCount; i++)
+        add_stage(batch, job, &info->pStages[i], i);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateComputePipelines(VkDevice device, VkPipelineCache cache,
                                                          uint32_t count,
                                                          const VkComputePipelineCreateInfo *infos,
@@ -263,13 +331,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateComputePipelines(VkDevice device, VkPipe
 
     if (!begin_batch(&batch, cache, 1, handles, count))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (const VkComputePipelineCreateInfo *info = infos; info < infos + count; info++) {
-        struct pipeline_job *job = add_pipeline(&batch, VK_PIPELINE_BIND_POINT_COMPUTE, info->pNext,
-                                                info->flags, info->layout, 0);
-
-        if (job->pipeline)
-            add_stage(&batch, job, &info->stage, 0);
-    }
+    for (const VkComputePipelineCreateInfo *info = infos; info < infos + count; info++)
+        add_compute(&batch, info);
     return finish_batch(&batch, handles);
 }
 
@@ -283,18 +346,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateGraphicsPipelines(VkDevice device, VkPip
 
     if (!begin_batch(&batch, cache, SC_GRAPHICS_STAGES, handles, count))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (const VkGraphicsPipelineCreateInfo *info = infos; info < infos + count; info++) {
-        struct pipeline_job *job = add_pipeline(&batch, VK_PIPELINE_BIND_POINT_GRAPHICS,
-                                                info->pNext, info->flags, info->layout, 0);
-        VkShaderStageFlags wanted =
-            job->pipeline ? sc_graphics_pipeline_init(job->pipeline, info, job->flags) : 0;
-
-        for (uint32_t i = 0; wanted && i < info->stageCount; i++) {
-            if (info->pStages[i].stage & wanted)
-                add_stage(&batch, job, &info->pStages[i], i);
-            wanted &= ~info->pStages[i].stage;
-        }
-    }
+    for (const VkGraphicsPipelineCreateInfo *info = infos; info < infos + count; info++)
+        add_graphics(&batch, info);
     return finish_batch(&batch, handles);
 }
 
@@ -310,17 +363,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateRayTracingPipelinesKHR(
         most_stages = SC_MAX(most_stages, infos[i].stageCount);
     if (!begin_batch(&batch, cache, most_stages, handles, count))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (const VkRayTracingPipelineCreateInfoKHR *info = infos; info < infos + count; info++) {
-        struct pipeline_job *job =
-            add_pipeline(&batch, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, info->pNext, info->flags,
-                         info->layout, sc_ray_pipeline_size(info));
-
-        job->rays = info;
-        if (job->pipeline)
-            sc_ray_pipeline_init(job->pipeline, info, job->flags);
-        for (uint32_t i = 0; job->pipeline && i < info->stageCount; i++)
-            add_stage(&batch, job, &info->pStages[i], i);
-    }
+    for (const VkRayTracingPipelineCreateInfoKHR *info = infos; info < infos + count; info++)
+        add_rays(&batch, info);
 
     VkResult result = finish_batch(&batch, handles);
 
@@ -337,4 +381,62 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyPipeline(VkDevice device, VkPipeline handle
     for (uint32_t i = 0; pipeline && i < pipeline->rays.shader_count; i++)
         sc_shared_shader_release(pipeline->ray_shaders[i]);
     sc_object_destroy(pipeline, allocator);
+}
+
+/* It reads the create info as for a pipeline, and stops short of the shaders. */
+bool sc_add_pipeline_to_key(struct sc_device *device, const VkBaseInStructure *info,
+                            struct sc_key *key)
+{
+    const VkRayTracingPipelineCreateInfoKHR *rays =
+        info->sType == VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR ? (const void *)info
+                                                                              : NULL;
+    struct batch batch = {device};
+    VkPipeline handle;
+
+    if (!begin_batch(&batch, NULL, rays ? rays->stageCount : SC_GRAPHICS_STAGES, &handle, 1))
+        return false;
+    if (rays)
+        add_rays(&batch, rays);
+    else if (info->sType == VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO)
+        add_graphics(&batch, (const void *)info);
+    else
+        add_compute(&batch, (const void *)info);
+
+    bool is_whole = batch.pipelines->pipeline;
+
+    for (uint32_t i = 0; i < batch.stage_count; i++) {
+        is_whole &= batch.stages[i].result != VK_ERROR_OUT_OF_HOST_MEMORY;
+        sc_add_to_key(key, sc_shader_key(&batch.stages[i].request.source));
+    }
+    sc_DestroyPipeline(sc_device_to_handle(device),
+                       sc_pipeline_to_handle(batch.pipelines->pipeline), NULL);
+    sc_free(device->allocator, batch.pipelines);
+    return is_whole;
+}
+
+static uint32_t stages_of(const struct sc_pipeline *pipeline, bool own_only)
+{
+    uint32_t stages = 0;
+
+    for (size_t i = 0; i < SC_COUNT(pipeline->shared_shaders); i++)
+        stages |= (uint32_t)(pipeline->shared_shaders[i] != NULL) << i;
+    return own_only ? pipeline->own_stages : stages;
+}
+
+uint32_t sc_pipeline_shader_count(const struct sc_pipeline *pipeline, bool own_only)
+{
+    return __builtin_popcount(stages_of(pipeline, own_only)) +
+           (own_only ? pipeline->own_ray_shaders : pipeline->rays.shader_count);
+}
+
+struct sc_shared_shader *sc_pipeline_shader(const struct sc_pipeline *pipeline, uint32_t index,
+                                            bool own_only)
+{
+    if (index >= sc_pipeline_shader_count(pipeline, own_only))
+        return NULL;
+    SC_FOR_EACH_BIT (stage, stages_of(pipeline, own_only)) {
+        if (index-- == 0)
+            return pipeline->shared_shaders[stage];
+    }
+    return pipeline->ray_shaders[index];
 }

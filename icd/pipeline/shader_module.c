@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cache/key.h"
 #include "icd/device/device.h"
 #include "icd/pipeline/module_validation.h"
 
@@ -30,4 +31,23 @@ VKAPI_ATTR void VKAPI_CALL sc_DestroyShaderModule(VkDevice device, VkShaderModul
                                                   const VkAllocationCallbacks *allocator)
 {
     sc_object_destroy(sc_shader_module_from_handle(handle), allocator);
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetShaderModuleCreateInfoIdentifierEXT(
+    VkDevice device, const VkShaderModuleCreateInfo *info, VkShaderModuleIdentifierEXT *identifier)
+{
+    struct sc_key key = sc_key_of_bytes(info->pCode, info->codeSize & -sizeof(uint32_t));
+
+    identifier->identifierSize = sizeof(key.bytes);
+    memcpy(identifier->identifier, key.bytes, sizeof(key.bytes));
+}
+
+VKAPI_ATTR void VKAPI_CALL sc_GetShaderModuleIdentifierEXT(VkDevice device, VkShaderModule handle,
+                                                           VkShaderModuleIdentifierEXT *identifier)
+{
+    const struct sc_shader_module *module = sc_shader_module_from_handle(handle);
+    VkShaderModuleCreateInfo info = {.codeSize = module->word_count * sizeof(uint32_t),
+                                     .pCode = module->words};
+
+    sc_GetShaderModuleCreateInfoIdentifierEXT(device, &info, identifier);
 }

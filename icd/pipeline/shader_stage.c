@@ -1,6 +1,7 @@
 #include "icd/pipeline/shader_stage.h"
 
 #include "base/settings.h"
+#include "cache/key.h"
 #include "icd/pipeline/pipeline_layout.h"
 #include "icd/pipeline/shader_module.h"
 
@@ -49,12 +50,41 @@ static uint32_t compile_flags(const struct sc_stage_context *context,
     return flags;
 }
 
+/* An identifier of another size is not ours, and becomes one that finds nothing. */
+static void read_identifier(const void *chain, struct sc_shader_source *source)
+{
+    const VkPipelineShaderStageModuleIdentifierCreateInfoEXT *info =
+        SC_FIND(chain, VkPipelineShaderStageModuleIdentifierCreateInfoEXT);
+
+    source->is_identified = info && info->identifierSize;
+    if (source->is_identified)
+        memcpy(source->identifier,
+               info->identifierSize == sizeof(source->identifier)
+                   ? info->pIdentifier
+                   : sc_key_of_bytes(info->pIdentifier, info->identifierSize).bytes,
+               sizeof(source->identifier));
+}
+
+static void read_code(const VkPipelineShaderStageCreateInfo *info, struct sc_shader_source *source)
+{
+    const struct sc_shader_module *module = sc_shader_module_from_handle(info->module);
+    const VkShaderModuleCreateInfo *inline_module = SC_FIND(info->pNext, VkShaderModuleCreateInfo);
+
+    if (module) {
+        source->words = module->words;
+        source->word_count = module->word_count;
+    } else if (inline_module) {
+        source->words = inline_module->pCode;
+        source->word_count = inline_module->codeSize / sizeof(uint32_t);
+    } else {
+        read_identifier(info->pNext, source);
+    }
+}
+
 struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *context,
                                                const VkPipelineShaderStageCreateInfo *info)
 {
     const struct sc_pipeline_layout *layout = sc_pipeline_layout_from_handle(context->layout);
-    const struct sc_shader_module *module = sc_shader_module_from_handle(info->module);
-    const VkShaderModuleCreateInfo *inline_module = SC_FIND(info->pNext, VkShaderModuleCreateInfo);
     const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo *required =
         SC_FIND(info->pNext, VkPipelineShaderStageRequiredSubgroupSizeCreateInfo);
     struct sc_shader_source source = {
@@ -66,13 +96,8 @@ struct sc_shader_source sc_shader_stage_source(const struct sc_stage_context *co
             required ? required->requiredSubgroupSize : sc_settings()->subgroup_size,
     };
 
-    if (module) {
-        source.words = module->words;
-        source.word_count = module->word_count;
-    } else if (inline_module) {
-        source.words = inline_module->pCode;
-        source.word_count = inline_module->codeSize / sizeof(uint32_t);
-    }
+    if (!context->has_binaries)
+        read_code(info, &source);
     for (uint32_t i = 0; layout && i < layout->set_count; i++) {
         if (layout->sets[i])
             source.sets[i] = layout->sets[i]->layout;

@@ -10,6 +10,7 @@ struct sc_stage_context {
     VkPipelineLayout layout;
     const void *chain;
     VkPipelineCreateFlags2 flags;
+    bool has_binaries; /* The stage's own code is then ignored. */
 };
 
 /* The source points into the application's objects and structures. */

@@ -14,6 +14,9 @@
 /* Bytes, of each zone. */
 #define SC_ZONE_SIZE (SC_WINDOW_SIZE / 4)
 
+/* The zone of replayable descriptors, which place themselves. */
+#define SC_DESCRIPTOR_ZONE (SC_WINDOW_START + 2 * SC_WINDOW_SIZE + SC_ZONE_SIZE)
+
 struct sc_address_request {
     enum sc_address_place { SC_OUTSIDE_WINDOW, SC_AMONG_BUFFERS, SC_AMONG_IMAGES } place;
     bool is_captured;

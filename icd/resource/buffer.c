@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include "icd/descriptor/opaque_data.h"
 #include "icd/device/device.h"
 #include "icd/resource/memory.h"
 #include "icd/resource/sparse.h"
@@ -24,8 +25,10 @@ static VkResult choose_address(struct sc_buffer *buffer, const VkBufferCreateInf
     struct sc_address_request request = {
         .place = info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT ? SC_AMONG_BUFFERS
                                                                      : SC_OUTSIDE_WINDOW,
-        .is_captured = info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
-        .replayed = capture ? capture->opaqueCaptureAddress : 0,
+        .is_captured = info->flags & (VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT |
+                                      VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT),
+        .replayed = capture && capture->opaqueCaptureAddress ? capture->opaqueCaptureAddress
+                                                             : sc_read_opaque_data(info->pNext),
     };
     VkResult result = VK_SUCCESS;
     uint8_t *start = NULL;

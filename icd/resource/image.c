@@ -1,6 +1,7 @@
 #include "icd/resource/image.h"
 
 #include "base/log.h"
+#include "icd/descriptor/opaque_data.h"
 #include "icd/device/device.h"
 #include "icd/resource/dma_buf.h"
 #include "icd/resource/memory.h"
@@ -40,11 +41,14 @@ static bool describe_image(struct sc_image *image, const VkImageCreateInfo *info
            lay_out_for_modifier(&image->layout, info);
 }
 
-static VkResult reserve_addresses(struct sc_image *image)
+static VkResult reserve_addresses(struct sc_image *image, const VkImageCreateInfo *info)
 {
     struct sc_image_layout *layout = &image->layout;
-    struct sc_address_request request = {layout->is_partly_resident ? SC_AMONG_IMAGES
-                                                                    : SC_OUTSIDE_WINDOW};
+    struct sc_address_request request = {
+        .place = layout->is_partly_resident ? SC_AMONG_IMAGES : SC_OUTSIDE_WINDOW,
+        .is_captured = info->flags & VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT,
+        .replayed = sc_read_opaque_data(info->pNext),
+    };
     uint8_t *address;
 
     if (layout->size >
@@ -70,13 +74,14 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImage(VkDevice device, const VkImageCrea
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
     VkResult result = describe_image(image, info)
-                          ? reserve_addresses(image)
+                          ? reserve_addresses(image, info)
                           : VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
     if (result != VK_SUCCESS) {
         sc_object_destroy(image, allocator);
         return result;
     }
     sc_interned_init(&image->views);
+    image->views.is_replayable = image->base.device->interned.is_replayable;
     *handle = sc_image_to_handle(image);
     return VK_SUCCESS;
 }

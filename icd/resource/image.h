@@ -8,7 +8,7 @@
 struct sc_image {
     struct sc_object base;
     struct sc_image_layout layout;
-    struct sc_interned views; /* Those that descriptors in heaps point to. */
+    struct sc_interned views; /* Those that descriptors in heaps, or replayable ones, point to. */
     VkFormat format;
     bool disjoint;
     enum sc_resource_kind kind; /* A sparse one is bound to its own reservation. */

@@ -21,14 +21,20 @@ static VkImageSubresourceRange resolve_range(const struct sc_image_layout *layou
     return range;
 }
 
-void sc_init_view_of_image(struct sc_view *view, const VkImageViewCreateInfo *info)
+void sc_init_view_of_image(struct sc_view *view, const VkImageViewCreateInfo *info,
+                           VkDescriptorType type)
 {
+    const struct sc_image_layout *layout = &sc_image_from_handle(info->image)->layout;
+    const VkImageViewSlicedCreateInfoEXT *slices =
+        SC_FIND(info->pNext, VkImageViewSlicedCreateInfoEXT);
     const VkSamplerYcbcrConversionInfo *ycbcr = SC_FIND(info->pNext, VkSamplerYcbcrConversionInfo);
     const struct sc_conversion_object *conversion =
         ycbcr ? sc_conversion_object_from_handle(ycbcr->conversion) : NULL;
 
-    sc_view_init_image(view, &sc_image_from_handle(info->image)->layout, info,
-                       conversion ? &conversion->conversion : NULL);
+    if (slices && type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE)
+        sc_view_init_slices(view, layout, info, slices->sliceOffset, slices->sliceCount);
+    else
+        sc_view_init_image(view, layout, info, conversion ? &conversion->conversion : NULL);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImageView(VkDevice device,
@@ -36,15 +42,19 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_CreateImageView(VkDevice device,
                                                   const VkAllocationCallbacks *allocator,
                                                   VkImageView *handle)
 {
-    struct sc_image_view *view =
-        SC_OBJECT_CREATE(image_view, sc_device_from_handle(device), allocator, 0);
+    bool is_sliced = SC_FIND(info->pNext, VkImageViewSlicedCreateInfoEXT);
+    struct sc_image_view *view = SC_OBJECT_CREATE(image_view, sc_device_from_handle(device),
+                                                  allocator, is_sliced * sizeof(struct sc_view));
 
     if (!view)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     view->image = sc_image_from_handle(info->image);
     view->format = info->format;
     view->range = resolve_range(&view->image->layout, info);
-    sc_init_view_of_image(&view->view, info);
+    view->is_sliced = is_sliced;
+    sc_init_view_of_image(&view->view, info, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE);
+    if (is_sliced)
+        sc_init_view_of_image(view->sliced, info, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
     *handle = sc_image_view_to_handle(view);
     return VK_SUCCESS;
 }

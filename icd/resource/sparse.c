@@ -8,6 +8,7 @@
 
 #include "base/log.h"
 #include "icd/device/device.h"
+#include "icd/device/messenger.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
 #include "icd/resource/memory.h"
@@ -219,14 +220,16 @@ static bool can_be_bound(const struct bind *bind)
 {
     if (bind->memory_offset > bind->memory->size ||
         bind->size > bind->memory->size - bind->memory_offset) {
-        sc_log("a sparse bind of %zu bytes at %zu reaches past the end of %s", bind->size,
-               bind->memory_offset, sc_object_label(&bind->memory->base).text);
+        sc_report_error(&bind->memory->base, "VUID-VkSparseMemoryBind-size-01102",
+                        "a sparse bind of %zu bytes at %zu reaches past the end of %s", bind->size,
+                        bind->memory_offset, sc_object_label(&bind->memory->base).text);
         return false;
     }
     if (!sc_memory_make_remappable(bind->memory)) {
-        sc_log("a sparse bind names %s, which can't be mapped twice: allocate it from the "
-               "resource's memoryTypeBits",
-               sc_object_label(&bind->memory->base).text);
+        sc_report_error(&bind->memory->base, "VUID-VkSparseMemoryBind-memory-01096",
+                        "a sparse bind names %s, which can't be mapped twice: allocate it from the "
+                        "resource's memoryTypeBits",
+                        sc_object_label(&bind->memory->base).text);
         return false;
     }
     return true;

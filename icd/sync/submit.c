@@ -279,7 +279,7 @@ static void run_job(void *argument)
     struct binding_job *job = argument;
 
     if (!atomic_load(&job->hub->lost) && !sc_sparse_binds_apply(job->binds))
-        sc_hub_lose_device(job->hub);
+        sc_hub_fail(job->hub, "a sparse bind failed");
     free_job(job);
 }
 

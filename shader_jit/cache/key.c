@@ -20,12 +20,17 @@ struct sc_key sc_key_of_bytes(const void *bytes, size_t size)
     return key;
 }
 
+void sc_add_to_key(struct sc_key *key, struct sc_key piece)
+{
+    struct sc_key pair[2] = {*key, piece};
+
+    *key = sc_key_of_bytes(pair, sizeof(pair));
+}
+
 /* Each piece is hashed alone, so no two lists of pieces can run together into the same bytes. */
 static void add(struct sc_key *key, const void *bytes, size_t size)
 {
-    struct sc_key pair[2] = {*key, sc_key_of_bytes(bytes, size)};
-
-    *key = sc_key_of_bytes(pair, sizeof(pair));
+    sc_add_to_key(key, sc_key_of_bytes(bytes, size));
 }
 
 static bool is_this_library(const struct dl_phdr_info *library)
@@ -95,9 +100,13 @@ struct sc_key sc_compiler_key(void)
 struct sc_key sc_shader_key(const struct sc_shader_source *source)
 {
     const VkSpecializationInfo *specialization = source->specialization;
-    struct sc_key key = sc_compiler_key();
+    struct sc_key key = sc_compiler_key(), module;
 
-    add(&key, source->words, source->word_count * sizeof(*source->words));
+    if (source->is_identified)
+        memcpy(module.bytes, source->identifier, sizeof(module.bytes));
+    else
+        module = sc_key_of_bytes(source->words, source->word_count * sizeof(*source->words));
+    sc_add_to_key(&key, module);
     add(&key, source->entry_point, strlen(source->entry_point));
     add(&key, &source->options, sizeof(source->options));
     for (size_t i = 0; i < SC_COUNT(source->sets); i++)

@@ -15,6 +15,7 @@ static inline bool sc_keys_equal(const struct sc_key *a, const struct sc_key *b)
 }
 
 struct sc_key sc_key_of_bytes(const void *bytes, size_t size);
+void sc_add_to_key(struct sc_key *key, struct sc_key piece);
 
 /* Of this build of the driver. */
 struct sc_key sc_build_key(void);

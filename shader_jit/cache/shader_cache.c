@@ -26,6 +26,8 @@ struct sc_shared_shader {
     struct code first;               /* What pipelines point to. */
     struct sc_shader_source *source; /* While it may get machine code. */
     struct sc_background_item item;
+    struct sc_compile_options options;
+    struct sc_shader_source *_Atomic kept_source;
 
     /* Under the cache's lock. */
     struct code later; /* The machine code, if the first was bytecode. */
@@ -78,6 +80,7 @@ static void free_shader(struct sc_shared_shader *shader)
     free_code(shader->first);
     free_code(shader->later);
     free(shader->source);
+    free(shader->kept_source);
     free(shader);
 }
 
@@ -229,12 +232,14 @@ static void on_hot(void *context)
 }
 
 /* Takes `entry`, which may be null. One that does not load, or suit the mode, counts as missing. */
-static bool adopt(struct sc_shared_shader *shader, struct sc_cache_entry *entry)
+static bool adopt(struct sc_shared_shader *shader, const struct sc_shader_request *request,
+                  struct sc_cache_entry *entry)
 {
-    enum sc_compile_mode unsuited =
-        entry && tier_of(entry) == SC_TIER_BYTECODE ? SC_COMPILE_EAGERLY : SC_COMPILE_NEVER;
+    enum sc_compile_mode mode = shader->cache->mode;
+    bool takes_bytecode =
+        mode == SC_COMPILE_NEVER || (mode == SC_COMPILE_WHEN_HOT && !request->source.is_identified);
 
-    if (shader->cache->mode != unsuited)
+    if (entry && tier_of(entry) == SC_TIER_BYTECODE ? takes_bytecode : mode != SC_COMPILE_NEVER)
         return load(shader->cache, entry, &shader->first) == VK_SUCCESS;
     free(entry);
     return false;
@@ -248,12 +253,12 @@ static VkResult find_or_compile(struct sc_shared_shader *shader,
     bool has_machine_code = cached && tier_of(cached) == SC_TIER_MACHINE_CODE;
 
     /* The disk may have machine code where the pipeline cache has only bytecode. */
-    if ((has_machine_code && adopt(shader, sc_cache_entry_copy(cached))) ||
+    if ((has_machine_code && adopt(shader, request, sc_cache_entry_copy(cached))) ||
         (cache->disk_folder[0] &&
-         adopt(shader, sc_disk_cache_read(cache->disk_folder, &shader->keyed.key))) ||
-        (cached && !has_machine_code && adopt(shader, sc_cache_entry_copy(cached))))
+         adopt(shader, request, sc_disk_cache_read(cache->disk_folder, &shader->keyed.key))) ||
+        (cached && !has_machine_code && adopt(shader, request, sc_cache_entry_copy(cached))))
         return VK_SUCCESS;
-    if (request->must_not_compile)
+    if (request->must_not_compile || request->source.is_identified)
         return VK_PIPELINE_COMPILE_REQUIRED;
 
     VkResult result = VK_ERROR_INITIALIZATION_FAILED;
@@ -268,8 +273,12 @@ static VkResult find_or_compile(struct sc_shared_shader *shader,
 static VkResult produce(struct sc_shared_shader *shader, const struct sc_shader_request *request,
                         const struct sc_cache_entry *cached)
 {
+    if (request->code && sc_keys_equal(&request->code->key, &shader->keyed.key))
+        cached = request->code;
+
     VkResult result = find_or_compile(shader, request, cached);
 
+    shader->options = request->source.options;
     if (result == VK_SUCCESS)
         shader->first.loaded->fixed_descriptors = request->source.fixed_descriptors;
     if (result != VK_SUCCESS || shader->cache->mode != SC_COMPILE_WHEN_HOT ||
@@ -287,6 +296,22 @@ static struct sc_key key_of(const struct sc_shader_cache *cache,
     struct sc_key key = sc_shader_key(source);
 
     return cache->mode == SC_COMPILE_NEVER ? sc_key_of_bytes(&key, sizeof(key)) : key;
+}
+
+static VkResult keep_source(struct sc_shared_shader *shader, const struct sc_shader_source *source)
+{
+    struct sc_shader_source *none = NULL;
+
+    if (shader->kept_source)
+        return VK_SUCCESS;
+    if (source->is_identified)
+        return VK_PIPELINE_COMPILE_REQUIRED;
+
+    struct sc_shader_source *copy = sc_copy_source(source);
+
+    if (!atomic_compare_exchange_strong(&shader->kept_source, &none, copy))
+        free(copy);
+    return shader->kept_source ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_request *request)
@@ -308,6 +333,12 @@ VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_req
             free_shader(shader);
             return result;
         }
+    }
+
+    VkResult result = request->keeps_source ? keep_source(shader, &request->source) : VK_SUCCESS;
+    if (result != VK_SUCCESS) {
+        sc_shared_shader_release(shader);
+        return result;
     }
     /* A pipeline cache with no memory to grow is only less useful. */
     if (set && !cached)
@@ -349,6 +380,34 @@ const struct sc_shader *sc_shared_shader_code(const struct sc_shared_shader *sha
 const struct sc_key *sc_shared_shader_key(const struct sc_shared_shader *shader)
 {
     return &shader->keyed.key;
+}
+
+struct sc_shader_facts sc_shared_shader_facts(const struct sc_shared_shader *shader)
+{
+    return (struct sc_shader_facts){shader->options, shader->first.entry, shader->kept_source};
+}
+
+struct sc_cache_entry *sc_shared_shader_final_code(const struct sc_shared_shader *shader)
+{
+    struct sc_shader_cache *cache = shader->cache;
+    struct sc_shader_binary binary;
+
+    pthread_mutex_lock(&cache->lock);
+
+    const struct sc_cache_entry *best =
+        shader->later.entry ? shader->later.entry : shader->first.entry;
+
+    pthread_mutex_unlock(&cache->lock);
+    if (tier_of(best) == SC_TIER_MACHINE_CODE || cache->mode == SC_COMPILE_NEVER)
+        return sc_cache_entry_copy(best);
+    if (sc_shader_compile(shader->kept_source, SC_TIER_MACHINE_CODE, &binary) != VK_SUCCESS)
+        return NULL;
+
+    struct sc_cache_entry *entry =
+        sc_cache_entry_create(&shader->keyed.key, binary.bytes, binary.size);
+
+    free(binary.bytes);
+    return entry;
 }
 
 struct sc_shared_shader *sc_shared_shader_retain(struct sc_shared_shader *shader)

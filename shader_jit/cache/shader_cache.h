@@ -30,7 +30,9 @@ void sc_shader_cache_destroy(struct sc_shader_cache *cache);
 struct sc_shader_request {
     struct sc_shader_source source;
     struct sc_entry_set *pipeline_cache; /* Searched, and given the shader. May be null. */
+    const struct sc_cache_entry *code;   /* From a pipeline binary, or null. Used if it suits. */
     bool must_not_compile;
+    bool keeps_source; /* For as long as the shader lives: see sc_shader_facts. */
 
     /* The answer. */
     struct sc_shared_shader *shader;
@@ -39,7 +41,8 @@ struct sc_shader_request {
 
 /*
  * Looks in memory, in the pipeline cache and on disk, and only then compiles. Fails as
- * sc_shader_compile does, or with VK_PIPELINE_COMPILE_REQUIRED.
+ * sc_shader_compile does, or with VK_PIPELINE_COMPILE_REQUIRED. A source that is only identified
+ * takes no bytecode from a cache, since that could never become machine code.
  */
 VkResult sc_shader_cache_get(struct sc_shader_cache *cache, struct sc_shader_request *request);
 
@@ -53,3 +56,17 @@ void sc_shared_shader_release(struct sc_shared_shader *shader);
 
 /* Equal sources have equal keys, in any process. */
 const struct sc_key *sc_shared_shader_key(const struct sc_shared_shader *shader);
+
+/* What they point to lasts as long as the shader. */
+struct sc_shader_facts {
+    struct sc_compile_options options;
+    const struct sc_cache_entry *first_code; /* That which it was loaded with. */
+    const struct sc_shader_source *source;   /* Null unless a request has had it kept. */
+};
+struct sc_shader_facts sc_shared_shader_facts(const struct sc_shared_shader *shader);
+
+/*
+ * The code that a shader with a kept source would end up with, compiled now if need be. The caller
+ * frees it with free(). Null when memory runs out.
+ */
+struct sc_cache_entry *sc_shared_shader_final_code(const struct sc_shared_shader *shader);

@@ -39,8 +39,10 @@ static struct sc_format_features depth_stencil_features(const struct sc_format *
 /* A shader sees one 64-bit channel of a texel at most. */
 static struct sc_format_features features_of_64_bits(const struct sc_format *format)
 {
-    if (format->channels[1].bits || !sc_format_is_integer(format))
+    if (format->block_bytes > SC_MAX_TEXEL_BYTES || !sc_format_is_integer(format))
         return for_both_tilings(0, FEATURE(VERTEX_BUFFER));
+    if (format->channels[1].bits)
+        return for_both_tilings(TRANSFER, FEATURE(VERTEX_BUFFER));
     return for_both_tilings(
         SAMPLED | FEATURE(STORAGE_IMAGE) | FEATURE(STORAGE_IMAGE_ATOMIC) | WITHOUT_FORMAT,
         FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER) | FEATURE(STORAGE_TEXEL_BUFFER) |
@@ -57,9 +59,12 @@ static struct sc_format_features color_features(const struct sc_format *format)
     if (!integer && format->numeric != SC_SRGB && format->channels[1].bits)
         buffer |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
 
-    /* Scaled formats are for vertices. In images, the conformance tests expect them normalized. */
+    /*
+     * Scaled texels are floats, but the conformance tests take them for integers in every clear,
+     * blit, sample and draw. That leaves images which the host or a view of another format fills.
+     */
     if (format->numeric == SC_USCALED || format->numeric == SC_SSCALED)
-        return for_both_tilings(0, buffer);
+        return for_both_tilings(FEATURE(TRANSFER_SRC) | FEATURE(HOST_IMAGE_TRANSFER), buffer);
     if (!integer)
         image |= FILTERED;
     if (format->numeric == SC_UNORM && format->channels[2].bits >= 8)

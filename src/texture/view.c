@@ -1,5 +1,7 @@
 #include "texture/view.h"
 
+#include <string.h>
+
 #include "base/chain.h"
 #include "texture/cube.h"
 #include "texture/routines.h"
@@ -139,11 +141,11 @@ static void set_conversion(struct sc_view *view, const struct sc_image_layout *i
     }
 }
 
-void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *image,
-                        const VkImageViewCreateInfo *info,
-                        const struct sc_ycbcr_conversion *conversion)
+/* The layers of `range` are slices in a 3D image. */
+static void init_range(struct sc_view *view, const struct sc_image_layout *image,
+                       const VkImageViewCreateInfo *info, const VkImageSubresourceRange *range,
+                       const struct sc_ycbcr_conversion *conversion)
 {
-    const VkImageSubresourceRange *range = &info->subresourceRange;
     const VkImageViewMinLodCreateInfoEXT *min_lod =
         sc_find_in_chain(info->pNext, VK_STRUCTURE_TYPE_IMAGE_VIEW_MIN_LOD_CREATE_INFO_EXT);
     const struct sc_format *format = sc_format_get(info->format);
@@ -159,15 +161,38 @@ void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *imag
     };
     set_view_type(view, info->viewType);
     for (uint32_t i = 0; i < view->header.levels; i++) {
-        uint32_t slices = view->dimensions == 3 ? VK_REMAINING_ARRAY_LAYERS : range->layerCount;
-        struct sc_surface level = sc_image_surface(
-            image, range->aspectMask, range->baseMipLevel + i, range->baseArrayLayer, slices);
+        struct sc_surface level =
+            sc_image_surface(image, range->aspectMask, range->baseMipLevel + i,
+                             range->baseArrayLayer, range->layerCount);
 
         view->levels[i] = sc_surface_viewed_as(level, plane_format);
     }
     if (conversion || sc_format_needs_conversion(view->format))
         set_conversion(view, image, range, conversion);
     finish(view, &info->components);
+}
+
+void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *image,
+                        const VkImageViewCreateInfo *info,
+                        const struct sc_ycbcr_conversion *conversion)
+{
+    VkImageSubresourceRange range = info->subresourceRange;
+
+    if (info->viewType == VK_IMAGE_VIEW_TYPE_3D)
+        range.layerCount = VK_REMAINING_ARRAY_LAYERS;
+    init_range(view, image, info, &range, conversion);
+}
+
+void sc_view_init_slices(struct sc_view *view, const struct sc_image_layout *image,
+                         const VkImageViewCreateInfo *info, uint32_t first, uint32_t count)
+{
+    VkImageSubresourceRange range = info->subresourceRange;
+    uint32_t depth = SC_MAX(image->extent.depth >> range.baseMipLevel, 1);
+
+    range.levelCount = 1;
+    range.baseArrayLayer = SC_MIN(first, depth - 1);
+    range.layerCount = SC_MAX(count, 1);
+    init_range(view, image, info, &range, NULL);
 }
 
 void sc_view_init_buffer(struct sc_view *view, VkFormat format, uint8_t *address, uint64_t size)
@@ -220,4 +245,13 @@ void sc_view_init_residency(struct sc_view *view, const struct sc_view *sparse)
         view->levels[i] = sparse->levels[i];
     view->levels[0].format = VK_FORMAT_R32_SFLOAT;
     finish(view, &identity);
+}
+
+void sc_describe_view(const struct sc_view *view, struct sc_view *description)
+{
+    memcpy(description, view, sizeof(*view));
+    memset((void *)description->header.routines, 0, sizeof(description->header.routines));
+    description->decode = description->filter = description->compare = description->convert = NULL;
+    /* The levels and the chroma planes have formats of their own, which say the rest. */
+    description->format = description->texel_format = NULL;
 }

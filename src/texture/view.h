@@ -70,6 +70,10 @@ void sc_view_init_image(struct sc_view *view, const struct sc_image_layout *imag
                         const VkImageViewCreateInfo *info,
                         const struct sc_ycbcr_conversion *conversion);
 
+/* The same for `count` slices of one level of a 3D image, which may be all that remain. */
+void sc_view_init_slices(struct sc_view *view, const struct sc_image_layout *image,
+                         const VkImageViewCreateInfo *info, uint32_t first, uint32_t count);
+
 /* `address` needs the alignment of one texel only. */
 void sc_view_init_buffer(struct sc_view *view, VkFormat format, uint8_t *address, uint64_t size);
 
@@ -78,6 +82,9 @@ void sc_view_init_surface(struct sc_view *view, const struct sc_surface *surface
 
 /* A view of floats with the shape of a sparse one: 1 where that has no memory, and 0 elsewhere. */
 void sc_view_init_residency(struct sc_view *view, const struct sc_view *sparse);
+
+/* Bytes that tell an image's view from any other, and hold no address in the driver. */
+void sc_describe_view(const struct sc_view *view, struct sc_view *description);
 
 /* For null descriptors: its sizes are zero, it reads as zero and it drops writes. */
 const struct sc_view *sc_view_null(void);

@@ -1,6 +1,9 @@
-/* Addresses that a tool captures, and asks for again in a replay. */
+/* Addresses and descriptors that a tool captures, and asks for again in a replay. */
+#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "client/client.h"
 #include "support/test.h"
@@ -144,14 +147,129 @@ TEST(an_address_that_is_taken_or_foreign_is_refused)
     client_close(client);
 }
 
-int main(void)
+/* All that a tool would keep of a texture in a descriptor buffer, and of a texel buffer. */
+struct trace {
+    uint64_t memory_token, image_token;
+    uint8_t descriptors[2][16];
+};
+
+static VkImageView create_sparse_view(struct client *client, uint64_t *token)
+{
+    VkOpaqueCaptureDescriptorDataCreateInfoEXT replay = {
+        VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT, NULL, token};
+    VkImageCreateInfo info = {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                              *token ? &replay : NULL,
+                              VK_IMAGE_CREATE_SPARSE_BINDING_BIT |
+                                  VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT |
+                                  VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
+                              VK_IMAGE_TYPE_2D,
+                              VK_FORMAT_R8_UNORM,
+                              {300, 300, 1},
+                              1,
+                              1,
+                              VK_SAMPLE_COUNT_1_BIT,
+                              .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
+    VkImageViewCreateInfo view = {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                  NULL,
+                                  VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT,
+                                  .viewType = VK_IMAGE_VIEW_TYPE_2D,
+                                  .format = info.format,
+                                  .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    VkImageView handle;
+
+    CLIENT_CHECK(vkCreateImage(client->device, &info, NULL, &view.image));
+    client_own(client, VK_OBJECT_TYPE_IMAGE, view.image);
+    CLIENT_CHECK(CLIENT_CALL(client, vkGetImageOpaqueCaptureDescriptorDataEXT)(
+        client->device,
+        &(VkImageCaptureDescriptorDataInfoEXT){
+            VK_STRUCTURE_TYPE_IMAGE_CAPTURE_DESCRIPTOR_DATA_INFO_EXT, NULL, view.image},
+        token));
+    CLIENT_CHECK(vkCreateImageView(client->device, &view, NULL, &handle));
+    client_own(client, VK_OBJECT_TYPE_IMAGE_VIEW, handle);
+    return handle;
+}
+
+/* Captures if the trace's tokens are zero, and otherwise replays. */
+static struct trace write_descriptors(struct trace trace)
+{
+    VkPhysicalDeviceDescriptorBufferFeaturesEXT feature = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT, NULL, VK_TRUE, VK_TRUE};
+    struct client *client = client_open(&(struct client_options){
+        .extensions = (const char *[]){"VK_EXT_descriptor_buffer", NULL}, .features = &feature});
+    struct captured_buffer buffer = {4096, .memory_token = trace.memory_token};
+    VkDescriptorAddressInfoEXT texels = {VK_STRUCTURE_TYPE_DESCRIPTOR_ADDRESS_INFO_EXT, NULL,
+                                         create(client, &buffer), 4096, VK_FORMAT_R32_UINT};
+    VkDescriptorImageInfo texture = {
+        client_create_sampler(client, VK_FILTER_LINEAR, VK_SAMPLER_ADDRESS_MODE_REPEAT),
+        create_sparse_view(client, &trace.image_token), VK_IMAGE_LAYOUT_GENERAL};
+    VkDescriptorGetInfoEXT infos[] = {
+        {VK_STRUCTURE_TYPE_DESCRIPTOR_GET_INFO_EXT,
+         NULL,
+         VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER,
+         {.pUniformTexelBuffer = &texels}},
+        {VK_STRUCTURE_TYPE_DESCRIPTOR_GET_INFO_EXT,
+         NULL,
+         VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+         {.pCombinedImageSampler = &texture}},
+    };
+    PFN_vkGetDescriptorEXT get = CLIENT_CALL(client, vkGetDescriptorEXT);
+
+    for (size_t i = 0; i < 2; i++)
+        get(client->device, &infos[i], sizeof(trace.descriptors[i]), trace.descriptors[i]);
+    trace.memory_token = buffer.memory_token;
+    destroy(client, &buffer);
+    client_close(client);
+    return trace;
+}
+
+/* The other process of the next test. The trace is its standard input. */
+static int run_as_replayer(void)
+{
+    struct trace trace;
+
+    if (read(STDIN_FILENO, &trace, sizeof(trace)) != sizeof(trace))
+        return EXIT_FAILURE;
+
+    struct trace replayed =
+        write_descriptors((struct trace){trace.memory_token, trace.image_token});
+
+    return memcmp(&replayed, &trace, sizeof(trace)) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+TEST(another_process_replays_the_same_descriptors)
+{
+    struct trace earlier = write_descriptors((struct trace){0});
+    struct trace trace = write_descriptors((struct trace){0});
+    char *arguments[] = {"/proc/self/exe", "replay", NULL};
+    posix_spawn_file_actions_t actions;
+    int ends[2], status;
+    pid_t child;
+
+    for (size_t i = 0; i < 2; i++)
+        assert_memory_not_equal(earlier.descriptors[i], trace.descriptors[i], 16);
+    assert_int_equal(pipe(ends), 0);
+    assert_int_equal(write(ends[1], &trace, sizeof(trace)), sizeof(trace));
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, ends[0], STDIN_FILENO);
+    assert_int_equal(posix_spawn(&child, arguments[0], &actions, NULL, arguments, environ), 0);
+    posix_spawn_file_actions_destroy(&actions);
+    close(ends[0]);
+    close(ends[1]);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
+int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(replayed_buffers_have_their_captured_addresses),
         cmocka_unit_test(so_do_those_with_an_instance_on_each_device),
         cmocka_unit_test(an_address_that_is_taken_or_foreign_is_refused),
+        cmocka_unit_test(another_process_replays_the_same_descriptors),
     };
 
+    if (argc == 2 && strcmp(argv[1], "replay") == 0)
+        return run_as_replayer();
     setenv("SCORIA_DEVICES", "2", 1);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

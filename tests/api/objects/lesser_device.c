@@ -135,7 +135,7 @@ TEST(shaders_run_with_the_subgroup_size_that_is_reported)
     assert_in_child(runs_subgroups_of_eight);
 }
 
-/* How many of the feature, the queue flag, the memory type and the extension are there. */
+/* How many of the feature, the queue flag and the memory type are there. */
 static int count_signs_of_protection(void)
 {
     VkPhysicalDeviceProtectedMemoryFeatures feature = {
@@ -150,13 +150,12 @@ static int count_signs_of_protection(void)
     vkGetPhysicalDeviceMemoryProperties(physical_device, &memory);
     return !!feature.protectedMemory + !!(family.queueFlags & VK_QUEUE_PROTECTED_BIT) +
            !!(memory.memoryTypes[memory.memoryTypeCount - 1].propertyFlags &
-              VK_MEMORY_PROPERTY_PROTECTED_BIT) +
-           lists("VK_EXT_pipeline_protected_access");
+              VK_MEMORY_PROPERTY_PROTECTED_BIT);
 }
 
 static bool protects_nothing(void)
 {
-    return count_signs_of_protection() == 0;
+    return count_signs_of_protection() == 0 && lists("VK_EXT_pipeline_protected_access");
 }
 
 static uint32_t types_for_buffer(const struct client *client, VkBufferCreateFlags flags)
@@ -176,7 +175,7 @@ static bool has_a_type_for_protected_resources_alone(void)
     setenv("SCORIA_PROTECTED", "1", 1);
 
     struct client *client = client_open(NULL);
-    bool right = count_signs_of_protection() == 4 && types_for_buffer(client, 0) == 3 &&
+    bool right = count_signs_of_protection() == 3 && types_for_buffer(client, 0) == 3 &&
                  types_for_buffer(client, VK_BUFFER_CREATE_PROTECTED_BIT) == 4;
 
     client_close(client);
