@@ -193,7 +193,9 @@ struct client_ray_program client_create_rays(struct client *client,
     VkResult result = CLIENT_CALL(client, vkCreateRayTracingPipelinesKHR)(
         client->device, NULL, NULL, 1, &create, NULL, &rays.program.pipeline);
 
-    if (info->result && (*info->result = result) != VK_SUCCESS)
+    if (info->result)
+        *info->result = result;
+    if (info->result && result != VK_SUCCESS)
         return rays;
     CLIENT_CHECK(result);
     client_own(client, VK_OBJECT_TYPE_PIPELINE, rays.program.pipeline);
