@@ -1,4 +1,4 @@
-/* Arrays of one address for each lane, as structures and instances are in a query. */
+/* Arrays of 64 bits for each lane, such as the addresses of instances in a query. */
 #pragma once
 
 #include "base/eights.h"

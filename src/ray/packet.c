@@ -30,7 +30,9 @@ struct tracing {
     struct sc_ray_query *query;
     const struct sc_ray_instance *instance; /* Null in the top level. */
     uint32_t flags, mask;
-    uint32_t live, holding, deferring;
+    uint32_t live;      /* The lanes that have neither ended nor left. */
+    uint32_t holding;   /* Those that have a candidate which nothing has seen. */
+    uint32_t deferring; /* Those that have a deferred step. All of these are in `instance`. */
     struct sc_packet_result result;
     uint32_t depth, deferred_count;
     struct step deferred[SC_MAX_DEFERRED_NODES], steps[2 * (SC_MAX_WAITING_NODES + 2)];
@@ -422,8 +424,7 @@ SC_INLINE void trace_packet(struct tracing *tracing, const struct packet *packet
     }
 }
 
-/* For each bit of a class, the rays that have it. A class is an octant, and then the longest axis.
- */
+/* The rays that have each bit of a class: three of the octant, and two of the longest axis. */
 struct classes {
     uint32_t lanes[5];
 };

@@ -1,4 +1,4 @@
-/* The steps of a ray query: new rays try packets first, and then each walks on by itself. */
+/* The steps of a ray query: new rays try packets first, and what is left of them walks alone. */
 #include "ray/addresses.h"
 #include "ray/traversal.h"
 

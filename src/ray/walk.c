@@ -43,6 +43,7 @@ struct walker {
 #define KEPT_64(m) KEPT_16(m), KEPT_16((m) + 16), KEPT_16((m) + 32), KEPT_16((m) + 48)
 static const uint32_t kept_lanes[256] = {KEPT_64(0u), KEPT_64(64u), KEPT_64(128u), KEPT_64(192u)};
 
+/* A walk's entries follow its children. */
 SC_INLINE float *entry_of(uint32_t *step)
 {
     return (float *)(step + SC_MAX_WALK_STEPS);
