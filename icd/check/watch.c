@@ -348,4 +348,9 @@ void sc_watch_CmdBeginRendering(struct sc_watch *watch, const VkRenderingInfo *i
         use_resolve(watch, &info->pColorAttachments[i]);
     use_resolve(watch, info->pDepthAttachment);
     use_resolve(watch, info->pStencilAttachment);
+
+    const VkRenderingFragmentShadingRateAttachmentInfoKHR *rates =
+        SC_FIND(info->pNext, VkRenderingFragmentShadingRateAttachmentInfoKHR);
+    if (rates)
+        sc_watch_use(watch, rates->imageView);
 }

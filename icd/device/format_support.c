@@ -174,13 +174,13 @@ static VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInf
     bool needs_conversion = sc_format_needs_conversion(sc_format_get(info->format));
     bool has_modifier = info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
     bool is_3d = info->type == VK_IMAGE_TYPE_3D;
-    uint32_t side = is_3d ? SC_MAX_3D_IMAGE_SIDE : SC_MAX_IMAGE_SIDE;
+    uint32_t side = SC_MAX_IMAGE_SIDE, depth = is_3d ? SC_MAX_3D_IMAGE_SIDE : 1;
     bool multisampled = info->type == VK_IMAGE_TYPE_2D && info->tiling == VK_IMAGE_TILING_OPTIMAL &&
                         !(info->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
                         (features & ATTACHMENT_FEATURES) && !needs_conversion;
 
     return (VkImageFormatProperties){
-        .maxExtent = {side, info->type == VK_IMAGE_TYPE_1D ? 1 : side, is_3d ? side : 1},
+        .maxExtent = {side, info->type == VK_IMAGE_TYPE_1D ? 1 : side, depth},
         .maxMipLevels = needs_conversion || has_modifier ? 1 : __builtin_ctz(side) + 1,
         .maxArrayLayers = is_3d || has_modifier ? 1 : SC_MAX_LAYERS,
         .sampleCounts = multisampled ? SC_SAMPLE_COUNTS : VK_SAMPLE_COUNT_1_BIT,
