@@ -28,9 +28,10 @@ def zink(harness: Harness) -> dict[str, str]:
 
 def glxinfo(harness: Harness) -> str:
     with harness.x_server():
-        output = harness.run(SCORIA, ["glxinfo", "-B"], **zink(harness))
+        output = harness.run(SCORIA, ["glxinfo"], **zink(harness))
     found = re.search(r"renderer string: (zink.*)\n.*core profile version string: (.*)", output)
     expect(found and found[2].startswith("4.6"), output)
+    expect("GL_ARB_sparse_texture2" in output, "zink offers no sparse textures")
     assert found
     return f"{found[2]} on {found[1]}"
 
