@@ -33,8 +33,8 @@
 #define SC_MAX_LINE_WIDTH 256
 #define SC_MAX_COLOR_ATTACHMENTS 8
 #define SC_MAX_SAMPLES 16
-#define SC_SAMPLE_GRID_BITS 4    /* Samples lie on a grid with this many bits of fraction. */
-#define SC_MAX_OVERESTIMATION 16 /* Pixels that an application may add around a primitive. */
+#define SC_SAMPLE_GRID_BITS 4   /* Samples lie on a grid with this many bits of fraction. */
+#define SC_MAX_OVERESTIMATION 1 /* Pixels that an application may add around a primitive. */
 
 #define SC_MAX_IMAGE_SIDE 16384
 #define SC_MAX_MIP_LEVELS 15

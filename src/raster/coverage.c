@@ -9,6 +9,7 @@
 #include "raster/coverage.h"
 
 #include "base/quarters.h"
+#include "base/specialized.h"
 #include "raster/outlines.h"
 
 #define QUADS_ACROSS (4 * SC_BLOCKS_ACROSS) /* From a block to the one below it. */
@@ -132,8 +133,7 @@ struct block_edges {
 };
 
 SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_triangle_group *group,
-                                const struct sc_sample_pattern *pattern, uint32_t samples,
-                                bool multisampled)
+                                const struct sc_sample_pattern *pattern, uint32_t samples)
 {
     result->edges = group->edges;
     for (int i = 0; i < 3; i++) {
@@ -141,7 +141,7 @@ SC_INLINE void find_block_edges(struct block_edges *result, const struct sc_tria
         sc_i32x16 fraction = edge->fraction.i >> (SC_SUBPIXEL_BITS - SC_SAMPLE_GRID_BITS);
 
         result->gradients[i].u = (sc_u32x16)sc_pair(edge->dx.u, edge->dy.u);
-        for (uint32_t sample = 0; multisampled && sample < samples; sample++) {
+        for (uint32_t sample = 0; samples > 1 && sample < samples; sample++) {
             sc_i32x16 sum = fraction + edge->dx.i * (int32_t)pattern->x[sample] +
                             edge->dy.i * (int32_t)pattern->y[sample];
 
@@ -192,7 +192,7 @@ SC_INLINE sc_sample_masks cover_samples(const struct block_edges *edges, size_t 
 
 /* A candidate is the middle of a stamp: its quad, and above that its triangle. */
 SC_INLINE void cover_block(struct stamp_writer *writer, const struct block_edges *edges,
-                           uint64_t candidate, bool small, bool multisampled)
+                           uint64_t candidate, bool small, uint32_t samples)
 {
     /* `pixels` has x in the low half of each lane and y in the high half. */
     static const union sc_row columns = {.i = SC_LANE_INDEX * SC_BLOCK_SIZE};
@@ -213,8 +213,8 @@ SC_INLINE void cover_block(struct stamp_writer *writer, const struct block_edges
                                 lane_of(&edge->dy, lane) * (pixels >> 16);
         values[i] += lane_of(&edge->origin, lane);
     }
-    if (multisampled)
-        mask = add_samples(writer, cover_samples(edges, lane, values, writer->samples) & mask);
+    if (samples > 1)
+        mask = add_samples(writer, cover_samples(edges, lane, values, samples) & mask);
     else
         mask &= inside_all(values[0], values[1], values[2]);
     add_stamp(writer, SC_STAMP_FIELD(quad, candidate) | mask);
@@ -322,7 +322,7 @@ SC_INLINE void find_small_spans(struct small_spans *spans, const struct sc_trian
 /* Takes small triangles from the front of `lanes`, and returns the rest. */
 SC_INLINE uint32_t cover_small(struct stamp_writer *writer, const struct block_edges *edges,
                                const struct small_spans *spans, uint32_t lanes, uint32_t small,
-                               uint32_t limit, bool multisampled)
+                               uint32_t limit, uint32_t samples)
 {
     uint32_t candidates[(SC_LANES * SMALL_BLOCKS + 1) * SMALL_BLOCKS];
     size_t count = 0, room = limit - writer->count, row_count = spans->row_count;
@@ -340,7 +340,7 @@ SC_INLINE uint32_t cover_small(struct stamp_writer *writer, const struct block_e
         }
     }
     for (size_t i = 0; i < count; i++)
-        cover_block(writer, edges, candidates[i], true, multisampled);
+        cover_block(writer, edges, candidates[i], true, samples);
     return lanes;
 }
 
@@ -390,10 +390,10 @@ SC_INLINE struct spans find_large_spans(const struct sc_triangle_group *group, s
 }
 
 SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges *edges,
-                           const struct sc_triangle_group *group, size_t lane, bool multisampled)
+                           const struct sc_triangle_group *group, size_t lane, uint32_t samples)
 {
-    struct spans touched = find_large_spans(group, lane, false, multisampled);
-    struct spans whole = find_large_spans(group, lane, true, multisampled);
+    struct spans touched = find_large_spans(group, lane, false, samples > 1);
+    struct spans whole = find_large_spans(group, lane, true, samples > 1);
     sc_i32x16 none_whole = whole.first == whole.end;
     sc_i32x16 row_start =
         (int32_t)((writer->queue->setup_count + lane) << 16) + SC_LANE_INDEX * QUADS_ACROSS;
@@ -414,10 +414,10 @@ SC_INLINE void cover_large(struct stamp_writer *writer, const struct block_edges
             count += (lane_of(&starts[side + 1], row) - lane_of(&starts[side], row)) / 4;
         }
         cover_whole_blocks(writer, lane_of(&starts[1], row),
-                           (lane_of(&starts[2], row) - lane_of(&starts[1], row)) / 4, multisampled);
+                           (lane_of(&starts[2], row) - lane_of(&starts[1], row)) / 4, samples > 1);
     }
     for (size_t i = 0; i < count; i++)
-        cover_block(writer, edges, crossed[i], false, multisampled);
+        cover_block(writer, edges, crossed[i], false, samples);
 }
 
 /* Points */
@@ -469,20 +469,20 @@ static sc_lane_mask cover_outlines(struct stamp_writer *writer, struct sc_tile *
 
 SC_INLINE sc_lane_mask cover_by_blocks(struct stamp_writer *writer,
                                        const struct sc_triangle_group *group, uint32_t lanes,
-                                       uint32_t limit, bool multisampled)
+                                       uint32_t limit, uint32_t samples)
 {
     sc_lane_mask small = lanes & find_small(group);
     struct block_edges edges;
     struct small_spans spans;
 
-    find_block_edges(&edges, group, writer->pattern, writer->samples, multisampled);
+    find_block_edges(&edges, group, writer->pattern, samples);
     if (small)
-        find_small_spans(&spans, group, writer->queue->setup_count, small, multisampled);
+        find_small_spans(&spans, group, writer->queue->setup_count, small, samples > 1);
     while (lanes && writer->count < limit) {
         if (lanes & -lanes & small) {
-            lanes = cover_small(writer, &edges, &spans, lanes, small, limit, multisampled);
+            lanes = cover_small(writer, &edges, &spans, lanes, small, limit, samples);
         } else {
-            cover_large(writer, &edges, group, __builtin_ctz(lanes), multisampled);
+            cover_large(writer, &edges, group, __builtin_ctz(lanes), samples);
             lanes &= lanes - 1;
         }
     }
@@ -511,8 +511,11 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
     };
     sc_lane_mask left = 0;
 
-    if (sc_draw_covers_samples(draw))
-        left = cover_by_blocks(&writer, group, lanes, limit, true);
+    /* The compiler takes the commonest count as a constant. */
+    if (SC_SPECIALIZES && sc_draw_covers_samples(draw) && writer.samples == 4)
+        left = cover_by_blocks(&writer, group, lanes, limit, 4);
+    else if (sc_draw_covers_samples(draw))
+        left = cover_by_blocks(&writer, group, lanes, limit, writer.samples);
     else if (draw->flags & SC_RASTER_BOXES)
         left = cover_boxes(&writer, group, lanes, limit);
     else if (draw->flags & SC_RASTER_OUTLINED)
@@ -520,7 +523,7 @@ sc_lane_mask sc_cover_triangles(struct sc_tile *tile, const struct sc_raster_dra
     else if (are_tiny(group, lanes))
         cover_tiny(&writer, group, lanes);
     else
-        left = cover_by_blocks(&writer, group, lanes, limit, false);
+        left = cover_by_blocks(&writer, group, lanes, limit, 1);
 
     if (writer.samples > 1 && !sc_draw_covers_samples(draw)) {
         for (size_t i = queue->stamp_count; i < writer.count; i++) {

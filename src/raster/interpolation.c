@@ -273,20 +273,31 @@ static void interpolate_usual_inputs(struct sc_fragment_batch *batch, enum sc_in
         interpolate_one_triangle(batch, work, false);
 }
 
-static void interpolate_off_centre(struct sc_fragment_batch *batch, enum sc_input_kind kind)
+SC_INLINE void interpolate_moved(struct sc_fragment_batch *batch, enum sc_input_kind kind,
+                                 enum sc_shape shape)
 {
-    bool perspective = kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE;
+    bool perspective = batch->perspective &&
+                       (kind == SC_INPUT_PERSPECTIVE || kind == SC_INPUT_CENTROID_PERSPECTIVE);
     struct work work = find_work(batch, kind);
     struct sc_points offsets = invocation_offsets(batch);
+    struct weights weights[SC_BATCH_VECTORS];
+    size_t count = batch->call.vector_count;
 
-    for (uint32_t vector = 0; work.rows < work.rows_end; vector++, work.rows += work.stride) {
-        struct sc_fragments fragments = sc_batch_fragments(batch, batch->shape, vector);
-        struct weights weights = weights_with_offsets(
-            fragments, kind > SC_INPUT_LINEAR ? centroid_offsets(batch, vector) : offsets,
-            perspective);
+    for (size_t vector = 0; vector < count; vector++)
+        weights[vector] = weights_with_offsets(
+            sc_batch_fragments(batch, shape, vector),
+            kind > SC_INPUT_LINEAR ? centroid_offsets(batch, vector) : offsets, perspective);
+    for (size_t vector = 0; vector < count; vector++, work.rows += work.stride)
+        interpolate_vector(work, sc_batch_fragments(batch, shape, vector), &weights[vector]);
+}
 
-        interpolate_vector(work, fragments, &weights);
-    }
+static __attribute__((noinline)) void interpolate_off_centre(struct sc_fragment_batch *batch,
+                                                             enum sc_input_kind kind)
+{
+    if (batch->shape == SC_SHAPE_BLOCK)
+        interpolate_moved(batch, kind, SC_SHAPE_BLOCK);
+    else
+        interpolate_moved(batch, kind, SC_SHAPE_QUADS);
 }
 
 /* The batches of a large triangle find their rows as the batch before left them. */

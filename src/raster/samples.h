@@ -10,6 +10,9 @@
 /* A lane mask for each sample of 16 pixels. Those past the sample count are zero. */
 typedef sc_lane_mask sc_sample_masks __attribute__((ext_vector_type(SC_MAX_SAMPLES)));
 
+/* The same bits, four samples to a word. */
+typedef uint64_t sc_sample_words __attribute__((ext_vector_type(SC_MAX_SAMPLES / 4)));
+
 /* Half of those. The hottest loops take one half at a time, and seldom need the second. */
 #define SC_HALF_SAMPLES (SC_MAX_SAMPLES / 2)
 typedef sc_lane_mask sc_half_masks __attribute__((ext_vector_type(SC_HALF_SAMPLES)));
@@ -42,7 +45,10 @@ SC_INLINE sc_sample_masks sc_sample_indices(void)
 /* The pixels that have at least one sample. */
 SC_INLINE sc_lane_mask sc_any_sample(sc_sample_masks masks)
 {
-    return __builtin_reduce_or(masks);
+    uint64_t four = __builtin_reduce_or((sc_sample_words)masks);
+
+    four |= four >> 32;
+    return four | four >> 16;
 }
 
 /* The pixels that have all their samples. */
@@ -54,11 +60,9 @@ SC_INLINE sc_lane_mask sc_every_sample(sc_sample_masks masks, uint32_t samples)
 
 SC_INLINE uint32_t sc_count_samples(sc_sample_masks masks)
 {
-    uint64_t words[sizeof(masks) / sizeof(uint64_t)];
     uint32_t count = 0;
 
-    memcpy(words, &masks, sizeof(words));
-    for (size_t i = 0; i < SC_COUNT(words); i++)
-        count += __builtin_popcountll(words[i]);
+    for (size_t i = 0; i < SC_MAX_SAMPLES / 4; i++)
+        count += __builtin_popcountll(((sc_sample_words)masks)[i]);
     return count;
 }

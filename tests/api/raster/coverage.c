@@ -229,7 +229,7 @@ TEST(conservative_triangles_cover_the_pixels_that_they_touch_or_fill)
     };
 
     for (int i = 0; i < 6; i++)
-        check_outline(triangles[i / 2], 3, polygon_of(triangles[i / 2]), i % 2 ? 1.5f : 0);
+        check_outline(triangles[i / 2], 3, polygon_of(triangles[i / 2]), i % 2 ? 0.75f : 0);
 }
 
 TEST(a_clipped_triangle_has_no_seams)
