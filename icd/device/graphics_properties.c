@@ -91,6 +91,7 @@ static void set_shading_rate_properties(struct sc_properties *properties)
     properties->maxFragmentShadingRateRasterizationSamples = SC_MAX_SAMPLES;
     properties->primitiveFragmentShadingRateWithMultipleViewports = VK_TRUE;
     properties->layeredShadingRateAttachments = VK_TRUE;
+    properties->robustFragmentShadingRateAttachmentAccess = VK_TRUE;
     properties->fragmentShadingRateNonTrivialCombinerOps = VK_TRUE;
     properties->fragmentShadingRateStrictMultiplyCombiner = VK_TRUE;
     properties->fragmentShadingRateClampCombinerInputs = VK_TRUE;

@@ -83,8 +83,8 @@ enum sc_shader_flags {
     SC_SHADER_POINT_MODE = 1 << 7,
     SC_SHADER_READS_INSTANCE = 1 << 8, /* InstanceIndex. */
     SC_SHADER_READS_RECORD = 1 << 9,   /* Its record in a shader binding table. */
-    SC_SHADER_POST_DEPTH_COVERAGE = 1 << 16,
-    SC_SHADER_PIXEL_INTERLOCK = 1 << 17, /* The invocations of a pixel run in primitive order. */
+    SC_SHADER_POST_DEPTH_COVERAGE = 1 << 10,
+    SC_SHADER_PIXEL_INTERLOCK = 1 << 11, /* The invocations of a pixel run in primitive order. */
 };
 
 /*

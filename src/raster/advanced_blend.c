@@ -54,7 +54,7 @@ SC_INLINE sc_f32x16 burn(sc_f32x16 s, sc_f32x16 d)
     return choose(s > 0, 1 - sc_min(1, (1 - d) / s), 0);
 }
 
-SC_INLINE sc_f32x16 mix_channel(VkBlendOp op, sc_f32x16 s, sc_f32x16 d)
+SC_INLINE sc_f32x16 mix_channel(VkBlendOp op, sc_f32x16 s, sc_f32x16 d, float half_step)
 {
     switch (op) {
     case OP(SRC):
@@ -104,7 +104,7 @@ SC_INLINE sc_f32x16 mix_channel(VkBlendOp op, sc_f32x16 s, sc_f32x16 d)
     case OP(PINLIGHT):
         return choose(2 * s - 1 > d, sc_max(2 * s - 1, 0), sc_min(2 * s, d));
     case OP(HARDMIX):
-        return choose(s + d < 1, 0, 1);
+        return choose(s + d < 1 - half_step, 0, 1);
     default:
         return 0;
     }
@@ -156,7 +156,18 @@ static struct rgb with_saturation(struct rgb color, struct rgb model)
     return color;
 }
 
-SC_INLINE struct rgb mix(VkBlendOp op, struct rgb s, struct rgb d)
+/*
+ * A hard mix rounds its sum as the attachment would. Otherwise a colour and its stored complement
+ * would give black or white as the complement happened to be rounded.
+ */
+static float half_step_of(const struct sc_format *format, int channel)
+{
+    uint32_t bits = format->channels[channel].bits;
+
+    return format->numeric == SC_UNORM && bits ? 0.5f / (float)((1u << bits) - 1) : 0;
+}
+
+SC_INLINE struct rgb mix(VkBlendOp op, struct rgb s, struct rgb d, const struct sc_format *format)
 {
     switch (op) {
     case OP(HSL_HUE):
@@ -170,7 +181,7 @@ SC_INLINE struct rgb mix(VkBlendOp op, struct rgb s, struct rgb d)
     default:
 #pragma nounroll
         for (int i = 0; i < 3; i++)
-            s.at[i] = mix_channel(op, s.at[i], d.at[i]);
+            s.at[i] = mix_channel(op, s.at[i], d.at[i], half_step_of(format, i));
         return s;
     }
 }
@@ -228,8 +239,8 @@ SC_INLINE void find_shares(VkBlendOverlapEXT overlap, sc_f32x16 s, sc_f32x16 d,
 }
 
 /* The operations up to those of hue, saturation and luminosity. The result is premultiplied. */
-SC_INLINE struct color composite(VkBlendOp op, struct sc_advanced_blend options, struct color s,
-                                 struct color d)
+SC_INLINE struct color composite(VkBlendOp op, struct sc_advanced_blend options,
+                                 const struct sc_format *format, struct color s, struct color d)
 {
     struct rgb colors[PART_COUNT];
     sc_f32x16 shares[PART_COUNT];
@@ -237,7 +248,7 @@ SC_INLINE struct color composite(VkBlendOp op, struct sc_advanced_blend options,
 
     colors[SOURCE_ONLY] = options.straight_source ? s.rgb : straightened(s);
     colors[DESTINATION_ONLY] = options.straight_destination ? d.rgb : straightened(d);
-    colors[BOTH] = mix(op, colors[SOURCE_ONLY], colors[DESTINATION_ONLY]);
+    colors[BOTH] = mix(op, colors[SOURCE_ONLY], colors[DESTINATION_ONLY], format);
     find_shares(options.overlap, s.alpha, d.alpha, shares);
     SC_FOR_EACH_BIT (part, parts_shown(op)) {
         for (int i = 0; i < 3; i++)
@@ -323,8 +334,9 @@ void sc_blend_advanced(const struct sc_color_writer *writer, const struct sc_ble
     for (size_t vector = 0; vector < inputs->count; vector++) {
         struct color s = color_of(inputs->source, vector),
                      d = color_of(inputs->destination, vector);
-        struct color result =
-            op <= OP(HSL_LUMINOSITY) ? composite(op, options, s, d) : combine(op, options, s, d);
+        struct color result = op <= OP(HSL_LUMINOSITY)
+                                  ? composite(op, options, inputs->format, s, d)
+                                  : combine(op, options, s, d);
 
         if (options.straight_destination)
             result.rgb = straightened(result);

@@ -25,7 +25,7 @@ static sc_rate combine(VkFragmentShadingRateCombinerOpKHR op, sc_rate a, sc_rate
                              combine_sides(op, sc_rate_height(a), sc_rate_height(b)), samples);
 }
 
-/* A texel stands for whole blocks. Valid use keeps them inside the picture, and so does this. */
+/* A texel stands for whole blocks. Those outside the picture read as zero. */
 static sc_rate read_attachment(const struct sc_tile *tile, uint32_t block)
 {
     const struct sc_rate_attachment *rates = &tile->pass->flush.rendering->rates;
@@ -35,10 +35,11 @@ static sc_rate read_attachment(const struct sc_tile *tile, uint32_t block)
                                      tile->y + (int32_t)(block / SC_BLOCKS_ACROSS * SC_BLOCK_SIZE));
     uint32_t x = (uint32_t)pixel.x >> __builtin_ctz(rates->texel_size.width);
     uint32_t y = (uint32_t)pixel.y >> __builtin_ctz(rates->texel_size.height);
+    uint32_t layer = surface->slices > 1 ? tile->layer : 0;
 
-    return *sc_surface_texel(surface, SC_MIN(x, surface->width - 1), SC_MIN(y, surface->height - 1),
-                             SC_MIN(tile->layer, surface->slices - 1), 0) %
-           SC_RATE_CODES;
+    if (x >= surface->width || y >= surface->height || layer >= surface->slices)
+        return 0;
+    return *sc_surface_texel(surface, x, y, layer, 0) % SC_RATE_CODES;
 }
 
 uint32_t sc_find_rates(const struct sc_tile *tile, const struct sc_run *run,

@@ -4,7 +4,8 @@ target_include_directories(commands_fixture PRIVATE "${PROJECT_SOURCE_DIR}/tests
 scoria_embed_shaders(commands_fixture shaders/add.comp shaders/cover.vert shaders/pushed.frag)
 
 scoria_api_test(checks.c LIBRARIES commands_fixture LABELS threads
-    SHADERS shaders/fetch.vert shaders/paint.comp shaders/poke.comp shaders/pushed.frag)
+    SHADERS shaders/cover.vert shaders/fetch.vert shaders/paint.comp shaders/poke.comp
+        shaders/pushed.frag)
 scoria_api_test(cutouts.c LIBRARIES commands_fixture)
 scoria_api_test(descriptor_heaps.c LIBRARIES commands_fixture
     SHADERS shaders/cover.vert shaders/textured.frag)

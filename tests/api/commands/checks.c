@@ -7,6 +7,7 @@
 #include "fixture.h"
 #include "support/test.h"
 
+#include "cover.vert.h"
 #include "fetch.vert.h"
 #include "paint.comp.h"
 #include "poke.comp.h"
@@ -42,7 +43,7 @@ static int open_checked(void **state)
     };
 
     (void)state;
-    client = open_client(NULL, NULL);
+    client = open_client(VK_EXT_SAMPLE_LOCATIONS_EXTENSION_NAME, NULL);
     message_count = 0;
     return ((PFN_vkCreateDebugUtilsMessengerEXT)vkGetInstanceProcAddr(
         client->instance, "vkCreateDebugUtilsMessengerEXT"))(client->instance, &info, NULL,
@@ -458,6 +459,46 @@ TEST(a_draw_needs_only_the_state_that_it_reads)
     expect_message("07834", "vkCmdSetDepthBias,");
 }
 
+static void make_locations_dynamic(VkGraphicsPipelineCreateInfo *info, void *context)
+{
+    static const VkDynamicState states[] = {VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR,
+                                            VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_EXT};
+    static const VkPipelineDynamicStateCreateInfo dynamic = {
+        VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, NULL, 0, COUNT(states), states};
+
+    info->pDynamicState = &dynamic;
+    ((VkPipelineMultisampleStateCreateInfo *)info->pMultisampleState)->pNext = context;
+}
+
+TEST(a_draw_needs_sample_locations_only_if_they_are_enabled)
+{
+    const VkSampleLocationsInfoEXT places = {
+        VK_STRUCTURE_TYPE_SAMPLE_LOCATIONS_INFO_EXT,  NULL, 2, {1, 1}, 2,
+        (VkSampleLocationEXT[]){{0, 0}, {0.5f, 0.5f}}};
+    struct client_image image = client_create_image(
+        client, &(struct client_image_info){.width = 8, .height = 8, .samples = 2});
+    struct client_target target = {{&image}};
+    VkCommandBuffer commands = client_begin(client);
+
+    client_begin_rendering(commands, &target);
+    for (VkBool32 enable = 0; enable < 2; enable++) {
+        VkPipelineSampleLocationsStateCreateInfoEXT state = {
+            VK_STRUCTURE_TYPE_PIPELINE_SAMPLE_LOCATIONS_STATE_CREATE_INFO_EXT, NULL, enable,
+            places};
+        struct client_program program = client_create_graphics(
+            client, &(struct client_graphics_info){.vertex = CLIENT_SHADER(cover_vert),
+                                                   .target = &target,
+                                                   .adjust = make_locations_dynamic,
+                                                   .context = &state});
+
+        client_bind(commands, &program);
+        vkCmdDraw(commands, 3, 1, 0, 0);
+    }
+    expect_message("06666", "vkCmdSetSampleLocationsEXT");
+    CLIENT_CALL(client, vkCmdSetSampleLocationsEXT)(commands, &places);
+    vkCmdDraw(commands, 3, 1, 0, 0);
+}
+
 static void poke(const struct client_program *program, VkDeviceAddress address)
 {
     VkCommandBuffer commands = named(client_begin(client), "frame");
@@ -598,6 +639,7 @@ int main(void)
         CHECKED(a_destroyed_pipeline_invalidates_the_buffers_that_bound_it),
         CHECKED(draws_and_dispatches_need_their_state),
         CHECKED(a_draw_needs_only_the_state_that_it_reads),
+        CHECKED(a_draw_needs_sample_locations_only_if_they_are_enabled),
         CHECKED(a_device_address_is_good_only_inside_its_buffer),
         CHECKED(a_binary_semaphore_needs_a_signal_for_each_wait),
         CHECKED(a_wait_ends_once_no_thread_is_left_to_signal),

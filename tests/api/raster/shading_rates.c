@@ -67,10 +67,10 @@ TEST(the_rates_of_pipeline_primitive_and_attachment_combine)
     /* The larger of the pipeline's 2x1 and the primitive's 1x2, times each of these. */
     static const uint8_t texels[2][2] = {{0, 1}, {4, 10}};
     static const VkExtent2D expected[2][2] = {{{2, 2}, {2, 4}}, {{4, 2}, {4, 4}}};
-    uint8_t picture[16][16];
+    uint8_t picture[14][16]; /* The last two rows of texels are missing, and read as zero. */
     struct client_image rates = client_create_image(
         sheet.client, &(struct client_image_info){
-                          VK_FORMAT_R8_UINT, 16, 16,
+                          VK_FORMAT_R8_UINT, 16, 14,
                           .usage = VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR |
                                    VK_IMAGE_USAGE_TRANSFER_DST_BIT});
     VkRenderingFragmentShadingRateAttachmentInfoKHR attachment = {
@@ -88,7 +88,7 @@ TEST(the_rates_of_pipeline_primitive_and_attachment_combine)
     };
     struct sheet_vertex vertices[3];
 
-    for (int i = 0; i < 256; i++)
+    for (int i = 0; i < 14 * 16; i++)
         picture[i / 16][i % 16] = texels[i / 16 % 2][i % 2];
     client_write_image(sheet.client, &rates, 0, 0, picture, sizeof(picture));
     sheet_cover(vertices, 0);
@@ -103,7 +103,7 @@ TEST(the_rates_of_pipeline_primitive_and_attachment_combine)
     vkCmdDraw(commands, 3, 1, 0, 0);
     sheet_finish(commands);
     FOR_EACH_PIXEL (x, y)
-        check_fragment(x, y, expected[y / 8 % 2][x / 8 % 2]);
+        check_fragment(x, y, y / 8 < 14 ? expected[y / 8 % 2][x / 8 % 2] : expected[0][0]);
 }
 
 TEST(coverage_and_blending_stay_with_the_pixels)
