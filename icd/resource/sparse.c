@@ -202,6 +202,17 @@ struct sc_sparse_binds *sc_sparse_binds_create(const VkBindSparseInfo *batch)
     return result;
 }
 
+void sc_sparse_binds_print(const struct sc_sparse_binds *list, FILE *file)
+{
+    for (const struct bind *bind = list->binds; bind < list->binds + list->count; bind++) {
+        fprintf(file, "bind %p (%zu bytes) to ", (void *)bind->address, bind->size);
+        if (bind->memory)
+            fprintf(file, "%p\n", (void *)(bind->memory->address + bind->memory_offset));
+        else
+            fputs("nothing\n", file);
+    }
+}
+
 static bool map_at(const struct bind *bind, uint8_t *address)
 {
     /* With an old size of zero, mremap copies a shared mapping and does not move it. */

@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <stdio.h>
+
 #include "icd/object.h"
 #include "icd/resource/addresses.h"
 
@@ -21,6 +23,9 @@ struct sc_sparse_binds;
 
 /* Null when memory runs out. */
 struct sc_sparse_binds *sc_sparse_binds_create(const VkBindSparseInfo *batch);
+
+/* A line for each, for SCORIA_DUMP. */
+void sc_sparse_binds_print(const struct sc_sparse_binds *list, FILE *file);
 
 /* Any thread may call. False, after a message, if a bind is wrong or the system refuses it. */
 bool sc_sparse_binds_apply(const struct sc_sparse_binds *list);

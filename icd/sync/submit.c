@@ -320,6 +320,8 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_QueueBindSparse(VkQueue handle, uint32_t count
         add_semaphores(&builder, SC_STEP_WAIT, batch->pNext, batch->waitSemaphoreCount,
                        batch->pWaitSemaphores);
         add(&builder, (struct sc_step){SC_STEP_CALL, .function = run_job, .argument = jobs});
+        if (builder.dump)
+            sc_sparse_binds_print(jobs->binds, builder.dump);
         add_semaphores(&builder, SC_STEP_SIGNAL, batch->pNext, batch->signalSemaphoreCount,
                        batch->pSignalSemaphores);
     }

@@ -1,12 +1,15 @@
 /* Device memory: its far end, its budget, sharing it, and copies by the host. */
+#include <errno.h>
 #include <fcntl.h>
-#include <linux/userfaultfd.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <pthread.h>
 #include <spawn.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -192,15 +195,15 @@ TEST(a_shader_stays_inside_imported_host_memory)
 
 #define BLOCK_SIZE 65536
 
-static void bind_block(struct client *client, VkBuffer buffer, uint32_t block,
-                       VkDeviceMemory memory, uint32_t memory_block)
+static VkResult try_bind(struct client *client, VkBuffer buffer, uint32_t block,
+                         VkDeviceMemory memory, uint32_t memory_block)
 {
     VkSparseMemoryBind bind = {block * BLOCK_SIZE, BLOCK_SIZE, memory, memory_block * BLOCK_SIZE};
     VkBindSparseInfo batch = {VK_STRUCTURE_TYPE_BIND_SPARSE_INFO, .bufferBindCount = 1,
                               .pBufferBinds = &(VkSparseBufferMemoryBindInfo){buffer, 1, &bind}};
 
     CLIENT_CHECK(vkQueueBindSparse(client->queue, 1, &batch, VK_NULL_HANDLE));
-    CLIENT_CHECK(vkQueueWaitIdle(client->queue));
+    return vkQueueWaitIdle(client->queue);
 }
 
 #define BLOCKS 100
@@ -240,13 +243,13 @@ static void check_sparse_buffer(bool of_required_type)
 
     /* The buffer ends with the memory's first block, and begins with its second. */
     words[LAST_WORD] = 7;
-    bind_block(client, buffer.handle, BLOCKS - 1, buffer.memory, 0);
-    bind_block(client, buffer.handle, 0, buffer.memory, 1);
+    CLIENT_CHECK(try_bind(client, buffer.handle, BLOCKS - 1, buffer.memory, 0));
+    CLIENT_CHECK(try_bind(client, buffer.handle, 0, buffer.memory, 1));
     run_far_end(client, buffer);
     assert_int_equal(words[LAST_WORD + 1], 7);
     assert_int_equal(words[LAST_WORD], SIZE / 4);
 
-    bind_block(client, buffer.handle, BLOCKS - 1, VK_NULL_HANDLE, 0);
+    CLIENT_CHECK(try_bind(client, buffer.handle, BLOCKS - 1, VK_NULL_HANDLE, 0));
     words[LAST_WORD] = 8;
     run_far_end(client, buffer);
     assert_int_equal(words[LAST_WORD], 8);
@@ -258,19 +261,8 @@ TEST(a_sparse_buffer_sees_the_blocks_that_are_bound_now)
     check_sparse_buffer(true);
 }
 
-/* Containers may forbid what it takes to convert memory that is mapped. */
-static void skip_without_userfaultfd(void)
-{
-    int file = (int)syscall(SYS_userfaultfd, O_CLOEXEC | UFFD_USER_MODE_ONLY);
-
-    if (file < 0)
-        skip();
-    close(file);
-}
-
 TEST(a_sparse_buffer_puts_up_with_the_other_memory_type)
 {
-    skip_without_userfaultfd();
     check_sparse_buffer(false);
 }
 
@@ -296,8 +288,6 @@ static void *count_in_each_page(void *argument)
 
 TEST(a_first_bind_of_the_other_type_loses_no_racing_write)
 {
-    skip_without_userfaultfd();
-
     struct client *client = open_client();
     struct client_buffer buffer =
         create_sparse_buffer(client, sizeof(uint32_t) * RACED_PAGES * PAGE_WORDS, false);
@@ -307,11 +297,68 @@ TEST(a_first_bind_of_the_other_type_loses_no_racing_write)
     assert_int_equal(pthread_create(&thread, NULL, count_in_each_page, &racer), 0);
     while (!racer.laps)
         sched_yield();
-    bind_block(client, buffer.handle, 0, buffer.memory, 0);
+    CLIENT_CHECK(try_bind(client, buffer.handle, 0, buffer.memory, 0));
     racer.stops = true;
     pthread_join(thread, NULL);
     for (size_t page = 0; page < RACED_PAGES; page++)
         assert_int_equal(racer.words[page * PAGE_WORDS], racer.laps);
+    client_close(client);
+}
+
+/* As a container does, for the calling process. */
+static void forbid_userfaultfd(void)
+{
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_userfaultfd, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+
+    assert_int_equal(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
+    assert_int_equal(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){4, rules}), 0);
+}
+
+/* The other process of the next test. */
+static int run_in_container(void)
+{
+    forbid_userfaultfd();
+
+    struct client *client = open_client();
+    struct client_buffer in_use = create_buffer(client, BLOCK_SIZE, 0, NULL);
+    VkDeviceMemory unused;
+
+    CLIENT_CHECK(try_allocate(client, BLOCK_SIZE, NULL, &unused));
+    client_own(client, VK_OBJECT_TYPE_DEVICE_MEMORY, unused);
+    memset(in_use.data, 9, BLOCK_SIZE);
+
+    struct client_buffer later = create_sparse_buffer(client, BLOCK_SIZE, false);
+
+    CLIENT_CHECK(try_bind(client, later.handle, 0, unused, 0));
+    CLIENT_CHECK(try_bind(client, later.handle, 1, later.memory, 0));
+    assert_int_equal(try_bind(client, later.handle, 2, in_use.memory, 0), VK_ERROR_DEVICE_LOST);
+    assert_filled(in_use.data, BLOCK_SIZE, 9);
+    client_close(client);
+    return EXIT_SUCCESS;
+}
+
+TEST(without_userfaultfd_only_older_memory_in_use_is_refused)
+{
+    char *arguments[] = {"/proc/self/exe", "container", NULL};
+    int status;
+    pid_t child;
+
+    assert_int_equal(posix_spawn(&child, arguments[0], NULL, NULL, arguments, environ), 0);
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
+TEST(a_bind_past_the_end_of_its_memory_is_refused)
+{
+    struct client *client = open_client();
+    struct client_buffer buffer = create_sparse_buffer(client, BLOCK_SIZE, true);
+
+    assert_int_equal(try_bind(client, buffer.handle, 0, buffer.memory, 1), VK_ERROR_DEVICE_LOST);
     client_close(client);
 }
 
@@ -433,6 +480,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_sparse_buffer_sees_the_blocks_that_are_bound_now),
         cmocka_unit_test(a_sparse_buffer_puts_up_with_the_other_memory_type),
         cmocka_unit_test(a_first_bind_of_the_other_type_loses_no_racing_write),
+        cmocka_unit_test(without_userfaultfd_only_older_memory_in_use_is_refused),
+        cmocka_unit_test(a_bind_past_the_end_of_its_memory_is_refused),
         cmocka_unit_test(exported_memory_is_shared_with_another_process),
         cmocka_unit_test(a_file_that_is_too_short_is_refused_and_stays_the_callers),
         cmocka_unit_test(host_copies_carry_texels_through_the_opaque_layout),
@@ -440,5 +489,7 @@ int main(int argc, char **argv)
 
     if (argc == 2 && strcmp(argv[1], "import") == 0)
         return run_as_importer();
+    if (argc == 2 && strcmp(argv[1], "container") == 0)
+        return run_in_container();
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
