@@ -8,7 +8,6 @@
 
 #include "cache/key.h"
 
-/* A counted reference to a copy of the bytes, which fit a page with room to spare. Null on failure.
- */
+/* A counted reference to a copy of the bytes, which are well under a page. Null on failure. */
 const void *sc_place_for_replay(struct sc_key key, const void *bytes, size_t size);
 void sc_release_replayable(const void *copy);

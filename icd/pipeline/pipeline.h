@@ -14,8 +14,7 @@ struct sc_pipeline {
 
     /* What keeps those shaders loaded. The second has an entry for each shader of `rays`. */
     struct sc_shared_shader *shared_shaders[SC_STAGE_COMPUTE + 1], **ray_shaders;
-    /* Those that are not from a library: a bit for each of the first, and how many of the second.
-     */
+    /* Those not from a library: a bit for each of the first, and how many of the second. */
     uint32_t own_stages, own_ray_shaders;
 
     struct sc_shader_group *groups;

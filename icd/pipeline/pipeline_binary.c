@@ -205,8 +205,7 @@ VKAPI_ATTR VkResult VKAPI_CALL sc_GetPipelineKeyKHR(VkDevice device,
     return VK_SUCCESS;
 }
 
-/* What was captured is each shader's source, which other pipelines share, and which goes with it.
- */
+/* What was captured is each shader's source. Pipelines share it, and it goes with the shader. */
 VKAPI_ATTR VkResult VKAPI_CALL
 sc_ReleaseCapturedPipelineDataKHR(VkDevice device, const VkReleaseCapturedPipelineDataInfoKHR *info,
                                   const VkAllocationCallbacks *allocator)

@@ -1,5 +1,4 @@
-/* Which images can be partly resident. sparse_image.c also answers the queries about their blocks.
- */
+/* Which images can be partly resident, and the queries about their blocks. */
 #pragma once
 
 #include "format/format.h"

@@ -135,8 +135,7 @@ static void store_blocks(const struct picture *picture, uint32_t texel_bytes)
     SC_WITH_TEXEL_SIZE(texel_bytes, STORE);
 }
 
-/* A sparse block is rows too, so the part of the tile that each one holds is copied as a picture.
- */
+/* A sparse block is rows too, so each one's part of the tile is copied as a picture. */
 static void copy_sparse_blocks(const struct sc_tile *tile, const struct sc_surface *surface,
                                uint32_t sample, struct sc_plane *planes, struct sc_box box,
                                bool storing)

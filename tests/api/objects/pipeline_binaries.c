@@ -1,5 +1,4 @@
-/* Pipelines without their modules: from binaries and from identifiers. And what they are made of.
- */
+/* Pipelines made from binaries and from identifiers, and the properties of their executables. */
 #include <stdlib.h>
 #include <string.h>
 
