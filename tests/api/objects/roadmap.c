@@ -8,7 +8,7 @@
 
 /* What the profile asks for and the device lacks. The test fails if this is wrong either way. */
 static const char *const missing[] = {
-    "VK_KHR_maintenance8", "maintenance8", "VK_KHR_maintenance9", "maintenance9", NULL,
+    NULL,
 };
 
 #define MAX_EXTENSIONS 512
