@@ -14,7 +14,7 @@
 /* Bytes. The longest step past a range that is taken, so that a lap of a zone soon ends. */
 #define LONGEST_STEP (UINT64_C(1) << 28)
 
-/* Ranges follow each other, so one that was freed stays free until the zone has gone round. */
+/* Ranges follow each other, so the search for a free one starts where the last ended. */
 struct zone {
     uint64_t start;
     uint64_t next; /* From the start. */
@@ -114,4 +114,14 @@ VkResult sc_reserve_addresses(struct sc_address_request request, size_t size, ui
     }
     pthread_mutex_unlock(&lock);
     return result;
+}
+
+void sc_release_captured_memory(uint8_t *start, size_t size)
+{
+    struct zone *zone = &zones[SC_OUTSIDE_WINDOW][true];
+
+    munmap(start, size);
+    pthread_mutex_lock(&lock);
+    zone->next = SC_MIN(zone->next, (uintptr_t)start - zone->start);
+    pthread_mutex_unlock(&lock);
 }

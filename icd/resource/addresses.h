@@ -29,5 +29,11 @@ struct sc_address_request {
  */
 VkResult sc_reserve_addresses(struct sc_address_request request, size_t size, uint8_t **start);
 
-/* The same at one address, unless something is there already. */
+/*
+ * Frees a captured range outside the window, and offers its start to the next request. So a tool
+ * that only repeats its calls, and names no address, gets the same addresses too.
+ */
+void sc_release_captured_memory(uint8_t *start, size_t size);
+
+/* Maps such pages at one address, unless something is there already. */
 bool sc_reserve_at(uint64_t start, size_t size);

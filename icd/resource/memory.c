@@ -213,7 +213,9 @@ VKAPI_ATTR void VKAPI_CALL sc_FreeMemory(VkDevice device, VkDeviceMemory handle,
 
     if (!memory)
         return;
-    if (memory->is_captured || memory->source == SC_MEMORY_FROM_FILE)
+    if (memory->is_captured)
+        sc_release_captured_memory(memory->address, mapping_size(memory));
+    else if (memory->source == SC_MEMORY_FROM_FILE)
         munmap(memory->address, mapping_size(memory));
     else if (memory->source == SC_MEMORY_FROM_HEAP)
         sc_free(NULL, memory->address);

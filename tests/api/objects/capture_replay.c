@@ -107,6 +107,23 @@ static void check_replay(struct captured_buffer *list, size_t count, bool whole_
     client_close(client);
 }
 
+TEST(memory_that_is_freed_and_captured_again_has_the_same_address)
+{
+    struct client *client = client_open(NULL);
+    VkDeviceAddress addresses[2][2];
+
+    for (size_t round = 0; round < 2; round++) {
+        struct captured_buffer list[] = {{.size = 4096}, {.size = 3 << 20}};
+
+        for (size_t i = 0; i < 2; i++)
+            addresses[round][i] = create(client, &list[i]);
+        for (size_t i = 0; i < 2; i++)
+            destroy(client, &list[i]);
+    }
+    assert_memory_equal(addresses[0], addresses[1], sizeof(addresses[0]));
+    client_close(client);
+}
+
 TEST(replayed_buffers_have_their_captured_addresses)
 {
     struct captured_buffer list[] = {
@@ -239,6 +256,12 @@ static int run_as_replayer(void)
 TEST(another_process_replays_the_same_descriptors)
 {
     struct trace earlier = write_descriptors((struct trace){0});
+    struct client *client = client_open(NULL);
+    struct captured_buffer in_the_way = {.size = 4096};
+
+    /* The other process would not choose the addresses that follow this one by itself. */
+    create(client, &in_the_way);
+
     struct trace trace = write_descriptors((struct trace){0});
     char *arguments[] = {"/proc/self/exe", "replay", NULL};
     posix_spawn_file_actions_t actions;
@@ -247,6 +270,8 @@ TEST(another_process_replays_the_same_descriptors)
 
     for (size_t i = 0; i < 2; i++)
         assert_memory_not_equal(earlier.descriptors[i], trace.descriptors[i], 16);
+    destroy(client, &in_the_way);
+    client_close(client);
     assert_int_equal(pipe(ends), 0);
     assert_int_equal(write(ends[1], &trace, sizeof(trace)), sizeof(trace));
     posix_spawn_file_actions_init(&actions);
@@ -262,6 +287,7 @@ TEST(another_process_replays_the_same_descriptors)
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(memory_that_is_freed_and_captured_again_has_the_same_address),
         cmocka_unit_test(replayed_buffers_have_their_captured_addresses),
         cmocka_unit_test(so_do_those_with_an_instance_on_each_device),
         cmocka_unit_test(an_address_that_is_taken_or_foreign_is_refused),
