@@ -4,6 +4,7 @@
 
 #include "base/gather.h"
 #include "base/half.h"
+#include "base/quarters.h"
 #include "shader_jit/bytecode/frame.h"
 #include "shader_jit/ir/fold.h"
 #include "shader_jit/runtime.h"
@@ -151,6 +152,8 @@ SC_INLINE loose_row *row_address(const struct bc_instruction *instruction, const
     ENTRY(IR_UMAX, u, SC_VECTOR_MAX(X->u, Y->u)) \
     ENTRY(IR_SMIN, i, SC_VECTOR_MIN(X->i, Y->i)) \
     ENTRY(IR_SMAX, i, SC_VECTOR_MAX(X->i, Y->i)) \
+    ENTRY(IR_HIGH_BYTES, u, (sc_u32x16)((sc_i16x32)X->u >> 8)) \
+    ENTRY(IR_DOT_PAIRS, i, sc_dot_pairs(X->u, Y->u)) \
     ENTRY(IR_AND, u, X->u & Y->u) \
     ENTRY(IR_OR, u, X->u | Y->u) \
     ENTRY(IR_XOR, u, X->u ^ Y->u) \

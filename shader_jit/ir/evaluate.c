@@ -67,6 +67,10 @@ static uint64_t evaluate_integer(enum ir_op op, enum ir_type type, uint64_t x, u
         return x ? (uint32_t)__builtin_ctzll(x) : width;
     case IR_REVERSE_BITS:
         return __builtin_bitreverse64(x) >> (64 - width);
+    case IR_HIGH_BYTES:
+        return (uint16_t)((int16_t)x >> 8) | (uint32_t)((int32_t)x >> 24) << 16;
+    case IR_DOT_PAIRS:
+        return (int64_t)(int16_t)x * (int16_t)y + (signed_x >> 16) * (signed_y >> 16);
     case IR_AND:
         return x & y;
     case IR_OR:

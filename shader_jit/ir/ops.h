@@ -52,6 +52,9 @@ enum ir_op_flags {
     OP(LEADING_ZEROS, IR_INTEGER) \
     OP(TRAILING_ZEROS, IR_INTEGER) \
     OP(REVERSE_BITS, IR_INTEGER) \
+    /* These two see a word as halves with sign. */ \
+    OP(HIGH_BYTES, IR_INTEGER) /* Each half, shifted right by 8. */ \
+    OP(DOT_PAIRS, IR_INTEGER | IR_COMMUTES) /* The sum of the products of halves. */ \
     OP(AND, IR_LOGIC | IR_COMMUTES) \
     OP(OR, IR_LOGIC | IR_COMMUTES) \
     OP(XOR, IR_LOGIC | IR_COMMUTES) \

@@ -148,6 +148,45 @@ static LLVMValueRef emit_conversion(struct emitter *emitter, const struct ir_nod
     }
 }
 
+static LLVMValueRef as_halves(struct emitter *emitter, LLVMValueRef words)
+{
+    uint32_t count = is_vector(words) ? 2 * SC_LANES : 2;
+
+    return LLVMBuildBitCast(emitter->builder, words, LLVMVectorType(emitter->types[IR_I16], count),
+                            "");
+}
+
+static LLVMValueRef emit_high_bytes(struct emitter *emitter, LLVMValueRef x)
+{
+    LLVMValueRef eights = as_halves(emitter, integer_like(emitter, x, 8 << 16 | 8));
+
+    return LLVMBuildBitCast(emitter->builder,
+                            LLVMBuildAShr(emitter->builder, as_halves(emitter, x), eights, ""),
+                            LLVMTypeOf(x), "");
+}
+
+/* LLVM knows this form as the processor's dot product. */
+static LLVMValueRef emit_dot_pairs(struct emitter *emitter, LLVMValueRef x, LLVMValueRef y)
+{
+    LLVMBuilderRef builder = emitter->builder;
+    uint32_t count = is_vector(x) ? SC_LANES : 1;
+    LLVMTypeRef wide = LLVMVectorType(emitter->types[IR_I32], 2 * count);
+    LLVMValueRef products =
+        LLVMBuildMul(builder, LLVMBuildSExt(builder, as_halves(emitter, x), wide, ""),
+                     LLVMBuildSExt(builder, as_halves(emitter, y), wide, ""), "");
+    LLVMValueRef terms[2];
+
+    for (uint32_t half = 0; half < 2; half++) {
+        uint8_t places[SC_LANES];
+
+        for (uint32_t lane = 0; lane < count; lane++)
+            places[lane] = 2 * lane + half;
+        terms[half] = shuffle(emitter, products, products, places, count);
+    }
+    return LLVMBuildBitCast(builder, LLVMBuildAdd(builder, terms[0], terms[1], ""), LLVMTypeOf(x),
+                            "");
+}
+
 static LLVMValueRef emit_translation(struct emitter *emitter, enum ir_op op, LLVMValueRef *operands,
                                      uint32_t count)
 {
@@ -203,6 +242,10 @@ LLVMValueRef emit_lanewise(struct emitter *emitter, const struct ir_node *node)
     case IR_TRAILING_ZEROS:
         /* The second argument says that zero has a result. */
         return emit_operator(emitter, node->op, x, LLVMConstNull(emitter->types[IR_BOOL]));
+    case IR_HIGH_BYTES:
+        return emit_high_bytes(emitter, x);
+    case IR_DOT_PAIRS:
+        return emit_dot_pairs(emitter, x, y);
     case IR_FNEG:
         return LLVMBuildFNeg(builder, x, "");
     case IR_SELECT:

@@ -107,27 +107,6 @@ void spirv_invert(struct spirv_reader *reader, const struct spirv_numbers *matri
     }
 }
 
-/* The components of a vector, or the bytes of a packed word, extended to `type`. */
-static struct spirv_numbers integer_factors(struct spirv_reader *reader, uint32_t index,
-                                            bool is_signed, enum ir_type type)
-{
-    struct ir_program *ir = reader->ir;
-    struct spirv_numbers factors = spirv_numbers(reader, index);
-    bool packed = factors.count == 1;
-
-    factors.count = packed ? 4 : factors.count;
-    for (uint32_t i = 0; i < SPIRV_MAX_NUMBERS; i++) {
-        struct ir_node *factor = factors.at[i];
-
-        if (packed && is_signed)
-            factor = ir_with(ir, IR_ASHR, ir_with(ir, IR_SHL, factor, 24 - i % 4 * 8), 24);
-        else if (packed)
-            factor = ir_with(ir, IR_AND, ir_with(ir, IR_LSHR, factor, i % 4 * 8), UINT8_MAX);
-        factors.at[i] = ir_resize(ir, is_signed ? IR_SIGN_EXTEND : IR_ZERO_EXTEND, type, factor);
-    }
-    return factors;
-}
-
 struct ir_node *spirv_add_saturating(struct ir_program *ir, bool is_signed, struct ir_node *x,
                                      struct ir_node *y)
 {
@@ -143,18 +122,52 @@ struct ir_node *spirv_add_saturating(struct ir_program *ir, bool is_signed, stru
     return ir_select(ir, ir_with(ir, IR_SLT, changed_sign, 0), extreme, sum);
 }
 
+/* Bytes 0 and 2 of a word, or 1 and 3, extended to its halves. */
+static struct ir_node *every_other_byte(struct ir_program *ir, struct ir_node *word, uint32_t first,
+                                        bool is_signed)
+{
+    if (is_signed)
+        return ir_unary(ir, IR_HIGH_BYTES, ir_with(ir, IR_SHL, word, 8 - 8 * first));
+    return ir_with(ir, IR_AND, ir_with(ir, IR_LSHR, word, 8 * first), 0x00ff00ff);
+}
+
+static struct ir_node *dot_of_packed(struct spirv_reader *reader, SpvOp kind, enum ir_type type)
+{
+    struct ir_program *ir = reader->ir;
+    struct ir_node *x = spirv_scalar(reader, 3), *y = spirv_scalar(reader, 4), *sums[2];
+
+    spirv_require(reader, x->type == IR_I32 && y->type == IR_I32,
+                  "packed bytes are not a 32-bit integer");
+    for (uint32_t i = 0; i < 2; i++)
+        sums[i] = ir_binary(ir, IR_DOT_PAIRS, every_other_byte(ir, x, i, kind != SpvOpUDot),
+                            every_other_byte(ir, y, i, kind == SpvOpSDot));
+    return ir_resize(ir, IR_SIGN_EXTEND, type, ir_binary(ir, IR_IADD, sums[0], sums[1]));
+}
+
+static struct ir_node *dot_of_vectors(struct spirv_reader *reader, SpvOp kind, enum ir_type type)
+{
+    struct ir_program *ir = reader->ir;
+    struct spirv_numbers x = spirv_numbers(reader, 3), y = spirv_numbers(reader, 4);
+    enum ir_op extend_x = kind != SpvOpUDot ? IR_SIGN_EXTEND : IR_ZERO_EXTEND,
+               extend_y = kind == SpvOpSDot ? IR_SIGN_EXTEND : IR_ZERO_EXTEND;
+    struct ir_node *sum = ir_constant(ir, type, 0);
+
+    for (uint32_t i = 0; i < x.count; i++)
+        sum = ir_binary(ir, IR_IADD, sum,
+                        ir_binary(ir, IR_IMUL, ir_resize(ir, extend_x, type, x.at[i]),
+                                  ir_resize(ir, extend_y, type, y.at[i])));
+    return sum;
+}
+
 static void read_integer_dot(struct spirv_reader *reader)
 {
     struct ir_program *ir = reader->ir;
     bool accumulates = spirv_opcode(reader) >= SpvOpSDotAccSat;
     SpvOp kind = spirv_opcode(reader) - (accumulates ? SpvOpSDotAccSat - SpvOpSDot : 0);
     enum ir_type type = spirv_type(reader, 1)->scalar;
-    struct spirv_numbers x = integer_factors(reader, 3, kind != SpvOpUDot, type);
-    struct spirv_numbers y = integer_factors(reader, 4, kind == SpvOpSDot, type);
-    struct ir_node *sum = ir_constant(ir, type, 0);
+    bool is_packed = spirv_numbers(reader, 3).count == 1;
+    struct ir_node *sum = (is_packed ? dot_of_packed : dot_of_vectors)(reader, kind, type);
 
-    for (uint32_t i = 0; i < x.count; i++)
-        sum = ir_binary(ir, IR_IADD, sum, ir_binary(ir, IR_IMUL, x.at[i], y.at[i]));
     if (accumulates)
         sum = spirv_add_saturating(ir, kind != SpvOpUDot, sum, spirv_scalar(reader, 5));
     spirv_define_scalar(reader, sum);

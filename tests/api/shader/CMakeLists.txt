@@ -8,7 +8,8 @@ scoria_api_test(accesses.c EACH_ISA LIBRARIES shader_kernel
         shaders/copied_arrays.comp shaders/long_copies.comp)
 scoria_api_test(arithmetic.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/elementary.comp shaders/extremes.comp shaders/integers.comp
-        shaders/peaks.comp shaders/signed_zeros.spvasm shaders/conversions.comp)
+        shaders/peaks.comp shaders/signed_zeros.spvasm shaders/conversions.comp
+        shaders/packed_dots.spvasm)
 scoria_api_test(workgroups.c EACH_ISA LIBRARIES shader_kernel
     SHADERS shaders/barriers.comp shaders/subgroups.comp shaders/atomics.comp
         shaders/hailstones.comp shaders/kept_arrays.comp)

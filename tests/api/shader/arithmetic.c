@@ -9,6 +9,7 @@
 #include "elementary.comp.h"
 #include "extremes.comp.h"
 #include "integers.comp.h"
+#include "packed_dots.spvasm.h"
 #include "peaks.comp.h"
 #include "signed_zeros.spvasm.h"
 
@@ -205,6 +206,41 @@ TEST(a_float_out_of_range_converts_to_the_nearest_integer_of_any_type)
     client_close(client);
 }
 
+static int32_t dot_bytes(uint32_t x, bool x_is_signed, uint32_t y, bool y_is_signed)
+{
+    int32_t sum = 0;
+
+    for (int i = 0; i < 4; i++, x >>= 8, y >>= 8)
+        sum += (x_is_signed ? (int8_t)x : (uint8_t)x) * (y_is_signed ? (int8_t)y : (uint8_t)y);
+    return sum;
+}
+
+TEST(dot_products_of_packed_bytes_are_exact_for_each_mix_of_signs)
+{
+    static uint32_t words[SAMPLES][4] = {{0x80808080, 0x80808080, 0x80ff7f01, 0x7f80ff80},
+                                         {0x80808080, 0xffffffff},
+                                         {0xffffffff, 0xffffffff}};
+    struct client *client = client_open(NULL);
+    uint64_t seed = 1;
+
+    for (size_t i = 3; i < SAMPLES; i++) {
+        words[i][0] = random_bits(&seed);
+        words[i][1] = random_bits(&seed);
+    }
+
+    const int32_t(*results)[4] = run_kernel(
+        client, &(struct kernel){CLIENT_SHADER(packed_dots_spvasm), .groups = {SAMPLES / 64},
+                                 .input = words, sizeof(words), sizeof(words)});
+
+    for (size_t i = 0; i < SAMPLES; i++) {
+        assert_int_equal(results[i][0], dot_bytes(words[i][0], true, words[i][1], true));
+        assert_int_equal(results[i][1], dot_bytes(words[i][0], false, words[i][1], false));
+        assert_int_equal(results[i][2], dot_bytes(words[i][0], true, words[i][1], false));
+        assert_int_equal(results[i][3], dot_bytes(words[0][2], true, words[0][3], true));
+    }
+    client_close(client);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -214,6 +250,7 @@ int main(void)
         cmocka_unit_test(min_and_max_pass_over_nan_on_either_side),
         cmocka_unit_test(a_float_out_of_range_converts_to_the_nearest_integer_of_any_type),
         cmocka_unit_test(integers_never_trap_and_fold_as_they_run),
+        cmocka_unit_test(dot_products_of_packed_bytes_are_exact_for_each_mix_of_signs),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
