@@ -1,8 +1,8 @@
 add_executable(scoria-bench
     main.c output.c commands.c compute.c native.c raster.c scenes.c startup.c timing.c transfer.c
-    sampling/table.c sampling/texels.c meshlets/meshlets.c tracing/rays.c)
+    sampling/table.c sampling/texels.c matrices/product.c meshlets/meshlets.c tracing/rays.c)
 target_include_directories(scoria-bench PRIVATE "${PROJECT_SOURCE_DIR}/tests")
-target_link_libraries(scoria-bench PRIVATE scoria_scene Threads::Threads m)
+target_link_libraries(scoria-bench PRIVATE scoria_scene Threads::Threads ${CMAKE_DL_LIBS} m)
 set_target_properties(scoria-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
 # The hand-written kernels show what this processor can do, and run only where they were built.
@@ -10,7 +10,7 @@ set_source_files_properties(native.c PROPERTIES
     COMPILE_OPTIONS "-march=native;-mprefer-vector-width=512;-ffp-contract=fast")
 
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*.vert shaders/*.frag shaders/*.comp
-    sampling/*.vert sampling/*.frag meshlets/grid.* tracing/paths.*)
+    sampling/*.vert sampling/*.frag matrices/*.spvasm meshlets/grid.* tracing/paths.*)
 list(FILTER shaders EXCLUDE REGEX "glsl$")
 scoria_embed_shaders(scoria-bench ${shaders})
 

@@ -42,7 +42,8 @@ struct workload {
 /* Each ends with an empty row. */
 extern const struct workload command_workloads[], startup_workloads[], raster_workloads[],
     scene_workloads[], compute_workloads[], transfer_workloads[], sampling_workloads[],
-    generated_workloads[], heap_workloads[], ray_workloads[], meshlet_workloads[];
+    generated_workloads[], heap_workloads[], ray_workloads[], meshlet_workloads[],
+    matrix_workloads[];
 
 /* A colour image of the frame's size. */
 static inline struct client_image bench_create_frame(struct bench *bench, VkFormat format)

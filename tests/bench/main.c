@@ -20,7 +20,7 @@ static const struct group {
     {"raster", scene_workloads},      {"compute", compute_workloads},
     {"transfer", transfer_workloads}, {"sampling", sampling_workloads},
     {"rays", ray_workloads},          {"meshes", meshlet_workloads},
-    {NULL, heap_workloads},
+    {"matrices", matrix_workloads},   {NULL, heap_workloads},
 };
 
 /* Finds a workload by name. With no name, prints them all. */

@@ -27,6 +27,7 @@ class Plan:
     swiftshader: bool = True
     old_lavapipe: bool = True  # If not, it runs only where the new one is missing.
     embree: bool = False
+    other_drivers: bool = True  # If not, the native form is the reference and the only peer.
     serial_share: bool = False
 
 
@@ -35,6 +36,7 @@ PLANS = {
     "compute": Plan(serial_share=True),
     "rays": Plan(rounds=2, swiftshader=False, old_lavapipe=False, embree=True),
     "meshes": Plan(swiftshader=False),
+    "matrices": Plan(other_drivers=False),
     "sampling": Plan(rounds=2, seconds=0.08, swiftshader=False),
     PROGRAMS_GROUP: Plan(rounds=2, seconds=2, swiftshader=False),
     COLD_GROUP: Plan(rounds=2, swiftshader=False),
@@ -139,7 +141,10 @@ def measure(workload: Workload, drivers: dict[str, Driver], arguments: argparse.
     rounds, seconds = arguments.rounds or plan.rounds, arguments.seconds or plan.seconds
     if not plan.old_lavapipe and NEW_LAVAPIPE in drivers:
         workload.reference = NEW_LAVAPIPE
-    takes_part = {LAVAPIPE: workload.reference == LAVAPIPE, SWIFTSHADER: plan.swiftshader,
+    if not plan.other_drivers:
+        workload.reference = NATIVE
+    takes_part = {LAVAPIPE: workload.reference == LAVAPIPE, NEW_LAVAPIPE: plan.other_drivers,
+                  SWIFTSHADER: plan.swiftshader and plan.other_drivers,
                   EMBREE: plan.embree, NATIVE: workload.native,
                   TENFOLD: workload.name not in PROGRAMS}
     entrants = [driver for name, driver in drivers.items() if takes_part.get(name, True)]

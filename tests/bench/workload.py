@@ -31,5 +31,5 @@ class Workload:
     def ratio(self) -> float | None:
         """The fastest peer's time over Scoria's."""
         ours = self.time(SCORIA)
-        peers = [seconds for peer in PEERS if (seconds := self.time(peer))]
+        peers = [seconds for peer in (*PEERS, self.reference) if (seconds := self.time(peer))]
         return min(peers) / ours if ours and self.time(self.reference) else None
