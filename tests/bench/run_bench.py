@@ -42,6 +42,9 @@ PLANS = {
     COLD_GROUP: Plan(rounds=2, swiftshader=False),
 }
 
+# Scripts may still ask for a workload by these.
+FORMER_NAMES = {"build_and_trace": "build"}
+
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
@@ -75,7 +78,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def select_workloads(workloads: list[Workload], selection: list[str]) -> list[Workload]:
     chosen: set[str] = set()
-    for pattern in selection or ["*"]:
+    for pattern in [FORMER_NAMES.get(text, text) for text in selection or ["*"]]:
         names = {workload.name for workload in workloads
                  if fnmatch.filter([workload.name, workload.group], pattern)}
         if not names:
