@@ -299,9 +299,6 @@ static const struct sc_properties fixed_properties = {
     /* Floating point */
     .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
     .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
-    .integerDotProduct4x8BitPackedUnsignedAccelerated = VK_TRUE,
-    .integerDotProduct4x8BitPackedSignedAccelerated = VK_TRUE,
-    .integerDotProduct4x8BitPackedMixedSignednessAccelerated = VK_TRUE,
     .shaderSignedZeroInfNanPreserveFloat16 = VK_TRUE,
     .shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE,
     .shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE,
